@@ -1,0 +1,1 @@
+"""Times between failures, their Weibull fit, and the chance of a clean spell."""

@@ -1,0 +1,1 @@
+"""Simulated mines, and faults planted in real recordings, with the truth written beside them."""

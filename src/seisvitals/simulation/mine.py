@@ -1,0 +1,150 @@
+"""The description of a simulated mine."""
+
+import math
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Literal, get_args
+
+from seisvitals.errors import InputError
+from seisvitals.simulation.faults import Fault
+
+DAY_S = 86_400
+
+Layout = Literal["continuous", "triggered"]
+Geometry = Literal["volume", "tabular", "elongated"]
+NoiseColour = Literal["white", "pink", "brown"]
+
+
+@dataclass(frozen=True)
+class Mine:
+    """Everything that decides a simulation's bytes. docs/simulation.md explains each field."""
+
+    seed: int = 0
+    layout: Layout = "continuous"
+
+    sensors: int = 12
+    geometry: Geometry = "volume"
+    extent_m: float = 800.0
+    outlying_sensor: bool = False
+    rates_hz: tuple[int, ...] = (1000,)
+    uniaxial_share: float = 0.15
+    second_kind_share: float = 0.0
+    second_kind_gain_db: float = 12.0
+    kind_in_table: bool = True
+    site_spread_db: float = 2.5
+
+    start: date = date(2024, 3, 1)
+    days: int = 1
+    duration_s: float = 1800.0
+
+    events_per_h: float = 60.0
+    working_areas: int = 3
+    smallest_magnitude: float = -1.5
+    b_value: float = 1.0
+    smallest_event_snr_db: float = 20.0
+    corner_hz: float = 200.0
+    p_velocity_m_s: float = 5500.0
+    s_velocity_m_s: float = 3200.0
+    quality_factor: float = 150.0
+    coda_s: float = 0.08
+
+    noise_colour: NoiseColour = "pink"
+    noise_counts: float = 40.0
+    knocks_per_h: float = 0.5
+    mains_hz: float = 50.0
+    faint_mains_share: float = 0.3
+
+    record_s: float = 2.0
+    pre_trigger_share: float = 0.1
+    saves_all_sensors: bool = False
+    trigger_ratio: float = 6.0
+
+    miniseed_version: int = 2
+    miniseed_record_bytes: int | None = None
+
+    faults: tuple[Fault, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if getattr(self, name) not in choices:
+                raise InputError(
+                    f"The mine's {name} is {getattr(self, name)!r}: "
+                    f"choose one of {', '.join(map(str, choices))}."
+                )
+        for name, (low, high) in _LIMITS.items():
+            if not low <= getattr(self, name) <= high:
+                raise InputError(
+                    f"The mine's {name} is {getattr(self, name):g}: "
+                    f"give a value from {low:g} to {high:g}."
+                )
+        if not self.rates_hz or any(not 200 <= r <= 6000 or r % 1 for r in self.rates_hz):
+            raise InputError(
+                f"The mine's rates_hz is {self.rates_hz}: give whole numbers from 200 to 6000."
+            )
+        if self.s_velocity_m_s >= self.p_velocity_m_s:
+            raise InputError("The mine's s_velocity_m_s must be below its p_velocity_m_s.")
+
+    @property
+    def epoch_s(self) -> int:
+        """The first day's midnight as a POSIX time. All other times count from it."""
+        midnight = datetime(self.start.year, self.start.month, self.start.day, tzinfo=UTC)
+        return int(midnight.timestamp())
+
+    @property
+    def end_s(self) -> float:
+        """When the last day's recording ends."""
+        return (self.days - 1) * DAY_S + self.duration_s
+
+
+_CHOICES: dict[str, tuple[object, ...]] = {
+    "layout": get_args(Layout),
+    "geometry": get_args(Geometry),
+    "noise_colour": get_args(NoiseColour),
+    "mains_hz": (50, 60),
+    "miniseed_version": (2, 3),
+    "miniseed_record_bytes": (None, 256, 512, 1024, 2048, 4096, 8192),
+}
+_LIMITS = {
+    "seed": (0, math.inf),
+    "sensors": (1, 9999),
+    "extent_m": (20, 20_000),
+    "uniaxial_share": (0, 1),
+    "second_kind_share": (0, 1),
+    "second_kind_gain_db": (-40, 40),
+    "site_spread_db": (0, 20),
+    "days": (1, 36_500),
+    "duration_s": (1, DAY_S),
+    "events_per_h": (0, 36_000),
+    "working_areas": (1, 100),
+    "smallest_magnitude": (-6, 3),
+    "b_value": (0.3, 3),
+    "smallest_event_snr_db": (-20, 80),
+    "corner_hz": (5, 5000),
+    "p_velocity_m_s": (500, 9000),
+    "s_velocity_m_s": (300, 6000),
+    "quality_factor": (10, 1e6),
+    "coda_s": (0.005, 2),
+    "noise_counts": (1, 1e5),
+    "knocks_per_h": (0, 3600),
+    "faint_mains_share": (0, 1),
+    "record_s": (0.2, 120),
+    "pre_trigger_share": (0, 0.9),
+    "trigger_ratio": (1.5, 1000),
+}
+
+
+def demo_mine() -> Mine:
+    """An hour of 14 sensors, five of them with a different fault each."""
+    return Mine(
+        seed=7,
+        sensors=14,
+        duration_s=3600.0,
+        events_per_h=150.0,
+        faults=(
+            Fault("mains_hum", "S03", strength=22.0, variant="bursts", period_s=20.0),
+            Fault("dead_axis", "S06", axes=("N",), variant="digitiser_noise", start_s=900.0),
+            Fault("machine_noise", "S08", strength=18.0, variant="comb"),
+            Fault("low_gain", "S11", strength=22.0, variant="coupling"),
+            Fault("spikes", "S13", axes=("Z",), strength=42.0, period_s=40.0),
+        ),
+    )

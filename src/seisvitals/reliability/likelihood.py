@@ -46,12 +46,15 @@ def _standard_shapes(standard: NDArray[np.float64]) -> NDArray[np.float64]:
     low = np.ones(rows)
     high = np.full(rows, 1 + np.log(points))
     shapes = (low + high) / 2
+    # One buffer for all steps: on a long sample, fresh arrays cost more than the arithmetic.
+    terms = np.empty_like(standard)
     for _ in range(_MAX_STEPS):
-        weights = np.exp(shapes[:, None] * standard)
-        total = weights.sum(axis=1)
-        weighted = weights * standard
-        mean = weighted.sum(axis=1) / total
-        variance = (weighted * standard).sum(axis=1) / total - mean**2
+        np.multiply(shapes[:, None], standard, out=terms)
+        total = np.exp(terms, out=terms).sum(axis=1)
+        terms *= standard
+        mean = terms.sum(axis=1) / total
+        terms *= standard
+        variance = terms.sum(axis=1) / total - mean**2
         residual = mean + 1 - 1 / shapes
         newton = shapes - residual / (variance + shapes**-2)
         settled = np.abs(newton - shapes) <= _TOLERANCE * shapes

@@ -62,19 +62,21 @@ class _Series:
 
     @classmethod
     def expand(cls, offsets: NDArray[np.float64], log_weights: NDArray[np.float64]) -> "_Series":
-        offsets = np.maximum(offsets, _NEGLIGIBLE_OFFSET)
-        term = np.exp(log_weights)
-        moments = np.empty(_TERMS + 2)
-        for order in range(moments.size):
-            moments[order] = term.sum()
-            term *= offsets
+        moments, remainder = np.zeros(_TERMS + 2), 0.0
+        for block in _blocks(offsets.size, _BLOCK):
+            clipped = np.maximum(offsets[block], _NEGLIGIBLE_OFFSET)
+            term = np.exp(log_weights[block])
+            for order in range(moments.size):
+                moments[order] += term.sum()
+                term *= clipped
+            # Lagrange's bound for the first two sums, over all the changes that are allowed.
+            size = np.abs(clipped)
+            worst_weights = np.exp(log_weights[block] + _MAX_CHANGE * size)
+            remainder += ((1 + size) * size**_TERMS * worst_weights).sum()
         coefficients = np.array(
             [moments[order : order + 3] / math.factorial(order) for order in range(_TERMS)]
         )
-        # Lagrange's bound for the first two sums, over all the changes that are allowed.
-        size = np.abs(offsets)
-        worst_terms = (1 + size) * size**_TERMS * np.exp(log_weights + _MAX_CHANGE * size)
-        return cls(coefficients, worst_terms.sum() / math.factorial(_TERMS))
+        return cls(coefficients, remainder / math.factorial(_TERMS))
 
     def sums(self, change: NDArray[np.float64]) -> NDArray[np.float64]:
         sums = np.zeros((3, change.size))
@@ -106,8 +108,7 @@ def _fit_by_series(
     trusted = np.empty(failures, dtype=np.bool_)
     # Where one point holds nearly all the weight the sums cancel. Those subsets are not trusted.
     with np.errstate(all="ignore"):
-        for first in range(0, failures, _BLOCK):
-            block = slice(first, first + _BLOCK)
+        for block in _blocks(failures, _BLOCK):
             change[block], power_sums[block], trusted[block] = _solve_changes(
                 series, own_offsets[block], own_log_weights[block], other_means[block]
             )
@@ -146,9 +147,11 @@ def _fit_exactly(
     """Fit the subsets that lack the points `left_out`, each from all of its values."""
     shapes, log_scales = np.empty(left_out.size), np.empty(left_out.size)
     columns = np.arange(logs.size - 1)
-    rows = max(1, _BLOCK // logs.size)
-    for first in range(0, left_out.size, rows):
-        block = slice(first, first + rows)
+    for block in _blocks(left_out.size, max(1, _BLOCK // logs.size)):
         subsets = logs[columns + (columns >= left_out[block, None])]
         shapes[block], log_scales[block] = maximise_likelihood(subsets, failures - 1)
     return shapes, log_scales
+
+
+def _blocks(count: int, size: int) -> list[slice]:
+    return [slice(first, first + size) for first in range(0, count, size)]

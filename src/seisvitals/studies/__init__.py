@@ -1,0 +1,1 @@
+"""Seeded numerical studies that measure how well the methods work."""

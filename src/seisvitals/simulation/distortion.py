@@ -12,7 +12,6 @@ from seisvitals.simulation.schedule import LONGEST_BURST_S, fault_episodes, spel
 from seisvitals.simulation.seeds import stream
 
 EVENT_PEAK_OVER_NOISE = 10.0
-_DIGITISER_NOISE_COUNTS = 0.7
 _BURST_RAMP_S = 0.02
 _ADDED_NOISE = ("mains_hum", "machine_noise", "high_noise_floor", "network_noise")
 # Along the signal's path: what the cable picks up, the amplifier, the digitiser.
@@ -32,6 +31,7 @@ class Axis:
     mains_hz: float
     epoch_s: float
     seed: int
+    digitiser_rms: float = 0.7
 
 
 def typical_event_peak(peaks: np.ndarray, noise_rms: float) -> float:
@@ -151,9 +151,7 @@ def _dead_output(
     if fault.variant == "zeros":
         return 0.0
     if fault.variant == "stuck":
-        return offset + round(
-            stream(axis.seed, axis.sensor, axis.name).normal(0, 50 * axis.noise_rms)
-        )
+        return offset + stream(axis.seed, axis.sensor, axis.name).normal(0, 50 * axis.noise_rms)
     return offset + _digitiser_noise(times_s, axis)
 
 
@@ -174,13 +172,13 @@ def _offset_counts(axis: Axis, faults: Sequence[Fault]) -> float:
     """A dropout is as high as the offset. That holds outside the span too, to avoid a step."""
     for fault in faults:
         if fault.variant == "dropouts":
-            height = round(axis.noise_rms * 10 ** (fault.strength / 20))
+            height = axis.noise_rms * 10 ** (fault.strength / 20)
             return math.copysign(height, axis.offset_counts)
     return axis.offset_counts
 
 
 def _digitiser_noise(times_s: np.ndarray, axis: Axis) -> np.ndarray:
-    rms = min(_DIGITISER_NOISE_COUNTS, axis.noise_rms / 2)
+    rms = min(axis.digitiser_rms, axis.noise_rms / 2)
     return rms * _moment_stream(times_s, axis, "digitiser").standard_normal(
         len(times_s), np.float32
     )

@@ -41,7 +41,7 @@ class Mine:
     working_areas: int = 3
     smallest_magnitude: float = -1.5
     b_value: float = 1.0
-    smallest_event_snr_db: float = 20.0
+    smallest_event_snr_db: float = 17.0
     corner_hz: float = 200.0
     p_velocity_m_s: float = 5500.0
     s_velocity_m_s: float = 3200.0
@@ -81,6 +81,8 @@ class Mine:
             raise InputError(
                 f"The mine's rates_hz is {self.rates_hz}: give whole numbers from 200 to 6000."
             )
+        if not 1970 <= self.start.year <= 2100:
+            raise InputError(f"The mine's start is {self.start}: give a day from 1970 to 2100.")
         if self.s_velocity_m_s >= self.p_velocity_m_s:
             raise InputError("The mine's s_velocity_m_s must be below its p_velocity_m_s.")
 
@@ -140,6 +142,7 @@ def demo_mine() -> Mine:
         sensors=14,
         duration_s=3600.0,
         events_per_h=150.0,
+        smallest_event_snr_db=20.0,
         faults=(
             Fault("mains_hum", "S03", strength=22.0, variant="bursts", period_s=20.0),
             Fault("dead_axis", "S06", axes=("N",), variant="digitiser_noise", start_s=900.0),

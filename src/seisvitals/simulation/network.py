@@ -28,7 +28,7 @@ class Sensor:
     signal_gain: np.ndarray
     noise_gain: np.ndarray
     offset_counts: np.ndarray
-    faint_mains_db: float | None
+    faint_mains_db: float | None  # over the noise in one hertz
     outlying: bool
 
     def channel(self, axis: str) -> str:
@@ -81,7 +81,7 @@ def build_network(mine: "Mine") -> Network:
                 signal_gain=10 ** ((gain_db + signal_db + axis_db[0]) / 20),
                 noise_gain=10 ** ((gain_db + noise_db + axis_db[1]) / 20),
                 offset_counts=offsets.round(),
-                faint_mains_db=site.uniform(-35, -22) if hums[index] else None,
+                faint_mains_db=site.uniform(-8, 3) if hums[index] else None,
                 outlying=mine.outlying_sensor and index == mine.sensors - 1,
             )
         )

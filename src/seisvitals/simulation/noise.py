@@ -13,6 +13,7 @@ from seisvitals.simulation.seeds import stream
 # Pole and zero frequencies of first-order shelves. Spaced so, they fall 3 or 6 dB an octave.
 _SHELVES_HZ = {"white": (), "pink": ((10, 30), (90, 270)), "brown": ((15, 250),)}
 _MATCHED_AT_HZ = 40.0
+_FLOOR_BELOW = 0.45  # of the natural frequency
 _SWELL_DB = 0.6
 
 
@@ -29,6 +30,9 @@ class Background:
         scale *= math.sqrt(sensor.rate_hz / statistics.median_low(mine.rates_hz))
         self._gain = (scale * sensor.noise_gain)[:, None].astype(np.float32)
         self.rms_counts: np.ndarray = scale * sensor.noise_gain * _rms_gain(self._sections)
+        self.counts_per_root_hz: np.ndarray = (
+            scale * sensor.noise_gain / math.sqrt(sensor.rate_hz / 2)
+        )
 
         self._swell_hz = self._rng.uniform(1, 12, 3) / DAY_S
         self._swell_phase = self._rng.uniform(0, 2 * np.pi, 3)
@@ -49,8 +53,11 @@ class Background:
 
 def _colouring(colour: str, rate_hz: int, natural_hz: float) -> np.ndarray:
     """Second-order sections for geophone, ground and anti-alias filter, with gain 1 at 40 Hz."""
+    geophone = signal.butter(2, natural_hz, "highpass", fs=rate_hz, output="sos")
+    # Below its natural frequency a geophone's noise falls only as far as the electronics' floor.
+    geophone[0, :3] = signal.butter(2, _FLOOR_BELOW * natural_hz, fs=rate_hz)[1]
     sections = [
-        signal.butter(2, natural_hz, "highpass", fs=rate_hz, output="sos"),
+        geophone,
         signal.butter(2, 0.42 * rate_hz, fs=rate_hz, output="sos"),
     ]
     if shelves := _SHELVES_HZ[colour]:

@@ -129,7 +129,7 @@ class Recorder:
         times_s = np.arange(first, first + samples.shape[1]) / self.sensor.rate_hz
         cycles = interference.mains_cycles(times_s, self._mine.epoch_s, self._mine.mains_hz)
         tone = interference.harmonics(cycles, np.ones(1), np.ones(1), np.zeros(1))
-        for row, rms in enumerate(self.noise_rms.tolist()):
+        for row, rms in enumerate(self._background.counts_per_root_hz.tolist()):
             samples[row] += rms * 10 ** (level_db / 20) * tone
 
     def _event_peaks(self, network: Network) -> np.ndarray:

@@ -48,7 +48,7 @@ def fault_episodes(
 def spells(
     fault: Fault, seed: int, epoch_s: float, start_s: float, end_s: float
 ) -> list[tuple[float, float]]:
-    """Stretches that cover `strength` of the time: one in each period, of varied length and place."""
+    """Stretches that cover `strength` of the time: one a period, of varied length and place."""
     start_s, end_s = max(start_s, fault.start_s), min(end_s, fault.stop_s)
     if start_s >= end_s:
         return []

@@ -108,7 +108,7 @@ def _phasor(radians: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=256)
 def _instrument(length: int, rate_hz: int, natural_hz: float) -> tuple[np.ndarray, ...]:
-    """Frequencies, the phase that keeps constant-Q loss causal, and the response to displacement."""
+    """Frequencies, the phase that makes constant Q causal, and the response to displacement."""
     hz = fft.rfftfreq(length, 1 / rate_hz)
     dispersion = 2 * hz * np.log(np.maximum(hz, 1e-9) / _DISPERSION_REFERENCE_HZ)
     s = 1j * hz / natural_hz

@@ -16,6 +16,7 @@ from seisvitals.simulation.triggering import Record, Segment, cut, triggered_rec
 from seisvitals.simulation.waves import counts_per_unit
 
 _BLOCK_SAMPLES = 2**17
+_EVENTS_BEFORE_MIDNIGHT = 20
 
 
 def simulate(mine: Mine, folder: Path | str) -> None:
@@ -27,6 +28,9 @@ def simulate(mine: Mine, folder: Path | str) -> None:
     gain = counts_per_unit(mine, network)
     for day in range(mine.days):
         events = day_events(mine, network, day)
+        if mine.layout == "continuous" and mine.duration_s == DAY_S:
+            # Waves cross midnight.
+            events = day_events(mine, network, day - 1)[-_EVENTS_BEFORE_MIDNIGHT:] + events
         recorders = (Recorder(mine, network, s, day, events, gain) for s in network.sensors)
         if mine.layout == "continuous":
             for recorder in recorders:

@@ -1,0 +1,1 @@
+"""The sensors of a network, and which waveform channels belong to each."""

@@ -1,0 +1,93 @@
+"""Finding the header and the data among titles, comments, unit rows and footers."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from seisvitals.errors import InputError
+from seisvitals.tables.columns import same_header
+from seisvitals.tables.headers import meaning_of, unit_in, words
+from seisvitals.tables.table import Source, Table, shorten, some_of
+
+
+def header_score(source: Source, row: Sequence[object]) -> int:
+    """How many different columns a row names."""
+    roles = set()
+    for cell in row:
+        if isinstance(cell, str) and cell.strip():
+            named = [r for r, h in source.options.columns.items() if h and same_header(cell, h)]
+            meaning = meaning_of(cell.strip())
+            roles.update(named or ([meaning.role] if meaning else []))
+    return len(roles)
+
+
+def no_header(source: Source, first_row: str) -> InputError:
+    if not first_row:
+        return InputError(f"{source.path}: the file is empty. Check that the export finished.")
+    return InputError(
+        f"{source.path}: found no header; the file begins '{shorten(first_row)}'. Put a header "
+        f"such as {source.example_header} above the rows, or name yours with "
+        f"{source.setting('columns.x', 'HEADER')} and so on."
+    )
+
+
+def unique_headers(row: Sequence[object]) -> list[str]:
+    headers: list[str] = []
+    for number, cell in enumerate(row, 1):
+        header = " ".join(str(cell).replace("\ufeff", "").split()) or f"column {number}"
+        if number == 1:
+            header = header.lstrip("#% ") or header
+        # Trailing marks keep a repeated header's meaning, so that it is reported as ambiguous.
+        while header in headers:
+            header += "*"
+        headers.append(header)
+    return headers
+
+
+def keep_data_rows(table: Table) -> Table:
+    """The table without its empty rows, comments, repeated headers, unit row and footer."""
+    cells = table.cells
+    text = pd.DataFrame({header: table.text(header) for header in cells.columns})
+    filled = (text != "").sum(axis=1)
+    text = text[filled > 0]
+    first = text.iloc[:, 0].str.lstrip("\ufeff")
+    repeated = first.str.lstrip("#% ") == cells.columns[0]
+    for header in cells.columns[1:3]:
+        repeated &= text[header] == header
+    remark = first.str.startswith(("#", "//")) & (first.str.upper() != "#N/A")
+    if (remark | repeated).all():
+        # Names such as #1 and #2 are data.
+        remark &= filled[text.index] < 3
+    lone = filled[text.index] == 1
+    remark |= first.str.fullmatch(r"[-=_+|: ]{3,}") & (lone | text.iloc[:, -1].str.contains("--"))
+    for row in text.index[::-1]:
+        if not (remark[row] or _is_footer(list(text.loc[row]))):
+            break
+        remark[row] = True
+    if remark.any():
+        rows = some_of(text.index[remark.to_numpy(dtype=bool)])
+        table.notes.append(f"Skipped as comments or footers: {table.row_word} {rows}.")
+    cells = cells.loc[text.index[~(remark | repeated).to_numpy(dtype=bool)]]
+    if len(cells) and _is_unit_row(units := list(text.loc[cells.index[0]])):
+        table.units_row.update(zip(text.columns, units, strict=True))
+        cells = cells.iloc[1:]
+    if cells.empty:
+        raise table.error("has a header but no rows. Check that the export finished.")
+    table.source.limits.check_rows(table.source.path, len(cells))
+    return replace(table, cells=cells)
+
+
+def _is_footer(row: list[str]) -> bool:
+    filled = [cell for cell in row if cell]
+    start = words(filled[0])[:1]
+    if start in (["total"], ["totals"], ["sum"]) and not re.search(r"\d", filled[0]):
+        return True
+    # A lone name or time is a row that lost its values, which must be reported.
+    return len(filled) == 1 and len(re.findall(r"[^\W\d]{2,}", filled[0])) >= 2 and " " in filled[0]
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    with_unit = [cell for cell in row if unit_in(cell) or "deg" in cell.lower() or "°" in cell]
+    return len(with_unit) >= 2 and not any(re.search(r"\d", cell) for cell in row)

@@ -1,0 +1,34 @@
+"""Latitude and longitude as metres east and north of a point in the network."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+class Origin(NamedTuple):
+    """Where x = y = 0, in WGS 84 degrees."""
+
+    latitude: float
+    longitude: float
+
+    def __str__(self) -> str:
+        return f"latitude {self.latitude:.2f}, longitude {self.longitude:.2f}"
+
+
+def centre_of(latitude: ArrayLike, longitude: ArrayLike) -> Origin:
+    """The middle of the points, rounded so that one more sensor seldom moves every other."""
+    # A mean of directions also holds across the 180th meridian.
+    mean_longitude = np.angle(np.exp(1j * np.radians(longitude)).mean(), deg=True)
+    return Origin(round(float(np.mean(np.asarray(latitude))), 2), round(float(mean_longitude), 2))
+
+
+def project(
+    latitude: ArrayLike, longitude: ArrayLike, origin: Origin
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Azimuthal equidistant x and y in metres."""
+    from pyproj import Proj
+
+    projection = Proj(proj="aeqd", lat_0=origin.latitude, lon_0=origin.longitude, ellps="WGS84")
+    x, y = projection(np.asarray(longitude, float), np.asarray(latitude, float))
+    return np.asarray(x), np.asarray(y)

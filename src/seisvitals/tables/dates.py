@@ -35,6 +35,13 @@ class DateColumn:
     def __str__(self) -> str:
         return f"'{self.header}'" + (f" + '{self.clock}'" if self.clock else "")
 
+    def label(self, table: Table) -> str:
+        return " ".join(table.label(header) for header in (self.header, self.clock) if header)
+
+    def zone(self, table: Table) -> str:
+        """The zone of those values that carry no offset of their own."""
+        return "UTC" if names_utc(self.label(table)) else table.options.time_zone or "UTC"
+
 
 def read_dates(table: Table, columns: Sequence[DateColumn]) -> list[pd.Series]:
     """Naive UTC datetime64[ns], NaT where missing. The columns share one order of day and month."""
@@ -185,7 +192,7 @@ def _to_utc(
         times = times.mask(bare, times + pd.Timedelta(days=1))
     naive = offset_s.isna() & times.notna()
     times = times - pd.to_timedelta(offset_s.fillna(0).astype("int64"), unit="s")
-    label = " ".join(table.label(header) for header in (column.header, column.clock) if header)
+    label = column.label(table)
     zone = table.options.time_zone
     if not naive.any() or names_utc(label):
         return times

@@ -73,8 +73,6 @@ def keep_data_rows(table: Table) -> Table:
     if len(cells) and _is_unit_row(units := list(text.loc[cells.index[0]])):
         table.units_row.update(zip(text.columns, units, strict=True))
         cells = cells.iloc[1:]
-    if cells.empty:
-        raise table.error("has a header but no rows. Check that the export finished.")
     table.source.limits.check_rows(table.source.path, len(cells))
     return replace(table, cells=cells)
 

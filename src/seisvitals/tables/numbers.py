@@ -8,6 +8,7 @@ import pandas as pd
 from seisvitals.tables.table import Table
 
 _PLAIN = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_DECIMAL_COMMA = "Numbers have a decimal comma."
 _OTHER_MARK = {".": ",", ",": "."}
 _SPACERS = "[ \u00a0\u202f\u2009'’]"
 
@@ -31,7 +32,7 @@ def read_numbers(
         texts[header] = _tidy(text[text != ""])
     mark = table.options.decimal or _decimal_mark(table, texts, small)
     if mark == "," and texts:
-        table.notes.append("Numbers have a decimal comma.")
+        table.notes.append(_DECIMAL_COMMA)
     for header, text in texts.items():
         plain = _with_decimal_point(text, mark)
         if (bad := ~plain.str.fullmatch(_PLAIN)).any():
@@ -48,14 +49,17 @@ def read_numbers(
     return typed
 
 
-def numbers_if_all_are(text: pd.Series, decimal_comma: bool) -> pd.Series | None:
+def numbers_if_all_are(table: Table, header: str) -> pd.Series | None:
     """A column of no known meaning as floats, unless some cell is a word or a code like 007."""
-    filled = text[text != ""]
-    plain = filled.str.replace(",", ".", regex=False) if decimal_comma else filled
+    plain = table.filled_text(header)
+    plain = plain[plain != ""]
+    if _DECIMAL_COMMA in table.notes:
+        # A point among decimal commas may group thousands, so such a column stays text.
+        plain = plain.str.replace(".", "?", regex=False).str.replace(",", ".", regex=False)
     for part in (plain.head(20), plain):
         if not part.str.fullmatch(_PLAIN).all() or part.str.match(r"0\d|\d{16,}$").any():
             return None
-    return _floats(plain).reindex(text.index)
+    return _floats(plain).reindex(table.cells.index)
 
 
 def _floats(text: pd.Series) -> pd.Series:
@@ -119,5 +123,5 @@ def _refuse_mixed_marks(table: Table, texts: dict[str, pd.Series], mark: str) ->
 def _doubt(table: Table) -> str:
     return (
         "could have a decimal mark or a thousands separator. Name the decimal mark with "
-        f"{table.source.setting('decimal', repr('.'))} or {table.source.setting('decimal', repr(','))}."
+        f"{table.source.setting('decimal', repr('.'))} (or ',')."
     )

@@ -33,6 +33,15 @@ class PositionColumns:
         return [self.east, self.north] if self.geographic else []
 
 
+@dataclass(frozen=True)
+class Positions:
+    """`origin` is set if x and y were projected, `inferred_unit` if z's was told by its size."""
+
+    metres: pd.DataFrame
+    origin: Origin | None
+    inferred_unit: str | None
+
+
 def find_position_columns(table: Table, prefer_geographic: bool = False) -> PositionColumns:
     named = {role for role, header in table.options.columns.items() if header}
 
@@ -73,8 +82,7 @@ def to_metres(
     values: dict[str, pd.Series],
     origin: Origin | None = None,
     of_events: bool = False,
-) -> tuple[pd.DataFrame, Origin | None]:
-    """Columns x, y and z, and the origin if they were projected."""
+) -> Positions:
     east, north, vertical = (values[header] for header in columns.headers)
     if columns.geographic:
         east, north = (
@@ -93,7 +101,8 @@ def to_metres(
         east_unit, north_unit = (_stated_unit(table, h) or plan_unit for h in columns.headers[:2])
         x, y = east * METRES_PER_UNIT[east_unit], north * METRES_PER_UNIT[north_unit]
         plan = f"x = '{columns.east}' in {east_unit}, y = '{columns.north}' in {north_unit}"
-    unit, reason = _vertical_unit(table, columns, vertical, plan_unit, of_events)
+    known_unit = _vertical_unit(table, columns.vertical, plan_unit)
+    unit = known_unit or _unit_from_size(table, columns, vertical, of_events)
     z = vertical * METRES_PER_UNIT[unit]
     height = f"z = '{columns.vertical}' in {unit}"
     if columns.is_depth:
@@ -102,19 +111,23 @@ def to_metres(
                 columns.vertical,
                 vertical < 0,
                 "is a negative depth, as most are, so the column may be an elevation. Say which "
-                f"with {table.source.setting('columns.z', repr(columns.vertical))} or columns.depth.",
+                f"with {table.source.setting('columns.z', repr(columns.vertical))} "
+                "or columns.depth.",
             )
         z = table.options.depth_datum_m - z
         height += f" down from an elevation of {table.options.depth_datum_m:g} m"
     elif unused := candidates(table, "depth"):
         height += f" ('{unused[0]}' is not used)"
     table.notes.append(f"{plan}; {height}.")
-    if reason:
-        table.notes.append(reason)
+    if unit == "km" and not known_unit:
+        table.notes.append(
+            f"'{columns.vertical}' names no unit and is too small for metres, so it was taken as "
+            f"km. If it is metres, use {table.source.setting('elevation_unit', 'm')}."
+        )
     for header, metres in zip(columns.headers, (x, y, z), strict=True):
         if (bad := metres.abs() > _MAX_COORDINATE_M).any():
             raise table.cell_error(header, bad, "is not on Earth. Check its decimal mark.")
-    return pd.DataFrame({"x": x, "y": y, "z": z}), origin
+    return Positions(pd.DataFrame({"x": x, "y": y, "z": z}), origin, None if known_unit else unit)
 
 
 def _named_as_depth(table: Table) -> bool:
@@ -183,32 +196,21 @@ def _plan_unit(table: Table, columns: PositionColumns, east: pd.Series, north: p
     return "m"
 
 
-def _vertical_unit(
-    table: Table,
-    columns: PositionColumns,
-    values: pd.Series,
-    plan_unit: str | None,
-    of_events: bool,
-) -> tuple[str, str | None]:
-    """The unit, and the reason for it where it was inferred."""
-    header = columns.vertical
+def _vertical_unit(table: Table, header: str, plan_unit: str | None) -> str | None:
     if unit := _stated_unit(table, header) or table.options.elevation_unit or _table_unit(table):
-        return unit, None
+        return unit
     if plan_unit == "km":
         raise _ask_unit(table, "elevation_unit", f"x and y are in km but '{header}' has no unit")
-    if plan_unit:
-        return plan_unit, None
+    return plan_unit
+
+
+def _unit_from_size(
+    table: Table, columns: PositionColumns, values: pd.Series, of_events: bool
+) -> str:
+    """Beside latitude and longitude, both metres and km are customary."""
     largest = values.abs().max()
     if of_events and columns.is_depth:
         if _KM_DEPTH_BELOW <= largest <= _M_DEPTH_ABOVE:
-            raise _ask_unit(table, "elevation_unit", f"'{header}' could be in metres or in km")
-        bound, in_km = _KM_DEPTH_BELOW, largest < _KM_DEPTH_BELOW
-    else:
-        bound = _KM_ELEVATION_BELOW
-        in_km = largest < bound and (values.dropna() % 1 != 0).any()
-    if not in_km:
-        return "m", None
-    return "km", (
-        f"'{header}' names no unit and stays under {bound} beside latitude and longitude, so it "
-        f"was taken as km. If it is metres, use {table.source.setting('elevation_unit', 'm')}."
-    )
+            raise _ask_unit(table, "elevation_unit", f"'{columns.vertical}' could be in m or km")
+        return "km" if largest < _KM_DEPTH_BELOW else "m"
+    return "km" if largest < _KM_ELEVATION_BELOW and (values.dropna() % 1 != 0).any() else "m"

@@ -89,8 +89,8 @@ def _from_table(table: Table) -> SensorTable:
             raise table.cell_error(
                 header, numbers.isna(), "gives no coordinate. Fill it in, or delete the row."
             )
-    positions, origin = to_metres(table, columns, values)
-    rows["position"] = list(positions.itertuples(index=False, name=None))
+    positions = to_metres(table, columns, values)
+    rows["position"] = list(positions.metres.itertuples(index=False, name=None))
     epochs = [Epoch(**fields, row=row) for row, fields in rows.to_dict("index").items()]
 
     def clash(first: Epoch, second: Epoch) -> InputError:
@@ -101,7 +101,7 @@ def _from_table(table: Table) -> SensorTable:
         )
 
     epochs = end_at_moves(join_repeats(name_apart(epochs)), clash)
-    return SensorTable(to_frame(epochs), table.notes, origin)
+    return SensorTable(to_frame(epochs), table.notes, positions.origin)
 
 
 def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, pd.Series]:
@@ -118,7 +118,8 @@ def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, 
     if dates:
         used = ", ".join(f"{role} = {column}" for role, column in dates.items())
         whole_day = "; an end with no time includes that day" if "end" in dates else ""
-        table.notes.append(f"{used}, in {table.options.time_zone or 'UTC'}{whole_day}.")
+        zone = next(iter(dates.values())).zone(table)
+        table.notes.append(f"{used}, in {zone}{whole_day}.")
     else:
         table.notes.append("No start or end column, so every sensor is always active.")
     return spans["start"], spans["end"]

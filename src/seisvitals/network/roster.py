@@ -105,11 +105,11 @@ class Roster:
                 if stream.station
                 else "the channel has no station code"
             )
-        listings = [one for one in listings if one.station == stream.station] or listings
         name = listings[0].entry.sensor
         fitting = [one for one in listings if _fits(one, stream)]
         if not fitting:
             return None, f"the table lists '{name}' with another network, location or instrument"
+        fitting = [one for one in fitting if one.station == stream.station] or fitting
         active = [one for one in fitting if one.entry.start_ns < one.entry.end_ns]
         if not active:
             return None, not_installed(fitting[0].entry.sensor)

@@ -124,6 +124,9 @@ def _read_times(table: Table) -> tuple[pd.Series, list[str]]:
         column, used = DateColumn(*found), [header for header in found if header]
     (times,) = read_dates(table, [column])
     table.notes.append(f"time = {column}, in {column.zone(table)}.")
+    if (times.dt.floor("15min") == times).all() and times.dt.time.nunique() == 1 < times.nunique():
+        setting = table.source.setting("columns.clock", "HEADER")
+        table.notes.append(f"All events have one time of day. Name its column with {setting}.")
     return times, used
 
 

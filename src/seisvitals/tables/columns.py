@@ -1,5 +1,9 @@
 """Choosing the column for each role: the user's setting first, then the best header."""
 
+from dataclasses import replace
+
+import pandas as pd
+
 from seisvitals.errors import InputError
 from seisvitals.tables.headers import meaning_of, words
 from seisvitals.tables.table import Table, some_of
@@ -48,7 +52,7 @@ def find_column(table: Table, role: str) -> str | None:
         return chosen_by_user(table, role)
     found = candidates(table, role)
     if len(found) > 1:
-        found = [header for header in found if (table.filled_text(header) != "").any()] or found[:1]
+        found = [header for header in found if not table.is_empty(header)] or found[:1]
     if len(found) > 1 and standing(found[0]) == standing(found[1]):
         raise table.error(
             f"both '{found[0]}' and '{found[1]}' could be the {role} column. Choose one with "
@@ -69,23 +73,34 @@ def find_date_columns(table: Table, role: str, clock_role: str) -> tuple[str, st
         return None
     if clock_role in table.options.columns:
         return date, chosen_by_user(table, clock_role)
-    if table.text(date).head(1000).str.contains(":").any() and not _all_midnight(table, date):
+    if _has_clock(table, date) and not _all_midnight(table, date):
         return date, None
     # Whatever stands beside a bare date is its time, and fails loudly if it is not.
     beside = [header for header in clocks + dates if header != date]
     beside = [h for h in beside if h in clocks or ("time" in words(h) and not standing(h)[0])]
+    if beside and beside[0] not in clocks and _has_clock(table, beside[0]):
+        return (date if role in table.options.columns else beside[0]), None
     return date, beside[0] if beside else None
 
 
+def _has_clock(table: Table, header: str) -> bool:
+    return bool(_sample(table, header).str.contains(":").any())
+
+
+def _sample(table: Table, header: str) -> pd.Series:
+    """Filled cells from all through a column."""
+    step = len(table.cells) // 1000 + 1
+    text = replace(table, cells=table.cells[[header]].iloc[::step]).filled_text(header)
+    return text[text != ""]
+
+
 def _holds_clock_times(table: Table, header: str) -> bool:
-    text = table.filled_text(header)
-    text = text[text != ""].head(1000)
+    text = _sample(table, header)
     return len(text) > 0 and bool(text.str.match(r"\d{1,2}:\d\d").all())
 
 
 def _all_midnight(table: Table, header: str) -> bool:
-    text = table.filled_text(header)
-    return bool(text[text != ""].str.contains(r"[ T]0?0:00(?::00(?:\.0+)?)?$").all())
+    return bool(_sample(table, header).str.contains(r"[ T]0?0:00(?::00(?:\.0+)?)?$").all())
 
 
 def missing_column(table: Table, role: str) -> InputError:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,18 +46,31 @@ class DateColumn:
 
 def read_dates(table: Table, columns: Sequence[DateColumn]) -> list[pd.Series]:
     """Naive UTC datetime64[ns], NaT where missing. The columns share one order of day and month."""
-    parts = {column: _split(table, column) for column in columns if not _is_typed(table, column)}
+    ready = {column: _without_parsing(table, column) for column in columns}
+    parts = {column: _split(table, column) for column in columns if ready[column] is None}
     days = _choose_days(table, parts)
-    return [
-        _from_parts(table, column, parts[column], days)
-        if column in parts
-        else _from_typed(table, column)
-        for column in columns
-    ]
+    ready |= {column: _from_parts(table, column, part, days) for column, part in parts.items()}
+    return list(ready.values())
 
 
-def _is_typed(table: Table, column: DateColumn) -> bool:
-    return not column.clock and pd.api.types.is_datetime64_any_dtype(table.cells[column.header])
+def _without_parsing(table: Table, column: DateColumn) -> pd.Series | None:
+    """The quick ways: a typed column, or full ISO 8601 times that all or none carry an offset."""
+    if column.clock:
+        return None
+    if pd.api.types.is_datetime64_any_dtype(table.cells[column.header]):
+        return _from_typed(table, column)
+    text = table.text(column.header)
+    if not text.str.contains(":", regex=False).all():
+        return None
+    for zone in (None, "UTC"):
+        with suppress(pa.ArrowInvalid):
+            # A failing cast is slow, so the first cell is tried alone.
+            for part in (text.head(1), text):
+                stamps = pa.array(part).cast(pa.timestamp("us", zone)).cast(pa.timestamp("us"))
+            times = pd.Series(stamps.to_numpy(zero_copy_only=False), text.index)
+            offset_s = pd.Series(0.0 if zone else np.nan, text.index)
+            return _to_utc(table, column, times, pd.Series(False, text.index), offset_s)
+    return None
 
 
 def _from_typed(table: Table, column: DateColumn) -> pd.Series:

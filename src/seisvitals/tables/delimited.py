@@ -13,7 +13,7 @@ from seisvitals.errors import InputError
 from seisvitals.tables.layout import header_score, keep_data_rows, no_header, unique_headers
 from seisvitals.tables.limits import HEADER_SEARCH_LINES, check_columns
 from seisvitals.tables.table import Source, Table, shorten
-from seisvitals.tables.text import decode
+from seisvitals.tables.text import WESTERN, decode
 
 # Aligned columns whose cells hold single spaces.
 _WIDE_SPACE = "  "
@@ -33,9 +33,9 @@ def read_delimited(source: Source, data: bytes) -> Table:
     lines = text[: 2**20].split("\n", HEADER_SEARCH_LINES)[:HEADER_SEARCH_LINES]
     above, separator = _find_header(source, lines)
     start = sum(len(line) + 1 for line in lines[:above])
-    head = text[start : start + 2**20].lstrip("#% ") if separator[0] == " " else text[start:]
+    head = _as_header(text[start : start + 2**20], separator)
     # A quoted header may run over several lines.
-    _, header_lines, header = next(_rows(source, head[: 2**20], separator, above + 1))
+    _, header_lines, header = next(_rows(source, head, separator, above + 1))
     check_columns(source.path, len(header))
     headers = unique_headers(header)
     body = text[sum(len(line) + 1 for line in lines[: above + header_lines]) :]
@@ -43,7 +43,9 @@ def read_delimited(source: Source, data: bytes) -> Table:
     cells = _read_regular(body, separator, headers, first_line)
     if cells is None:
         cells = _read_ragged(source, body, separator, headers, first_line)
-    table = Table(source, cells, separator[0], title="\n".join(lines[:above]))
+    doubtful = None if guessed == WESTERN else guessed
+    title = "\n".join(lines[:above])
+    table = Table(source, cells, separator[0], title, doubtful_encoding=doubtful)
     if guessed:
         sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
         table.notes.append(
@@ -58,14 +60,16 @@ def _find_header(source: Source, lines: list[str]) -> tuple[int, str]:
     best, best_key = (0, ","), (1, True, True)
     filled = [number for number, line in enumerate(lines) if line.strip()]
     for separator in _SEPARATORS[source.options.separator]:
-        rows = [_split(lines[number][:20_000], separator) for number in filled]
+        # Spaces also split titles and headers such as "X (east)", so they are the last resort.
+        if separator[0] == " " and best[1][0] != " " and best_key[0] > 2:
+            break
+        if separator == " " and best[1] == _WIDE_SPACE and best_key >= (4, True):
+            break
+        rows = [_split(_unwrapped(lines, number), separator) for number in filled]
         for position, (number, row) in enumerate(zip(filled, rows, strict=True)):
             check_columns(source.path, len(row) if separator[0] != " " else 0)
             fits = any(len(below) == len(row) for below in rows[position + 1 : position + 4])
             score = header_score(source, row)
-            # Spaces also split titles and headers such as "X (east)", so they need more proof.
-            if separator[0] == " " and best[1][0] != " " and best_key[0] > 2:
-                continue
             if (key := (score, fits, not lines[number].startswith("#"))) > best_key:
                 best, best_key = (number, separator), key
     if best_key[0] < 2:
@@ -73,9 +77,23 @@ def _find_header(source: Source, lines: list[str]) -> tuple[int, str]:
     return best
 
 
+def _unwrapped(lines: list[str], number: int) -> str:
+    """A line, with those that an open quotation carries it on to."""
+    joined = lines[number][:20_000]
+    for line in lines[number + 1 : number + 20]:
+        if joined.count('"') % 2 == 0:
+            return joined
+        joined += " " + line[:2000]
+    return joined if joined.count('"') % 2 == 0 else lines[number][:20_000]
+
+
+def _as_header(text: str, separator: str) -> str:
+    """Between spaces, a comment sign or a unit in brackets is no column of its own."""
+    return re.sub(r" (?=[(\[])", "", text.lstrip("#% ")) if separator[0] == " " else text
+
+
 def _split(line: str, separator: str) -> list[str]:
-    if separator[0] == " ":
-        line = line.lstrip("#% ")
+    line = _as_header(line, separator)
     return next(csv.reader([_tidy(line, separator)], **_dialect(separator)), [])
 
 

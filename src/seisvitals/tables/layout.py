@@ -50,7 +50,10 @@ def keep_data_rows(table: Table) -> Table:
     """The table without its empty rows, comments, repeated headers, unit row and footer."""
     cells = table.cells
     text = pd.DataFrame({header: table.text(header) for header in cells.columns})
-    filled = (text != "").sum(axis=1)
+    # Summed by column, which is far quicker than by row.
+    filled = pd.Series(0, text.index)
+    for header in text.columns:
+        filled += (text[header] != "").astype(bool)
     text = text[filled > 0]
     first = text.iloc[:, 0].str.lstrip("\ufeff")
     repeated = first.str.lstrip("#% ") == cells.columns[0]
@@ -61,7 +64,7 @@ def keep_data_rows(table: Table) -> Table:
         # Names such as #1 and #2 are data.
         remark &= filled[text.index] < 3
     lone = filled[text.index] == 1
-    remark |= first.str.fullmatch(r"[-=_+|: ]{3,}") & (lone | text.iloc[:, -1].str.contains("--"))
+    remark |= first.str.fullmatch(r"[-=_+|:` ]{3,}") & (lone | text.iloc[:, -1].str.contains("--"))
     for row in text.index[::-1]:
         if not (remark[row] or _is_footer(list(text.loc[row]))):
             break
@@ -74,6 +77,8 @@ def keep_data_rows(table: Table) -> Table:
         table.units_row.update(zip(text.columns, units, strict=True))
         cells = cells.iloc[1:]
     table.source.limits.check_rows(table.source.path, len(cells))
+    unnamed = [header for header in text.columns if re.fullmatch(r"column \d+", header)]
+    cells = cells.drop(columns=[header for header in unnamed if (text[header] == "").all()])
     return replace(table, cells=cells)
 
 
@@ -88,4 +93,5 @@ def _is_footer(row: list[str]) -> bool:
 
 def _is_unit_row(row: list[str]) -> bool:
     with_unit = [cell for cell in row if unit_in(cell) or "deg" in cell.lower() or "°" in cell]
-    return len(with_unit) >= 2 and not any(re.search(r"\d", cell) for cell in row)
+    nothing_else = all(cell in with_unit or cell.strip("()[]") in ("", "-") for cell in row)
+    return (len(with_unit) >= 2 or nothing_else) and not any(re.search(r"\d", cell) for cell in row)

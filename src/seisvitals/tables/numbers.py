@@ -9,6 +9,8 @@ from seisvitals.tables.table import Table
 
 _PLAIN = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _DECIMAL_COMMA = "Numbers have a decimal comma."
+# Where commas or spaces separate the columns, 1.234 has a decimal point.
+_POINT_SEPARATORS = (",", " ")
 _OTHER_MARK = {".": ",", ",": "."}
 _SPACERS = "[ \u00a0\u202f\u2009'’]"
 
@@ -29,7 +31,12 @@ def read_numbers(
             is_number = column.map(lambda value: type(value) in (int, float)).astype(bool)
             typed[header] = column.where(is_number).astype(float)
             text = text[~is_number]
-        texts[header] = _tidy(text[text != ""])
+        texts[header] = text[text != ""]
+    if table.options.decimal != "," and (quick := _plain_floats(table, texts)) is not None:
+        return _finite(
+            table, {h: v.fillna(quick[h]) if h in quick else v for h, v in typed.items()}
+        )
+    texts = {header: _tidy(text) for header, text in texts.items()}
     mark = table.options.decimal or _decimal_mark(table, texts, small)
     if mark == "," and texts:
         table.notes.append(_DECIMAL_COMMA)
@@ -43,6 +50,20 @@ def read_numbers(
                 "Write a plain number, with any unit in the header.",
             )
         typed[header] = typed[header].fillna(_floats(plain))
+    return _finite(table, typed)
+
+
+def _plain_floats(table: Table, texts: dict[str, pd.Series]) -> dict[str, pd.Series] | None:
+    """The quick way, where a point is surely a decimal point and every cell is a plain number."""
+    if table.separator not in _POINT_SEPARATORS:
+        return None
+    try:
+        return {header: _floats(text) for header, text in texts.items()}
+    except ValueError:
+        return None
+
+
+def _finite(table: Table, typed: dict[str, pd.Series]) -> dict[str, pd.Series]:
     for header, values in typed.items():
         if (bad := np.isinf(values)).any():
             raise table.cell_error(header, bad, "is not a finite number. Correct it.")
@@ -103,8 +124,7 @@ def _decimal_mark(table: Table, texts: dict[str, pd.Series], small: Collection[s
         mark = "," if votes[","] > votes["."] else "."
         _refuse_mixed_marks(table, texts, mark)
         return mark
-    # Where commas or spaces separate the columns, a point is a decimal point.
-    if table.separator in (",", " "):
+    if table.separator in _POINT_SEPARATORS:
         doubts.pop(".", None)
     for header, rows in doubts.values():
         raise table.cell_error(header, rows, _doubt(table))

@@ -58,13 +58,13 @@ def find_position_columns(table: Table, prefer_geographic: bool = False) -> Posi
     elevation = None if "depth" in named and "z" not in named else find_column(table, "z")
     if elevation and offered("depth") and "z" not in named:
         # "Surface elevation" describes the ground above, not the point.
-        above = {"surface", "ground", "collar", "topo"} & set(words(elevation))
+        above = {"surface", "ground", "topo"} & set(words(elevation))
         if above:
             raise table.error(
                 f"'{elevation}' may be the ground above the points, with '{offered('depth')[0]}' "
                 f"below it. Add a z column, or use {table.source.setting('columns.z', 'HEADER')}."
             )
-        if (table.filled_text(elevation) == "").all():
+        if table.is_empty(elevation):
             elevation = None
     roles = ("longitude", "latitude") if geographic else ("x", "y")
     east, north = (find_column(table, role) for role in roles)

@@ -14,7 +14,7 @@ _MAX_NAME_LENGTH = 200
 def read_identities(table: Table, dated: bool) -> pd.DataFrame:
     """Columns sensor, station, network, location, instrument, kind and aliases."""
     found = candidates(table, "sensor")
-    found = [header for header in found if (table.text(header) != "").any()]
+    found = [header for header in found if (table.text(header) != "").any()] or found
     station = chosen_by_user(table, "station") or next(
         (header for header in found if standing(header)[1] == _STATION_RANK), None
     )
@@ -29,7 +29,14 @@ def read_identities(table: Table, dated: bool) -> pd.DataFrame:
     if (bad := names == "").any():
         raise table.cell_error(name, bad, "is empty. Name the sensor, or delete the row.")
     if (bad := (names.str.len() > _MAX_NAME_LENGTH) | names.str.contains(r"[\x00-\x1f]")).any():
-        raise table.cell_error(name, bad, "is too long or runs over lines. Shorten the name.")
+        raise table.cell_error(name, bad, "is too long, or has a tab or line break. Retype it.")
+    if table.doubtful_encoding and (bad := names.str.contains("[^ -~]")).any():
+        raise table.cell_error(
+            name,
+            bad,
+            f"may be garbled: the file is not UTF-8, and {table.doubtful_encoding} is a guess. "
+            f"Save it as UTF-8, or use {table.source.setting('encoding', 'NAME')}.",
+        )
     kind = _kind_column(table)
     frame = pd.DataFrame({"sensor": names, "station": names})
     if station:
@@ -55,7 +62,8 @@ def _names(table: Table, header: str) -> pd.Series:
 def _name_column(table: Table, found: list[str], repeats_expected: bool) -> str | None:
     """The best header, passing over one such as Sensor or Site that holds a model or a mine."""
     for header in found:
-        distinct = table.text(header).nunique()
+        text = table.text(header)
+        distinct = text[text != ""].nunique()
         if distinct > len(table.cells) / 2 or (repeats_expected and distinct > 1):
             return header
     return found[0] if found else None

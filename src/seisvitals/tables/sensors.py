@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from seisvitals.errors import InputError
-from seisvitals.tables.columns import find_date_columns
+from seisvitals.tables.columns import candidates, find_date_columns
 from seisvitals.tables.dates import DateColumn, read_dates
 from seisvitals.tables.epochs import (
     FOR_EVER,
@@ -121,7 +121,11 @@ def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, 
         zone = next(iter(dates.values())).zone(table)
         table.notes.append(f"{used}, in {zone}{whole_day}.")
     else:
-        table.notes.append("No start or end column, so every sensor is always active.")
+        note = "No start or end column, so every sensor is always active."
+        for header in candidates(table, "time")[:1]:
+            setting = table.source.setting("columns.start", repr(header))
+            note += f" If '{header}' is the start, use {setting}."
+        table.notes.append(note)
     return spans["start"], spans["end"]
 
 

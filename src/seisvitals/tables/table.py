@@ -39,6 +39,7 @@ class Table:
     separator: str | None = None
     title: str = ""
     row_word: str = "line"
+    doubtful_encoding: str | None = None
     units_row: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -55,6 +56,7 @@ class Table:
         """A column as typed, with "" for an empty cell."""
         column = self.cells[header]
         if pd.api.types.is_float_dtype(column) and (column.dropna() % 1 == 0).all():
+            # Whole numbers with gaps are stored as floats, but sensor 7 is not sensor 7.0.
             column = column.map("{:.0f}".format, na_action="ignore")
         return column.astype("string[pyarrow]").fillna("").str.strip()
 
@@ -62,6 +64,11 @@ class Table:
         """A column as typed, with "" for every way of writing "missing"."""
         text = self.text(header)
         return text.mask(text.str.lower().isin(MISSING_WORDS), "")
+
+    def is_empty(self, header: str) -> bool:
+        if pd.api.types.is_numeric_dtype(self.cells[header]):
+            return bool(self.cells[header].isna().all())
+        return bool((self.filled_text(header) == "").all())
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.source.path}: {problem}")

@@ -17,8 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+WESTERN = "cp1252"
 _CODE_PAGES = [
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", "koi8_r"),
+    *("cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "koi8_r"),
     *("cp932", "gb18030", "big5", "cp949"),
 ]
 
@@ -61,11 +62,11 @@ def decode(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, s
     try:
         text = data.decode(known or "utf-8")
     except UnicodeDecodeError as error:
-        guessed = None if known else _guess_code_page(data)
+        guessed = None if known or _mostly_utf8(data) else _guess_code_page(data)
         if guessed is None:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"{path}, line {line}: not {known or 'readable'} text. Save the file as UTF-8."
+                f"{path}, line {line}: not valid {known or 'UTF-8'} text. Save the file as UTF-8."
             ) from None
         text = data.decode(guessed, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
@@ -84,14 +85,22 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def _guess_code_page(data: bytes) -> str | None:
+def _mostly_utf8(data: bytes) -> bool:
+    """Whether it is UTF-8 with stray bytes, whose every accent a code page would garble."""
+    text = data[: 4 * MIB].decode(errors="replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray > stray
+
+
+def _guess_code_page(data: bytes) -> str:
     sample = b"\n".join([line for line in data[: 4 * MIB].splitlines() if not line.isascii()][:500])
     if _looks_western(sample):
-        return "cp1252"
+        return WESTERN
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else None
+    # Noise in a few cells should not stop the numbers from being read.
+    return best.encoding if best else "latin_1"
 
 
 def _looks_western(sample: bytes) -> bool:

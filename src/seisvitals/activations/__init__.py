@@ -1,0 +1,1 @@
+"""From the scanned records to events, indicators and noisy flags."""

@@ -1,0 +1,1 @@
+"""Finding waveforms by their headers, and reading them back in bounded memory."""

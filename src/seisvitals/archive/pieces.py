@@ -1,0 +1,55 @@
+"""What the index knows about a file: its pieces, each an unbroken stretch of one channel."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seisvitals.spans import NS
+
+MAX_RATE_HZ = 200_000.0
+MAX_UNPACKED_BYTES = 2 << 30
+
+Status = Literal["waveforms", "damaged", "unreadable", "skipped"]
+Format = Literal["miniseed", "other"]
+
+
+class Piece(NamedTuple):
+    """`offset` and `size` give the bytes to decode; `end_ns` is one sample past the last."""
+
+    channel: str
+    start_ns: int
+    end_ns: int
+    rate: float
+    samples: int
+    offset: int
+    size: int
+    checksum: int
+
+
+class Decoded(NamedTuple):
+    channel: str
+    start_ns: int
+    samples: NDArray[np.number]
+
+
+@dataclass
+class Contents:
+    """A `damaged` file gave some pieces; an `unreadable` one should have, and gave none."""
+
+    status: Status
+    reason: str = ""
+    format: Format = "other"
+    checksum: str = ""
+    pieces: list[Piece] = field(default_factory=list)
+
+
+def nominal_rate(rate: float) -> float:
+    """The rate that the digitiser was set to: 999.9999 Hz is 1000 Hz with a drifting clock."""
+    whole = round(rate)
+    return float(whole) if abs(rate - whole) <= 1e-4 * rate else float(f"{rate:.6g}")
+
+
+def sample_span_ns(samples: float, rate: float) -> int:
+    return round(samples * NS / rate)

@@ -1,0 +1,45 @@
+"""The `seisvitals` command. Each command imports what it needs only when it runs."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from seisvitals import __version__
+from seisvitals.cli import study
+from seisvitals.cli.run import demo, run
+from seisvitals.cli.simulate import simulate
+from seisvitals.errors import InputError
+
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for command in (demo, run, simulate):
+    app.command()(command)
+app.add_typer(study.app, name="study")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"seisvitals {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _seisvitals(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Which of a mine's seismic sensors to trust, which to fix first, and why."""
+
+
+def main() -> None:
+    for name in _THREAD_LIMITS:  # the cores go to jobs, not to threads within one
+        os.environ.setdefault(name, "1")
+    try:
+        app(prog_name="seisvitals")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,33 @@
+"""The options that every command which writes results shares."""
+
+import datetime as dt
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seisvitals.errors import InputError
+
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The results folder.", show_default="results")
+]
+Cores = Annotated[
+    int | None, typer.Option(metavar="N", min=1, help="How many cores to use.", show_default="all")
+]
+Config = Annotated[Path | None, typer.Option(metavar="FILE", help="A YAML file of settings.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="SECTION.KEY=VALUE", help="One setting. Repeat for more."),
+]
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def parse_day(text: str | None, option: str) -> dt.date | None:
+    try:
+        return None if text is None else dt.date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{option} {text}: this is no date. Write it as YYYY-MM-DD.") from None

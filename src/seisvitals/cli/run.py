@@ -1,0 +1,63 @@
+"""`seisvitals run` and `seisvitals demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seisvitals.cli.options import Config, Cores, Out, Set, available_cores, parse_day
+from seisvitals.errors import InputError
+
+_Day = str | None
+
+
+def run(
+    archive: Annotated[
+        Path | None, typer.Argument(metavar="ARCHIVE", help="A folder, or a file, of waveforms.")
+    ] = None,
+    sensors: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The sensor table, or StationXML.")
+    ] = None,
+    day: Annotated[
+        _Day, typer.Option("--day", metavar="DAY", help="One day, as YYYY-MM-DD.")
+    ] = None,
+    first: Annotated[_Day, typer.Option("--from", metavar="DAY", help="The first day.")] = None,
+    last: Annotated[_Day, typer.Option("--to", metavar="DAY", help="The last day.")] = None,
+    out: Out = None,
+    cores: Cores = None,
+    config: Config = None,
+    assignments: Set = None,
+) -> None:
+    """Rank every sensor on every day of an archive, and write each day's report."""
+    from seisvitals.cli.session import run_days
+    from seisvitals.settings.loading import load_settings
+
+    if day and (first or last):
+        raise InputError("Give either --day, or --from and --to, but not both.")
+    settings = load_settings(
+        config,
+        assignments or (),
+        archive=archive,
+        sensors=sensors,
+        out=out,
+        first_day=parse_day(day, "--day") or parse_day(first, "--from"),
+        last_day=parse_day(day, "--day") or parse_day(last, "--to"),
+    )
+    raise typer.Exit(run_days(settings, cores or available_cores()))
+
+
+def demo(
+    out: Out = None, cores: Cores = None, config: Config = None, assignments: Set = None
+) -> None:
+    """Run the pipeline on a small simulated mine with planted faults."""
+    from seisvitals.cli.session import run_days
+    from seisvitals.cli.terminal import say
+    from seisvitals.settings.loading import load_settings
+    from seisvitals.workflow.demo import with_demo_mine
+    from seisvitals.workflow.lock import locked
+
+    settings = load_settings(config, assignments or (), out=out)
+    say("Simulating a mine. Its planted faults are listed in simulated-mine/truth.csv.")
+    with locked(settings.out):
+        settings = with_demo_mine(settings)
+    raise typer.Exit(run_days(settings, cores or available_cores()))

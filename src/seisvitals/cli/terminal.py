@@ -1,0 +1,124 @@
+"""What a run prints. Users' text is never read as markup, and paths are never wrapped."""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from seisvitals.diagnosis.finding import count_of
+from seisvitals.planning.plan import Plan
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.tables import read_table
+
+_MOST_LISTED = 5
+_WORST_SHOWN = 5
+_QUIET_S = 5.0
+
+
+def say(text: str = "") -> None:
+    print(_printable(text), flush=True)
+
+
+def complain(text: str) -> None:
+    print(_printable(text), file=sys.stderr, flush=True)
+
+
+def _printable(text: str) -> str:
+    encoding = sys.stdout.encoding or "ascii"
+    text = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar on a terminal. In a log, a line when the step changes, or now and then."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+        columns = (SpinnerColumn(), *Progress.get_default_columns()[:3], TimeElapsedColumn())
+        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("starting", total=None)
+            yield lambda doing, done, total: bar.update(
+                task, description=doing, completed=done, total=total or None
+            )
+        return
+    shown, shown_at = "reading headers", time.monotonic()
+
+    def show(doing: str, done: int, total: int) -> None:
+        nonlocal shown, shown_at
+        if doing != shown or (time.monotonic() - shown_at > _QUIET_S and done < total):
+            shown, shown_at = doing, time.monotonic()
+            complain(f"  {doing}" + (f" ({done:,} of {total:,} done)" if total else ""))
+
+    yield show
+
+
+def describe_plan(plan: Plan) -> None:
+    for note in plan.table_notes:
+        say(f"Sensor table: {note}")
+    counts = Counter(file.status for file in plan.files)
+    say(f"Archive: {count_of(counts['waveforms'] + counts['damaged'], 'waveform file')}.")
+    for status in ("damaged", "unreadable", "skipped"):
+        listed = [f"{file.path} ({file.reason})" for file in plan.files if file.status == status]
+        _say_some(f"  {status.capitalize()}", listed)
+    _say_some("Left out", [f"{day}: {why}" for day, why in plan.left_out.items()])
+    current = sum(day.is_current for day in plan.days)
+    say(
+        f"{count_of(len(plan.days) - current, 'day')} to do"
+        + (f", {current:,} up to date." if current else ".")
+    )
+
+
+def _say_some(label: str, items: list[str]) -> None:
+    for item in items[:_MOST_LISTED]:
+        say(f"{label}: {item}")
+    if len(items) > _MOST_LISTED:
+        say(f"{label}: {len(items) - _MOST_LISTED:,} more")
+
+
+def describe_results(days: list[DayPaths]) -> None:
+    """The last days in a line each, and the very last in full."""
+    for paths in days[-_MOST_LISTED:-1]:
+        say(f"{_headline(paths.day, read_table(paths / 'ranking.csv'))} {paths / 'report.html'}")
+    for paths in days[-1:]:
+        ranking, findings = read_table(paths / "ranking.csv"), read_table(paths / "findings.csv")
+        say()
+        say(_headline(paths.day, ranking))
+        for finding in findings[findings["sensor"] == ""].head(_MOST_LISTED).itertuples():
+            say(f"  Network, {finding.cause} ({finding.severity}): {finding.evidence}")
+        _describe_worst(ranking, findings)
+        unknown = findings["sensor"][findings["cause"] == "unknown_sensor"].tolist()
+        _say_some("Not in the sensor table", unknown)
+        say(f"Report: {paths / 'report.html'}")
+
+
+def _headline(day: str, ranking: Any) -> str:
+    faulty = ranking["status"].isin(["fault", "no_data", "unreadable"]).sum()
+    unsure = (ranking["status"] == "too_little_data").sum()
+    doubt = f", {unsure} with too little data" if unsure else ""
+    return f"{day}: {count_of(len(ranking), 'sensor')}, {faulty} with a fault{doubt}."
+
+
+def _describe_worst(ranking: Any, findings: Any) -> None:
+    if ranking["s"].isna().all():
+        say(f"No ranking: too little data. {ranking['note'].mode()[0]}")
+    is_faulty = ranking["status"].isin(["fault", "no_data", "unreadable"])
+    order = ranking.assign(sound=~is_faulty, clean=ranking["causes"] == "")[::-1]
+    order = order[order["s"].notna() | ~order["clean"]].sort_values(["sound", "s"], kind="stable")
+    worst = order.head(max(_WORST_SHOWN, min(int(is_faulty.sum()), 4 * _WORST_SHOWN)))
+    if len(worst):
+        say("Worst sensors:" if ranking["s"].notna().any() else "Sensors with findings:")
+    width = max(map(len, worst["sensor"]), default=0)
+    for row in worst.itertuples():
+        own = findings[findings["sensor"] == row.sensor]
+        index = f"s = {row.s:.2f} ({row.s_low:.2f}-{row.s_high:.2f})" if row.s == row.s else "no s"
+        why = row.note or "no finding"
+        if len(own):
+            lead = own.iloc[0]
+            axes = ",".join(own["axis"][(own["cause"] == lead["cause"]) & (own["axis"] != "")])
+            where = f" on {axes}" if axes else ""
+            why = f"{lead['cause']}{where} ({lead['severity']}): {lead['evidence']}"
+        say(f"  {row.sensor:<{width}}  {index}  {why}")

@@ -1,0 +1,1 @@
+"""Naming faults: what is wrong with which axis, since when, and what to check."""

@@ -1,0 +1,190 @@
+"""Everything that is known of a day before any fault is named."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from seisvitals import spans as sp
+from seisvitals.activations.grouping import shows_signal
+from seisvitals.activations.indicators import Method
+from seisvitals.activations.records import Records, rows_of_axis
+from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.diagnosis.finding import Finding, Severity
+from seisvitals.events.expectation import Expectation, by_sensor, expect
+from seisvitals.events.responses import Responses, collect_responses
+from seisvitals.quality.coverage import Coverage, find_coverage
+from seisvitals.scan.tuning import tune
+from seisvitals.spans import NS, Spans
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """The `findings` settings, and those of events and the trigger that a diagnosis needs."""
+
+    line_db: float = 15.0
+    level_db: float = 12.0
+    lost_share: float = 0.05
+    missed_share: float = 0.25
+    min_sensors: int = 3
+    slowest_m_s: float = 2000.0
+    trigger_level: float = 5.0
+
+
+@dataclass(frozen=True)
+class Day:
+    """`seismograms` has the scan's columns and the activations', with `sensor` as a number.
+
+    That number indexes `sensors`: name, position, kind and the time for which it was installed.
+    """
+
+    records: Records
+    seismograms: pd.DataFrame
+    sensors: pd.DataFrame
+    interval: Spans
+    method: Method
+    criteria: Criteria
+
+    @cached_property
+    def sensor_of_axis(self) -> Integers:
+        return np.asarray(pd.Index(self.sensors["sensor"]).get_indexer(self.records.axes["sensor"]))
+
+    @cached_property
+    def positions_m(self) -> Floats:
+        return np.asarray(self.sensors[["x", "y", "z"]].to_numpy(float))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        sensors = self.sensor_of_axis.tolist()
+        return find_coverage(self.records.spans, sensors, self.records.continuous)
+
+    @cached_property
+    def column(self) -> dict[str, np.ndarray]:
+        """The seismograms' columns as arrays, which are much quicker to index, and some derived."""
+        table = self.seismograms
+        column = {str(name): table[name].to_numpy() for name in table}
+        noisy = column["noisy_enm"] | column["noisy_hfnr"] | column["noisy_snr"]
+        clean = ~noisy & (column["high"] > column["low"])
+        return column | {
+            "shows": shows_signal(table).to_numpy(),
+            "lone": column["counted"] & ~column["corroborated"],
+            # The paper's term: an activation with at least one axis that is not noisy.
+            "satisfactory": np.bincount(column["activation"], clean)[column["activation"]] > 0,
+        }
+
+    @cached_property
+    def clipped(self) -> Integers:
+        """Each seismogram's samples on a rail. A touch counts if flat tops showed the rail."""
+        clipped = np.where(self.column["counted"], self.column["clipped"], 0)
+        for axis in np.unique(self.column["axis"][clipped > 0]):
+            rows = self.rows(axis)
+            for extremes in (self.column["low"][rows], self.column["high"][rows]):
+                values, counts = np.unique(extremes[clipped[rows] > 0], return_counts=True)
+                touches = np.isin(extremes, values[counts >= 3]) & (
+                    self.column["spikes"][rows] == 0
+                )
+                clipped[rows] = np.maximum(clipped[rows], touches & self.column["counted"][rows])
+        return clipped
+
+    @cached_property
+    def usual_noise_db(self) -> Floats:
+        windows = self.records.windows
+        usual = windows[windows["samples"] > 0].groupby("axis")["noise_db"].median()
+        return np.asarray(usual.reindex(self.records.axes.index).to_numpy(float))
+
+    @cached_property
+    def responses(self) -> Responses:
+        trigger_db = 10 * np.log10(self.criteria.trigger_level)
+        geometry = (self.sensor_of_axis, self.positions_m, self.criteria.slowest_m_s)
+        return collect_responses(self.records, self.seismograms, *geometry, trigger_db)
+
+    @cached_property
+    def expectation(self) -> Expectation:
+        responses = self.responses
+        satisfied = self.per_sensor(self.at_events(self.column["satisfactory"]) & responses.seen)
+        sta_s = tune(self.records.axes["rate_hz"].median()).sta_s
+        judged = satisfied.sum(axis=1) >= self.criteria.min_sensors
+        if self.records.continuous:  # an event cut off by the end of the data is no test
+            judged &= sp.contains(self.coverage.network, responses.time_ns + round(10 * sta_s * NS))
+        spoiled = (self.clipped > 0) | self.column["noisy_enm"] | self.column["noisy_hfnr"]
+        # Without a seismogram, a peak on the envelope may be another event's.
+        trusted = ~self.at_events(spoiled) & (responses.rows >= 0)
+        geometry = (self.sensor_of_axis, self.positions_m)
+        return expect(responses, judged, trusted, self.usual_noise_db, *geometry, sta_s / 5)
+
+    def at_events(self, flags: Flags) -> Flags:
+        """A flag of seismograms as events by axes; false where there is no seismogram."""
+        return np.append(flags, False)[self.responses.rows]
+
+    def per_sensor(self, flags: Flags) -> Flags:
+        """Events by sensors: whether the flag holds on any axis."""
+        return by_sensor(np.logical_or, flags, self.sensor_of_axis, len(self.sensors))
+
+    def rows(self, axis: int) -> Integers:
+        return rows_of_axis(self.seismograms, axis)
+
+    def axes_of(self, sensor: int) -> Integers:
+        return np.flatnonzero(self.sensor_of_axis == sensor)
+
+    def on_duty(self, sensor: int) -> Spans:
+        """When the sensor was installed and the network recorded."""
+        return self._duties[sensor]
+
+    @cached_property
+    def _duties(self) -> list[Spans]:
+        installed = self.sensors[["start_ns", "end_ns"]].to_numpy(np.int64)
+        # A triggered record that began before midnight is this day's to its end.
+        installed = np.where(installed == self.interval, [-(2**62), 2**62], installed)
+        return [sp.intersection(self.coverage.network, span[None]) for span in installed]
+
+    def share_of_duty(self, axis: int, spans: Spans) -> float:
+        duty = self.on_duty(self.sensor_of_axis[axis])
+        return sp.total_s(sp.intersection(spans, duty)) / max(sp.total_s(duty), 1e-9)
+
+    def finding(
+        self,
+        axis: int,
+        cause: str,
+        severity: Severity,
+        spans: Spans,
+        evidence: str,
+        seismograms: Integers | None = None,
+    ) -> Finding:
+        sensor, name = self.records.axes.loc[axis, ["sensor", "axis"]]
+        return Finding(sensor, name, cause, severity, spans, evidence, seismograms)
+
+    def spans_of(self, chosen: Flags, spans_ns: Integers) -> Spans:
+        """The time taken by the chosen ones of some windows, records or events, in order of time.
+
+        Between two that are chosen the state is taken to persist, and so it is at the day's ends.
+        """
+        whole = sp.hull(self.coverage.network)
+        starts, ends = spans_ns[:, 0].copy(), spans_ns[:, 1] + 1
+        starts[:1], ends[-1:] = whole[0, 0], whole[0, 1]
+        runs = sp.runs_of(chosen)
+        found = np.column_stack([starts[runs[:, 0]], ends[runs[:, 1] - 1]])
+        return sp.intersection(sp.union(found), whole)
+
+    def spans_of_rows(self, rows: Integers) -> Spans:
+        """From the first of these seismograms to the last."""
+        return np.array(
+            [[self.column["time_ns"][rows].min(), self.column["end_ns"][rows].max() + 1]]
+        )
+
+
+def spans_by_axis(day: Day, findings: list[Finding]) -> list[Spans]:
+    """For each axis, the time under any of the findings: its own, its sensor's or the network's."""
+    spans: dict[tuple[str, str], list[Spans]] = {}
+    for finding in findings:
+        spans.setdefault((finding.sensor, finding.axis), []).append(finding.spans)
+    return [
+        sp.union(
+            *(
+                each
+                for key in ((sensor, axis), (sensor, ""), ("", ""))
+                for each in spans.get(key, [])
+            )
+        )
+        for sensor, axis in day.records.axes[["sensor", "axis"]].to_numpy()
+    ]

@@ -1,0 +1,70 @@
+"""Events that a sensor should have seen and did not, where no other fault explains it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from seisvitals import spans as sp
+from seisvitals.arrays import Flags
+from seisvitals.diagnosis.availability import FEWEST_EVENTS
+from seisvitals.diagnosis.day import Day
+from seisvitals.diagnosis.finding import Finding, count_of, duration, severity
+from seisvitals.events.expectation import SURE
+from seisvitals.spans import Spans
+
+_UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
+
+
+def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
+    """`explained` is when each axis has a fault that deafens it."""
+    expectation, times_ns = day.expectation, day.responses.time_ns
+    expected = expectation.expected(worst_site_db=day.criteria.level_db)
+    for sensor in np.unique(day.sensor_of_axis):
+        axes = day.axes_of(sensor)
+        due = expected[:, sensor] & sp.contains(day.on_duty(sensor), times_ns)
+        due &= ~sp.contains(sp.union(*(explained[axis] for axis in axes)), times_ns)
+        if day.records.continuous:
+            due &= np.isfinite(day.responses.peak_db[:, axes]).any(axis=1)
+        missed = ~expectation.seen[due, sensor]
+        run = _worst_run(missed, day.criteria.missed_share)
+        count, misses = int(run.sum()), int(missed[run].sum())
+        if misses < _least_misses(day, count):
+            continue
+        # Any stretch of the day could have been the worst, so chance has many tries.
+        chance = special.bdtrc(misses - 1, count, 1 - SURE) * len(missed) / count
+        if chance > _UNLIKELY["warning"]:
+            continue
+        spans = day.spans_of(run, np.column_stack([times_ns[due]] * 2))
+        grade = severity(chance <= _UNLIKELY["fault"] and misses >= FEWEST_EVENTS)
+        name = day.sensors["sensor"][sensor]
+        silence = sp.difference(spans, sp.union(*(day.coverage.axes[a].recorded for a in axes)))
+        if (
+            not day.records.continuous
+            and misses == count
+            and sp.lengths_s(silence).max(initial=0) > 0.9 * sp.total_s(spans)
+        ):
+            evidence = (
+                f"No record at all for {duration(sp.total_s(spans))}, in which"
+                f" {count_of(count, 'event')} should have reached it."
+            )
+            yield Finding(name, "", "gaps", grade, spans, evidence)
+        else:
+            evidence = (
+                f"It missed {misses:,} of {count_of(count, 'event')} that were near and large enough;"
+                f" a working sensor misses under {100 * (1 - SURE):.0f}% of those."
+            )
+            yield Finding(name, "", "missed_events", grade, spans, evidence, np.empty(0, int))
+
+
+def _least_misses(day: Day, count: int) -> float:
+    return max(3, day.criteria.missed_share * count)
+
+
+def _worst_run(missed: Flags, share: float) -> Flags:
+    """The stretch of events in which misses most exceed `share`."""
+    sums = np.append(0, np.cumsum(missed - share))
+    stop = int(np.argmax(sums - np.minimum.accumulate(sums)))
+    run = np.zeros(len(missed), bool)
+    run[int(np.argmin(sums[: stop + 1])) : stop] = True
+    return run

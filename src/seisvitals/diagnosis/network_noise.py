@@ -1,0 +1,65 @@
+"""Noise that the whole network shares, such as a blast or a shift's machinery."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seisvitals import spans as sp
+from seisvitals.diagnosis.day import Day
+from seisvitals.diagnosis.finding import Finding, count_of, duration
+from seisvitals.diagnosis.floors import Floors
+from seisvitals.scan.tuning import tune
+from seisvitals.spans import NS, Spans
+
+_RAISED_DB = 6.0
+_SHAKING_DB = 10.0
+_SHARE = 0.6
+
+
+def network_noise(day: Day, floors: Floors) -> Iterator[Finding]:
+    raised = floors.network_db >= _RAISED_DB
+    steady = day.spans_of(raised, floors.spans_ns) if raised.any() else sp.NOTHING
+    spells = _spells(day)
+    spells = spells[~sp.contains(sp.union(steady + np.array([-60, 60]) * NS), spells[:, 0])]
+    parts = []
+    if len(steady):
+        parts.append(
+            f"The typical sensor's noise was {np.median(floors.network_db[raised]):.0f} dB above its"
+            f" quiet level for {duration(sp.total_s(steady))}."
+        )
+    if len(spells):
+        parts.append(
+            f"Most sensors shook together in {count_of(len(spells), 'spell')}, for up to"
+            f" {duration(sp.lengths_s(spells).max())}: blasting, heavy plant or a large event."
+        )
+    if parts:
+        yield Finding("", "", "network_noise", "warning", sp.union(steady, spells), " ".join(parts))
+
+
+def _spells(day: Day) -> Spans:
+    """When most sensors were loud for far longer than the day's events last."""
+    sensors = np.unique(day.sensor_of_axis)
+    if len(sensors) < 3:
+        return sp.NOTHING
+    shortest_s = tune(day.records.axes["rate_hz"].median()).longest_s
+    loud = [_loud_spans(day, sensor) for sensor in sensors]
+    shared = sp.shared_by(loud, max(int(np.ceil(_SHARE * len(sensors))), 3))
+    if day.records.continuous:
+        return sp.intersection(shared[sp.lengths_s(shared) >= shortest_s], day.interval)
+    return sp.union(shared, bridging_ns=round(shortest_s * NS))
+
+
+def _loud_spans(day: Day, sensor: int) -> Spans:
+    axis = day.axes_of(sensor)[-1]
+    if not day.records.continuous:  # records that are loud from their start
+        rows = day.rows(axis)
+        noise_db = day.column["noise_db"][rows]
+        rows = rows[noise_db >= np.quantile(noise_db, 0.25) + _SHAKING_DB] if len(rows) else rows
+        lengths_ns = day.column["samples_size"][rows] / day.column["rate_hz"][rows] * NS
+        starts_ns = day.column["start_ns"][rows]
+        return sp.union(np.column_stack([starts_ns, starts_ns + lengths_ns.astype(np.int64)]))
+    ticks_ns, peaks_db, _ = day.records.envelope(axis)
+    if not np.isfinite(peaks_db).any():
+        return sp.NOTHING
+    runs = sp.runs_of(peaks_db[:-1] >= np.nanmedian(peaks_db[::7]) + _SHAKING_DB)
+    return sp.union(ticks_ns[runs])

@@ -1,0 +1,93 @@
+"""All of a day's findings, each cause named once and its symptoms left out."""
+
+import numpy as np
+import pandas as pd
+
+from seisvitals import spans as sp
+from seisvitals.diagnosis import availability, transients
+from seisvitals.diagnosis.day import Day, spans_by_axis
+from seisvitals.diagnosis.dead import dead_axes
+from seisvitals.diagnosis.finding import ACTIONS, Finding
+from seisvitals.diagnosis.floors import measure_floors
+from seisvitals.diagnosis.gains import measure_gains
+from seisvitals.diagnosis.levels import level_faults
+from seisvitals.diagnosis.missed import missed_events
+from seisvitals.diagnosis.network_noise import network_noise
+from seisvitals.diagnosis.tones import steady_tones
+
+# A symptom, and the faults on the same axis that would bring it about.
+_CAUSED_BY = {
+    "high_noise_floor": ("mains_hum", "machine_noise", "spikes"),
+    "low_gain": ("clipping", "dead_axis"),
+    "spikes": ("dead_axis", "gaps"),
+    "clipping": ("dead_axis",),
+    "false_triggers": ("gaps", "spikes", "mains_hum", "machine_noise"),
+}
+
+
+def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
+    """`ran_before` says that the archive has data for the seconds before the day."""
+    dead = list(dead_axes(day))
+    dead_spans = spans_by_axis(day, dead)
+    floors = measure_floors(day, dead_spans)
+    network = [*availability.network_outages(day, ran_before), *network_noise(day, floors)]
+    absent = [*availability.silent_sensors(day), *availability.gaps(day)]
+    tones = list(steady_tones(day, dead_spans))
+    levels = list(level_faults(day, floors, measure_gains(day, dead_spans)))
+    transient = [*transients.clipping(day), *transients.spikes(day)]
+    steady = [each for each in dead + tones + levels if each.is_steady_fault]
+    noisy = [each for each in steady + network if each.cause != "low_gain"]
+    transient += transients.bursts(day, spans_by_axis(day, noisy))
+    findings = _root_causes([*network, *absent, *dead, *tones, *levels, *transient])
+    deafening = [each for each in findings if each.severity == "fault" and each.cause != "clipping"]
+    return findings + list(missed_events(day, spans_by_axis(day, deafening + network)))
+
+
+def _root_causes(findings: list[Finding]) -> list[Finding]:
+    faults: dict[tuple[str, str], list[Finding]] = {}
+    for finding in findings:
+        if finding.severity == "fault":
+            faults.setdefault((finding.sensor, finding.axis), []).append(finding)
+
+    def is_symptom(finding: Finding) -> bool:
+        causes = _CAUSED_BY.get(finding.cause, ())
+        others = faults.get((finding.sensor, finding.axis), [])
+        spans = sp.union(*(other.spans for other in others if other.cause in causes))
+        return finding.share_within(spans) > 0.7
+
+    # A steady line and bursts of it are one trouble: keep the graver finding, or else the first.
+    kept: dict[object, Finding] = {}
+    for k, finding in enumerate(findings):
+        key = (finding.sensor, finding.axis, finding.cause) if finding.sensor else k
+        is_graver = key not in kept or (kept[key].severity, finding.severity) == (
+            "warning",
+            "fault",
+        )
+        if is_graver and not is_symptom(finding):
+            kept[key] = finding
+    return list(kept.values())
+
+
+def findings_table(findings: list[Finding]) -> pd.DataFrame:
+    """The network's findings first, then by sensor, each led by its gravest and deepest cause."""
+    causes = list(ACTIONS)
+    faulty = {each.sensor for each in findings if each.severity == "fault"}
+    ordered = sorted(
+        findings,
+        key=lambda each: (
+            *(each.sensor != "", each.sensor not in faulty, each.sensor, each.severity),
+            *(causes.index(each.cause), each.axis, each.spans[0, 0], each.evidence),
+        ),
+    )
+    return pd.DataFrame(
+        {
+            **{
+                name: [getattr(each, name) for each in ordered]
+                for name in ("sensor", "axis", "cause", "severity")
+            },
+            "start": np.array([each.spans[0, 0] for each in ordered], "datetime64[ns]"),
+            "end": np.array([each.spans[-1, 1] for each in ordered], "datetime64[ns]"),
+            "evidence": [each.evidence for each in ordered],
+            "action": [each.action for each in ordered],
+        }
+    )

@@ -1,0 +1,1 @@
+"""Events: which activations belong together, and which sensors should have seen them."""

@@ -1,0 +1,104 @@
+"""Which sensors should have seen which events, given distance, size and what the others saw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.events.responses import Responses
+from seisvitals.events.sources import Sources, estimate_sources, nan_median
+
+SURE = 0.9
+"""An event is expected where this share of the working sensors see one as strong."""
+ORDINARY_SITE_DB = 4.0
+_LEAST_SURE_DB = 10.0
+_NOTICED_DB = 7.0
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """Arrays are events by sensors. Levels are over each sensor's usual noise, so free of units."""
+
+    sources: Sources
+    judged: Flags
+    """For each event: enough sensors recorded it well for the others to be judged by it."""
+    seen: Flags
+    predicted_db: Floats
+    """On an ordinary sensor in that place, at the network's noise of that moment."""
+    doubt_db: Floats
+    """How much less it may be, where the sensor is further off than any that saw such events."""
+    sure_db: float
+
+    def expected(self, worst_site_db: float = ORDINARY_SITE_DB) -> Flags:
+        """A sensor's own weakness excuses it only up to `worst_site_db`."""
+        sites_db = np.clip(self.sources.sites_db, -worst_site_db, ORDINARY_SITE_DB)
+        return self.judged[:, None] & (self.predicted_db + sites_db - self.doubt_db >= self.sure_db)
+
+
+def by_sensor(
+    reduce: np.ufunc, values: np.ndarray, sensor_of_axis: Integers, sensors: int
+) -> np.ndarray:
+    """From events by axes to events by sensors. A sensor without axes gets False or NaN."""
+    found = np.full((len(values), sensors), False if values.dtype == bool else np.nan)
+    owners, firsts = np.unique(sensor_of_axis, return_index=True)
+    found[:, owners] = reduce.reduceat(values, firsts, axis=1)
+    return found
+
+
+def expect(
+    responses: Responses,
+    judged: Flags,
+    trusted: Flags,
+    usual_noise_db: Floats,
+    sensor_of_axis: Integers,
+    positions_m: Floats,
+    onset_error_s: float,
+) -> Expectation:
+    """`trusted` (events by axes) is false where a peak is no measure of the event, as when clipped.
+
+    `usual_noise_db` is each axis's, and NaN for one that never moved.
+    """
+
+    def per_sensor(reduce: np.ufunc, values: np.ndarray) -> np.ndarray:
+        return by_sensor(reduce, values, sensor_of_axis, len(positions_m))
+
+    sensors = range(len(positions_m))
+    usual_db = np.array([nan_median(usual_noise_db[sensor_of_axis == s], 0) for s in sensors])
+    seen = per_sensor(np.logical_or, responses.seen)
+    signal_db = np.where(responses.seen & trusted, responses.signal_db, np.nan)
+    levels_db = per_sensor(np.fmax, signal_db) - usual_db
+    rise_db = responses.noise_db - usual_noise_db
+    # A sensor that left no record may have been listening, unless the archive is continuous.
+    unknown = np.where(np.isnan(usual_db), np.nan, 0.0)
+    own_rise_db = per_sensor(np.fmin, rise_db)
+    ceilings_db = np.where(seen, np.nan, np.where(np.isnan(own_rise_db), unknown, own_rise_db))
+    sources = estimate_sources(
+        responses.onsets_s, levels_db, ceilings_db + _NOTICED_DB, positions_m, onset_error_s
+    )
+    network_rise_db = np.maximum(np.nan_to_num(nan_median(rise_db, 1)), 0)
+    predicted_db = sources.predicted_db - network_rise_db[:, None]
+    furthest_db = np.fmax.reduce(np.where(seen, sources.loss_db, np.nan), axis=1, initial=-np.inf)
+    doubt_db = np.maximum(sources.loss_db - furthest_db[:, None], 0) / 2
+    sites_db = np.clip(sources.sites_db, -ORDINARY_SITE_DB, ORDINARY_SITE_DB)
+    known = judged & np.isfinite(sources.sizes_db)
+    sure_db = sure_level_db((predicted_db + sites_db - doubt_db)[known], seen[known])
+    return Expectation(sources, known, seen, predicted_db, doubt_db, sure_db)
+
+
+def sure_level_db(predicted_db: Floats, seen: Flags) -> float:
+    """The predicted level from which working sensors see nearly every event.
+
+    It is learned, since each mine's system has its own trigger. Sensors that miss far more of
+    their strongest events than the typical one are left out of the lesson.
+    """
+    if not predicted_db.size:
+        return np.inf
+    strong = predicted_db >= np.median(predicted_db, axis=0)
+    hits = np.sum(seen & strong, axis=0) / strong.sum(axis=0)
+    working = hits >= np.median(hits) - 0.15
+    order = np.argsort(-predicted_db[:, working], axis=None, kind="stable")
+    levels, saw = predicted_db[:, working].ravel()[order], seen[:, working].ravel()[order]
+    # The cumulative surplus peaks where the chance of being seen falls through the target.
+    surplus = np.cumsum(saw - SURE)
+    last = max(int(np.argmax(surplus)), len(levels) // 20)
+    return max(float(levels[last]), _LEAST_SURE_DB)

@@ -1,0 +1,90 @@
+"""What every axis showed of every event, whether or not it was activated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.activations.grouping import SEEN_DB, onset_slack_s, shows_signal
+from seisvitals.activations.records import Records
+from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.spans import NS
+
+
+@dataclass(frozen=True)
+class Responses:
+    """Arrays are events by axes, but for `time_ns` (events) and `onsets_s` (events by sensors)."""
+
+    time_ns: Integers
+    onsets_s: Floats
+    """After the event's first onset; NaN where the sensor marked none."""
+    rows: Integers
+    """The seismogram, or -1."""
+    peak_db: Floats
+    noise_db: Floats
+    """Both are NaN where the axis has no data then."""
+    seen: Flags
+
+    @property
+    def signal_db(self) -> Floats:
+        """The peak without the noise under it. Where nothing was seen, this is an upper bound."""
+        over_noise = np.maximum(self.peak_db - self.noise_db, SEEN_DB / 2)
+        return self.noise_db + 10 * np.log10(10 ** (over_noise / 10) - 1)
+
+
+def collect_responses(
+    records: Records,
+    seismograms: pd.DataFrame,
+    sensor_of_axis: Integers,
+    positions_m: Floats,
+    slowest_m_s: float,
+    trigger_db: float,
+) -> Responses:
+    members = seismograms[seismograms["event"] >= 0]
+    members = members.assign(shows=shows_signal(members))
+    events = int(members["event"].max()) + 1 if len(members) else 0
+    showing = members[members["shows"]].sort_values(["time_ns", "sensor"], kind="stable")
+    first = showing.drop_duplicates("event").set_index("event").sort_index()
+    time_ns = first["time_ns"].to_numpy(np.int64)
+
+    onsets_s = np.full((events, len(positions_m)), np.nan)
+    marked = showing.drop_duplicates(["event", "sensor"])
+    event = marked["event"].to_numpy()
+    onsets_s[event, marked["sensor"]] = (marked["time_ns"].to_numpy() - time_ns[event]) / NS
+
+    shape = (events, len(sensor_of_axis))
+    rows, seen = np.full(shape, -1, np.int32), np.zeros(shape, bool)
+    peak_db, noise_db = np.full(shape, np.nan, np.float32), np.full(shape, np.nan, np.float32)
+    best = members.sort_values(["shows", "peak_db"], kind="stable")
+    best = best.drop_duplicates(["event", "axis"], keep="last")
+    cells = best["event"].to_numpy(), best["axis"].to_numpy()
+    rows[cells], seen[cells] = best.index, best["shows"]
+    peak_db[cells], noise_db[cells] = best["peak_db"], best["noise_db"]
+
+    if records.continuous and events:
+        # A sensor that was still busy with the last event has no new activation, yet saw this one.
+        for axis, sensor in enumerate(sensor_of_axis):
+            absent = np.flatnonzero(rows[:, axis] < 0)
+            if len(absent):
+                leaders = positions_m[first["sensor"].to_numpy()[absent]]
+                travel_s = np.linalg.norm(leaders - positions_m[sensor], axis=1) / slowest_m_s
+                latest_s = travel_s + onset_slack_s(records.axes["rate_hz"][axis])
+                peak, noise = _envelope_peaks(records, axis, time_ns[absent], latest_s)
+                peak_db[absent, axis], noise_db[absent, axis] = peak, noise
+                seen[absent, axis] = peak - noise >= trigger_db
+    return Responses(time_ns, onsets_s, rows, peak_db, noise_db, seen)
+
+
+def _envelope_peaks(
+    records: Records, axis: int, from_ns: Integers, lengths_s: Floats
+) -> tuple[Floats, Floats]:
+    ticks_ns, peaks, noise = records.envelope(axis)
+    if len(ticks_ns) < 2:
+        return np.full(len(from_ns), np.nan), np.full(len(from_ns), np.nan)
+    first = np.searchsorted(ticks_ns, from_ns - (ticks_ns[1] - ticks_ns[0]), side="right")
+    stop = np.searchsorted(ticks_ns, from_ns + (lengths_s * NS).astype(np.int64), side="right")
+    bounds = np.column_stack([first, stop]).ravel()
+    # A tick without data may be the one that held the event, so NaN spreads.
+    highest = np.maximum.reduceat(np.append(peaks, np.nan), bounds)[::2]
+    highest[stop <= first] = np.nan
+    return highest, np.where(np.isnan(highest), np.nan, np.append(noise, np.nan)[first])

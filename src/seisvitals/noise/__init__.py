@@ -1,0 +1,1 @@
+"""The three noise indicators of Neira et al. (2018), and their thresholds."""

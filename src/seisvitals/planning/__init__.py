@@ -1,0 +1,1 @@
+"""Before any job: which days there are, what each holds, and what has to be done again."""

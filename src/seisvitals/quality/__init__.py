@@ -1,0 +1,1 @@
+"""When each axis recorded, and the usual figures of data quality."""

@@ -1,0 +1,115 @@
+"""The tables that stand beside the ranking."""
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.arrays import Flags
+from seisvitals.diagnosis.day import Day
+from seisvitals.ranking.index import NOISES
+from seisvitals.ranking.ratios import Recorded, Spheres
+from seisvitals.ranking.series import Series
+
+_FIT_COLUMNS = {
+    "shape": "shape",
+    "scale_h": "scale",
+    "ks": "ks",
+    "shape_low": "shape_low",
+    "shape_high": "shape_high",
+    "scale_h_low": "scale_low",
+    "scale_h_high": "scale_high",
+}
+
+
+def sensor_figures(day: Day, failures: dict[str, Flags]) -> pd.DataFrame:
+    """Counts of activations, and each indicator on the sensor's worst axis."""
+    table = day.seismograms.assign(failed=np.any(list(failures.values()), axis=0))
+    table = table[table["counted"]]
+    medians = table.groupby(["sensor", "axis"])[["hfnr", "snr"]].median().groupby("sensor").min()
+    background_enm = np.full(len(day.sensor_of_axis), np.nan)
+    for axis in day.records.axes.index:
+        if spectra := day.records.background(axis):
+            psd, padding = spectra.mean().psd, spectra.resolution_hz / spectra.step_hz
+            background_enm[axis] = day.method.enm(psd, spectra.step_hz, spectra.rate_hz, padding)
+
+    def activations(rows: pd.DataFrame) -> pd.Series:
+        return (
+            rows.groupby("sensor")["activation"].nunique().reindex(day.sensors.index, fill_value=0)
+        )
+
+    figures = pd.DataFrame(
+        {
+            "activations": activations(table),
+            "failures": activations(table[table["failed"]]),
+            "enm_pct": pd.Series(background_enm).groupby(day.sensor_of_axis).max().round(2),
+            "hfnr_db": medians["hfnr"].astype(float).round(2),
+            "snr_db": medians["snr"].astype(float).round(2),
+        },
+        index=day.sensors.index,
+    )
+    return figures.join(day.sensors[["kind", "x", "y", "z"]])
+
+
+def weibull_table(
+    day: Day,
+    series: list[list[Series]],
+    published: list[list[Series]],
+    survivals: list[list[float]],
+    horizon_s: float,
+) -> pd.DataFrame:
+    rows = []
+    for axis, (sensor, name) in enumerate(day.records.axes[["sensor", "axis"]].to_numpy()):
+        for k, noise in enumerate(NOISES):
+            own, printed = series[axis][k], published[axis][k]
+            fitted = {
+                column: getattr(own.fit, field, np.nan) for column, field in _FIT_COLUMNS.items()
+            }
+            rows.append(
+                {
+                    **{
+                        "sensor": sensor,
+                        "axis": name,
+                        "noise": noise,
+                        "failures": len(own.times_s),
+                    },
+                    **{column: fitted.pop(column) for column in ("shape", "scale_h", "ks")},
+                    "reliability": own.reliability(horizon_s),
+                    "basis": _basis(own, horizon_s),
+                    **fitted,
+                    "noisy_activations": len(printed.times_s),
+                    "shape_published": getattr(printed.fit, "shape", np.nan),
+                    "scale_h_published": getattr(printed.fit, "scale", np.nan),
+                    "reliability_published": survivals[axis][k],
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _basis(series: Series, horizon_s: float) -> str:
+    reliability = series.reliability(horizon_s)
+    if np.isnan(reliability):
+        return "not_observed"
+    if series.steady_share and reliability == 1 - series.steady_share:
+        return "steady_noise"
+    return "weibull" if series.uses_fit else "clean_windows"
+
+
+def events_table(day: Day, recorded: Recorded, balls: Spheres) -> pd.DataFrame:
+    expectation, names = day.expectation, day.sensors["sensor"].to_numpy()
+    missed = recorded.due & ~expectation.seen
+    return pd.DataFrame(
+        {
+            "event": np.arange(len(missed)),
+            "time": day.responses.time_ns.astype("datetime64[ns]"),
+            "sensors": expectation.seen.sum(axis=1),
+            "satisfactory": balls.satisfactory.sum(axis=1),
+            "judged": expectation.judged,
+            "size_db": expectation.sources.sizes_db.round(1),
+            **{
+                f"rough_{name}": expectation.sources.positions_m[:, k].round()
+                for k, name in enumerate("xyz")
+            },
+            **{f"centre_{name}": balls.centres_m[:, k].round(1) for k, name in enumerate("xyz")},
+            "radius_m": balls.radii_m.round(1),
+            "missed_by": pd.Series([";".join(names[row]) for row in missed], dtype=object),
+        }
+    )

@@ -1,0 +1,1 @@
+"""The one pass over the samples: triggering, cutting records, spectra and counters."""

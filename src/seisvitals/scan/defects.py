@@ -1,0 +1,179 @@
+"""Samples that are not ground motion: missing, constant, spiked or clipped."""
+
+import numpy as np
+
+from seisvitals.arrays import Floats, Integers
+from seisvitals.compiled import compiled
+
+MISSING, ZEROS, STUCK = 0, 1, 2
+STRETCH_KINDS = ("missing", "zeros", "stuck")
+SHORTEST_FILL = 16
+SPIKE_SURROUND = 12
+_STRIDE = SHORTEST_FILL // 2
+_PROBES = 1000
+
+
+@compiled
+def invalid_stretches(samples: Floats, shortest_stuck: int) -> Integers:
+    """Rows of (first, stop, kind), in order.
+
+    A clipped peak is flat too, and a quiet axis has runs of zeros by chance. So a constant counts
+    from `shortest_stuck` samples on, and fewer zeros only where the samples around are lively.
+    """
+    found = [(0, 0, 0)][:0]
+    size = len(samples)
+    total = 0.0
+    for i in range(size):
+        total += samples[i]
+    stride = _STRIDE if np.isfinite(total) else 1
+    i = done = 0
+    while i < size:
+        value, first, stop = samples[i], i, i + 1
+        if not np.isfinite(value):
+            while stop < size and not np.isfinite(samples[stop]):
+                stop += 1
+            found.append((first, stop, MISSING))
+            done = stop
+        elif i + _STRIDE < size and samples[i + _STRIDE] == value:
+            while first > done and samples[first - 1] == value:
+                first -= 1
+            while stop < size and samples[stop] == value:
+                stop += 1
+            filled = value == 0 and stop - first >= SHORTEST_FILL and _lively(samples, first, stop)
+            if filled or stop - first >= min(shortest_stuck, size):
+                found.append((first, stop, ZEROS if value == 0 else STUCK))
+                done = stop
+        i = max(i + stride, stop)
+    rows = np.empty((len(found), 3), np.int64)
+    for k, row in enumerate(found):
+        rows[k, 0], rows[k, 1], rows[k, 2] = row
+    return rows
+
+
+@compiled
+def _lively(samples: Floats, first: int, stop: int) -> bool:
+    zeros = seen = 0
+    for i in range(max(first - 2 * SHORTEST_FILL, 0), first):
+        zeros, seen = zeros + (samples[i] == 0), seen + 1
+    for i in range(stop, min(stop + 2 * SHORTEST_FILL, len(samples))):
+        zeros, seen = zeros + (samples[i] == 0), seen + 1
+    return 4 * zeros < seen
+
+
+@compiled
+def moments(samples: Floats) -> tuple[float, float, float, float]:
+    """The mean, the sum of squared deviations, the minimum and the maximum."""
+    origin = samples[0]
+    total = squares = 0.0
+    for i in range(len(samples)):
+        deviation = samples[i] - origin
+        total += deviation
+        squares += deviation * deviation
+    # Ordered as integers, the extremes vectorise; as floats they may not, for fear of NaN.
+    bits = samples.view(np.int64)
+    low = high = _ordered(bits[0])
+    for i in range(len(bits)):
+        key = _ordered(bits[i])
+        low, high = min(low, key), max(high, key)
+    extremes = np.array([_ordered(low), _ordered(high)]).view(np.float64)
+    shift = total / len(samples)
+    return origin + shift, max(squares - total * shift, 0.0), extremes[0], extremes[1]
+
+
+@compiled
+def _ordered(bits: int) -> int:
+    return bits ^ ((bits >> 63) & 0x7FFFFFFFFFFFFFFF)
+
+
+@compiled
+def step_sizes(samples: Floats) -> tuple[float, float]:
+    """The typical step between samples, as a σ, and the least step: one count, in any unit."""
+    stride = max(len(samples) // _PROBES, 1) | 1
+    total, least, count = 0.0, np.inf, 0
+    for i in range(1, len(samples), stride):
+        step = abs(samples[i] - samples[i - 1])
+        total, count = total + step, count + 1
+        if step > 0:
+            least = min(least, step)
+    if total == 0:
+        for i in range(1, len(samples)):
+            if samples[i] != samples[i - 1]:
+                least = min(least, abs(samples[i] - samples[i - 1]))
+        return 0.0, least if np.isfinite(least) else 0.0
+    typical = total / count
+    for _ in range(3):  # leave the events out, without the cost of a median
+        total, count = 0.0, 0
+        for i in range(1, len(samples), stride):
+            step = abs(samples[i] - samples[i - 1])
+            if step <= max(3 * typical, least):
+                total, count = total + step, count + 1
+        typical = total / count
+    return 1.3 * typical, least
+
+
+@compiled
+def find_spikes(samples: Floats, typical_step: float, count_size: float) -> Integers:
+    """Where one to three samples leap far from quiet neighbours and come back.
+
+    Ground motion has passed an anti-alias filter, and cannot do that.
+    """
+    found = [0][:0]
+    leap = max(5 * typical_step, 7.5 * count_size)
+    last = len(samples) - SPIKE_SURROUND - 4
+    resume = 0
+    for first in range(SPIKE_SURROUND + 1, last, 64):
+        stretch = samples[first - 1 : min(first + 64, last)]
+        leaps = 0
+        for i in range(len(stretch) - 1):
+            leaps += abs(stretch[i + 1] - stretch[i]) > leap
+        if leaps == 0:
+            continue
+        for i in range(first, first + len(stretch) - 1):
+            if i >= resume and abs(samples[i] - samples[i - 1]) > leap and _is_spike(samples, i):
+                found.append(i)
+                resume = i + 4
+    return np.array(found, np.int64)
+
+
+@compiled
+def _is_spike(samples: Floats, first: int) -> bool:
+    limit = abs(samples[first] - samples[first - 1]) / 3
+    for i in range(first - 1, first - SPIKE_SURROUND - 1, -1):
+        if abs(samples[i] - samples[i - 1]) > limit:
+            return False
+    for stop in range(first + 1, first + 4):
+        calm = abs(samples[stop] - samples[first - 1]) <= limit
+        calm = calm and abs(samples[stop] - samples[stop - 1]) > 1.5 * limit
+        for i in range(stop, stop + SPIKE_SURROUND):
+            calm = calm and abs(samples[i + 1] - samples[i]) <= limit
+        if calm:
+            return True
+    return False
+
+
+@compiled
+def clipped_samples(samples: Floats, count_size: float, transient: bool) -> int:
+    """How many samples sit on a rail; 0 if they do not pile up there.
+
+    Under any natural peak the samples grow more frequent inward. On a rail they do the opposite.
+    A soft rail is only looked for in a `transient`, since steady hum also piles up at its crests.
+    """
+    mean, _, low, high = moments(samples)
+    hard = soft = 0
+    for extreme in (low, high):
+        reach = abs(extreme - mean)
+        if reach < 12 * count_size or reach == 0:
+            continue
+        fringe = max(3.5 * count_size, 0.003 * reach)
+        on = beside = near = inward = 0
+        for i in range(len(samples)):
+            depth = abs(samples[i] - extreme)
+            on += depth == 0
+            beside += depth <= fringe
+            near += depth <= 0.01 * reach
+            inward += depth <= 0.05 * reach
+        if on >= 2 and on > 2 * (beside - on):
+            hard += on
+        if transient and reach > 300 * count_size and near >= 4 and near > 3 * (inward - near):
+            soft += near
+    return max(hard if hard >= 4 else 0, soft if soft >= 8 else 0)

@@ -1,0 +1,151 @@
+"""One axis of one activation: its samples, and what can be said of them alone."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seisvitals.archive.pieces import sample_span_ns
+from seisvitals.arrays import Floats, Integers
+from seisvitals.compiled import compiled
+from seisvitals.scan.defects import (
+    STUCK,
+    clipped_samples,
+    find_spikes,
+    invalid_stretches,
+    moments,
+    step_sizes,
+)
+from seisvitals.scan.energy import band_pass, block_energies, settled_state
+from seisvitals.scan.signal import locate_signal
+from seisvitals.scan.tuning import BLOCKS_PER_STA, Tuning
+from seisvitals.spectra.psd import centred_stretch
+
+SHORTEST_SAMPLES = 32
+_FINE_BLOCKS = 5  # to each of the trigger's, for a sharper onset
+
+
+class Features(NamedTuple):
+    """Positions are in samples; `onset` is -1 where no signal shows. Powers are in the band."""
+
+    mean: float
+    deviations: float
+    low: float
+    high: float
+    count_size: float
+    noise_power: float
+    peak_power: float
+    sustain: float
+    onset: int
+    centre: int
+    end: int
+    clipped: int
+    spikes: int
+    zero_spikes: int
+    peak_is_spike: bool
+
+
+class Seismogram(NamedTuple):
+    axis: int
+    start_ns: int
+    rate_hz: float
+    samples: Floats
+    features: Features
+    psd_stretch: tuple[int, int]
+
+    def time_ns(self, index: int) -> int:
+        return self.start_ns + sample_span_ns(index, self.rate_hz)
+
+
+def stuck_samples(rate_hz: float) -> int:
+    """A constant that lasts this long is no clipped peak."""
+    return max(round(rate_hz), 64)
+
+
+def describe(
+    axis: int,
+    start_ns: int,
+    samples: Floats,
+    tuning: Tuning,
+    search: tuple[int, int] | None = None,
+) -> tuple[Seismogram | None, Integers]:
+    """Measure a record, whose signal is sought in the samples `search`; list its invalid parts.
+
+    Only the longest valid stretch is kept, or the one that holds `search`. A record that is
+    constant throughout is kept whole, as the evidence of a dead axis.
+    """
+    rate = tuning.rate_hz
+    invalid = invalid_stretches(samples, stuck_samples(rate))
+    first, stop = 0, len(samples)
+    if len(invalid) and not _is_constant(invalid, stop):
+        first, stop = _valid_stretch(invalid, stop, search[0] if search else -1)
+    if stop - first < SHORTEST_SAMPLES:
+        return None, invalid
+    samples = samples[first:stop]
+    begin, end = (search[0] - first, search[1] - first) if search else (0, len(samples))
+    block = min(max(tuning.block // _FINE_BLOCKS, 1), len(samples) // 8)
+    sta = round(BLOCKS_PER_STA * tuning.block / block)
+    poles = band_pass(rate, tuning.low_hz, tuning.high_hz)
+    lead = round(0.3 * rate / tuning.low_hz)
+    features = Features(*_measure(samples, poles, lead, block, sta, begin, end))
+    stretch = (0, len(samples))
+    if search is None:
+        stretch = centred_stretch(len(samples), features.centre, 8 * BLOCKS_PER_STA * tuning.block)
+    start_ns += sample_span_ns(first, rate)
+    return Seismogram(axis, start_ns, rate, samples, features, stretch), invalid
+
+
+def _is_constant(invalid: Integers, size: int) -> bool:
+    first, stop, kind = invalid[0]
+    return bool(first == 0 and stop == size and 0 < kind <= STUCK)
+
+
+def valid_stretches(invalid: Integers, size: int) -> list[tuple[int, int]]:
+    edges = [0, *invalid[:, :2].ravel().tolist(), size]
+    return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+
+
+def _valid_stretch(invalid: Integers, size: int, holding: int) -> tuple[int, int]:
+    stretches = valid_stretches(invalid, size)
+    if holding >= 0:
+        stretches = [(first, stop) for first, stop in stretches if first <= holding < stop]
+    return max(stretches, key=lambda stretch: stretch[1] - stretch[0], default=(0, 0))
+
+
+@compiled
+def _measure(
+    samples: Floats, poles: Floats, lead: int, block: int, sta: int, first: int, stop: int
+) -> tuple[Any, ...]:
+    mean, deviations, low, high = moments(samples)
+    typical_step, count_size = step_sizes(samples)
+    energies = block_energies(samples, block, poles, settled_state(samples, lead))
+    floor = max(count_size**2 / 48, 1e-300)
+    noise, peak, sustain, onset, peak_at, centre, end = locate_signal(
+        energies, sta, first // block, stop // block + 1, floor
+    )
+    spikes = find_spikes(samples, typical_step, count_size)
+    zero_spikes, peak_is_spike = 0, False
+    for at in spikes:
+        zero_spikes += samples[at] == 0
+        holds_peak = (peak_at - 2) * block <= at < (peak_at + sta) * block
+        # Its own energy, spread over the STA, must account for the peak.
+        if holds_peak and (samples[at] - samples[at - 1]) ** 2 > 0.1 * peak * sta * block:
+            peak_is_spike = True
+    clipped = clipped_samples(samples, count_size, onset >= 0)
+    if clipped <= 3 * len(spikes):  # dropouts to zero also share one extreme
+        clipped = 0
+    return (
+        mean, deviations, low, high, count_size, noise, peak, sustain * block,
+        onset * block if onset >= 0 else -1, centre * block, min(end * block, len(samples)),
+        clipped, len(spikes), zero_spikes, peak_is_spike and onset >= 0,
+    )  # fmt: skip
+
+
+def quiet_part(seismogram: Seismogram) -> Floats:
+    """The longer of the noise before the signal and the noise after it."""
+    samples, features = seismogram.samples, seismogram.features
+    if features.onset < 0:
+        return samples
+    before = samples[: max(features.onset - len(samples) // 200 - 2, 0)]
+    after = samples[features.end :]
+    # A coda fades slowly into the noise, so the tail must be much the longer to be preferred.
+    return np.asarray(after[len(after) // 3 :] if len(after) > 3 * len(before) else before)

@@ -1,0 +1,84 @@
+"""Where in a record the signal lies, and how it stands against the noise before it."""
+
+import numpy as np
+
+from seisvitals.arrays import Floats
+from seisvitals.compiled import compiled
+
+VISIBLE_RATIO = 3.0
+"""The least peak STA over the noise at which a record shows a signal."""
+_QUIET_RATIO = 1.8
+
+
+@compiled
+def locate_signal(
+    energies: Floats, sta: int, first: int, stop: int, floor: float
+) -> tuple[float, float, float, int, int, int, int]:
+    """Find the strongest signal whose peak lies in blocks [first, stop); `sta` is in blocks too.
+
+    Returns the noise and the peak as mean squares, the number of blocks that the signal's energy
+    would fill at its peak, and then the blocks of the onset, the peak's start, the energy's centre
+    and the end. With no signal, the onset is -1 and the rest span the record.
+    """
+    size = len(energies)
+    sta = min(sta, size)
+    sums = np.zeros(size + 1)
+    for i in range(size):
+        sums[i + 1] = sums[i] + max(energies[i], floor)
+    first = min(max(first, 0), size - sta)
+    peak_at = _loudest(sums, sta, first, max(min(stop - sta, size - sta), first) + 1)
+    peak = (sums[peak_at + sta] - sums[peak_at]) / sta
+    averages = (sums[sta::sta] - sums[: size - sta + 1 : sta]) / sta
+    typical = np.median(averages)
+
+    lead = max(first - 10 * sta, 0)
+    onset = _change_point(sums, lead, peak_at + (sta + 1) // 2)
+    # The S wave is the sharpest change, but a weaker P wave may come before it.
+    for _ in range(3):
+        earlier = _change_point(sums, lead, onset)
+        if earlier >= onset or earlier < first or 2 * (earlier - lead) < sta:
+            break
+        before = (sums[earlier] - sums[lead]) / (earlier - lead)
+        between = (sums[onset] - sums[earlier]) / (onset - earlier)
+        if between < max(2.0, 1 + 1.5 * sta / (onset - earlier)) * before:
+            break
+        onset = earlier
+    noise = typical
+    if onset >= 3:
+        noise = sums[onset] / onset
+        if noise > _QUIET_RATIO * typical or (onset < sta and noise * _QUIET_RATIO > typical):
+            noise = typical
+    if not peak > VISIBLE_RATIO * noise:
+        return min(typical, sums[size] / size), peak, 0.0, -1, peak_at, size // 2, size
+
+    end = peak_at + sta
+    span = min(2 * sta, size)
+    while end + span <= size and sums[end + span] - sums[end] > _QUIET_RATIO * noise * span:
+        end += 1
+    end = size if end + span > size else min(end + sta, size)
+    half = (sums[onset] + sums[end]) / 2
+    centre = int(np.searchsorted(sums, half))
+    sustain = (sums[end] - sums[onset] - noise * (end - onset)) / (peak - noise)
+    return noise, peak, sustain, onset, peak_at, centre, end
+
+
+@compiled
+def _loudest(sums: Floats, sta: int, first: int, stop: int) -> int:
+    best = first
+    for i in range(first, stop):
+        if sums[i + sta] - sums[i] > sums[best + sta] - sums[best]:
+            best = i
+    return best
+
+
+@compiled
+def _change_point(sums: Floats, first: int, stop: int) -> int:
+    """The block at which the energy most likely steps up (Akaike's criterion), or else `stop`."""
+    best, least = stop, np.inf
+    for k in range(first + 2, stop):
+        before, after = (sums[k] - sums[first]) / (k - first), (sums[stop] - sums[k]) / (stop - k)
+        if after > before > 0:
+            cost = (k - first) * np.log(before) + (stop - k) * np.log(after)
+            if cost < least:
+                best, least = k, cost
+    return best

@@ -1,0 +1,22 @@
+"""What a scan hands on. The scanners do not know where it goes."""
+
+from typing import Protocol
+
+from seisvitals.arrays import Floats
+from seisvitals.scan.seismogram import Seismogram
+from seisvitals.scan.tally import Tally
+
+
+class Sink(Protocol):
+    def activation(self, time_ns: int, end_ns: int, seismograms: list[Seismogram]) -> None: ...
+
+    def window(self, tally: Tally) -> None: ...
+
+    def span(
+        self, axis: int, kind: str, start_ns: int, end_ns: int, samples: int, value: float = 0.0
+    ) -> None:
+        """A stretch that was `recorded`, or within that `missing`, `zeros` or `stuck`."""
+
+    def envelope(
+        self, axis: int, start_ns: int, tick_ns: float, peaks: Floats, noise: Floats
+    ) -> None: ...

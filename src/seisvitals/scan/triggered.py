@@ -1,0 +1,130 @@
+"""Scanning records that the mine's system has already cut: each one is an activation."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby
+
+from seisvitals.archive.reader import SampleReader
+from seisvitals.archive.runs import Run
+from seisvitals.scan.background import Background
+from seisvitals.scan.defects import STRETCH_KINDS
+from seisvitals.scan.seismogram import Seismogram, describe, quiet_part
+from seisvitals.scan.sink import Sink
+from seisvitals.scan.tally import Tally
+from seisvitals.scan.tuning import Tuning
+
+_Record = list[tuple[int, Run]]
+# The noise of a window's records waits in memory until it is this many samples.
+_WAITING_SAMPLES = 1 << 17
+
+
+def scan_triggered(
+    sensors: Sequence[Mapping[int, list[Run]]],
+    edges_ns: Sequence[int],
+    reader: SampleReader,
+    tuning_for: Callable[[float], Tuning],
+    sink: Sink,
+) -> None:
+    """Scan in order of time, so that a file with many sensors is decoded once."""
+    records = sorted(
+        (record for runs in sensors for record in _records(runs)),
+        key=lambda record: (record[0][1].start_ns, record[0][0]),
+    )
+
+    def window_of(record: _Record) -> int:
+        return min(max(bisect_right(edges_ns, record[0][1].start_ns), 1), len(edges_ns) - 1)
+
+    for window, its_records in groupby(records, window_of):
+        counters = _WindowCounters(edges_ns[window - 1], edges_ns[window], tuning_for)
+        for record in its_records:
+            seismograms = _read(record, reader, tuning_for, sink)
+            if seismograms:
+                sink.activation(*_signal_span_ns(seismograms), seismograms)
+                for seismogram in seismograms:
+                    counters.add(seismogram)
+        for tally in counters.close():
+            sink.window(tally)
+
+
+def _records(runs: Mapping[int, list[Run]]) -> Iterator[_Record]:
+    """A sensor's runs that overlap in time are the axes of one record."""
+    ordered = sorted((run.start_ns, axis, k) for axis in runs for k, run in enumerate(runs[axis]))
+    record: _Record = []
+    end_ns = 0
+    for start_ns, axis, k in ordered:
+        if record and start_ns >= end_ns:
+            yield record
+            record = []
+        end_ns = max(end_ns, runs[axis][k].end_ns) if record else runs[axis][k].end_ns
+        record.append((axis, runs[axis][k]))
+    if record:
+        yield record
+
+
+def _read(
+    record: _Record, reader: SampleReader, tuning_for: Callable[[float], Tuning], sink: Sink
+) -> list[Seismogram]:
+    longest: dict[int, Seismogram] = {}
+    for axis, run in record:
+        samples = reader.read(run, 0, len(run))
+        seismogram, invalid = describe(axis, run.start_ns, samples, tuning_for(run.rate))
+        sink.span(axis, "recorded", run.start_ns, run.end_ns, len(samples))
+        for first, stop, kind in invalid.tolist():
+            times = run.time_ns(first), run.time_ns(stop)
+            sink.span(axis, STRETCH_KINDS[kind], *times, stop - first, samples[first])
+        if seismogram is not None and (
+            axis not in longest or len(seismogram.samples) > len(longest[axis].samples)
+        ):
+            longest[axis] = seismogram
+    return [longest[axis] for axis in sorted(longest)]
+
+
+def _signal_span_ns(seismograms: list[Seismogram]) -> tuple[int, int]:
+    """From the first onset on the clearest axes to the signal's end; else the whole record."""
+    showing = [each for each in seismograms if each.features.onset >= 0]
+    if not showing:
+        first = seismograms[0]
+        return first.start_ns, first.time_ns(len(first.samples))
+    ratios = [each.features.peak_power / each.features.noise_power for each in showing]
+    least = min(max(ratios) / 2, 10.0)
+    clear = [each for each, ratio in zip(showing, ratios, strict=True) if ratio >= least]
+    return (
+        min(each.time_ns(each.features.onset) for each in clear),
+        max(each.time_ns(each.features.end) for each in clear),
+    )
+
+
+class _WindowCounters:
+    def __init__(self, start_ns: int, end_ns: int, tuning_for: Callable[[float], Tuning]) -> None:
+        self._span_ns, self._tuning_for = (start_ns, end_ns), tuning_for
+        self._tallies: dict[tuple[int, float], Tally] = {}
+        self._waiting: defaultdict[tuple[int, float], list[Seismogram]] = defaultdict(list)
+
+    def add(self, seismogram: Seismogram) -> None:
+        key, features = (seismogram.axis, seismogram.rate_hz), seismogram.features
+        if key not in self._tallies:
+            background = Background(key[1], self._tuning_for(key[1]).segment // 2)
+            self._tallies[key] = Tally(seismogram.axis, *self._span_ns, background)
+        if features.low == features.high:
+            return
+        tally, waiting = self._tallies[key], self._waiting[key]
+        tally.add_moments(len(seismogram.samples), *features[:4])
+        tally.add_count_size(features.count_size)
+        tally.spikes += features.spikes
+        tally.zero_spikes += features.zero_spikes
+        tally.noise_powers.append(features.noise_power)
+        waiting.append(seismogram)
+        if len(waiting) * len(seismogram.samples) >= _WAITING_SAMPLES and len(waiting) >= 8:
+            self._add_noise(key)
+
+    def close(self) -> list[Tally]:
+        for key in list(self._waiting):
+            self._add_noise(key)
+        return list(self._tallies.values())
+
+    def _add_noise(self, key: tuple[int, float]) -> None:
+        waiting = self._waiting.pop(key)
+        parts = [quiet_part(seismogram) for seismogram in waiting]
+        powers = [seismogram.features.noise_power for seismogram in waiting]
+        self._tallies[key].background.add_records(parts, powers)

@@ -1,0 +1,73 @@
+"""The band and the windows that suit a sample rate."""
+
+from dataclasses import dataclass
+
+from seisvitals.spans import NS
+
+LEAD_IN_NS = 30 * NS
+"""How much of the day before the scan reads, to see an event at midnight whole."""
+BLOCKS_PER_STA = 5
+BLOCKS_PER_TICK = 25
+
+
+def lower_band_edge_hz(rate_hz: float) -> float:
+    """Below this lie ocean swell and drift, which would swamp every sum of power."""
+    return min(rate_hz / 40, 10.0)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    rate_hz: float
+    low_hz: float
+    high_hz: float
+    block: int
+    """Samples in a block, the trigger's step."""
+    lta_s: float
+    level: float
+    off_level: float
+
+    @property
+    def block_s(self) -> float:
+        return self.block / self.rate_hz
+
+    @property
+    def sta_s(self) -> float:
+        return BLOCKS_PER_STA * self.block_s
+
+    @property
+    def hold_s(self) -> float:
+        """A trigger this soon after the last is the same activation: the S wave after the P."""
+        return 6 * self.sta_s
+
+    @property
+    def longest_s(self) -> float:
+        """What lasts longer is a new noise level, not an event."""
+        return 100 * self.sta_s
+
+    @property
+    def shortest_record_s(self) -> float:
+        return 20 * self.sta_s
+
+    @property
+    def segment(self) -> int:
+        """Samples in a segment of the background spectrum: bins of 0.5 Hz or finer."""
+        return max(256, 1 << (round(2 * self.rate_hz) - 1).bit_length())
+
+
+def tune(
+    rate_hz: float,
+    *,
+    level: float = 5.0,
+    off_level: float = 2.0,
+    sta_s: float | None = None,
+    lta_s: float | None = None,
+    low_hz: float | None = None,
+    high_hz: float | None = None,
+) -> Tuning:
+    """Fill in what is not given. A band that this rate cannot hold is cut down to one it can."""
+    sta_s = sta_s or max(50 / rate_hz, 0.05)
+    high_hz = min(high_hz or 1000.0, 0.4 * rate_hz)
+    low_hz = min(low_hz or lower_band_edge_hz(rate_hz), high_hz / 2)
+    block = max(1, round(sta_s * rate_hz / BLOCKS_PER_STA))
+    lta_s = max(lta_s or 40 * sta_s, 2 * sta_s)
+    return Tuning(rate_hz, low_hz, high_hz, block, lta_s, level, min(off_level, level))

@@ -1,0 +1,1 @@
+"""Every setting: its type, default and meaning, and how it is read."""

@@ -1,0 +1,154 @@
+"""Reading settings from a file and from `--set`, with one clear message for any mistake."""
+
+import difflib
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from seisvitals.errors import InputError
+from seisvitals.settings.schema import Settings
+from seisvitals.tables.text import read_text
+
+MAX_FILE_BYTES = 1 << 20
+_PATHS = ("archive", "sensors", "out")
+
+
+class _TextLoader(yaml.BaseLoader):
+    """Leaves typing to the schema: plain YAML reads 007 as 7, NO as false and 06:30 as 390."""
+
+    def construct_scalar(self, node: Any) -> Any:
+        is_null = not node.style and node.value in ("", "~", "null", "Null", "NULL")
+        return None if is_null else node.value
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key.value, str) and key.value in seen:
+                raise yaml.MarkedYAMLError(
+                    None, None, f"{key.value} is given twice", key.start_mark
+                )
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+def load_settings(
+    file: Path | None = None, assignments: Iterable[str] = (), **given: Any
+) -> Settings:
+    """The file, then each `section.key=value`, then the arguments that are not None."""
+    values = _read_file(file) if file else {}
+    if file:
+        settings_from(values, str(file), whole=False)
+    for assignment in assignments:
+        change = _parse_assignment(assignment)
+        settings_from(change, f"--set {assignment}", whole=False)
+        values = _merged(values, change)
+    values |= {name: value for name, value in given.items() if value is not None}
+    return settings_from(values, "the settings")
+
+
+def settings_from(values: Mapping[str, Any], source: str, *, whole: bool = True) -> Settings:
+    """Check a mapping, and make its paths absolute. If not `whole`, keys are checked singly."""
+    values = {key: value for key, value in values.items() if value is not None or _unknown(key)}
+    try:
+        settings = Settings.model_validate(values)
+    except ValidationError as error:
+        problems = error.errors()
+        if not whole and all(
+            isinstance(problem["input"], dict) and problem["type"] == "value_error"
+            for problem in problems
+        ):
+            return Settings()
+        raise InputError(f"{source}: {_explain(problems)}") from None
+    paths = {name: path for name in _PATHS if (path := getattr(settings, name))}
+    return settings.model_copy(
+        update={name: path.expanduser().resolve() for name, path in paths.items()}
+    )
+
+
+def setting_names(model: type[BaseModel] = Settings, prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        yield prefix + name
+        if isinstance(field.default, BaseModel):
+            yield from setting_names(type(field.default), f"{prefix}{name}.")
+
+
+def _unknown(key: str) -> bool:
+    return key not in Settings.model_fields
+
+
+def _read_file(file: Path) -> dict[str, Any]:
+    if not file.is_file():
+        raise InputError(f"{file}: there is no such settings file. Check the path.")
+    if file.stat().st_size > MAX_FILE_BYTES:
+        raise InputError(f"{file}: a settings file may be at most 1 MiB. Is this the right file?")
+    values = _parse_yaml(read_text(file), str(file)) or {}
+    if not isinstance(values, dict):
+        raise InputError(f"{file}: expected lines of `key: value`, as in config/config.yaml.")
+    return values
+
+
+def _parse_yaml(text: str, source: str) -> Any:
+    try:
+        if any(isinstance(token, yaml.AliasToken) for token in yaml.scan(text)):
+            raise InputError(f"{source}: put quotes round a value that starts with `*`.")
+        return yaml.load(text, _TextLoader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(f"{source}{line}: this is not valid YAML: {error.problem}.") from None
+    except (yaml.YAMLError, RecursionError):
+        raise InputError(f"{source}: this is not valid YAML.") from None
+
+
+def _parse_assignment(assignment: str) -> dict[str, Any]:
+    key, equals, text = assignment.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"--set {assignment}: write it as section.key=value.")
+    text = text.strip()
+    is_yaml = text in ("null", "~") or text.startswith(("{", "[", '"', "'"))
+    value: Any = _parse_yaml(text, f"--set {assignment}") if is_yaml else text
+    # A third part is a key of a mapping, which may hold dots itself.
+    for part in reversed(key.strip().split(".", 2)):
+        value = {part: value}
+    return dict(value)
+
+
+def _merged(base: dict[str, Any], change: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in change.items():
+        both = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _merged(base[key], value) if both else value
+    return merged
+
+
+def _explain(problems: list[Any]) -> str:
+    first, names = problems[0], list(setting_names())
+    parts = [str(part) for part in first["loc"]]
+    if first["type"] in ("extra_forbidden", "invalid_key"):
+        key = ".".join(parts)
+        return f"there is no setting `{key}`. Did you mean `{_nearest(key, names)}`?"
+    while parts and ".".join(parts) not in names:
+        parts.pop()
+    key = ".".join(parts)
+    wanted = [
+        re.sub(r"^Value error, |^Input should be |, unable to parse.*", "", problem["msg"])
+        for problem in problems
+        if list(problem["loc"][: len(parts)]) == parts
+    ]
+    if first["type"] == "model_type":
+        return f"`{key}` is a section: give its keys, such as `{names[names.index(key) + 1]}`."
+    if isinstance(first["input"], dict) and first["type"] == "value_error":
+        return f"{key}: {wanted[0]}." if key else f"{wanted[0]}."
+    verb = "" if first["type"] == "value_error" else "it should be "
+    return f"`{key}` is {str(first['input'])[:60]!r}; {verb}{', or '.join(dict.fromkeys(wanted))}."
+
+
+def _nearest(key: str, names: list[str]) -> str:
+    def likeness(name: str) -> float:
+        pairs = ((key, name), (key.rpartition(".")[2], name.rpartition(".")[2]))
+        return sum(difflib.SequenceMatcher(None, a.lower(), b).ratio() for a, b in pairs)
+
+    return max(names, key=likeness)

@@ -1,0 +1,1 @@
+"""Power spectra, and the lines in them."""

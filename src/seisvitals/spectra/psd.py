@@ -1,0 +1,61 @@
+"""The periodogram under Nuttall's window (Neira et al. 2018, eq. 9-10)."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from seisvitals.arrays import Floats
+
+_NUTTALL = (0.3635819, -0.4891775, 0.1365995, -0.0106411)
+# A tone keeps 99.9% of its power within this many bins of its frequency.
+MAIN_LOBE_BINS = 3.0
+
+
+@lru_cache(maxsize=64)
+def nuttall(length: int) -> Floats:
+    """The periodic form, as SciPy uses for spectra, scaled so that its squares sum to 1."""
+    phase = 2 * np.pi * np.arange(length) / length
+    window = np.sum([weight * np.cos(k * phase) for k, weight in enumerate(_NUTTALL)], axis=0)
+    window /= np.sqrt(np.sum(window**2))
+    window.flags.writeable = False
+    return np.asarray(window)
+
+
+def periodogram(samples: Floats, rate_hz: float, padded_length: int | None = None) -> Floats:
+    """One-sided density in units²/Hz along the last axis, after taking off the mean."""
+    length = samples.shape[-1]
+    windowed = (samples - samples.mean(axis=-1, keepdims=True)) * nuttall(length)
+    spectrum = fft.rfft(windowed, padded_length or length)
+    return one_sided(spectrum.real**2 + spectrum.imag**2, rate_hz, padded_length or length)
+
+
+def one_sided(power: Floats, rate_hz: float, length: int) -> Floats:
+    """Turn |FFT|² under a unit-energy window into a density, in place."""
+    power *= 2 / rate_hz
+    power[..., 0] /= 2
+    if length % 2 == 0:
+        power[..., -1] /= 2
+    return power
+
+
+def centred_stretch(length: int, centre: int, shortest: int) -> tuple[int, int]:
+    """The longest stretch of a record that has `centre` in its middle third.
+
+    The window takes 37 dB off a signal at a tenth of the record, and under 6 dB off one at a third.
+    """
+    nearer_end = min(centre, length - centre)
+    size = min(length, max(3 * nearer_end, shortest))
+    if size < length:
+        size = quick_length(size)
+    return (0, size) if 2 * centre <= length else (length - size, length)
+
+
+@lru_cache(maxsize=4096)
+def quick_length(length: int) -> int:
+    """The longest length up to this one of the form (4 to 7) × 2^k.
+
+    Such lengths transform quickly, and there are few, so that records can be handled in batches.
+    """
+    shift = max(length.bit_length() - 3, 0)
+    return length >> shift << shift

@@ -1,0 +1,93 @@
+"""From the scan to `activations.zarr`: events, indicators, thresholds and noisy flags."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.activations import choices
+from seisvitals.activations.grouping import group_activations
+from seisvitals.activations.indicators import Method, measure
+from seisvitals.settings.schema import Noise, fixed
+from seisvitals.stages.recipe import DayRecipes
+from seisvitals.stores.activations import write_activations
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.scanned import ScannedDay
+
+ASSUMED_MAINS_HZ = 50.0
+
+
+def flag_activations(paths: DayPaths) -> None:
+    recipes, records = DayRecipes(paths, "activations"), ScannedDay(paths)
+    noise, sensors = recipes.settings.noise, recipes.sensors
+    table = with_sensor_numbers(records, sensors)
+    day_start_ns = records.facts["interval_ns"][0]
+    table = table.join(
+        group_activations(
+            table,
+            sensors,
+            day_start_ns if records.continuous else np.iinfo(np.int64).min,
+            min_sensors=recipes.settings.events.min_sensors,
+            slowest_m_s=recipes.settings.events.slowest_m_s,
+        )
+    )
+    # Indicators depend on the instrument and the band, so each group has its own thresholds.
+    kinds = pd.Series(sensors["kind"].to_numpy()[table["sensor"]], name="kind")
+    groups = table.groupby([kinds, "rate_hz"])
+    table["group"] = groups.ngroup()
+
+    found_hz = fixed(noise.mains_hz) or choices.find_mains_hz(records, table)
+    method = method_of(noise, found_hz or ASSUMED_MAINS_HZ)
+    if noise.hfnr_cutoff_hz == "auto":
+        table["cutoff_hz"] = table["group"].map(
+            choices.reference_cutoffs_hz(records, table, method)
+        )
+    else:
+        table["cutoff_hz"] = (
+            np.nan if noise.hfnr_cutoff_hz == "per_record" else noise.hfnr_cutoff_hz
+        )
+    table["cutoff_hz"] = table["cutoff_hz"].astype(float)
+    table = table.join(measure(records, table, method).astype(np.float32))
+
+    chosen = [
+        {"kind": kind, "rate_hz": rate_hz, **_thresholds(table.iloc[rows], noise)}
+        for (kind, rate_hz), rows in sorted(groups.indices.items())
+    ]
+
+    def threshold(name: str) -> np.ndarray:
+        return np.array([group[f"{name}_threshold"] for group in chosen])[table["group"]]
+
+    table["noisy_enm"] = table["enm"] > threshold("enm")
+    table["noisy_hfnr"] = table["hfnr"] < threshold("hfnr")
+    table["noisy_snr"] = table["snr"] < threshold("snr")
+    source = "setting" if fixed(noise.mains_hz) else "spectra" if found_hz else "assumed"
+    attributes = {"mains_hz": method.mains_hz, "mains_from": source, "groups": chosen}
+    write_activations(paths, table, records.axes, attributes)
+
+
+def with_sensor_numbers(records: ScannedDay, sensors: pd.DataFrame) -> pd.DataFrame:
+    sensor_of_axis = pd.Index(sensors["sensor"]).get_indexer(records.axes["sensor"])
+    return records.seismograms.assign(sensor=sensor_of_axis[records.seismograms["axis"]])
+
+
+def method_of(noise: Noise, mains_hz: float) -> Method:
+    return Method(
+        mains_hz=mains_hz,
+        harmonics=noise.harmonics,
+        drift_hz=noise.drift_hz,
+        lobe_bins=noise.lobe_bins,
+        low_hz=fixed(noise.low_hz),
+        limit_hz=fixed(noise.limit_hz),
+        hfnr_share=noise.hfnr_share,
+        own_cutoff=noise.hfnr_cutoff_hz == "per_record",
+        sampled_sigma=noise.noise_sigma == "sampled",
+    )
+
+
+def _thresholds(group: pd.DataFrame, noise: Noise) -> dict[str, Any]:
+    cutoff_hz = float(group["cutoff_hz"].iloc[0])
+    chosen: dict[str, Any] = {"hfnr_cutoff_hz": None if np.isnan(cutoff_hz) else cutoff_hz}
+    for name, automatic in choices.automatic_thresholds(group).items():
+        given = fixed(getattr(noise, name))
+        chosen[name] = automatic if given is None else given
+    return chosen

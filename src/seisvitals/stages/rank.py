@@ -1,0 +1,106 @@
+"""From the activations to the day's tables: findings, fits, events, quality and the ranking."""
+
+from typing import Any
+
+import numpy as np
+
+from seisvitals import spans as sp
+from seisvitals.diagnosis.day import Criteria, Day
+from seisvitals.diagnosis.inputs import with_input_findings
+from seisvitals.diagnosis.verdict import diagnose, findings_table
+from seisvitals.quality.figures import quality_table
+from seisvitals.ranking.assessment import Assessment, assess
+from seisvitals.ranking.index import NOISES
+from seisvitals.settings.schema import fixed
+from seisvitals.stages.activations import method_of, with_sensor_numbers
+from seisvitals.stages.recipe import DayRecipes
+from seisvitals.stores.activations import read_activations
+from seisvitals.stores.atomic import write_json
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.scanned import ScannedDay
+from seisvitals.stores.tables import write_table
+from seisvitals.stores.version import FORMAT_VERSION
+
+
+def rank_day(paths: DayPaths) -> None:
+    recipes, records = DayRecipes(paths, "rank"), ScannedDay(paths)
+    ranking = recipes.settings.ranking
+    day, choices = load_day(paths, recipes, records)
+    bad_files = recipes["rank"]["bad_files"]
+    listed = {file["path"] for file in bad_files}
+    bad_files = bad_files + [
+        {"path": path, "status": "damaged", "reason": reason, "sensor": ""}
+        for path, reason in records.facts["problems"].items()
+        if path not in listed
+    ]
+    findings = diagnose(day, ran_before=records.facts["ran_before"])
+    findings = with_input_findings(day, findings, bad_files, recipes["rank"]["unknown_channels"])
+    assessment = assess(
+        day,
+        findings,
+        horizon_h=fixed(ranking.horizon_h),
+        min_intervals=ranking.min_intervals,
+        inspect_share=ranking.inspect_share,
+    )
+    write_table(paths / "events.csv", assessment.events)
+    write_table(paths / "weibull.csv", assessment.weibull)
+    write_table(paths / "findings.csv", findings_table(findings))
+    write_table(
+        paths / "quality.csv", quality_table(records, day.coverage, day.interval, day.clipped)
+    )
+    write_table(paths / "ranking.csv", assessment.ranking)
+    write_json(paths / "assessment.json", _summary(day, assessment, choices, bad_files))
+
+
+def load_day(
+    paths: DayPaths, recipes: DayRecipes, records: ScannedDay
+) -> tuple[Day, dict[str, Any]]:
+    """The day as the diagnosis sees it, and the choices that were made for its activations."""
+    settings = recipes.settings
+    activations, choices = read_activations(paths)
+    criteria = Criteria(
+        **settings.findings.model_dump(),
+        **settings.events.model_dump(),
+        trigger_level=settings.trigger.level,
+    )
+    day = Day(
+        records,
+        with_sensor_numbers(records, recipes.sensors).join(activations),
+        recipes.sensors,
+        np.array([records.facts["interval_ns"]]),
+        method_of(settings.noise, choices["mains_hz"]),
+        criteria,
+    )
+    return day, choices
+
+
+def _summary(
+    day: Day, assessment: Assessment, choices: dict[str, Any], bad_files: list[dict[str, str]]
+) -> dict[str, Any]:
+    names = day.records.axes[["sensor", "axis"]].to_numpy()
+    sure_db = day.expectation.sure_db
+    return {
+        "format_version": FORMAT_VERSION,
+        "layout": "continuous" if day.records.continuous else "triggered",
+        "interval_ns": day.interval[0].tolist(),
+        "recorded_ns": day.coverage.network.tolist(),
+        "recorded_s": sp.total_s(day.coverage.network),
+        "choices": choices
+        | {
+            "horizon_h": assessment.horizon_h,
+            "expected_from_db": round(sure_db, 1) if np.isfinite(sure_db) else None,
+        },
+        "bad_files": bad_files,
+        "failures": [
+            {
+                "sensor": sensor,
+                "axis": axis,
+                "noise": noise,
+                "times_s": series.times_s.round(3).tolist(),
+                "observed_s": series.observed_s.round(3).tolist(),
+            }
+            for (sensor, axis), its in zip(names, assessment.series, strict=True)
+            for noise, series in zip(NOISES, its, strict=True)
+            if len(series.times_s)
+        ],
+    }

@@ -1,0 +1,26 @@
+"""Reading the recipes that the planner wrote for a day."""
+
+from typing import Any
+
+import pandas as pd
+
+from seisvitals.settings.schema import Settings
+from seisvitals.stores.atomic import read_json
+from seisvitals.stores.paths import OUTPUTS, DayPaths
+
+
+class DayRecipes:
+    """The recipes of the stages up to and including one: a stage cannot see later settings."""
+
+    def __init__(self, paths: DayPaths, last_stage: str) -> None:
+        stages = list(OUTPUTS)[: list(OUTPUTS).index(last_stage) + 1]
+        self.by_stage = {stage: read_json(paths.recipe(stage)) for stage in stages}
+        sections = (recipe["settings"].items() for recipe in self.by_stage.values())
+        self.settings = Settings.model_validate({name: v for each in sections for name, v in each})
+
+    def __getitem__(self, stage: str) -> dict[str, Any]:
+        return dict(self.by_stage[stage])
+
+    @property
+    def sensors(self) -> pd.DataFrame:
+        return pd.DataFrame(self["activations"]["sensors"])

@@ -1,0 +1,1 @@
+"""Results on disk: where they lie, and writing and reading them."""

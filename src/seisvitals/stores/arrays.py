@@ -1,0 +1,143 @@
+"""Zarr stores that plain `xarray.open_zarr` opens: columns, and flat arrays of ragged rows."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import zarr
+from numpy.typing import DTypeLike, NDArray
+from zarr.codecs import BloscCodec, Crc32cCodec
+
+from seisvitals import __version__
+from seisvitals.errors import InputError
+from seisvitals.stores.atomic import replacing
+from seisvitals.stores.version import FORMAT_VERSION, check_format
+
+TIME_UNITS = "nanoseconds since 1970-01-01"
+_CHUNK = 1 << 18
+_SHARD = 1 << 24
+
+zarr.config.set({"threading.max_workers": 1, "async.concurrency": 1})
+
+
+class StoreWriter:
+    def __init__(self, group: zarr.Group) -> None:
+        self._group = group
+
+    def columns(self, dimension: str, columns: Mapping[str, tuple[Any, str, str]]) -> None:
+        """Each column is (values, units, meaning)."""
+        for name, (values, units, meaning) in columns.items():
+            values = np.asarray(values)
+            is_text = values.dtype.kind in "OUT"
+            array = self._create(
+                name, dimension, len(values), str if is_text else values.dtype, units, meaning
+            )
+            array[:] = values.astype(object) if is_text else values
+
+    def flat(
+        self,
+        name: str,
+        dtype: DTypeLike,
+        size: int,
+        rows: Iterable[NDArray[Any]],
+        units: str,
+        meaning: str,
+    ) -> None:
+        """Write rows end to end, holding one shard in memory at a time."""
+        array = self._create(name, f"{name}_value", size, dtype, units, meaning, sharded=True)
+        buffer = np.empty(min(size, _SHARD), dtype)
+        written = filled = 0
+        for row in rows:
+            while len(row):
+                taken = min(len(row), len(buffer) - filled)
+                buffer[filled : filled + taken], row = row[:taken], row[taken:]
+                filled += taken
+                if filled == len(buffer) or written + filled == size:
+                    array[written : written + filled] = buffer[:filled]
+                    written, filled = written + filled, 0
+
+    def _create(
+        self,
+        name: str,
+        dimension: str,
+        size: int,
+        dtype: Any,
+        units: str,
+        meaning: str,
+        *,
+        sharded: bool = False,
+    ) -> Any:
+        chunk = max(min(size, _CHUNK if sharded else _SHARD), 1)
+        shard = min(max(-(-size // chunk), 1) * chunk, _SHARD)
+        return self._group.create_array(
+            name,
+            shape=(size,),
+            dtype=dtype,
+            chunks=(chunk,),
+            shards=(shard,) if sharded else None,
+            compressors=[BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"), Crc32cCodec()],
+            fill_value=np.nan if dtype is not str and np.dtype(dtype).kind == "f" else None,
+            chunk_key_encoding={"name": "default", "separator": "."},
+            dimension_names=(dimension,),
+            attributes={"long_name": meaning} | ({"units": units} if units else {}),
+            config={"write_empty_chunks": True},
+        )
+
+
+@contextmanager
+def writing_store(path: Path, attributes: Mapping[str, Any]) -> Iterator[StoreWriter]:
+    stamps = {"format_version": FORMAT_VERSION, "seisvitals_version": __version__}
+    with replacing(path) as partial:
+        store = zarr.storage.LocalStore(partial)
+        yield StoreWriter(zarr.create_group(store, attributes={**stamps, **attributes}))
+        with warnings.catch_warnings():  # xarray warns without it, and Zarr with it
+            warnings.filterwarnings("ignore", "Consolidated metadata")
+            zarr.consolidate_metadata(store)
+
+
+class StoreReader:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            self._group: Any = zarr.open_group(
+                zarr.storage.LocalStore(path, read_only=True), mode="r"
+            )
+        except (OSError, ValueError):
+            raise InputError(
+                f"{path}: this store is missing or damaged. Delete it and run again."
+            ) from None
+        self.attributes: dict[str, Any] = dict(self._group.attrs)
+        check_format(self.attributes.get("format_version"), path)
+
+    def columns(self, names: Iterable[str]) -> pd.DataFrame:
+        return pd.DataFrame({name: self._whole(name)[:] for name in names})
+
+    def flat(self, name: str) -> "Ragged":
+        return Ragged(self._whole(name))
+
+    def _whole(self, name: str) -> Any:
+        """Zarr reads a lost chunk as its fill value, without a word."""
+        array = self._group[name]
+        for k in range(-(-array.shape[0] // (array.shards or array.chunks)[0])):
+            if not (chunk := self._path / name / f"c.{k}").is_file():
+                raise InputError(f"{chunk}: this chunk is lost. Delete {self._path} and run again.")
+        return array
+
+
+class Ragged:
+    """Rows of a flat array. Reading them in order decodes each chunk once."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+        self._first = 0
+        self._held = np.empty(0, array.dtype)
+
+    def row(self, offset: int, size: int) -> NDArray[Any]:
+        if not self._first <= offset <= offset + size <= self._first + len(self._held):
+            self._first = offset // _CHUNK * _CHUNK
+            self._held = self._array[self._first : -(-(offset + size) // _CHUNK) * _CHUNK + _CHUNK]
+        return self._held[offset - self._first : offset - self._first + size]

@@ -1,0 +1,104 @@
+"""Joining the shards into the day's stores, in an order that does not depend on the sharding."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from seisvitals.stores.arrays import TIME_UNITS, StoreWriter, writing_store
+from seisvitals.stores.atomic import replacing, write_json
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.shard import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, SCHEMAS
+from seisvitals.stores.version import FORMAT_VERSION
+
+PSD_UNITS = "(archive units)^2/Hz"
+_ORDER = {
+    "seismograms": ["axis", "time_ns", "start_ns"],
+    "windows": ["axis", "start_ns", "rate_hz"],
+    "spans": ["axis", "start_ns", "kind"],
+    "envelopes": ["axis", "start_ns"],
+}
+
+
+def gather(paths: DayPaths, shards: Sequence[Path], facts: dict[str, Any]) -> None:
+    """`facts` describe the day; among them `axes` holds each axis number's sensor and name."""
+    tables = {name: _joined(shards, name) for name in SCHEMAS}
+    names = np.array([[axis["sensor"], axis["axis"]] for axis in facts["axes"]], dtype=object)
+
+    def copy(store: StoreWriter, table: str, name: str, units: str, meaning: str) -> None:
+        rows = tables[table]
+        sizes = rows[f"{name}_size"].to_numpy()
+        source = _rows(shards, name, rows["shard"].tolist(), rows[f"{name}_offset"].tolist(), sizes)
+        store.flat(name, FLAT_TYPES[name], int(sizes.sum()), source, units, meaning)
+        rows[f"{name}_offset"] = np.cumsum(sizes) - sizes
+
+    with writing_store(paths / "psd.zarr", {"day": paths.day, "window": "nuttall"}) as store:
+        copy(store, "seismograms", "psd", PSD_UNITS, "each seismogram's PSD, end to end")
+        copy(store, "windows", "background", PSD_UNITS, "each window's background PSD, end to end")
+        _describe_psds(store, tables["seismograms"], tables["windows"], names)
+    with replacing(paths / "scan") as folder:
+        with writing_store(folder / "waveforms.zarr", {"day": paths.day}) as store:
+            copy(store, "seismograms", "samples", "archive units", "samples less their baseline")
+            meaning = f"each tick's peak STA, then each tick's LTA; {ENVELOPE_MISSING} is missing"
+            copy(store, "envelopes", "envelope", f"{ENVELOPE_STEP_DB} dB", meaning)
+        for name, table in tables.items():
+            stored = pa.Table.from_pandas(table, SCHEMAS[name], preserve_index=False)
+            path = folder / f"{name}.parquet"
+            pq.write_table(stored.replace_schema_metadata(), path, compression="zstd")
+        write_json(folder / "facts.json", {"format_version": FORMAT_VERSION, **facts})
+
+
+def _joined(shards: Sequence[Path], name: str) -> pd.DataFrame:
+    parts = [pq.ParquetFile(shard / f"{name}.parquet").read(use_threads=False) for shard in shards]
+    table = pa.concat_tables(parts).to_pandas(use_threads=False)
+    table["shard"] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    return table.sort_values(_ORDER[name], kind="stable", ignore_index=True)
+
+
+def _rows(
+    shards: Sequence[Path], name: str, which: list[int], offsets: list[int], sizes: NDArray[Any]
+) -> Iterator[NDArray[Any]]:
+    dtype = np.dtype(FLAT_TYPES[name])
+    with ExitStack() as stack:
+        files = [stack.enter_context((shard / name).open("rb")).fileno() for shard in shards]
+        for shard, offset, size in zip(which, offsets, sizes.tolist(), strict=True):
+            raw = os.pread(files[shard], size * dtype.itemsize, offset * dtype.itemsize)
+            yield np.frombuffer(raw, dtype, size)
+
+
+def _describe_psds(
+    store: StoreWriter, seismograms: pd.DataFrame, windows: pd.DataFrame, names: NDArray[Any]
+) -> None:
+    sensors, axes = names[seismograms["axis"]].T
+    store.columns(
+        "seismogram",
+        {
+            "sensor": (sensors, "", "the sensor"),
+            "axis": (axes, "", "the axis"),
+            "time": (seismograms["time_ns"], TIME_UNITS, "the activation's onset, UTC"),
+            "psd_offset": (seismograms["psd_offset"], "1", "where its PSD begins in psd"),
+            "psd_bins": (seismograms["psd_size"], "1", "its number of bins, from 0 Hz"),
+            "psd_step_hz": (seismograms["rate_hz"] / seismograms["psd_length"], "Hz", "bin width"),
+        },
+    )
+    windows = windows[windows["background_size"] > 0]
+    sensors, axes = names[windows["axis"]].T
+    step_hz = windows["rate_hz"] / (2 * (windows["background_size"] - 1))
+    store.columns(
+        "window",
+        {
+            "background_sensor": (sensors, "", "the sensor"),
+            "background_axis": (axes, "", "the axis"),
+            "background_time": (windows["start_ns"], TIME_UNITS, "the window's start, UTC"),
+            "background_offset": (windows["background_offset"], "1", "its place in background"),
+            "background_bins": (windows["background_size"], "1", "its number of bins, from 0 Hz"),
+            "background_step_hz": (step_hz, "Hz", "bin width"),
+        },
+    )

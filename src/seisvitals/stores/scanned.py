@@ -1,0 +1,94 @@
+"""Reading back what the scan stored for a day."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+
+from seisvitals.activations.records import rows_of_axis
+from seisvitals.arrays import Floats, Integers
+from seisvitals.spectra.spectrum import Spectra
+from seisvitals.stores.arrays import Ragged, StoreReader
+from seisvitals.stores.atomic import read_json
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.shard import ENVELOPE_MISSING, ENVELOPE_STEP_DB
+from seisvitals.stores.version import check_format
+
+
+class ScannedDay:
+    """The tables are in memory, sorted by axis number and time. Arrays are read when asked for."""
+
+    def __init__(self, paths: DayPaths) -> None:
+        self._paths = paths
+        self.facts: dict[str, Any] = read_json(paths / "scan" / "facts.json")
+        check_format(self.facts.get("format_version"), paths / "scan")
+        self.axes = pd.DataFrame(self.facts["axes"])
+        self.continuous: bool = self.facts["layout"] == "continuous"
+        self._flat: dict[str, Ragged] = {}
+
+    @cached_property
+    def seismograms(self) -> pd.DataFrame:
+        return self._table("seismograms")
+
+    @cached_property
+    def windows(self) -> pd.DataFrame:
+        return self._table("windows")
+
+    @cached_property
+    def spans(self) -> pd.DataFrame:
+        return self._table("spans")
+
+    def samples(self, rows: Integers) -> list[Floats]:
+        return self._rows("samples", self.seismograms, rows)
+
+    def psds(self, rows: Integers) -> list[Floats]:
+        return self._rows("psd", self.seismograms, rows)
+
+    def background(self, axis: int) -> Spectra | None:
+        """The axis's windows at the rate that it mostly ran at, or None if it has no spectrum."""
+        windows = self.windows.iloc[rows_of_axis(self.windows, axis)]
+        windows = windows[windows["background_size"] > 0]
+        if windows.empty:
+            return None
+        rate_hz = float(windows["rate_hz"].mode()[0])
+        windows = windows[windows["rate_hz"] == rate_hz]
+        psds = np.stack(self._rows("background", self.windows, windows.index.to_numpy()))
+        return Spectra(
+            psds.astype(np.float64),
+            step_hz=rate_hz / (2 * (psds.shape[1] - 1)),
+            resolution_hz=float(np.average(windows["resolution_hz"], weights=windows["averages"])),
+            averages=windows["averages"].to_numpy(),
+            spans_ns=windows[["start_ns", "end_ns"]].to_numpy(),
+            noise_db=windows["noise_db"].to_numpy(),
+        )
+
+    def envelope(self, axis: int) -> tuple[Integers, Floats, Floats]:
+        """Each tick's start, its peak STA in dB and the LTA in dB; NaN where there was no data."""
+        table = self._envelopes.iloc[rows_of_axis(self._envelopes, axis)]
+        rows = self._rows("envelope", self._envelopes, table.index.to_numpy())
+        steps = np.concatenate([row.reshape(2, -1) for row in rows] or [np.empty((2, 0))], axis=1)
+        levels = np.where(steps == ENVELOPE_MISSING, np.nan, steps * np.float32(ENVELOPE_STEP_DB))
+        times = [
+            start + (np.arange(len(row) // 2) * tick).astype(np.int64)
+            for start, tick, row in zip(table["start_ns"], table["tick_ns"], rows, strict=True)
+        ]
+        return np.concatenate(times or [np.empty(0, np.int64)]), levels[0], levels[1]
+
+    @cached_property
+    def _envelopes(self) -> pd.DataFrame:
+        return self._table("envelopes")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        file = pq.ParquetFile(self._paths / "scan" / f"{name}.parquet")
+        return file.read(use_threads=False).to_pandas(use_threads=False)
+
+    def _rows(self, name: str, table: pd.DataFrame, rows: Integers) -> list[Any]:
+        if name not in self._flat:
+            store = "psd.zarr" if name in ("psd", "background") else "scan/waveforms.zarr"
+            self._flat[name] = StoreReader(self._paths / store).flat(name)
+        offsets, sizes = (table[f"{name}_{part}"].to_numpy()[rows] for part in ("offset", "size"))
+        read = self._flat[name].row
+        # Copies, so that a few rows do not keep many decoded chunks alive.
+        return [read(a, b).copy() for a, b in zip(offsets.tolist(), sizes.tolist(), strict=True)]

@@ -1,0 +1,1 @@
+"""Driving Snakemake, and what the Snakefile needs of the library."""

@@ -1,10 +1,78 @@
 """A day's report."""
 
+from collections import Counter, defaultdict
 from typing import Any
 
+import pandas as pd
+
+from seisvitals.report.maps import sensor_maps
+from seisvitals.report.page import render
+from seisvitals.report.results import DayResults, Row, by_sensor
+from seisvitals.report.spectra import NetworkSpectra
+from seisvitals.report.timeline import timeline
+from seisvitals.report.verdict import judge, troubles_by_sensor, worst_first
+from seisvitals.report.waveforms import example_plots
+from seisvitals.report.weibull import weibull_plots
+from seisvitals.report.wording import is_faulty, is_known
 from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.tables import read_table
 
 
 def daily_page(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> str:
-    return str(read_table(paths / "ranking.csv").to_html())
+    """The same results and recipes give the same text."""
+    day = DayResults(paths)
+    settings = {name: v for recipe in recipes.values() for name, v in recipe["settings"].items()}
+    troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
+    spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
+    missed = _missed_events(day.events)
+    sensors = [
+        row
+        | {
+            "troubles": troubles.get(name := row["sensor"], []),
+            "findings": findings[name],
+            "spectra": spectra.sensor_plots(name),
+            "spectrograms": spectra.spectrograms(name),
+            "examples": example_plots(day, name, troubles.get(name, [])),
+            "weibull": weibull_plots(day, name),
+            "fits": day.fits[name],
+            "quality": day.quality[name],
+            "missed": missed[name],
+        }
+        for row in worst_first(day.ranking)
+    ]
+    faulty = [row for row in sensors if is_faulty(row["status"])]
+    mended = {"", *(row["sensor"] for row in faulty)}
+    weibull = [each for row in sensors for each in row["weibull"]]
+    humming = [row for row in sensors if is_known(row["enm_pct"])]
+    return render(
+        "daily.html",
+        day=paths.day,
+        verdict=judge(day.ranking, troubles.get("", [])),
+        statuses=Counter(row["status"] for row in sensors),
+        network=troubles.get("", []),
+        faulty=faulty,
+        warnings=[each for name, its in troubles.items() if name not in mended for each in its],
+        ranking=day.ranking,
+        sensors=sensors,
+        maps=sensor_maps(sensors),
+        spectra=spectra.network_plots(sensors),
+        humming=sorted(humming, key=lambda row: -row["enm_pct"]),
+        timeline=timeline(day, sensors),
+        weibull=sorted(weibull, key=lambda each: each.basis),
+        events=len(day.events),
+        assessment=day.assessment,
+        settings=settings,
+        inputs=recipes["report"],
+        unknown_channels=recipes["rank"]["unknown_channels"],
+    )
+
+
+def _missed_events(events: pd.DataFrame) -> dict[str, list[Row]]:
+    """For each sensor, the most widely seen first."""
+    missed = defaultdict(list)
+    events = events.dropna(subset="missed_by").sort_values(
+        "sensors", ascending=False, kind="stable"
+    )
+    for event in events[["time", "sensors", "size_db", "missed_by"]].to_dict("records"):
+        for sensor in str(event["missed_by"]).split(";"):
+            missed[sensor].append(event)
+    return missed

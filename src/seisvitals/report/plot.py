@@ -1,0 +1,145 @@
+"""Plots as inline SVG. The data stretch with the page, while text and markers keep their size.
+
+A style is a class of `style.css`. Callers thin their data first: every point given is written.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from markupsafe import Markup, escape
+from numpy.typing import ArrayLike
+
+from seisvitals import spans as sp
+from seisvitals.arrays import Integers
+from seisvitals.report.scales import Scale
+
+_GRID = 1000
+_LONGEST_TICK = 14
+
+
+class Plot:
+    """Write it into a template as `{{ plot }}`."""
+
+    def __init__(
+        self,
+        x: Scale,
+        y: Scale,
+        title: str,
+        *,
+        height_px: int | None = 180,
+        caption: str = "",
+        key: Sequence[tuple[str, str]] = (),
+    ) -> None:
+        """Without a height, a unit is as long on x as on y. `key` pairs styles with meanings."""
+        self.x, self.y = x, y
+        self._title, self._caption, self._key, self._height_px = title, caption, key, height_px
+        self._data: list[str] = []
+        self._marks: list[str] = []
+
+    def line(self, x: ArrayLike, y: ArrayLike, style: str) -> None:
+        """NaN breaks the line."""
+        x, y = np.asarray(x, np.float64), np.asarray(y, np.float64)
+        runs = sp.runs_of(np.isfinite(x + y))
+        self._path("".join(self._trace(x[a:b], y[a:b]) for a, b in runs), f"line {style}")
+
+    def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, style: str) -> None:
+        x, low, high = (np.asarray(each, np.float64) for each in (x, low, high))
+        outlines = (
+            self._trace(np.append(x[a:b], x[a:b][::-1]), np.append(low[a:b], high[a:b][::-1]))
+            for a, b in sp.runs_of(np.isfinite(low + high))
+        )
+        self._path("".join(outlines), f"area {style}")
+
+    def dots(self, x: ArrayLike, y: ArrayLike, style: str) -> None:
+        known = np.isfinite(np.add(x, y))
+        points = self._points(np.asarray(x)[known], np.asarray(y)[known])
+        self._path("".join(f"M{a} {b}h0" for a, b in points.tolist()), f"dots {style}")
+
+    def rules(self, x: ArrayLike, style: str) -> None:
+        places = np.rint(self.x.share(x) * _GRID).astype(int)
+        self._path("".join(f"M{a} 0V{_GRID}" for a in places if 0 <= a <= _GRID), f"line {style}")
+
+    def bars(self, spans: ArrayLike, low: float, high: float, style: str, tip: str = "") -> None:
+        """A bar from `low` to `high` for each span of x, however short."""
+        ends = np.rint(self.x.share(spans).reshape(-1, 2).clip(0, 1) * _GRID).astype(int)
+        top, bottom = (f"{each:.2f}" for each in (1 - self.y.share([high, low])) * _GRID)
+        outlines = (f"M{a} {top}h{max(b - a, 2)}V{bottom}H{a}z" for a, b in ends.tolist())
+        self._path("".join(outlines), f"area {style}", tip)
+
+    def image(self, address: str) -> None:
+        """A picture that fills the plot."""
+        size = f'width="{_GRID}" height="{_GRID}" preserveAspectRatio="none"'
+        self._data.append(f'<image {size} href="{escape(address)}"/>')
+
+    def marker(
+        self, x: float, y: float, shape: str, *, label: str = "", tip: str = "", link: str = ""
+    ) -> None:
+        """`shape` is one of `base.html`'s symbols."""
+        place = self._place(x, y)
+        mark = f'<use href="#{shape}" {place}/>'
+        if label:
+            side = 'dx="9"' if self.x.share(x) < 0.8 else 'dx="-9" text-anchor="end"'
+            mark += f'<text class="name" {place} dy="4" {side}>{escape(label)}</text>'
+        target = f' href="{escape(link)}"' if link else ""
+        self._marks.append(f"<a{target}><title>{escape(tip or label)}</title>{mark}</a>")
+
+    def text(self, x: float, y: float, text: str) -> None:
+        side = 'dx="4"' if self.x.share(x) < 0.7 else 'dx="-4" text-anchor="end"'
+        self._marks.append(
+            f'<text class="name" {self._place(x, y)} dy="4" {side}>{escape(text)}</text>'
+        )
+
+    def __html__(self) -> Markup:
+        x, y = self.x, self.y
+        across = [(100 * float(x.share(value)), text) for value, text in x.ticks]
+        down = [(100 - 100 * float(y.share(value)), _shortened(text)) for value, text in y.ticks]
+        grid = "".join(f"M{10 * at:.0f} 0V{_GRID}" for at, _ in across)
+        grid += "".join(f"M0 {10 * at:.1f}H{_GRID}" for at, _ in down)
+        x_ticks = "".join(
+            f'<text x="{a:.1f}%" y="100%" dy="15">{escape(t)}</text>' for a, t in across
+        )
+        y_ticks = "".join(f'<text y="{a:.2f}%" x="-5" dy="4">{escape(t)}</text>' for a, t in down)
+        size = f"height:{self._height_px}px"
+        if self._height_px is None:
+            size = f"aspect-ratio:{abs((x.high - x.low) / (y.high - y.low)):.3f}"
+        margin_px = max(34, 8 + 7 * max((len(text) for _, text in down), default=0))
+        key = "".join(f'<span><i class="{s}"></i>{escape(text)}</span>' for s, text in self._key)
+        return Markup(
+            f'<figure class="plot"><figcaption>{escape(self._title)}</figcaption>'
+            f'<div class="key"><span class="y-label">{escape(y.label)}</span>{key}</div>'
+            f'<div class="frame" style="{size};margin-left:{margin_px}px">'
+            f'<svg role="group" aria-label="{escape(self._title)}">'
+            f'<svg viewBox="0 0 {_GRID} {_GRID}" preserveAspectRatio="none">'
+            f'<path class="line grid" d="{grid}"/>{"".join(self._data)}</svg>'
+            f'<g class="x-ticks">{x_ticks}</g><g class="y-ticks">{y_ticks}</g>'
+            f'{"".join(self._marks)}</svg></div><div class="x-label">{escape(x.label)}</div>'
+            + (f'<p class="note">{escape(self._caption)}</p>' if self._caption else "")
+            + "</figure>"
+        )
+
+    def _points(self, x: ArrayLike, y: ArrayLike) -> Integers:
+        shares = np.column_stack([self.x.share(x), 1 - self.y.share(y)])
+        return np.rint(shares.clip(-20, 20) * _GRID).astype(np.int64)
+
+    def _trace(self, x: ArrayLike, y: ArrayLike) -> str:
+        points = self._points(x, y)
+        steps = " ".join(map(str, np.diff(points, axis=0).ravel().tolist())).replace(" -", "-")
+        return f"M{points[0, 0]} {points[0, 1]}l{steps or '0 0'}"
+
+    def _place(self, x: float, y: float) -> str:
+        return f'x="{100 * self.x.share(x):.1f}%" y="{100 - 100 * self.y.share(y):.2f}%"'
+
+    def _path(self, outline: str, style: str, tip: str = "") -> None:
+        if outline:
+            title = f"<title>{escape(tip)}</title>" if tip else ""
+            self._data.append(f'<path class="{style}" d="{outline}">{title}</path>')
+
+
+def axis_style(number: int) -> str:
+    """The colour of a sensor's first, second or third axis."""
+    return f"series-{number % 3}"
+
+
+def _shortened(text: str) -> str:
+    """Long names often differ only at their ends."""
+    return text if len(text) <= _LONGEST_TICK else f"{text[:7]}…{text[-6:]}"

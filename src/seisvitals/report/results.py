@@ -1,0 +1,67 @@
+"""A day's results, as its report reads them."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.arrays import Floats, Integers
+from seisvitals.ranking.series import Series
+from seisvitals.report import scales
+from seisvitals.spans import NS
+from seisvitals.stores.activations import read_activations
+from seisvitals.stores.atomic import read_json
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.scanned import ScannedDay
+from seisvitals.stores.tables import read_table
+
+Row = dict[str, Any]
+
+
+class DayResults:
+    def __init__(self, paths: DayPaths) -> None:
+        self.ranking: list[Row] = read_table(paths / "ranking.csv").to_dict("records")
+        self.findings: list[Row] = read_table(paths / "findings.csv").to_dict("records")
+        self.fits = by_sensor(read_table(paths / "weibull.csv").to_dict("records"))
+        self.quality = by_sensor(read_table(paths / "quality.csv").to_dict("records"))
+        self.events = read_table(paths / "events.csv")
+        self.assessment: dict[str, Any] = read_json(paths / "assessment.json")
+        self.start_ns, end_ns = self.assessment["interval_ns"]
+        self.recorded = np.array(self.assessment["recorded_ns"], np.int64).reshape(-1, 2)
+        edges = self.recorded.ravel() if len(self.recorded) else (self.start_ns, end_ns)
+        self.clock = scales.clock(int(edges[0]), int(edges[-1]))
+        self.failures = {
+            (each["sensor"], each["axis"], each["noise"]): Series(
+                np.array(each["times_s"]), np.array(each["observed_s"]).reshape(-1, 2)
+            )
+            for each in self.assessment.pop("failures")
+        }
+
+        self.records = ScannedDay(paths)
+        tables: tuple[pd.DataFrame, ...] = (self.records.seismograms, read_activations(paths)[0])
+        self.column = {name: table[name].to_numpy() for table in tables for name in table}
+        self.axes: dict[str, dict[str, int]] = {row["sensor"]: {} for row in self.ranking}
+        """Each sensor's axes by name, with their numbers in the stores."""
+        for number, axis in enumerate(self.records.facts["axes"]):
+            self.axes[axis["sensor"]][axis["axis"]] = number
+
+    def rows(self, axis: int) -> Integers:
+        """The axis's seismograms that belong to this day."""
+        rows = np.arange(*np.searchsorted(self.column["axis"], [axis, axis + 1]))
+        return rows[self.column["counted"][rows]]
+
+    def seconds(self, times_ns: Integers) -> Floats:
+        return (times_ns - self.start_ns) / NS
+
+    def failure_times_s(self, sensor: str, noise: str) -> Floats:
+        """Over all of the sensor's axes, each activation once."""
+        found = (self.failures.get((sensor, axis, noise)) for axis in self.axes[sensor])
+        return np.unique(np.concatenate([[], *(each.times_s for each in found if each)]))
+
+
+def by_sensor(rows: list[Row]) -> defaultdict[str, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row["sensor"]].append(row)
+    return grouped

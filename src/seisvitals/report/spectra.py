@@ -1,0 +1,151 @@
+"""Each axis's background spectrum against the network's, and its spectrogram."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisvitals.activations.records import steady_spectra
+from seisvitals.arrays import Floats
+from seisvitals.report import scales
+from seisvitals.report.plot import Plot, axis_style
+from seisvitals.report.raster import picture
+from seisvitals.report.results import DayResults, Row
+from seisvitals.report.wording import is_faulty, number
+from seisvitals.spectra.spectrum import Spectra
+
+_POWER = "PSD (dB re 1 unit²/Hz)"
+_POINTS = 260
+_OCTAVES = 8
+_FEWEST_PEERS = 3
+_MOST_SINGLED_OUT = 5
+_SPECTROGRAM_SHAPE = (64, 144)
+
+Group = tuple[str, float]
+"""A kind of sensor and a sample rate: only such axes are compared."""
+
+
+@dataclass(frozen=True)
+class _Axis:
+    group: Group
+    level_db: Floats
+    spectrogram: Plot
+
+
+class NetworkSpectra:
+    """Reads one axis at a time, and keeps only what will be drawn."""
+
+    def __init__(self, day: DayResults, harmonics: int) -> None:
+        self._mains_hz = day.assessment["choices"]["mains_hz"] * np.arange(1, harmonics + 1)
+        self._axes: dict[str, dict[str, _Axis]] = defaultdict(dict)
+        levels = defaultdict(list)
+        for row in day.ranking:
+            for name, axis in day.axes[row["sensor"]].items():
+                spectra = steady_spectra(day.records, axis)
+                if spectra and spectra.psds.any():
+                    group = (row["kind"], float(f"{spectra.rate_hz:.4g}"))
+                    level_db = _thinned_db(spectra, _frequencies_hz(group))
+                    spectrogram = _spectrogram(spectra, day.clock, name)
+                    self._axes[row["sensor"]][name] = _Axis(group, level_db, spectrogram)
+                    levels[group].append(level_db)
+        self._counts = {group: len(its) for group, its in sorted(levels.items())}
+        self._usual_db = {group: _quantiles(np.array(its)) for group, its in levels.items()}
+
+    def network_plots(self, worst_first: list[Row]) -> list[Plot]:
+        """For each group, its usual spectrum and the strangest axis of its worst sensors."""
+        plots = []
+        for group, count in self._counts.items():
+            curves = []
+            for row in worst_first:
+                own = {n: a for n, a in self._axes[row["sensor"]].items() if a.group == group}
+                is_shown = is_faulty(row["status"]) or count < _FEWEST_PEERS
+                if own and is_shown and len(curves) < _MOST_SINGLED_OUT:
+                    name = max(own, key=lambda name: self._strangeness(own[name]))  # noqa: B023
+                    curves.append((f"{row['sensor']} {name}", f"series-{len(curves)}", own[name]))
+            kind = (group[0] or "sensor").capitalize()
+            plots.append(self._plot(group, f"{kind} at {group[1]:g} Hz", curves, 240))
+        return plots
+
+    def sensor_plots(self, sensor: str) -> list[Plot]:
+        return [
+            self._plot(axis.group, f"Spectrum, axis {name}", [(name, axis_style(k), axis)], 160)
+            for k, (name, axis) in enumerate(self._axes[sensor].items())
+        ]
+
+    def spectrograms(self, sensor: str) -> list[Plot]:
+        return [axis.spectrogram for axis in self._axes[sensor].values()]
+
+    def _strangeness(self, axis: _Axis) -> float:
+        return float(np.nansum((axis.level_db - self._usual_db[axis.group][1]) ** 2))
+
+    def _plot(
+        self, group: Group, title: str, curves: list[tuple[str, str, _Axis]], height_px: int
+    ) -> Plot:
+        frequencies_hz, usual_db = _frequencies_hz(group), self._usual_db[group]
+        has_peers = self._counts[group] >= _FEWEST_PEERS
+        key = [(style, name) for name, style, _ in curves]
+        key += [("usual", f"{self._counts[group]} like axes")] * has_peers
+        key += [("harmonic", "mains")] * bool(self._mains_hz[0] < frequencies_hz[-1])
+        shown = np.array([*usual_db, *(axis.level_db for *_, axis in curves)])
+        # The anti-alias filter's fall would flatten all the rest.
+        power = scales.linear(shown[:, frequencies_hz < 0.43 * group[1]], _POWER, 0.08)
+        frequency = scales.logarithmic(frequencies_hz[0], frequencies_hz[-1], "Frequency (Hz)")
+        plot = Plot(frequency, power, title, height_px=height_px, key=key)
+        plot.rules(self._mains_hz, "harmonic")
+        if has_peers:
+            plot.band(frequencies_hz[::2], usual_db[0, ::2], usual_db[2, ::2], "usual")
+            plot.line(frequencies_hz, usual_db[1], "median")
+        for _, style, axis in curves:
+            plot.line(frequencies_hz, axis.level_db, style)
+        return plot
+
+
+def _frequencies_hz(group: Group) -> Floats:
+    return group[1] / 2 * np.logspace(-_OCTAVES, 0, _POINTS, base=2)
+
+
+def _decibels(psd: Floats) -> Floats:
+    return 10 * np.log10(np.where(psd > 0, psd, np.nan))
+
+
+def _thinned_db(spectra: Spectra, frequencies_hz: Floats) -> Floats:
+    """The highest bin near each frequency, so that a narrow line keeps its height."""
+    spectrum = spectra.mean()
+    level_db, bins_hz = _decibels(spectrum.psd)[1:], spectrum.frequencies_hz[1:]
+    thinned = np.interp(frequencies_hz, bins_hz, level_db, left=np.nan)
+    places = np.log(bins_hz / frequencies_hz[0]) / np.log(frequencies_hz[1] / frequencies_hz[0])
+    places = np.rint(places).astype(int)
+    inside = (places >= 0) & (places < len(thinned))
+    np.fmax.at(thinned, places[inside], level_db[inside])
+    return thinned
+
+
+def _quantiles(levels_db: Floats) -> Floats:
+    """10, 50 and 90% over the axes, where any has a value."""
+    ordered, known = np.sort(levels_db, axis=0), np.isfinite(levels_db).sum(axis=0)
+    places = np.rint(np.outer([0.1, 0.5, 0.9], np.maximum(known - 1, 0))).astype(int)
+    return np.take_along_axis(ordered, places, axis=0)
+
+
+def _spectrogram(spectra: Spectra, clock: scales.Scale, name: str) -> Plot:
+    bins, (height, width) = spectra.psds.shape[1], _SPECTROGRAM_SHAPE
+    firsts = np.unique(np.linspace(0, bins, height, endpoint=False).astype(int))
+    levels_db = _decibels(np.maximum.reduceat(spectra.psds, firsts, axis=1))
+    cells = np.full((len(firsts), width), np.nan)
+    columns = np.rint(clock.share(spectra.spans_ns).clip(0, 1) * width).astype(int)
+    for level_db, (first, stop) in zip(levels_db, columns.tolist(), strict=True):
+        covered = cells[:, min(first, width - 1) : max(stop, first + 1)]
+        np.fmax(covered, level_db[::-1, None], out=covered)
+    passed = levels_db[:, : max(int(0.85 * len(firsts)), 1)]
+    known = passed[np.isfinite(passed)]
+    low, high = np.quantile(known, [0.02, 0.995]) if known.size else (0.0, 0.0)
+    high = max(high, low + 30)
+    plot = Plot(
+        clock,
+        scales.linear([0, spectra.rate_hz / 2], "Frequency (Hz)"),
+        f"Spectrogram, axis {name}",
+        height_px=130,
+        key=[("ramp", f"{number(low, '.0f')} to {number(high, '.0f')} dB")],
+    )
+    plot.image(picture((cells - low) / (high - low)))
+    return plot

@@ -1,0 +1,57 @@
+"""Findings and noisy activations through the day, a row for each sensor."""
+
+import numpy as np
+
+from seisvitals import spans as sp
+from seisvitals.arrays import Floats
+from seisvitals.ranking.index import NOISES
+from seisvitals.report import scales
+from seisvitals.report.plot import Plot
+from seisvitals.report.results import DayResults, Row, by_sensor
+from seisvitals.report.wording import NOISE_NAMES, cause_name, moment
+from seisvitals.spans import NS
+
+_SLOTS = 250
+_ROW_PX = 32
+_KEY = [
+    ("span-fault", "Fault"),
+    ("span-warning", "Warning"),
+    *((f"lane {noise}", NOISE_NAMES[noise]) for noise in NOISES),
+]
+
+
+def timeline(day: DayResults, worst_first: list[Row]) -> Plot | None:
+    """Sensors with neither a finding nor a failure are left out."""
+    findings = by_sensor(day.findings)
+    failing = {sensor for sensor, *_ in day.failures}
+    names = [""] * bool(findings[""])
+    names += [s for row in worst_first if findings[s := row["sensor"]] or s in failing]
+    if not names:
+        return None
+    edges = [time.value for each in findings[""] for time in (each["start"], each["end"])]
+    edges += [int(day.clock.low), int(day.clock.high)]
+    plot = Plot(
+        scales.clock(min(edges), max(edges)),
+        scales.rows([name or "Network" for name in names], "Sensor"),
+        "Findings and noisy activations",
+        height_px=_ROW_PX * len(names),
+        key=_KEY,
+    )
+    for place, name in enumerate(names):
+        for each in reversed(findings[name]):
+            tip = f"{cause_name(each['cause'])}, {moment(each['start'])} to {moment(each['end'])}"
+            span = [each["start"].value, each["end"].value]
+            plot.bars(span, place - 0.45, place + 0.45, f"span-{each['severity']}", tip)
+        if findings[name]:
+            causes = dict.fromkeys(cause_name(each["cause"]) for each in findings[name])
+            plot.text(findings[name][0]["start"].value, place - 0.22, ", ".join(list(causes)[:2]))
+        for lane, noise in enumerate(NOISES if name else ()):
+            times_ns = day.start_ns + day.failure_times_s(name, noise) * NS
+            top = place + 0.13 * lane + 0.03
+            plot.bars(_filled_slots(times_ns, plot.x), top, top + 0.13, noise)
+    return plot
+
+
+def _filled_slots(times_ns: Floats, clock: scales.Scale) -> Floats:
+    counts, edges = np.histogram(times_ns, _SLOTS, (clock.low, clock.high))
+    return np.asarray(edges[sp.runs_of(counts > 0)])

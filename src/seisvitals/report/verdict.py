@@ -1,0 +1,102 @@
+"""The first screen: whether the network is fit, and what to fix first."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import pandas as pd
+
+from seisvitals.diagnosis.finding import count_of
+from seisvitals.report.results import Row, by_sensor
+from seisvitals.report.wording import cause_name, is_faulty, is_known
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """One cause on one sensor, whichever axes show it. The evidence is the gravest finding's."""
+
+    sensor: str
+    axes: list[str]
+    cause: str
+    severity: str
+    start: pd.Timestamp
+    end: pd.Timestamp
+    evidence: str
+    action: str
+    findings: int
+
+
+@dataclass(frozen=True)
+class Verdict:
+    health: str
+    headline: str
+    detail: str
+    doubt: str
+    """Why the day gives no confident ranking; empty if it gives one."""
+
+
+def troubles_by_sensor(findings: list[Row]) -> dict[str, list[Trouble]]:
+    """The table's order is kept: the gravest and deepest cause first. The network's name is ""."""
+    troubles = {}
+    for sensor, its in by_sensor(findings).items():
+        causes = dict.fromkeys(each["cause"] for each in its)
+        troubles[sensor] = [_joined([f for f in its if f["cause"] == cause]) for cause in causes]
+    return troubles
+
+
+def _joined(findings: list[Row]) -> Trouble:
+    lead = min(findings, key=lambda each: (each["severity"], each["start"] - each["end"]))
+    return Trouble(
+        **{name: lead[name] for name in ("sensor", "cause", "severity", "evidence", "action")},
+        axes=sorted({each["axis"] for each in findings} - {""}),
+        start=min(each["start"] for each in findings),
+        end=max(each["end"] for each in findings),
+        findings=len(findings),
+    )
+
+
+def worst_first(ranking: list[Row]) -> list[Row]:
+    """Faults by rising s, then warnings, then the rest."""
+    return sorted(
+        ranking,
+        key=lambda row: (
+            not is_faulty(row["status"]),
+            not row["causes"],
+            row["s"] if is_known(row["s"]) else float(row["status"] != "unreadable"),
+            row["sensor"],
+        ),
+    )
+
+
+def judge(ranking: list[Row], network: list[Trouble]) -> Verdict:
+    faulty = sum(is_faulty(row["status"]) for row in ranking)
+    doubt = _doubt(ranking)
+    shared = [cause_name(each.cause).lower() for each in network if each.severity == "fault"]
+    detail = "No sensor has a fault."
+    if faulty:
+        verb = "has" if faulty == 1 else "have"
+        detail = f"{faulty} of {count_of(len(ranking), 'sensor')} {verb} a fault."
+    elif doubt:
+        detail = "No fault was found in a sensor, but some kinds could not have been."
+    if shared:
+        detail += f" The whole network was affected: {', '.join(shared)}."
+    if 2 * faulty >= len(ranking):
+        return Verdict("fault", "The network is not fit", detail, doubt)
+    if shared:
+        return Verdict("fault", "The network was not fit all day", detail, doubt)
+    if doubt:
+        return Verdict(
+            "unknown", "Too little data to say whether the network is fit", detail, doubt
+        )
+    if faulty:
+        return Verdict("warning", "The network is working, but needs repairs", detail, doubt)
+    return Verdict("ok", "The network is fit", detail, doubt)
+
+
+def _doubt(ranking: list[Row]) -> str:
+    """A ranking needs most of the sensors without a fault to have been properly tested."""
+    tested = [row for row in ranking if not is_faulty(row["status"])] or ranking
+    notes = Counter(row["note"] for row in tested if row["note"])
+    if 2 * notes.total() <= len(tested):
+        return ""
+    reasons = (f"{count_of(count, 'sensor')}: {note}" for note, count in notes.most_common(3))
+    return notes.most_common(1)[0][0] if len(notes) == 1 else " ".join(reasons)

@@ -1,0 +1,123 @@
+"""Weibull plots: the times between noisy activations, on paper that makes the fit straight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisvitals.arrays import Floats
+from seisvitals.diagnosis.finding import duration
+from seisvitals.ranking.failures import FLAGS
+from seisvitals.ranking.series import Series
+from seisvitals.reliability.goodness import KS_CRITICAL
+from seisvitals.report import scales
+from seisvitals.report.plot import Plot, axis_style
+from seisvitals.report.results import DayResults, Row
+from seisvitals.report.wording import NOISE_NAMES, is_known, number
+
+_MOST_DOTS = 50
+_FEWEST_PLOTTED = 10
+_HOUR_S = 3600.0
+_PERCENTS = (1, 3, 10, 30, 63, 90, 99)
+
+
+@dataclass(frozen=True)
+class WeibullPlot:
+    sensor: str
+    basis: str
+    """`own` or `published` for a fit that is behind s or s_published, else `unfitted`."""
+    plot: Plot
+
+
+def weibull_plots(day: DayResults, sensor: str) -> list[WeibullPlot]:
+    """For each kind of noise, the fit behind s; failing that, the one behind s_published."""
+    plots = []
+    for noise in FLAGS:
+        fits = [row for row in day.fits[sensor] if row["noise"] == noise]
+        for basis, chosen in (
+            ("own", [row for row in fits if is_known(row["shape"])]),
+            ("published", [row for row in fits if is_known(row["shape_published"])]),
+            ("unfitted", [row for row in fits if row["failures"] >= _FEWEST_PLOTTED]),
+        ):
+            if chosen and (plot := _plot(day, chosen, basis)):
+                plots.append(WeibullPlot(sensor, basis, plot))
+                break
+    return plots
+
+
+def plotting_positions(complete: Floats, censored: Floats) -> tuple[Floats, Floats]:
+    """The sorted complete intervals and each one's cumulative hazard, by Herd and Johnson.
+
+    Without censoring, the k-th of n is at the probability k / (n + 1).
+    """
+    complete, censored = complete[complete > 0], censored[censored > 0]
+    lengths = np.concatenate([complete, censored])
+    order = np.argsort(lengths, kind="stable")
+    failed = order < len(complete)
+    at_risk = np.arange(len(lengths), 0, -1)[failed]
+    return lengths[order][failed], np.cumsum(np.log1p(1 / at_risk))
+
+
+def _plot(day: DayResults, fits: list[Row], basis: str) -> Plot | None:
+    sensor, noise = fits[0]["sensor"], fits[0]["noise"]
+    points = [plotting_positions(*_series(day, row, basis).intervals_h) for row in fits]
+    every_s = np.concatenate([lengths_h for lengths_h, _ in points]) * _HOUR_S
+    if not len(every_s):
+        return None
+    ends_s = np.array([every_s.min() / 1.5, every_s.max() * 1.5])
+    ticks = [(-np.log1p(-percent / 100), str(percent)) for percent in _PERCENTS]
+    styles = [axis_style(list(day.axes[sensor]).index(row["axis"])) for row in fits]
+    plot = Plot(
+        scales.logarithmic(*ends_s, "Time between noisy activations (s)"),
+        scales.Scale(0.004, 9.0, "Intervals that are shorter (%)", ticks, is_log=True),
+        f"{sensor}: {NOISE_NAMES[noise].lower()}" + ", as published" * (basis == "published"),
+        caption="\n".join(_caption(row, basis) for row in fits),
+        key=[(style, row["axis"]) for style, row in zip(styles, fits, strict=True)],
+    )
+    for row, style, (lengths_h, hazards) in zip(fits, styles, points, strict=True):
+        if basis == "own":
+            grid_h = np.geomspace(*ends_s, 24) / _HOUR_S
+            corners = [
+                (grid_h / row[f"scale_h_{a}"]) ** row[f"shape_{b}"]
+                for a in ("low", "high")
+                for b in ("low", "high")
+            ]
+            plot.band(grid_h * _HOUR_S, np.min(corners, 0), np.max(corners, 0), f"faint {style}")
+        if basis != "unfitted":
+            suffix = "_published" * (basis == "published")
+            shape, scale_s = row[f"shape{suffix}"], row[f"scale_h{suffix}"] * _HOUR_S
+            heights = np.array([plot.y.low, plot.y.high])
+            plot.line(scale_s * heights ** (1 / shape), heights, style)
+        if len(hazards):
+            levels = np.geomspace(max(hazards[0], plot.y.low), hazards[-1], _MOST_DOTS)
+            shown = np.unique(np.searchsorted(hazards, levels).clip(max=len(hazards) - 1))
+            plot.dots(lengths_h[shown] * _HOUR_S, hazards[shown], style)
+    return plot
+
+
+def _series(day: DayResults, fit: Row, basis: str) -> Series:
+    if basis != "published":
+        return day.failures[fit["sensor"], fit["axis"], fit["noise"]]
+    rows = day.rows(day.axes[fit["sensor"]][fit["axis"]])
+    noisy = rows[day.column[FLAGS[fit["noise"]]][rows]]
+    own = day.failures.get((fit["sensor"], fit["axis"], fit["noise"]))
+    observed_s = own.observed_s if own else day.seconds(day.recorded)
+    return Series(day.seconds(day.column["time_ns"][noisy]), observed_s)
+
+
+def _caption(fit: Row, basis: str) -> str:
+    def time(column: str) -> str:
+        return duration(fit[column] * _HOUR_S)
+
+    if basis == "unfitted":
+        return f"{fit['axis']}: {fit['failures']:,} failures, and no fit."
+    if basis == "published":
+        return (
+            f"{fit['axis']}: {fit['noisy_activations']:,} noisy, β {fit['shape_published']:.2f},"
+            f" η {time('scale_h_published')}."
+        )
+    return (
+        f"{fit['axis']}: {fit['failures']:,} failures,"
+        f" β {fit['shape']:.2f} ({fit['shape_low']:.2f}–{fit['shape_high']:.2f}),"
+        f" η {time('scale_h')} ({time('scale_h_low')}–{time('scale_h_high')}),"
+        f" KS {number(fit['ks'])}, {'accepted' if fit['ks'] <= KS_CRITICAL else 'rejected'}."
+    )

@@ -1,0 +1,56 @@
+"""The tables' codes and numbers, as the reports say them."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+NOISE_NAMES = {
+    "mains": "Mains noise",
+    "machine": "Machine noise",
+    "measurement": "Measurement noise",
+}
+_STATUSES = {
+    "ok": ("Healthy", "ok"),
+    "warning": ("Warning", "warning"),
+    "fault": ("Fault", "fault"),
+    "no_data": ("No data", "silent"),
+    "unreadable": ("Unreadable", "silent"),
+    "too_little_data": ("Too little data", "unknown"),
+}
+_CAUSES = {
+    "gaps": "Gaps in the data",
+    "low_gain": "Low gain or poor coupling",
+    "network_noise": "Noise across the network",
+    "unknown_sensor": "Not in the sensor table",
+}
+
+
+def cause_name(cause: str) -> str:
+    return _CAUSES.get(cause) or cause.replace("_", " ").capitalize()
+
+
+def status_name(status: str) -> str:
+    return _STATUSES[status][0]
+
+
+def health(status: str) -> str:
+    """The name of a status's colour and shape."""
+    return _STATUSES[status][1]
+
+
+def is_faulty(status: str) -> bool:
+    return health(status) in ("fault", "silent")
+
+
+def is_known(value: Any) -> bool:
+    return value is not None and math.isfinite(value)
+
+
+def number(value: Any, form: str = ".2f") -> str:
+    return format(value, form).replace("-", "−") if is_known(value) else "–"
+
+
+def moment(time: Any, form: str = "%H:%M:%S") -> str:
+    """A timestamp, or nanoseconds since 1970, in UTC."""
+    return str(pd.Timestamp(time).strftime(form))

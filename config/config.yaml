@@ -72,7 +72,7 @@ trigger:
   lta_s: auto
   # The band's lower edge; rate / 40, at most 10 Hz.
   low_hz: auto
-  # The band's upper edge; 0.4 × rate, at most 1 kHz.
+  # The band's upper edge; 0.4 × rate.
   high_hz: auto
 
 # The three noise indicators
@@ -128,3 +128,14 @@ ranking:
   min_intervals: 50
   # The lowest share of the ranking, marked for inspection.
   inspect_share: 0.15
+
+# Jobs on a cluster, with --profile
+cluster:
+  # The Slurm partition; else the cluster's default.
+  partition: null
+  # The Slurm account to charge; else the user's default.
+  account: null
+  # Multiplies the time that each job asks for.
+  time_factor: 1.0
+  # Multiplies the memory that each job asks for.
+  memory_factor: 1.0

@@ -66,7 +66,7 @@ def tune(
 ) -> Tuning:
     """Fill in what is not given. A band that this rate cannot hold is cut down to one it can."""
     sta_s = sta_s or max(50 / rate_hz, 0.05)
-    high_hz = min(high_hz or 1000.0, 0.4 * rate_hz)
+    high_hz = min(high_hz or rate_hz, 0.4 * rate_hz)
     low_hz = min(low_hz or lower_band_edge_hz(rate_hz), high_hz / 2)
     block = max(1, round(sta_s * rate_hz / BLOCKS_PER_STA))
     lta_s = max(lta_s or 40 * sta_s, 2 * sta_s)

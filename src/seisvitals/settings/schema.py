@@ -78,7 +78,7 @@ class Trigger(Section):
     )
     lta_s: Positive | Auto = _setting("auto", "The long window; 40 short ones.")
     low_hz: Positive | Auto = _setting("auto", "The band's lower edge; rate / 40, at most 10 Hz.")
-    high_hz: Positive | Auto = _setting("auto", "The band's upper edge; 0.4 × rate, at most 1 kHz.")
+    high_hz: Positive | Auto = _setting("auto", "The band's upper edge; 0.4 × rate.")
 
     @model_validator(mode="after")
     def _is_ordered(self) -> Self:
@@ -144,6 +144,13 @@ class Findings(Section):
     missed_share: Share = _setting(0.25, "Missing this share of the expected events is a fault.")
 
 
+class Cluster(Section):
+    partition: str | None = _setting(None, "The Slurm partition; else the cluster's default.")
+    account: str | None = _setting(None, "The Slurm account to charge; else the user's default.")
+    time_factor: Positive = _setting(1.0, "Multiplies the time that each job asks for.")
+    memory_factor: Positive = _setting(1.0, "Multiplies the memory that each job asks for.")
+
+
 class Settings(Section):
     archive: Path | None = _setting(None, "The folder (or file) of waveforms.")
     sensors: Path | None = _setting(None, "The sensor table, or StationXML.")
@@ -159,6 +166,7 @@ class Settings(Section):
     events: Events = _setting(Events(), "Grouping activations into events")
     findings: Findings = _setting(Findings(), "What counts as a fault")
     ranking: Ranking = _setting(Ranking(), "The s-index")
+    cluster: Cluster = _setting(Cluster(), "Jobs on a cluster, with --profile")
 
     @model_validator(mode="after")
     def _days_are_ordered(self) -> Self:

@@ -27,6 +27,7 @@ def group_activations(
     sensors: pd.DataFrame,
     owned_from_ns: int,
     *,
+    continuous: bool,
     min_sensors: int,
     slowest_m_s: float,
 ) -> pd.DataFrame:
@@ -38,12 +39,14 @@ def group_activations(
     by_activation = seismograms.assign(shows=shows_signal(seismograms)).groupby(
         ["time_ns", "sensor"]
     )
-    each = by_activation.agg(end_ns=("end_ns", "max"), shows=("shows", "any")).reset_index()
+    each = by_activation.agg(
+        start_ns=("start_ns", "min"), end_ns=("end_ns", "max"), shows=("shows", "any")
+    ).reset_index()
     rates = seismograms.groupby("sensor")["rate_hz"].min().reindex(sensors.index)
     origin_ns = each["time_ns"].min() if len(each) else 0
     event, corroborated = associate(
         (each["time_ns"].to_numpy() - origin_ns) / NS,
-        (each["end_ns"].to_numpy() - origin_ns) / NS,
+        (each[["time_ns" if continuous else "start_ns", "end_ns"]].to_numpy() - origin_ns) / NS,
         each["sensor"].to_numpy(),
         each["shows"].to_numpy(bool),
         sensors[["x", "y", "z"]].to_numpy(float),
@@ -54,6 +57,8 @@ def group_activations(
     each["event"] = event
     firsts = each[(event >= 0) & each["shows"]].drop_duplicates(["event", "sensor"])
     reached = firsts.groupby("event").head(min_sensors).groupby("event")["time_ns"].max()
+    if not continuous:  # the planner has given each triggered record its day
+        owned_from_ns = origin_ns
     owned = reached.index[reached >= owned_from_ns]
     counted = np.where(event >= 0, np.isin(event, owned), each["time_ns"] >= owned_from_ns)
     number = by_activation.ngroup().to_numpy()

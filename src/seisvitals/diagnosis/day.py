@@ -12,11 +12,15 @@ from seisvitals.activations.indicators import Method
 from seisvitals.activations.records import Records, rows_of_axis
 from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.diagnosis.finding import Finding, Severity
+from seisvitals.diagnosis.rails import clipped_counts
 from seisvitals.events.expectation import Expectation, by_sensor, expect
 from seisvitals.events.responses import Responses, collect_responses
+from seisvitals.events.sources import nan_median
 from seisvitals.quality.coverage import Coverage, find_coverage
 from seisvitals.scan.tuning import tune
 from seisvitals.spans import NS, Spans
+
+_SHAKING_TIMES = 6.0
 
 
 @dataclass(frozen=True)
@@ -75,16 +79,18 @@ class Day:
 
     @cached_property
     def clipped(self) -> Integers:
-        """Each seismogram's samples on a rail. A touch counts if flat tops showed the rail."""
-        clipped = np.where(self.column["counted"], self.column["clipped"], 0)
-        for axis in np.unique(self.column["axis"][clipped > 0]):
+        """Each seismogram's samples on a rail."""
+        column, clipped = self.column, np.zeros(len(self.seismograms), np.int64)
+        count_sizes = self.records.windows.groupby("axis")["count_size"].min()
+        # Dropouts to zero also stop at one value, and so does a stuck axis.
+        usable = column["counted"] & (column["spikes"] == 0) & (column["high"] > column["low"])
+        for axis, count_size in count_sizes.items():
             rows = self.rows(axis)
-            for extremes in (self.column["low"][rows], self.column["high"][rows]):
-                values, counts = np.unique(extremes[clipped[rows] > 0], return_counts=True)
-                touches = np.isin(extremes, values[counts >= 3]) & (
-                    self.column["spikes"][rows] == 0
+            if len(rows := rows[usable[rows] | (column["clipped"][rows] > 0)]):
+                lows, highs, tops = (column[name][rows] for name in ("low", "high", "clipped"))
+                clipped[rows] = clipped_counts(
+                    lows, highs, tops, 10 ** (column["noise_db"][rows] / 20), count_size
                 )
-                clipped[rows] = np.maximum(clipped[rows], touches & self.column["counted"][rows])
         return clipped
 
     @cached_property
@@ -100,11 +106,24 @@ class Day:
         return collect_responses(self.records, self.seismograms, *geometry, trigger_db)
 
     @cached_property
+    def sustains_s(self) -> Floats:
+        """For each event, how long it typically lasted at full strength."""
+        sustains = np.append(self.column["sustain_s"], np.nan)[self.responses.rows]
+        return nan_median(np.where(self.responses.seen, sustains, np.nan), 1)
+
+    @cached_property
+    def is_shaking(self) -> Flags:
+        """Events that go on far longer than most, as blasts and plant do. They test no sensor."""
+        if len(self.sustains_s) < 8:
+            return np.zeros(len(self.sustains_s), bool)
+        return np.asarray(self.sustains_s > _SHAKING_TIMES * np.nanquantile(self.sustains_s, 0.25))
+
+    @cached_property
     def expectation(self) -> Expectation:
         responses = self.responses
         satisfied = self.per_sensor(self.at_events(self.column["satisfactory"]) & responses.seen)
         sta_s = tune(self.records.axes["rate_hz"].median()).sta_s
-        judged = satisfied.sum(axis=1) >= self.criteria.min_sensors
+        judged = (satisfied.sum(axis=1) >= self.criteria.min_sensors) & ~self.is_shaking
         if self.records.continuous:  # an event cut off by the end of the data is no test
             judged &= sp.contains(self.coverage.network, responses.time_ns + round(10 * sta_s * NS))
         spoiled = (self.clipped > 0) | self.column["noisy_enm"] | self.column["noisy_hfnr"]

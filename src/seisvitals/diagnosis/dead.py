@@ -69,5 +69,5 @@ def _digitiser_alone(day: Day, axis: int) -> tuple[Spans, str]:
         return sp.NOTHING, ""
     level = f"{np.median(in_counts[idle]):.1f} counts"
     if np.median(in_counts[idle]) > _DIGITISER_COUNTS:
-        level = f"{100 * 10 ** ((np.median(noise_db[idle]) - siblings_db) / 20):.1g}% of its siblings' level"
+        level = f"a faint trace ({np.median(noise_db[idle]) - siblings_db:.0f} dB on its siblings)"
     return day.spans_of(idle, times_ns), level

@@ -10,6 +10,8 @@ from seisvitals.arrays import Integers
 from seisvitals.spans import Spans
 
 Severity = Literal["warning", "fault"]
+SHORTEST_S = 30.0
+"""Less data than this, such as one event, proves no steady fault."""
 
 # In the order in which one cause explains another.
 ACTIONS = {
@@ -75,6 +77,10 @@ def duration(seconds: float) -> str:
     if seconds >= 5400:
         return f"{seconds / 3600:.1f} h"
     return f"{seconds / 60:.0f} min" if seconds >= 150 else f"{seconds:.3g} s"
+
+
+def percent(share: float) -> str:
+    return "over 99%" if share > 0.99 else f"{100 * share:.2g}%"
 
 
 def count_of(count: int, thing: str) -> str:

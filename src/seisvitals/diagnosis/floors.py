@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals import spans as sp
-from seisvitals.arrays import Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.diagnosis.day import Day
 from seisvitals.events.sources import nan_median
 from seisvitals.scan.tuning import lower_band_edge_hz
@@ -13,6 +13,8 @@ from seisvitals.spans import Spans
 
 # Octaves from 0.156 Hz to 82 kHz, with an edge at 10 Hz.
 EDGES_HZ = 10.0 * 2.0 ** np.arange(-6, 14)
+RAISED_DB = 6.0
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,10 @@ class Floors:
     network_db: Floats
     """For each window, how far the typical axis is above its level in the quiet part of the day."""
 
-    def usual(self) -> Floats:
-        """Axes by bands."""
-        return nan_median(self.powers / 10 ** (self.network_db[:, None] / 10), 1)
+    def usual(self, axis: int | slice = _ALL, windows: Flags | slice = _ALL) -> Floats:
+        """The median by band, less the network's rise."""
+        calmed = self.powers[axis] / 10 ** (self.network_db[:, None] / 10)
+        return nan_median(calmed[..., windows, :], -2)
 
     def over_db(self, axis: int, reference: Floats) -> Floats:
         """Each window's noise over a reference in the bands both have, less the network's rise."""

@@ -51,8 +51,8 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
             yield Finding(name, "", "gaps", grade, spans, evidence)
         else:
             evidence = (
-                f"It missed {misses:,} of {count_of(count, 'event')} that were near and large enough;"
-                f" a working sensor misses under {100 * (1 - SURE):.0f}% of those."
+                f"It missed {misses:,} of {count_of(count, 'event')} that were near and large"
+                f" enough; a working sensor misses under {100 * (1 - SURE):.0f}% of those."
             )
             yield Finding(name, "", "missed_events", grade, spans, evidence, np.empty(0, int))
 

@@ -7,25 +7,24 @@ import numpy as np
 from seisvitals import spans as sp
 from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, count_of, duration
-from seisvitals.diagnosis.floors import Floors
+from seisvitals.diagnosis.floors import RAISED_DB, Floors
 from seisvitals.scan.tuning import tune
 from seisvitals.spans import NS, Spans
 
-_RAISED_DB = 6.0
 _SHAKING_DB = 10.0
 _SHARE = 0.6
 
 
 def network_noise(day: Day, floors: Floors) -> Iterator[Finding]:
-    raised = floors.network_db >= _RAISED_DB
+    raised = floors.network_db >= RAISED_DB
     steady = day.spans_of(raised, floors.spans_ns) if raised.any() else sp.NOTHING
-    spells = _spells(day)
+    spells = sp.union(_spells(day), _long_events(day))
     spells = spells[~sp.contains(sp.union(steady + np.array([-60, 60]) * NS), spells[:, 0])]
     parts = []
     if len(steady):
         parts.append(
-            f"The typical sensor's noise was {np.median(floors.network_db[raised]):.0f} dB above its"
-            f" quiet level for {duration(sp.total_s(steady))}."
+            f"The typical sensor's noise was {np.median(floors.network_db[raised]):.0f} dB above"
+            f" its quiet level for {duration(sp.total_s(steady))}: machinery, or a large event."
         )
     if len(spells):
         parts.append(
@@ -47,6 +46,13 @@ def _spells(day: Day) -> Spans:
     if day.records.continuous:
         return sp.intersection(shared[sp.lengths_s(shared) >= shortest_s], day.interval)
     return sp.union(shared, bridging_ns=round(shortest_s * NS))
+
+
+def _long_events(day: Day) -> Spans:
+    seen_by = day.per_sensor(day.responses.seen).sum(axis=1)
+    chosen = day.is_shaking & (seen_by >= _SHARE * len(np.unique(day.sensor_of_axis)))
+    starts_ns, lengths_ns = day.responses.time_ns[chosen], day.sustains_s[chosen] * NS
+    return sp.union(np.column_stack([starts_ns, starts_ns + lengths_ns.astype(np.int64)]))
 
 
 def _loud_spans(day: Day, sensor: int) -> Spans:

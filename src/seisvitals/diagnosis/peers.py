@@ -54,8 +54,8 @@ def _split(sensors: Integers, gain_db: Floats, noise_db: Floats) -> list[Integer
 
 
 def scatter_db(values: Floats) -> float:
-    """A σ that a faulty third of the values cannot inflate much."""
+    """A σ that a faulty few cannot inflate much, of deviations from zero."""
     values = values[np.isfinite(values)]
     if len(values) < FEWEST_PEERS:
         return 0.0
-    return float(np.quantile(np.abs(values - np.median(values)), 0.4) / 0.524)
+    return float(1.4826 * np.median(np.abs(values)))

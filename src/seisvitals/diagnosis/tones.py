@@ -10,7 +10,7 @@ from seisvitals.activations.indicators import Method
 from seisvitals.activations.records import steady_spectra
 from seisvitals.arrays import Floats
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, severity
+from seisvitals.diagnosis.finding import SHORTEST_S, Finding, percent, severity
 from seisvitals.noise.mains import SortedLines, sort_lines
 from seisvitals.spans import Spans
 from seisvitals.spectra.lines import Line, find_lines, floor_of
@@ -20,7 +20,6 @@ SERIOUS_SHARE = 0.3
 """Lines that hold this share of the noise raise the smallest detectable amplitude by a fifth."""
 _REFERENCE_RESOLUTION_HZ = 0.5
 _SERIOUS_ABOVE_LIMIT_DB = 15.0
-_ENOUGH_SECONDS = 10.0
 _NETWORK_SHARE = 0.6
 _STANDS_OUT_DB = 10.0
 
@@ -99,7 +98,9 @@ def _tones(day: Day, axis: int, dead: Spans) -> Iterator[_Tone]:
         share = ratio / (1 + ratio)
         # The same tone stands lower in a coarser spectrum.
         coarseness_db = 10 * np.log10(max(spectrum.resolution_hz / _REFERENCE_RESOLUTION_HZ, 1))
-        over_limit_db = lines[0].height_db + coarseness_db - day.criteria.line_db if lines else -99
+        over_limit_db = (
+            lines[0].height_db + coarseness_db - day.criteria.line_db if lines else -np.inf
+        )
         if over_limit_db < 0 or not active.any():
             continue
         spans = day.spans_of(active[live], spectra.spans_ns[live])
@@ -107,10 +108,9 @@ def _tones(day: Day, axis: int, dead: Spans) -> Iterator[_Tone]:
             over_limit_db >= _SERIOUS_ABOVE_LIMIT_DB and share > 0.1
         )
         is_lasting = day.share_of_duty(axis, spans) >= day.criteria.lost_share
-        is_proven = spectrum.averages >= 3 and sp.total_s(spans) >= _ENOUGH_SECONDS
+        is_proven = (spectrum.averages >= 2 or share > 0.9) and sp.total_s(spans) >= SHORTEST_S
         comb_hz = then.comb_hz if cause == "machine_noise" else np.nan
-        evidence = f"{describe_lines(lines, comb_hz)}, with {100 * share:.2g}% of the noise power."
-        evidence = evidence.replace("1e+02%", "over 99%")
+        evidence = f"{describe_lines(lines, comb_hz)}, with {percent(share)} of the noise power."
         grade = severity(is_loud and is_lasting and is_proven)
         finding = day.finding(axis, cause, grade, spans, evidence)
         yield _Tone(axis, cause, 10 * np.log10(max(ratio, 1e-9)), finding)

@@ -17,6 +17,7 @@ _FEW, _MANY = 3, 20
 _FREQUENT_PER_H, _FEWEST_FREQUENT = 40.0, 8
 _OVER_TYPICAL = 5
 _LINE_SHARE = 0.3
+_BEHIND_DB, _CLEAR_DB = 6.0, 9.0
 
 
 def _is_serious(day: Day, axis: int, count: int) -> bool:
@@ -41,7 +42,7 @@ def clipping(day: Day) -> Iterator[Finding]:
         rail = max(column["low"][worst], column["high"][worst], key=abs)
         evidence = (
             f"{len(clipped):,} of {count_of(len(rows), 'record')} with a signal are clipped, the"
-            f" worst for {count_of(day.clipped[worst], 'sample')}; it reaches no further than {rail:g}."
+            f" worst for {count_of(day.clipped[worst], 'sample')}, at {rail:g}."
         )
         is_fault = len(own) >= max(_FEW, day.criteria.lost_share * len(rows))
         yield day.finding(
@@ -104,7 +105,12 @@ def _unlike_events(day: Day) -> Flags:
     sustains = day.seismograms["sustain_s"][in_events].groupby(column["sensor"][in_events])
     longest_s = 1.5 * sustains.quantile(0.9).median() if in_events.any() else np.inf
     noisy = column["noisy_enm"] | column["noisy_hfnr"] | (column["noisy_snr"] & ~column["shows"])
-    is_odd = noisy | (column["shows"] & (column["sustain_s"] > longest_s))
+    # Where a burst is on one axis, the others' noise is measured over its length too.
+    over_noise_db = column["peak_db"] - column["noise_db"]
+    loudest_db = np.zeros(len(over_noise_db))
+    np.maximum.at(loudest_db, column["activation"], over_noise_db)
+    leads = over_noise_db >= np.maximum(loudest_db[column["activation"]] - _BEHIND_DB, _CLEAR_DB)
+    is_odd = noisy | (leads & (column["sustain_s"] > longest_s))
     return np.asarray(is_odd & column["lone"] & ~column["peak_is_spike"])
 
 
@@ -134,7 +140,8 @@ def _burst_finding(day: Day, axis: int, rows: Integers) -> Finding:
         ) * spectrum.step_hz
         shape = f"Most of their power is between {low:.0f} and {high:.0f} Hz"
     spans = day.spans_of_rows(rows)
-    evidence = f"{count_of(len(rows), 'burst')} in {duration(sp.total_s(spans))} that no neighbour saw. {shape}."
+    heard = f"{count_of(len(rows), 'burst')} in {duration(sp.total_s(spans))}"
+    evidence = f"{heard} that no neighbour saw. {shape}."
     return day.finding(
         axis, cause, severity(_is_serious(day, axis, len(rows))), spans, evidence, rows
     )

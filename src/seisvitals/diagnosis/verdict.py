@@ -1,5 +1,7 @@
 """All of a day's findings, each cause named once and its symptoms left out."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,8 @@ from seisvitals.diagnosis.dead import dead_axes
 from seisvitals.diagnosis.finding import ACTIONS, Finding
 from seisvitals.diagnosis.floors import measure_floors
 from seisvitals.diagnosis.gains import measure_gains
-from seisvitals.diagnosis.levels import level_faults
+from seisvitals.diagnosis.high_floor import high_floors
+from seisvitals.diagnosis.low_gain import low_gains
 from seisvitals.diagnosis.missed import missed_events
 from seisvitals.diagnosis.network_noise import network_noise
 from seisvitals.diagnosis.tones import steady_tones
@@ -19,10 +22,11 @@ from seisvitals.diagnosis.tones import steady_tones
 _CAUSED_BY = {
     "high_noise_floor": ("mains_hum", "machine_noise", "spikes"),
     "low_gain": ("clipping", "dead_axis"),
-    "spikes": ("dead_axis", "gaps"),
+    "spikes": ("dead_axis", "gaps", "clipping", "machine_noise"),
     "clipping": ("dead_axis",),
     "false_triggers": ("gaps", "spikes", "mains_hum", "machine_noise"),
 }
+_DEAFENING = ("low_gain", "high_noise_floor")
 
 
 def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
@@ -33,14 +37,39 @@ def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
     network = [*availability.network_outages(day, ran_before), *network_noise(day, floors)]
     absent = [*availability.silent_sensors(day), *availability.gaps(day)]
     tones = list(steady_tones(day, dead_spans))
-    levels = list(level_faults(day, floors, measure_gains(day, dead_spans)))
+    gains = measure_gains(day, dead_spans)
+    levels = list(low_gains(day, floors, gains))
+    levels += high_floors(day, floors, gains, spans_by_axis(day, levels))
     transient = [*transients.clipping(day), *transients.spikes(day)]
     steady = [each for each in dead + tones + levels if each.is_steady_fault]
     noisy = [each for each in steady + network if each.cause != "low_gain"]
     transient += transients.bursts(day, spans_by_axis(day, noisy))
     findings = _root_causes([*network, *absent, *dead, *tones, *levels, *transient])
     deafening = [each for each in findings if each.severity == "fault" and each.cause != "clipping"]
-    return findings + list(missed_events(day, spans_by_axis(day, deafening + network)))
+    return _with_misses(findings, list(missed_events(day, spans_by_axis(day, deafening + network))))
+
+
+def _with_misses(findings: list[Finding], misses: list[Finding]) -> list[Finding]:
+    """A trouble that alone is only a warning is the fault, if the sensor misses events with it."""
+    for miss in misses:
+        suspects = [
+            each
+            for each in findings
+            if each.sensor == miss.sensor
+            and each.cause in _DEAFENING
+            and each.severity == "warning"
+        ]
+        axes = {each.axis for each in suspects if miss.share_within(each.spans) > 0.7}
+        if miss.severity == "fault" and axes:
+            grave = [each for each in suspects if each.axis in axes]
+            findings = [each for each in findings if not any(each is other for other in grave)]
+            findings += [
+                replace(each, severity="fault", evidence=f"{each.evidence} {miss.evidence}")
+                for each in grave
+            ]
+        else:
+            findings = [*findings, miss]
+    return findings
 
 
 def _root_causes(findings: list[Finding]) -> list[Finding]:

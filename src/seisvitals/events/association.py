@@ -19,7 +19,7 @@ class Association(NamedTuple):
 
 def associate(
     onsets_s: Floats,
-    ends_s: Floats,
+    spans_s: Floats,
     sensors: Integers,
     shows_signal: Flags,
     positions_m: Floats,
@@ -31,14 +31,15 @@ def associate(
     """An event is a signal on `min_sensors` sensors, no further apart in time than a wave needs.
 
     `slack_s` is each sensor's allowance for late onsets. An activation without a signal of its own
-    cannot make an event, but joins one that it overlaps.
+    cannot make an event. Any activation joins one that falls in its span, the (start, end) of its
+    signal or of the record that the mine's system cut.
     """
     order = np.lexsort((sensors, onsets_s))
     distances = np.linalg.norm(positions_m[:, None] - positions_m, axis=2)
     reach_s = distances / slowest_m_s + np.maximum.outer(slack_s, slack_s)
     nearest = np.sort(distances, axis=1)[:, min(NEIGHBOURS, len(distances) - 1)]
     columns = (onsets_s[order], sensors[order].astype(np.int64), shows_signal[order])
-    event = _group(*columns, ends_s[order], reach_s, min_sensors)
+    event = _group(*columns, spans_s[order], reach_s, min_sensors)
     paired = _paired(*columns, reach_s, distances <= nearest[:, None])
     back = np.argsort(order)
     return Association(event[back], (paired | (event >= 0))[back])
@@ -46,11 +47,11 @@ def associate(
 
 @compiled
 def _group(
-    onsets: Floats, sensors: Integers, shows: Flags, ends: Floats, reach: Floats, min_sensors: int
+    onsets: Floats, sensors: Integers, shows: Flags, spans: Floats, reach: Floats, min_sensors: int
 ) -> Integers:
     event = np.full(len(onsets), -1)
     longest_reach = reach.max()
-    longest = (ends - onsets).max() if len(onsets) else 0.0
+    longest = (spans[:, 1] - spans[:, 0]).max() if len(onsets) else 0.0
     count = 0
     for seed in range(len(onsets)):
         if event[seed] >= 0 or not shows[seed]:
@@ -67,11 +68,13 @@ def _group(
             continue
         time, limits = onsets[seed], reach[sensors[seed]]
         middle = onsets[members[len(members) // 2]]
-        first = np.searchsorted(onsets, time - max(longest, longest_reach))
-        for k in range(first, np.searchsorted(onsets, middle + longest_reach, side="right")):
+        around = max(longest, longest_reach)
+        for k in range(
+            np.searchsorted(onsets, time - around), np.searchsorted(onsets, middle + around)
+        ):
             limit = limits[sensors[k]]
             in_reach = time - min(limit, limits[sensors[seed]] * 2) <= onsets[k] <= middle + limit
-            if event[k] < 0 and (in_reach or onsets[k] <= middle <= ends[k]):
+            if event[k] < 0 and (in_reach or spans[k, 0] <= middle <= spans[k, 1]):
                 event[k] = count
         count += 1
     return event

@@ -118,7 +118,7 @@ def find_spikes(samples: Floats, typical_step: float, count_size: float) -> Inte
     Ground motion has passed an anti-alias filter, and cannot do that.
     """
     found = [0][:0]
-    leap = max(5 * typical_step, 7.5 * count_size)
+    leap = max(7 * typical_step, 9.5 * count_size)
     last = len(samples) - SPIKE_SURROUND - 4
     resume = 0
     for first in range(SPIKE_SURROUND + 1, last, 64):
@@ -137,16 +137,17 @@ def find_spikes(samples: Floats, typical_step: float, count_size: float) -> Inte
 
 @compiled
 def _is_spike(samples: Floats, first: int) -> bool:
-    limit = abs(samples[first] - samples[first - 1]) / 3
-    for i in range(first - 1, first - SPIKE_SURROUND - 1, -1):
-        if abs(samples[i] - samples[i - 1]) > limit:
-            return False
+    leap = abs(samples[first] - samples[first - 1])
+    roughness = 0.0
+    for i in range(first - SPIKE_SURROUND, first):
+        roughness = max(roughness, abs(samples[i] - samples[i - 1]))
     for stop in range(first + 1, first + 4):
-        calm = abs(samples[stop] - samples[first - 1]) <= limit
-        calm = calm and abs(samples[stop] - samples[stop - 1]) > 1.5 * limit
+        worst = max(roughness, abs(samples[stop] - samples[first - 1]))
         for i in range(stop, stop + SPIKE_SURROUND):
-            calm = calm and abs(samples[i + 1] - samples[i]) <= limit
-        if calm:
+            worst = max(worst, abs(samples[i + 1] - samples[i]))
+        # A sharp P wave can be two or three samples wide, but it swings back past the baseline.
+        is_calm = worst <= leap / (3.5 if stop == first + 1 else 10)
+        if is_calm and abs(samples[stop] - samples[stop - 1]) > leap / 2:
             return True
     return False
 

@@ -45,9 +45,11 @@ def locate_signal(
         onset = earlier
     noise = typical
     if onset >= 3:
-        noise = sums[onset] / onset
-        if noise > _QUIET_RATIO * typical or (onset < sta and noise * _QUIET_RATIO > typical):
-            noise = typical
+        # A short lead can be quiet by chance; it is believed only if the signal fills the record.
+        lead_noise, chance = sums[onset] / onset, _QUIET_RATIO + 4 * (sta / onset) ** 2
+        is_long = onset >= 4 * sta and lead_noise <= _QUIET_RATIO * typical
+        if is_long or chance * lead_noise < typical:
+            noise = lead_noise
     if not peak > VISIBLE_RATIO * noise:
         return min(typical, sums[size] / size), peak, 0.0, -1, peak_at, size // 2, size
 

@@ -21,12 +21,12 @@ def flag_activations(paths: DayPaths) -> None:
     recipes, records = DayRecipes(paths, "activations"), ScannedDay(paths)
     noise, sensors = recipes.settings.noise, recipes.sensors
     table = with_sensor_numbers(records, sensors)
-    day_start_ns = records.facts["interval_ns"][0]
     table = table.join(
         group_activations(
             table,
             sensors,
-            day_start_ns if records.continuous else np.iinfo(np.int64).min,
+            records.facts["interval_ns"][0],
+            continuous=records.continuous,
             min_sensors=recipes.settings.events.min_sensors,
             slowest_m_s=recipes.settings.events.slowest_m_s,
         )

@@ -1,0 +1,112 @@
+"""Axes that record events too weakly: a lost gain, or poor coupling."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from seisvitals import spans as sp
+from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.diagnosis.day import Day
+from seisvitals.diagnosis.finding import Finding, count_of, severity
+from seisvitals.diagnosis.floors import Floors
+from seisvitals.diagnosis.gains import Gains
+from seisvitals.diagnosis.references import ITSELF, PEERS, WARNING_SHARE, Reference, references_for
+from seisvitals.events.sources import nan_median
+from seisvitals.spans import Spans
+
+_FEWEST_EVENTS = 3
+_EVENTS_AT_AN_END = 8
+
+
+class _Verdict(NamedTuple):
+    excess: float
+    """The loss as a share of its limit."""
+    events: int
+    spans: Spans
+    evidence: str
+
+
+def low_gains(day: Day, floors: Floors, gains: Gains) -> Iterator[Finding]:
+    for axis, references in enumerate(references_for(day, gains.usual_db(), floors.usual())):
+        events = np.flatnonzero(np.isfinite(gains.level_db[:, axis]))
+        if len(events) < _FEWEST_EVENTS:
+            continue
+        references += _own_best(day, floors, gains, axis)
+        verdicts = [_judge(day, floors, gains, axis, events, each) for each in references]
+        worst = max(filter(None, verdicts), key=lambda verdict: verdict.excess, default=None)
+        if worst and worst.excess >= WARNING_SHARE:
+            grade = severity(worst.excess >= 1 and worst.events > _FEWEST_EVENTS)
+            yield day.finding(axis, "low_gain", grade, worst.spans, worst.evidence)
+
+
+def _judge(
+    day: Day, floors: Floors, gains: Gains, axis: int, events: Integers, reference: Reference
+) -> _Verdict | None:
+    offsets_db, seen = gains.level_db[events, axis] - reference.gain_db, gains.seen[events, axis]
+    run = _lowest_run(offsets_db, seen, reference.ratio_limit_db)
+    if run.sum() < _FEWEST_EVENTS:
+        return None
+    spans = day.spans_of(run, np.column_stack([day.responses.time_ns[events]] * 2))
+    if day.share_of_duty(axis, spans) < day.criteria.lost_share:
+        return None
+    drop_db = -_offset_db(offsets_db[run], seen[run])
+    during = sp.contains(spans, floors.spans_ns.sum(axis=1) // 2)
+    quieter_db = -float(nan_median(floors.over_db(axis, reference.floor)[during], 0))
+    if quieter_db > drop_db / 2 > reference.limit_db / 6:
+        # Noise that fell with the events is a second measure of the gain, and needs no distance.
+        excess = (drop_db + quieter_db) / 2 / reference.limit_db
+        cause = f"its noise is {quieter_db:.0f} dB lower too, which points to the gain"
+    else:
+        sure_db = drop_db
+        if reference.name == PEERS:
+            sure_db -= np.median(day.expectation.doubt_db[events, day.sensor_of_axis[axis]])
+        # A ratio that is low more for the noise than for the events is a high floor instead.
+        against_noise_db = sure_db - quieter_db if drop_db > -quieter_db else 0.0
+        excess = max(
+            sure_db / reference.limit_db,
+            min(against_noise_db, 1.3 * sure_db) / reference.ratio_limit_db,
+        )
+        cause = "its noise is not lower to match, which points to poor coupling"
+    bound = "at least " if np.sum(run & seen) < _FEWEST_EVENTS else ""
+    evidence = (
+        f"{count_of(int(run.sum()), 'strong event')} came out {bound}{drop_db:.0f} dB weaker than"
+        f" on {reference.name}, allowing for distance; {cause}."
+    )
+    return _Verdict(excess, int(run.sum()), spans, evidence)
+
+
+def _offset_db(offsets_db: Floats, seen: Flags) -> float:
+    """The typical offset. If a few events show at full strength, the gain is not the trouble."""
+    if seen.sum() >= _FEWEST_EVENTS:
+        return float(np.median(offsets_db[seen]))
+    return float(np.quantile(offsets_db, 0.1))
+
+
+def _lowest_run(offsets_db: Floats, seen: Flags, limit_db: float) -> Flags:
+    """The unbroken stretch of events that speaks most for a low gain."""
+    votes = np.clip(-offsets_db / limit_db - 0.5, -0.5, 0.5)
+    votes = np.nan_to_num(np.where(seen, votes, np.maximum(votes, 0) / 4))
+    sums = np.append(0, np.cumsum(votes))
+    stop = int(np.argmax(sums - np.minimum.accumulate(sums)))
+    first = int(np.argmin(sums[: stop + 1]))
+    run = np.zeros(len(votes), bool)
+    # A few unlucky events in a row prove nothing, and a few lucky ones at either end no recovery.
+    if stop and (sums[stop] - sums[first] >= 3 or stop - first >= 0.6 * len(votes)):
+        run[first if sums[first] < -1.5 else 0 : stop if sums[-1] < sums[stop] - 1.5 else None] = (
+            True
+        )
+    return run
+
+
+def _own_best(day: Day, floors: Floors, gains: Gains, axis: int) -> list[Reference]:
+    """The stronger of the day's first and last events, to show a gain that changed."""
+    shown = np.flatnonzero(gains.seen[:, axis])
+    if len(shown) < 2.5 * _EVENTS_AT_AN_END:
+        return []
+    count, level_db = max(len(shown) // 5, _EVENTS_AT_AN_END), gains.level_db[:, axis]
+    best = max(shown[:count], shown[-count:], key=lambda events: np.median(level_db[events]))
+    first_ns, last_ns = day.responses.time_ns[best[[0, -1]]]
+    then = (floors.spans_ns[:, 1] > first_ns) & (floors.spans_ns[:, 0] <= last_ns)
+    levels = float(np.median(level_db[best])), floors.usual(axis, then)
+    return [Reference(ITSELF, *levels, day.criteria.level_db, day.criteria.level_db)]

@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -41,3 +42,32 @@ def needs():
             (pytest.fail if os.environ.get("SEISVITALS_FULL_TESTS") else pytest.skip)(reason)
 
     return check
+
+
+@pytest.fixture(scope="module")
+def chromium(needs):
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    needs(executable, "Chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable)
+
+
+@pytest.fixture
+def browse(chromium):
+    """browse(path) opens a report. The test fails on any error, dialog or request beyond files."""
+    context, complaints = chromium.new_context(offline=True), []
+
+    def open_page(path, width=1280, fragment=""):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 800})
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda each: complaints.append(each))
+        page.on("request", lambda r: r.is_navigation_request() or complaints.append(r.url))
+        page.goto(path.as_uri() + fragment)
+        return page
+
+    yield open_page
+    context.close()
+    assert not complaints

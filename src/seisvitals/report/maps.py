@@ -1,4 +1,4 @@
-"""The sensors in plan and in section, to scale."""
+"""The sensors in plan and in section."""
 
 import numpy as np
 
@@ -7,45 +7,52 @@ from seisvitals.report import scales
 from seisvitals.report.page import anchor
 from seisvitals.report.plot import Plot
 from seisvitals.report.results import Row
-from seisvitals.report.wording import health, is_faulty, number, status_name
+from seisvitals.report.wording import health, status_name
 
-_MOST_NAMED = 25
+_MOST_NAMED = 40
+_STRETCHES = (1, 2, 5, 10, 20)
 _SMALLEST_EXTENT_M = 100.0
 
 
 def sensor_maps(worst_first: list[Row]) -> tuple[Plot, Plot]:
-    """The section runs along the network's longer side."""
+    """The section runs along the network's longer side, and is stretched if it is very flat."""
     positions = np.array([[row[name] for name in "xyz"] for row in worst_first])
     extents = np.ptp(positions, axis=0)
     along = int(extents[1] > extents[0])
-    plan = _view(positions, 0, 1, "Plan", (0.6, 0.85))
-    title = f"Section, looking {'west' if along else 'north'}"
-    section = _view(positions, along, 2, title, (0.3, 0.85))
-    # The worst are drawn last, so that nothing hides them.
-    for place, row in reversed(list(enumerate(worst_first))):
-        is_named = len(worst_first) <= _MOST_NAMED or (
-            place < _MOST_NAMED and is_faulty(row["status"])
-        )
+    room = extents[along] / 4 / extents[2] if extents[2] else 1
+    stretch = max(each for each in _STRETCHES if each <= max(room, 1))
+    title = f"Section along {'xy'[along]}" + f", heights stretched {stretch} times" * (stretch > 1)
+    plan = _view(positions, 0, 1, "Plan", (0.55, 0.75))
+    section = _view(positions, along, 2, title, (0.3, 0.5), stretch)
+    for row in reversed(worst_first):
         for plot, across, up in ((plan, "x", "y"), (section, "xy"[along], "z")):
+            is_named = row["causes"] or (plot is plan and len(worst_first) <= _MOST_NAMED)
             plot.marker(
                 row[across],
                 row[up],
                 health(row["status"]),
-                label=row["sensor"] if is_named and (plot is plan or row["causes"]) else "",
-                tip=f"{row['sensor']}: {status_name(row['status'])}, s = {number(row['s'])}",
+                label=row["sensor"] if is_named else "",
+                tip=f"{row['sensor']}: {status_name(row['status'])}",
                 link="#" + anchor(row["sensor"]),
             )
     return plan, section
 
 
-def _view(positions: Floats, across: int, up: int, title: str, shapes: tuple[float, float]) -> Plot:
+def _view(
+    positions: Floats,
+    across: int,
+    up: int,
+    title: str,
+    shapes: tuple[float, float],
+    stretch: int = 1,
+) -> Plot:
     """`shapes` are the least and the greatest height over width."""
     centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
     extents = 1.18 * np.ptp(positions, axis=0)
-    width = max(extents[across], extents[up] / shapes[1], _SMALLEST_EXTENT_M)
-    height = max(extents[up], width * shapes[0])
+    width = max(extents[across], stretch * extents[up] / shapes[1], _SMALLEST_EXTENT_M)
+    height = max(stretch * extents[up], width * shapes[0])
     x, y = (
         scales.linear(centre[k] + np.array([-size, size]) / 2, f"{'xyz'[k]} (m)", most=5)
-        for k, size in ((across, width), (up, height))
+        for k, size in ((across, width), (up, height / stretch))
     )
-    return Plot(x, y, title, height_px=None)
+    return Plot(x, y, title, aspect=width / height)

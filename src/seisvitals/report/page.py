@@ -11,7 +11,7 @@ from seisvitals.report import wording
 
 
 def render(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(values)
+    return re.sub(r"\n\s+", "\n", _environment().get_template(template).render(values))
 
 
 def anchor(sensor: str) -> str:
@@ -25,8 +25,6 @@ def _environment() -> Environment:
         loader=PackageLoader("seisvitals.report"),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
     )
     environment.filters.update(
         anchor=anchor,
@@ -39,5 +37,6 @@ def _environment() -> Environment:
         health=wording.health,
         noise=wording.NOISE_NAMES.get,
         moment=wording.moment,
+        until=wording.period,
     )
     return environment

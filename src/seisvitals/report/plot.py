@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from seisvitals import spans as sp
 from seisvitals.arrays import Integers
+from seisvitals.report.labels import place_labels
 from seisvitals.report.scales import Scale
 
 _GRID = 1000
 _LONGEST_TICK = 14
+_NARROW_PX = 310
 
 
 class Plot:
@@ -26,15 +28,19 @@ class Plot:
         y: Scale,
         title: str,
         *,
-        height_px: int | None = 180,
+        height_px: int = 180,
+        aspect: float | None = None,
         caption: str = "",
         key: Sequence[tuple[str, str]] = (),
     ) -> None:
-        """Without a height, a unit is as long on x as on y. `key` pairs styles with meanings."""
+        """`aspect`, width over height, replaces the height. `key` pairs styles with meanings."""
         self.x, self.y = x, y
-        self._title, self._caption, self._key, self._height_px = title, caption, key, height_px
+        self._title, self._caption, self._key = title, caption, key
+        self._size = f"aspect-ratio:{aspect:.3f}" if aspect else f"height:{height_px}px"
+        self._narrow_px = (_NARROW_PX, _NARROW_PX / aspect if aspect else height_px)
         self._data: list[str] = []
         self._marks: list[str] = []
+        self._labels: list[tuple[float, float, str]] = []
 
     def line(self, x: ArrayLike, y: ArrayLike, style: str) -> None:
         """NaN breaks the line."""
@@ -74,14 +80,13 @@ class Plot:
     def marker(
         self, x: float, y: float, shape: str, *, label: str = "", tip: str = "", link: str = ""
     ) -> None:
-        """`shape` is one of `base.html`'s symbols."""
-        place = self._place(x, y)
-        mark = f'<use href="#{shape}" {place}/>'
-        if label:
-            side = 'dx="9"' if self.x.share(x) < 0.8 else 'dx="-9" text-anchor="end"'
-            mark += f'<text class="name" {place} dy="4" {side}>{escape(label)}</text>'
+        """`shape` is one of `base.html`'s symbols. Later ones lie on top, and are named first."""
         target = f' href="{escape(link)}"' if link else ""
-        self._marks.append(f"<a{target}><title>{escape(tip or label)}</title>{mark}</a>")
+        self._marks.append(
+            f"<a{target}><title>{escape(tip or label)}</title>"
+            f'<use href="#{shape}" {self._place(x, y)}/></a>'
+        )
+        self._labels.append((x, y, _shortened(label)))
 
     def text(self, x: float, y: float, text: str) -> None:
         side = 'dx="4"' if self.x.share(x) < 0.7 else 'dx="-4" text-anchor="end"'
@@ -99,22 +104,32 @@ class Plot:
             f'<text x="{a:.1f}%" y="100%" dy="15">{escape(t)}</text>' for a, t in across
         )
         y_ticks = "".join(f'<text y="{a:.2f}%" x="-5" dy="4">{escape(t)}</text>' for a, t in down)
-        size = f"height:{self._height_px}px"
-        if self._height_px is None:
-            size = f"aspect-ratio:{abs((x.high - x.low) / (y.high - y.low)):.3f}"
         margin_px = max(34, 8 + 7 * max((len(text) for _, text in down), default=0))
         key = "".join(f'<span><i class="{s}"></i>{escape(text)}</span>' for s, text in self._key)
         return Markup(
             f'<figure class="plot"><figcaption>{escape(self._title)}</figcaption>'
             f'<div class="key"><span class="y-label">{escape(y.label)}</span>{key}</div>'
-            f'<div class="frame" style="{size};margin-left:{margin_px}px">'
+            f'<div class="frame" style="{self._size};margin-left:{margin_px}px">'
             f'<svg role="group" aria-label="{escape(self._title)}">'
             f'<svg viewBox="0 0 {_GRID} {_GRID}" preserveAspectRatio="none">'
             f'<path class="line grid" d="{grid}"/>{"".join(self._data)}</svg>'
             f'<g class="x-ticks">{x_ticks}</g><g class="y-ticks">{y_ticks}</g>'
-            f'{"".join(self._marks)}</svg></div><div class="x-label">{escape(x.label)}</div>'
+            f"{''.join(self._marks)}{self._names()}</svg></div>"
+            f'<div class="x-label">{escape(x.label)}</div>'
             + (f'<p class="note">{escape(self._caption)}</p>' if self._caption else "")
             + "</figure>"
+        )
+
+    def _names(self) -> str:
+        """Laid out for a phone, so that they are clear at any width."""
+        if not self._labels:
+            return ""
+        x, y, labels = zip(*self._labels, strict=True)
+        sides = place_labels(self._points(x, y) / _GRID * self._narrow_px, list(labels), _NARROW_PX)
+        return "".join(
+            f'<text class="name" {self._place(a, b)} {side}>{escape(label)}</text>'
+            for (a, b, label), side in zip(self._labels, sides, strict=True)
+            if side
         )
 
     def _points(self, x: ArrayLike, y: ArrayLike) -> Integers:

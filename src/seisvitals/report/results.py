@@ -21,7 +21,7 @@ Row = dict[str, Any]
 
 class DayResults:
     def __init__(self, paths: DayPaths) -> None:
-        self.ranking: list[Row] = read_table(paths / "ranking.csv").to_dict("records")
+        self.ranking: list[Row] = _ranking(paths)
         self.findings: list[Row] = read_table(paths / "findings.csv").to_dict("records")
         self.fits = by_sensor(read_table(paths / "weibull.csv").to_dict("records"))
         self.quality = by_sensor(read_table(paths / "quality.csv").to_dict("records"))
@@ -65,3 +65,10 @@ def by_sensor(rows: list[Row]) -> defaultdict[str, list[Row]]:
     for row in rows:
         grouped[row["sensor"]].append(row)
     return grouped
+
+
+def _ranking(paths: DayPaths) -> list[Row]:
+    table = read_table(paths / "ranking.csv")
+    return list(
+        table.assign(kind=table["kind"].astype(object).fillna("").map(str)).to_dict("records")
+    )

@@ -41,7 +41,8 @@ def linear(values: ArrayLike, label: str, margin: float = 0.0, most: int = _MOST
     power = math.floor(math.log10((high - low) / most))
     step = next(k * 10.0**power for k in (1, 2, 5, 10) if k * 10.0**power * most > high - low)
     multiples = range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)
-    return Scale(low, high, label, [(k * step, number(k * step, ",.10g")) for k in multiples])
+    form = f",.{max(-math.floor(math.log10(step)), 0)}f"
+    return Scale(low, high, label, [(k * step, number(k * step, form)) for k in multiples])
 
 
 def logarithmic(low: float, high: float, label: str) -> Scale:

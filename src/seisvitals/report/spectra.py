@@ -11,14 +11,15 @@ from seisvitals.report import scales
 from seisvitals.report.plot import Plot, axis_style
 from seisvitals.report.raster import picture
 from seisvitals.report.results import DayResults, Row
-from seisvitals.report.wording import is_faulty, number
+from seisvitals.report.wording import number
 from seisvitals.spectra.spectrum import Spectra
 
 _POWER = "PSD (dB re 1 unit²/Hz)"
 _POINTS = 260
-_OCTAVES = 8
+_LOWEST_HZ = 4.0
 _FEWEST_PEERS = 3
 _MOST_SINGLED_OUT = 5
+_SPECTRAL_CAUSES = {"dead_axis", "mains_hum", "machine_noise", "high_noise_floor", "low_gain"}
 _SPECTROGRAM_SHAPE = (64, 144)
 
 Group = tuple[str, float]
@@ -48,22 +49,22 @@ class NetworkSpectra:
                     spectrogram = _spectrogram(spectra, day.clock, name)
                     self._axes[row["sensor"]][name] = _Axis(group, level_db, spectrogram)
                     levels[group].append(level_db)
-        self._counts = {group: len(its) for group, its in sorted(levels.items())}
+        self._counts = {group: len(its) for group, its in levels.items()}
         self._usual_db = {group: _quantiles(np.array(its)) for group, its in levels.items()}
 
     def network_plots(self, worst_first: list[Row]) -> list[Plot]:
         """For each group, its usual spectrum and the strangest axis of its worst sensors."""
         plots = []
-        for group, count in self._counts.items():
+        for group, count in sorted(self._counts.items(), key=lambda each: (-each[1], each[0])):
             curves = []
             for row in worst_first:
                 own = {n: a for n, a in self._axes[row["sensor"]].items() if a.group == group}
-                is_shown = is_faulty(row["status"]) or count < _FEWEST_PEERS
+                is_shown = count < _FEWEST_PEERS or _SPECTRAL_CAUSES & set(row["causes"].split())
                 if own and is_shown and len(curves) < _MOST_SINGLED_OUT:
-                    name = max(own, key=lambda name: self._strangeness(own[name]))  # noqa: B023
+                    name = max(own, key=lambda name: self._strangeness(own[name]))
                     curves.append((f"{row['sensor']} {name}", f"series-{len(curves)}", own[name]))
-            kind = (group[0] or "sensor").capitalize()
-            plots.append(self._plot(group, f"{kind} at {group[1]:g} Hz", curves, 240))
+            title = f"Sampled at {group[1]:g} Hz" + f": {group[0]}" * bool(group[0])
+            plots.append(self._plot(group, title, curves, 240))
         return plots
 
     def sensor_plots(self, sensor: str) -> list[Plot]:
@@ -91,17 +92,17 @@ class NetworkSpectra:
         power = scales.linear(shown[:, frequencies_hz < 0.43 * group[1]], _POWER, 0.08)
         frequency = scales.logarithmic(frequencies_hz[0], frequencies_hz[-1], "Frequency (Hz)")
         plot = Plot(frequency, power, title, height_px=height_px, key=key)
-        plot.rules(self._mains_hz, "harmonic")
         if has_peers:
             plot.band(frequencies_hz[::2], usual_db[0, ::2], usual_db[2, ::2], "usual")
             plot.line(frequencies_hz, usual_db[1], "median")
+        plot.rules(self._mains_hz, "harmonic")
         for _, style, axis in curves:
             plot.line(frequencies_hz, axis.level_db, style)
         return plot
 
 
 def _frequencies_hz(group: Group) -> Floats:
-    return group[1] / 2 * np.logspace(-_OCTAVES, 0, _POINTS, base=2)
+    return np.geomspace(min(group[1] / 500, _LOWEST_HZ), group[1] / 2, _POINTS)
 
 
 def _decibels(psd: Floats) -> Floats:

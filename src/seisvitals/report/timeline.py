@@ -8,38 +8,46 @@ from seisvitals.ranking.index import NOISES
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot
 from seisvitals.report.results import DayResults, Row, by_sensor
-from seisvitals.report.wording import NOISE_NAMES, cause_name, moment
+from seisvitals.report.wording import NOISE_NAMES, cause_name, period
 from seisvitals.spans import NS
 
 _SLOTS = 250
 _ROW_PX = 32
+_PAGE_ROWS = 22
 _KEY = [
     ("span-fault", "Fault"),
     ("span-warning", "Warning"),
-    *((f"lane {noise}", NOISE_NAMES[noise]) for noise in NOISES),
+    *((noise, NOISE_NAMES[noise]) for noise in NOISES),
 ]
 
 
-def timeline(day: DayResults, worst_first: list[Row]) -> Plot | None:
-    """Sensors with neither a finding nor a failure are left out."""
+def timeline(day: DayResults, worst_first: list[Row]) -> list[Plot]:
+    """A plot for each page of rows. Sensors with neither a finding nor a failure are left out."""
     findings = by_sensor(day.findings)
     failing = {sensor for sensor, *_ in day.failures}
     names = [""] * bool(findings[""])
     names += [s for row in worst_first if findings[s := row["sensor"]] or s in failing]
-    if not names:
-        return None
     edges = [time.value for each in findings[""] for time in (each["start"], each["end"])]
     edges += [int(day.clock.low), int(day.clock.high)]
+    clock = scales.clock(min(edges), max(edges))
+    pages = (names[k : k + _PAGE_ROWS] for k in range(0, len(names), _PAGE_ROWS))
+    return [_page(day, page, findings, clock) for page in pages]
+
+
+def _page(
+    day: DayResults, names: list[str], findings: dict[str, list[Row]], clock: scales.Scale
+) -> Plot:
     plot = Plot(
-        scales.clock(min(edges), max(edges)),
+        clock,
         scales.rows([name or "Network" for name in names], "Sensor"),
         "Findings and noisy activations",
         height_px=_ROW_PX * len(names),
         key=_KEY,
     )
     for place, name in enumerate(names):
+        plot.bars([clock.low, clock.high], place - 0.45, place + 0.45, "row")
         for each in reversed(findings[name]):
-            tip = f"{cause_name(each['cause'])}, {moment(each['start'])} to {moment(each['end'])}"
+            tip = f"{cause_name(each['cause'])}, {period(each['start'], each['end'])}"
             span = [each["start"].value, each["end"].value]
             plot.bars(span, place - 0.45, place + 0.45, f"span-{each['severity']}", tip)
         if findings[name]:
@@ -47,7 +55,7 @@ def timeline(day: DayResults, worst_first: list[Row]) -> Plot | None:
             plot.text(findings[name][0]["start"].value, place - 0.22, ", ".join(list(causes)[:2]))
         for lane, noise in enumerate(NOISES if name else ()):
             times_ns = day.start_ns + day.failure_times_s(name, noise) * NS
-            top = place + 0.13 * lane + 0.03
+            top = place + 0.13 * lane
             plot.bars(_filled_slots(times_ns, plot.x), top, top + 0.13, noise)
     return plot
 

@@ -30,7 +30,7 @@ class Verdict:
     health: str
     headline: str
     detail: str
-    doubt: str
+    doubts: list[str]
     """Why the day gives no confident ranking; empty if it gives one."""
 
 
@@ -69,34 +69,36 @@ def worst_first(ranking: list[Row]) -> list[Row]:
 
 def judge(ranking: list[Row], network: list[Trouble]) -> Verdict:
     faulty = sum(is_faulty(row["status"]) for row in ranking)
-    doubt = _doubt(ranking)
+    doubts = _doubts(ranking)
     shared = [cause_name(each.cause).lower() for each in network if each.severity == "fault"]
     detail = "No sensor has a fault."
     if faulty:
         verb = "has" if faulty == 1 else "have"
         detail = f"{faulty} of {count_of(len(ranking), 'sensor')} {verb} a fault."
-    elif doubt:
-        detail = "No fault was found in a sensor, but some kinds could not have been."
+    elif doubts:
+        detail = "No sensor shows a fault, but too little was recorded to rule one out."
     if shared:
         detail += f" The whole network was affected: {', '.join(shared)}."
     if 2 * faulty >= len(ranking):
-        return Verdict("fault", "The network is not fit", detail, doubt)
+        return Verdict("fault", "The network is not fit", detail, doubts)
     if shared:
-        return Verdict("fault", "The network was not fit all day", detail, doubt)
-    if doubt:
+        return Verdict("fault", "The network was not fit all day", detail, doubts)
+    if doubts:
         return Verdict(
-            "unknown", "Too little data to say whether the network is fit", detail, doubt
+            "unknown", "Too little data to say whether the network is fit", detail, doubts
         )
     if faulty:
-        return Verdict("warning", "The network is working, but needs repairs", detail, doubt)
-    return Verdict("ok", "The network is fit", detail, doubt)
+        return Verdict("warning", "The network is working, but needs repairs", detail, doubts)
+    return Verdict("ok", "The network is fit", detail, doubts)
 
 
-def _doubt(ranking: list[Row]) -> str:
+def _doubts(ranking: list[Row]) -> list[str]:
     """A ranking needs most of the sensors without a fault to have been properly tested."""
     tested = [row for row in ranking if not is_faulty(row["status"])] or ranking
     notes = Counter(row["note"] for row in tested if row["note"])
     if 2 * notes.total() <= len(tested):
-        return ""
-    reasons = (f"{count_of(count, 'sensor')}: {note}" for note, count in notes.most_common(3))
-    return notes.most_common(1)[0][0] if len(notes) == 1 else " ".join(reasons)
+        return []
+    return [
+        note if len(notes) == 1 else f"For {count_of(count, 'sensor')}: {note}"
+        for note, count in notes.most_common(3)
+    ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisvitals.arrays import Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.ranking.index import NOISES
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot, axis_style
@@ -12,6 +12,7 @@ from seisvitals.report.wording import NOISE_NAMES, cause_name, moment, number
 
 _COLUMNS = 220
 _NOISES_OF_CAUSES = {"mains_hum": "mains", "machine_noise": "machine"}
+_VISIBLE_CAUSES = ("dead_axis", "high_noise_floor", "low_gain", *_NOISES_OF_CAUSES)
 _COUNTED_CAUSES = {"clipping": "clipped", "spikes": "spikes"}
 
 
@@ -57,15 +58,14 @@ def _troubled_record(
             counts = day.column[_COUNTED_CAUSES[trouble.cause]][during]
             if counts.any():
                 return during[np.argmax(counts)], title
-        elif trouble.cause in ("dead_axis", "high_noise_floor", "low_gain", *_NOISES_OF_CAUSES):
-            if len(during):
-                return during[np.argsort(_clarity_db(day, during))[len(during) // 2]], title
+        elif trouble.cause in _VISIBLE_CAUSES and len(during):
+            return during[np.argsort(_clarity_db(day, during))[len(during) // 2]], title
     for noise, row in failed.items():
         return row, f"Noisy record: {NOISE_NAMES[noise].lower()}"
     return None
 
 
-def _during(day: DayResults, rows: Integers, trouble: Trouble) -> np.ndarray:
+def _during(day: DayResults, rows: Integers, trouble: Trouble) -> Flags:
     column = day.column
     return (column["end_ns"][rows] >= trouble.start.value) & (
         column["time_ns"][rows] <= trouble.end.value

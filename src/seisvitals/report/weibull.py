@@ -1,6 +1,7 @@
 """Weibull plots: the times between noisy activations, on paper that makes the fit straight."""
 
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from seisvitals.arrays import Floats
 from seisvitals.diagnosis.finding import duration
 from seisvitals.ranking.failures import FLAGS
 from seisvitals.ranking.series import Series
-from seisvitals.reliability.goodness import KS_CRITICAL
+from seisvitals.reliability.distribution import relative_cramer_rao
+from seisvitals.reliability.goodness import KS_CRITICAL, ks_statistic
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot, axis_style
 from seisvitals.report.results import DayResults, Row
@@ -17,6 +19,7 @@ from seisvitals.report.wording import NOISE_NAMES, is_known, number
 _MOST_DOTS = 50
 _FEWEST_PLOTTED = 10
 _HOUR_S = 3600.0
+_Z_90 = NormalDist().inv_cdf(0.95)
 _PERCENTS = (1, 3, 10, 30, 63, 90, 99)
 
 
@@ -57,9 +60,11 @@ def plotting_positions(complete: Floats, censored: Floats) -> tuple[Floats, Floa
     return lengths[order][failed], np.cumsum(np.log1p(1 / at_risk))
 
 
-def _plot(day: DayResults, fits: list[Row], basis: str) -> Plot | None:
-    sensor, noise = fits[0]["sensor"], fits[0]["noise"]
-    points = [plotting_positions(*_series(day, row, basis).intervals_h) for row in fits]
+def _plot(day: DayResults, rows: list[Row], basis: str) -> Plot | None:
+    sensor, noise = rows[0]["sensor"], rows[0]["noise"]
+    series = [_series(day, row, basis) for row in rows]
+    fits = list(map(_as_published, rows, series)) if basis == "published" else rows
+    points = [plotting_positions(*each.intervals_h) for each in series]
     every_s = np.concatenate([lengths_h for lengths_h, _ in points]) * _HOUR_S
     if not len(every_s):
         return None
@@ -74,7 +79,7 @@ def _plot(day: DayResults, fits: list[Row], basis: str) -> Plot | None:
         key=[(style, row["axis"]) for style, row in zip(styles, fits, strict=True)],
     )
     for row, style, (lengths_h, hazards) in zip(fits, styles, points, strict=True):
-        if basis == "own":
+        if basis != "unfitted":
             grid_h = np.geomspace(*ends_s, 24) / _HOUR_S
             corners = [
                 (grid_h / row[f"scale_h_{a}"]) ** row[f"shape_{b}"]
@@ -82,11 +87,7 @@ def _plot(day: DayResults, fits: list[Row], basis: str) -> Plot | None:
                 for b in ("low", "high")
             ]
             plot.band(grid_h * _HOUR_S, np.min(corners, 0), np.max(corners, 0), f"faint {style}")
-        if basis != "unfitted":
-            suffix = "_published" * (basis == "published")
-            shape, scale_s = row[f"shape{suffix}"], row[f"scale_h{suffix}"] * _HOUR_S
-            heights = np.array([plot.y.low, plot.y.high])
-            plot.line(scale_s * heights ** (1 / shape), heights, style)
+            plot.line(grid_h * _HOUR_S, (grid_h / row["scale_h"]) ** row["shape"], style)
         if len(hazards):
             levels = np.geomspace(max(hazards[0], plot.y.low), hazards[-1], _MOST_DOTS)
             shown = np.unique(np.searchsorted(hazards, levels).clip(max=len(hazards) - 1))
@@ -104,17 +105,26 @@ def _series(day: DayResults, fit: Row, basis: str) -> Series:
     return Series(day.seconds(day.column["time_ns"][noisy]), observed_s)
 
 
+def _as_published(row: Row, series: Series) -> Row:
+    """The table has only this fit's shape and scale. Its test and intervals follow from them."""
+    shape, scale_h = row["shape_published"], row["scale_h_published"]
+    complete, censored = (lengths[lengths > 0] for lengths in series.intervals_h)
+    factors = np.exp(_Z_90 * np.sqrt(relative_cramer_rao(shape, len(complete))))
+    fit = {
+        "failures": row["noisy_activations"],
+        "ks": ks_statistic(complete, censored, shape, scale_h),
+    }
+    for name, value, factor in zip(("shape", "scale_h"), (shape, scale_h), factors, strict=True):
+        fit |= {name: value, f"{name}_low": value / factor, f"{name}_high": value * factor}
+    return row | fit
+
+
 def _caption(fit: Row, basis: str) -> str:
     def time(column: str) -> str:
         return duration(fit[column] * _HOUR_S)
 
     if basis == "unfitted":
         return f"{fit['axis']}: {fit['failures']:,} failures, and no fit."
-    if basis == "published":
-        return (
-            f"{fit['axis']}: {fit['noisy_activations']:,} noisy, β {fit['shape_published']:.2f},"
-            f" η {time('scale_h_published')}."
-        )
     return (
         f"{fit['axis']}: {fit['failures']:,} failures,"
         f" β {fit['shape']:.2f} ({fit['shape_low']:.2f}–{fit['shape_high']:.2f}),"

@@ -1,6 +1,7 @@
 """The tables' codes and numbers, as the reports say them."""
 
 import math
+import re
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ NOISE_NAMES = {
     "machine": "Machine noise",
     "measurement": "Measurement noise",
 }
+_LONG = pd.Timedelta(minutes=20)
 _STATUSES = {
     "ok": ("Healthy", "ok"),
     "warning": ("Warning", "warning"),
@@ -48,9 +50,22 @@ def is_known(value: Any) -> bool:
 
 
 def number(value: Any, form: str = ".2f") -> str:
-    return format(value, form).replace("-", "−") if is_known(value) else "–"
+    return (
+        re.sub(r"^-(?=[0.]*$)", "", format(value, form)).replace("-", "−")
+        if is_known(value)
+        else "–"
+    )
 
 
 def moment(time: Any, form: str = "%H:%M:%S") -> str:
     """A timestamp, or nanoseconds since 1970, in UTC."""
     return str(pd.Timestamp(time).strftime(form))
+
+
+def period(start: Any, end: Any) -> str:
+    """A stretch of one day, to the minute if it is long."""
+    form = "%H:%M" if pd.Timestamp(end) - pd.Timestamp(start) >= _LONG else "%H:%M:%S"
+    until = moment(end, form)
+    if until == moment(0, form) and moment(start, "%F") != moment(end, "%F"):
+        until = "24" + until[2:]
+    return f"{moment(start, form)} to {until} UTC"

@@ -2,12 +2,16 @@
 
     snakemake --cores 2                                        a simulated mine
     snakemake --cores 2 --config archive=DIR sensors=FILE      your own
+
+Each rule follows a recipe in work/DAY/, writes its results into days/DAY/, and passes a receipt
+on. The results are not declared as outputs, because Snakemake deletes those before a job starts,
+and a past report must be kept.
 """
 
 import sys
 from pathlib import Path
 
-from seisvitals.workflow.jobs import day_outputs, jobs_for
+from seisvitals.workflow.snakefile import describe_end, jobs_for
 
 ROOT = Path(workflow.basedir)
 
@@ -15,7 +19,7 @@ ROOT = Path(workflow.basedir)
 configfile: ROOT / "config" / "config.yaml"
 
 
-JOBS = jobs_for(config, is_main=workflow.is_main_process)
+JOBS = jobs_for(config, workflow)
 PYTHON, SCRIPTS = sys.executable, ROOT / "scripts"
 
 
@@ -30,10 +34,18 @@ wildcard_constraints:
 rule all:
     default_target: True
     input:
-        expand(["work/{day}/done", *day_outputs()], day=JOBS.days),
+        expand("work/{day}/report.done", day=list(JOBS.days)),
 
 
 include: "workflow/rules/scan.smk"
 include: "workflow/rules/activations.smk"
 include: "workflow/rules/rank.smk"
 include: "workflow/rules/report.smk"
+
+
+onsuccess:
+    describe_end(JOBS, log)
+
+
+onerror:
+    describe_end(JOBS, log)

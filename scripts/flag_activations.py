@@ -4,4 +4,4 @@ from seisvitals.stages.activations import flag_activations
 from seisvitals.stages.job import run_job
 
 if __name__ == "__main__":
-    run_job(flag_activations)
+    run_job(flag_activations, "activations")

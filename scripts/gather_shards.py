@@ -4,4 +4,4 @@ from seisvitals.stages.gather import gather_day
 from seisvitals.stages.job import run_job
 
 if __name__ == "__main__":
-    run_job(gather_day)
+    run_job(gather_day, "scan")

@@ -4,4 +4,4 @@ from seisvitals.stages.job import run_job
 from seisvitals.stages.rank import rank_day
 
 if __name__ == "__main__":
-    run_job(rank_day)
+    run_job(rank_day, "rank")

@@ -4,4 +4,4 @@ from seisvitals.stages.job import run_job
 from seisvitals.stages.report import report_day
 
 if __name__ == "__main__":
-    run_job(report_day)
+    run_job(report_day, "report")

@@ -1,12 +1,16 @@
 rule activations:
-    """Group activations into events, and flag the noisy ones by ENM, HFNR and SNR."""
+    """Group activations into events, and flag the noisy ones in activations.zarr."""
     input:
-        "work/{day}/activations.json",
-        day_outputs("scan"),
+        ancient("work/{day}/activations.json"),
+        "work/{day}/scan.done",
     output:
-        [directory(path) for path in day_outputs("activations")],
+        "work/{day}/activations.done",
     log:
         "logs/{day}/activations.log",
+    group:
+        "day"
     priority: 2
+    resources:
+        **JOBS.later_resources(),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/flag_activations.py {wildcards.day} > {log} 2>&1"

@@ -1,12 +1,16 @@
 rule rank:
-    """Name the faults, fit the Weibulls, and rank the sensors."""
+    """Name the faults, fit the Weibulls and rank the sensors, in the CSV tables."""
     input:
-        "work/{day}/rank.json",
-        day_outputs("scan", "activations"),
+        ancient("work/{day}/rank.json"),
+        "work/{day}/activations.done",
     output:
-        day_outputs("rank"),
+        "work/{day}/rank.done",
     log:
         "logs/{day}/rank.log",
+    group:
+        "day"
     priority: 3
+    resources:
+        **JOBS.later_resources(),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/rank_sensors.py {wildcards.day} > {log} 2>&1"

@@ -1,13 +1,16 @@
 rule report:
-    """Write the day's page, and the record of how it came about."""
+    """Write report.html, and then provenance.json."""
     input:
-        "work/{day}/report.json",
-        day_outputs("scan", "activations", "rank"),
+        ancient("work/{day}/report.json"),
+        "work/{day}/rank.done",
     output:
-        day_outputs("report"),
-        "work/{day}/done",
+        "work/{day}/report.done",
     log:
         "logs/{day}/report.log",
+    group:
+        "day"
     priority: 4
+    resources:
+        **JOBS.later_resources(),
     shell:
         "{PYTHON:q} {SCRIPTS:q}/write_report.py {wildcards.day} > {log} 2>&1"

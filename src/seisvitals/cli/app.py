@@ -8,14 +8,17 @@ import typer
 
 from seisvitals import __version__
 from seisvitals.cli import study
+from seisvitals.cli.audit import audit
 from seisvitals.cli.run import demo, run
 from seisvitals.cli.simulate import simulate
 from seisvitals.errors import InputError
+from seisvitals.workflow.failures import DISK_FULL, is_disk_full
 
+_INTERRUPTED = 130
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (demo, run, simulate):
+for command in (demo, run, audit, simulate):
     app.command()(command)
 app.add_typer(study.app, name="study")
 
@@ -43,3 +46,11 @@ def main() -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except Exception as error:
+        if not (is_disk_full(error) or isinstance(error, OSError)):
+            raise
+        sys.exit(f"Error: {DISK_FULL if is_disk_full(error) else error}.")
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            print("Stopped. The same command carries on from here.", file=sys.stderr)
+        raise

@@ -27,7 +27,11 @@ def available_cores() -> int:
 
 
 def parse_day(text: str | None, option: str) -> dt.date | None:
+    return None if text is None else to_day(text, option)
+
+
+def to_day(text: str, option: str) -> dt.date:
     try:
-        return None if text is None else dt.date.fromisoformat(text)
+        return dt.date.fromisoformat(text)
     except ValueError:
         raise InputError(f"{option} {text}: this is no date. Write it as YYYY-MM-DD.") from None

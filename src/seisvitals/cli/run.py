@@ -23,6 +23,13 @@ def run(
     ] = None,
     first: Annotated[_Day, typer.Option("--from", metavar="DAY", help="The first day.")] = None,
     last: Annotated[_Day, typer.Option("--to", metavar="DAY", help="The last day.")] = None,
+    profile: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="`slurm`, or a Snakemake profile of your own."),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", "-n", help="Say what would run and why, and stop.")
+    ] = False,
     out: Out = None,
     cores: Cores = None,
     config: Config = None,
@@ -43,7 +50,8 @@ def run(
         first_day=parse_day(day, "--day") or parse_day(first, "--from"),
         last_day=parse_day(day, "--day") or parse_day(last, "--to"),
     )
-    raise typer.Exit(run_days(settings, cores or available_cores()))
+    cores = cores or available_cores()
+    raise typer.Exit(run_days(settings, cores, profile_name=profile, dry_run=dry_run))
 
 
 def demo(
@@ -51,13 +59,7 @@ def demo(
 ) -> None:
     """Run the pipeline on a small simulated mine with planted faults."""
     from seisvitals.cli.session import run_days
-    from seisvitals.cli.terminal import say
     from seisvitals.settings.loading import load_settings
-    from seisvitals.workflow.demo import with_demo_mine
-    from seisvitals.workflow.lock import locked
 
     settings = load_settings(config, assignments or (), out=out)
-    say("Simulating a mine. Its planted faults are listed in simulated-mine/truth.csv.")
-    with locked(settings.out):
-        settings = with_demo_mine(settings)
-    raise typer.Exit(run_days(settings, cores or available_cores()))
+    raise typer.Exit(run_days(settings, cores or available_cores(), is_demo=True))

@@ -1,34 +1,41 @@
 """One run from start to end, as the terminal shows it."""
 
-import time
-
 from seisvitals.cli import terminal
-from seisvitals.planning.plan import check_paths, plan_run
+from seisvitals.cli.planning import planned
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.paths import DayPaths
-from seisvitals.workflow.driver import run_snakemake, why_failed
-from seisvitals.workflow.jobs import store_jobs
-from seisvitals.workflow.lock import locked
+from seisvitals.workflow.driver import run_snakemake, snakemake_log
+from seisvitals.workflow.failures import why_failed
+from seisvitals.workflow.prepare import prepare_jobs
+from seisvitals.workflow.profiles import find_profile
 
 
-def run_days(settings: Settings, cores: int) -> int:
+def run_days(
+    settings: Settings,
+    cores: int,
+    *,
+    profile_name: str | None = None,
+    is_demo: bool = False,
+    dry_run: bool = False,
+) -> int:
     """The exit status: 0 however sick the network is, and 1 if a day could not be finished."""
-    check_paths(settings)
-    started = time.time()
-    with locked(settings.out) as lock:
-        with terminal.progress() as show:
-            plan = plan_run(
-                settings, cores, lambda done, total: show("reading headers", done, total)
-            )
-        terminal.describe_plan(plan)
-        if not all(day.is_current for day in plan.days):
-            store_jobs(settings.out, plan.days)
+    profile, out = find_profile(profile_name) if profile_name else None, settings.out
+    with planned(settings, cores, is_demo=is_demo, in_full=dry_run) as (settings, plan):
+        if dry_run:
+            terminal.say("This was a dry run: no result has changed.")
+            return 0
+        to_do, output = [day for day in plan.days if day.stages], ""
+        if to_do:
+            prepare_jobs(settings, to_do)
             with terminal.progress() as show:
-                run_snakemake(settings.out, cores, lock, show)
-    days = [(DayPaths(settings.out, day.day), day.is_current) for day in plan.days]
-    finished = [paths for paths, was_current in days if was_current or paths.is_complete]
-    terminal.describe_results(finished)
-    failed = [paths for paths, _ in days if paths not in finished]
-    for paths in failed:
-        terminal.complain(f"{paths.day} failed: {why_failed(paths, started)}")
+                output = run_snakemake(out, cores, profile, show)
+        tried = [DayPaths(out, day.day) for day in to_do]
+        failed = {paths for paths in tried if not paths.receipt("report").exists()}
+        terminal.describe_replaced([paths for paths in tried if paths not in failed])
+        days = (DayPaths(out, day.day) for day in plan.days)
+        terminal.describe_results([paths for paths in days if paths not in failed])
+        for paths in (paths for paths in tried if paths in failed):
+            terminal.complain(
+                f"{paths.day} failed: {why_failed(paths, output, snakemake_log(out))}"
+            )
     return 1 if failed else 0

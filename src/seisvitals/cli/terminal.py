@@ -9,6 +9,7 @@ from typing import Any
 
 from seisvitals.diagnosis.finding import count_of
 from seisvitals.planning.plan import Plan
+from seisvitals.stores.atomic import read_note
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.tables import read_table
 
@@ -45,18 +46,19 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
                 task, description=doing, completed=done, total=total or None
             )
         return
-    shown, shown_at = "reading headers", time.monotonic()
+    shown, shown_at = "", time.monotonic()
 
     def show(doing: str, done: int, total: int) -> None:
         nonlocal shown, shown_at
-        if doing != shown or (time.monotonic() - shown_at > _QUIET_S and done < total):
+        is_new_job = doing != shown and doing[:1].isdigit()
+        if is_new_job or (time.monotonic() - shown_at > _QUIET_S and done < total):
             shown, shown_at = doing, time.monotonic()
             complain(f"  {doing}" + (f" ({done:,} of {total:,} done)" if total else ""))
 
     yield show
 
 
-def describe_plan(plan: Plan) -> None:
+def describe_plan(plan: Plan, *, in_full: bool = False) -> None:
     for note in plan.table_notes:
         say(f"Sensor table: {note}")
     counts = Counter(file.status for file in plan.files)
@@ -65,11 +67,24 @@ def describe_plan(plan: Plan) -> None:
         listed = [f"{file.path} ({file.reason})" for file in plan.files if file.status == status]
         _say_some(f"  {status.capitalize()}", listed)
     _say_some("Left out", [f"{day}: {why}" for day, why in plan.left_out.items()])
-    current = sum(day.is_current for day in plan.days)
-    say(
-        f"{count_of(len(plan.days) - current, 'day')} to do"
-        + (f", {current:,} up to date." if current else ".")
-    )
+    to_do, kept = [day for day in plan.days if day.stages], sum(day.is_kept for day in plan.days)
+    others = {"up to date": len(plan.days) - len(to_do) - kept, "kept without raw data": kept}
+    also = "".join(f", {count:,} {state}" for state, count in others.items() if count)
+    say(f"{count_of(len(to_do), 'day')} to do{also}.")
+    for day in to_do if in_full else to_do[:_MOST_LISTED]:
+        say(f"  {day.day}: {', '.join(day.stages)}. Why: {'; '.join(day.reasons)}.")
+    if not in_full and len(to_do) > _MOST_LISTED:
+        say(f"  and {len(to_do) - _MOST_LISTED:,} more")
+
+
+def describe_replaced(days: list[DayPaths]) -> None:
+    lines = []
+    for paths in days:
+        if replaced := read_note(paths.provenance).get("replaces"):
+            tables = ", ".join(change.partition(":")[0] for change in replaced["changed"])
+            kept = paths / replaced["folder"] / "changes.txt"
+            lines.append(f"{paths.day}, with changes in {tables or 'no table'} (see {kept})")
+    _say_some("Replaced", lines)
 
 
 def _say_some(label: str, items: list[str]) -> None:
@@ -81,18 +96,27 @@ def _say_some(label: str, items: list[str]) -> None:
 
 def describe_results(days: list[DayPaths]) -> None:
     """The last days in a line each, and the very last in full."""
-    for paths in days[-_MOST_LISTED:-1]:
-        say(f"{_headline(paths.day, read_table(paths / 'ranking.csv'))} {paths / 'report.html'}")
-    for paths in days[-1:]:
-        ranking, findings = read_table(paths / "ranking.csv"), read_table(paths / "findings.csv")
-        say()
-        say(_headline(paths.day, ranking))
-        for finding in findings[findings["sensor"] == ""].head(_MOST_LISTED).itertuples():
-            say(f"  Network, {finding.cause} ({finding.severity}): {finding.evidence}")
-        _describe_worst(ranking, findings)
-        unknown = findings["sensor"][findings["cause"] == "unknown_sensor"].tolist()
-        _say_some("Not in the sensor table", unknown)
-        say(f"Report: {paths / 'report.html'}")
+    for paths in days[-_MOST_LISTED:]:
+        try:
+            _describe_day(paths, in_full=paths == days[-1])
+        except (OSError, ValueError, KeyError):
+            complain(f"{paths.day}: its tables cannot be read. Try: seisvitals audit {paths.day}")
+
+
+def _describe_day(paths: DayPaths, *, in_full: bool) -> None:
+    ranking = read_table(paths / "ranking.csv")
+    if not in_full:
+        say(f"{_headline(paths.day, ranking)} {paths / 'report.html'}")
+        return
+    findings = read_table(paths / "findings.csv")
+    say()
+    say(_headline(paths.day, ranking))
+    for finding in findings[findings["sensor"] == ""].head(_MOST_LISTED).itertuples():
+        say(f"  Network, {finding.cause} ({finding.severity}): {finding.evidence}")
+    _describe_worst(ranking, findings)
+    unknown = findings["sensor"][findings["cause"] == "unknown_sensor"].tolist()
+    _say_some("Not in the sensor table", unknown)
+    say(f"Report: {paths / 'report.html'}")
 
 
 def _headline(day: str, ranking: Any) -> str:

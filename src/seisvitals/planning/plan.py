@@ -1,34 +1,34 @@
-"""Planning a run: index the archive, and bring each day's recipes up to date."""
+"""Planning a run: index the archive, and bring each day's recipes up to date.
+
+Planning writes only in `work/`, so it changes no result.
+"""
 
 import datetime as dt
-import os
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
 import xxhash
 
+from seisvitals import __version__
 from seisvitals.archive.index import INDEX_VERSION, ArchiveIndex, IndexedFile
 from seisvitals.errors import InputError
+from seisvitals.planning import reruns
 from seisvitals.planning.days import Calendar
 from seisvitals.planning.files import DayFiles, files_by_day
 from seisvitals.planning.inventory import Inventory, NoSensorMatches, take_inventory
-from seisvitals.planning.recipes import METHOD_VERSIONS, write_out_recipes
+from seisvitals.planning.recipes import METHOD_VERSIONS, digests_of, write_out_recipes
+from seisvitals.planning.reruns import PlannedDay
 from seisvitals.settings.schema import Settings
-from seisvitals.stores.atomic import as_json, read_json, replacing, write_json, write_text
-from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.atomic import read_note, replacing, write_json
+from seisvitals.stores.paths import STAGES, DayPaths, stored_days
+from seisvitals.stores.provenance import Recipes
+from seisvitals.stores.version import refuse_newer
 from seisvitals.tables.sensors import SensorTable, read_sensor_table
 
-
-@dataclass(frozen=True)
-class PlannedDay:
-    day: str
-    shards: list[dict[str, int]]
-    """Each one's samples and sensors, by which its job asks for time and memory."""
-    is_current: bool
+Progress = Callable[[int, int], None]
 
 
 @dataclass
@@ -41,34 +41,41 @@ class Plan:
 
 
 def plan_run(
-    settings: Settings, cores: int = 1, on_progress: Callable[[int, int], None] = lambda *_: None
+    settings: Settings,
+    cores: int = 1,
+    on_headers: Progress = lambda *_: None,
+    on_days: Progress = lambda *_: None,
 ) -> Plan:
     archive, sensors = check_paths(settings)
+    check_formats(settings.out)
     table = read_sensor_table(sensors, settings.sensor_table)
-    calendar = Calendar(settings.day.timezone, settings.day.start)
-    with closing(ArchiveIndex(archive, settings.out / "work" / "index.sqlite")) as index:
-        plan = Plan(files=index.refresh(cores, on_progress), table_notes=table.notes)
-        by_day = files_by_day(plan.files, index, calendar)
-        shared = _shared_signature(settings, table)
+    with closing(ArchiveIndex(archive, index_cache(settings.out))) as index:
+        plan = Plan(files=index.refresh(cores, on_headers), table_notes=table.notes)
+        planner = Planner(settings, table, index, plan.files)
+        present = sorted(day for day, files in planner.by_day.items() if files.has_own)
+        wanted = _wanted_days(settings, sorted({*present, *stored_days(settings.out)}))
         refusal: InputError | None = None
-        for day in _wanted_days(settings, by_day, plan.files):
-            files, planned = by_day.get(day, DayFiles()), None
+        for done, day in enumerate(wanted):
+            on_days(done, len(wanted))
             try:
-                if files.has_own:
-                    planned = _plan_day(day, calendar, files, index, table, settings, shared)
+                if planned := planner.plan_day(day):
+                    plan.days.append(planned)
+                elif DayPaths(settings.out, str(day)).folder.exists():
+                    plan.left_out[str(day)] = "it is unfinished, and its waveforms are gone"
+                elif settings.first_day or settings.last_day:
+                    plan.left_out[str(day)] = "the archive has no waveforms for it"
             except NoSensorMatches as error:
                 refusal = refusal or error
                 plan.left_out[str(day)] = "no sensor in the table matches its waveforms"
-                continue
-            if planned:
-                plan.days.append(planned)
-            elif (DayPaths(settings.out, str(day)) / "provenance.json").exists():
-                plan.days.append(PlannedDay(str(day), [], is_current=True))
-            elif settings.first_day or settings.last_day:
-                plan.left_out[str(day)] = "the archive has no waveforms for it"
+    if refusal and all(day.is_kept for day in plan.days):
+        raise refusal
     if not plan.days:
-        raise refusal or InputError(_nothing_to_do(settings, by_day))
+        raise InputError(_nothing_to_do(settings, present, plan.files))
     return plan
+
+
+def index_cache(out: Path) -> Path:
+    return out / "work" / "index.sqlite"
 
 
 def check_paths(settings: Settings) -> tuple[Path, Path]:
@@ -90,28 +97,113 @@ def check_paths(settings: Settings) -> tuple[Path, Path]:
     return archive, sensors
 
 
-def _wanted_days(
-    settings: Settings, by_day: dict[dt.date, DayFiles], files: list[IndexedFile]
-) -> list[dt.date]:
-    present = sorted(day for day, its in by_day.items() if its.has_own)
+def check_formats(out: Path) -> None:
+    for day in stored_days(out):
+        refuse_newer(DayPaths(out, str(day)))
+
+
+class Planner:
+    def __init__(
+        self, settings: Settings, table: SensorTable, index: ArchiveIndex, files: list[IndexedFile]
+    ) -> None:
+        self._settings, self._table, self._index = settings, table, index
+        self._calendar = Calendar(settings.day.timezone, settings.day.start)
+        self.by_day = files_by_day(files, index, self._calendar)
+
+    def plan_day(self, day: dt.date) -> PlannedDay | None:
+        """A day whose files, table and settings are as at its last planning is not taken apart."""
+        paths, files = DayPaths(self._settings.out, str(day)), self.by_day.get(day, DayFiles())
+        stamps = [(file.path, file.stamp, file.status) for file in files.waveforms + files.others]
+        signature = xxhash.xxh3_64_hexdigest(ascii((self._signature, stamps)).encode())
+        if _is_planned(paths, signature):
+            return reruns.assess_day(paths)
+        scanned, surveyed = reruns.scanned_recipes(paths), self.survey(day)
+        if surveyed is None or (scanned and reruns.own_data_are_gone(scanned, surveyed[1])):
+            if paths.provenance.exists():
+                return PlannedDay(paths.day, is_kept=True)
+            if not scanned:
+                return None
+            self.store(paths, None, scanned)  # a crash left it unfinished, but it was scanned
+        elif scanned and reruns.only_edges_are_gone(scanned, recipes := surveyed[1]):
+            report = recipes["report"] | {"inputs": scanned["report"]["inputs"]}
+            self.store(paths, None, recipes | {"scan": scanned["scan"], "report": report})
+        else:
+            self.store(paths, *surveyed, signature)
+        return reruns.assess_day(paths)
+
+    def survey(self, day: dt.date) -> tuple[Inventory, Recipes] | None:
+        """What the archive holds for the day now, or None if it holds nothing."""
+        files = self.by_day.get(day, DayFiles())
+        if not files.has_own:
+            return None
+        interval_ns, epochs = self._calendar.interval_ns(day), self._table.epochs
+        inventory = take_inventory(day, interval_ns, files, self._index, epochs, self._settings)
+        if inventory is None:
+            return None
+        return inventory, write_out_recipes(inventory, files, self._settings, self._table)
+
+    def store(
+        self, paths: DayPaths, inventory: Inventory | None, recipes: Recipes, signature: str = ""
+    ) -> None:
+        """Write what the day's jobs read. Without an inventory, the day cannot be scanned."""
+        earlier, digests = read_note(paths.plan), digests_of(recipes)
+        shards = _shard_sizes(inventory) if inventory else []
+        scan = (earlier.get("digests", {}).get("scan"), earlier.get("shards"))
+        if scan != (digests["scan"], shards):
+            reruns.discard_shards(paths)
+        paths.plan.unlink(missing_ok=True)
+        paths.pieces.unlink(missing_ok=True)
+        listing = {"archive": str(self._settings.archive), "root": str(self._index.root)}
+        if inventory:
+            with replacing(paths.pieces) as partial:
+                inventory.pieces.to_parquet(partial, index=False)
+        files = [[file.path, file.format] for file in inventory.files] if inventory else []
+        ran_before = recipes["scan"]["ran_before"]
+        write_json(paths.inventory, listing | {"files": files, "ran_before": ran_before})
+        for stage, recipe in recipes.items():
+            write_json(paths.recipe(stage), recipe)
+        note = {"signature": signature, "digests": digests, "shards": shards}
+        write_json(paths.plan, note | {"layout": recipes["scan"]["layout"]})
+
+    @cached_property
+    def _signature(self) -> str:
+        unused = {"sensors", "out", "first_day", "last_day", "cluster"}
+        table = f"{self._table.epochs.to_csv()} {self._table.notes}"
+        versions = f"{__version__} {METHOD_VERSIONS} {INDEX_VERSION}"
+        text = ascii((self._settings.model_dump(exclude=unused), table, versions))
+        return xxhash.xxh3_64_hexdigest(text.encode())
+
+
+def _is_planned(paths: DayPaths, signature: str) -> bool:
+    return read_note(paths.plan).get("signature") == signature and all(
+        path.exists() for path in (paths.pieces, paths.inventory, *map(paths.recipe, STAGES))
+    )
+
+
+def _shard_sizes(inventory: Inventory) -> list[dict[str, int]]:
+    shards = inventory.pieces.groupby("shard")
+    sizes = shards.agg(samples=("samples", "sum"), sensors=("sensor", "nunique"))
+    return list(sizes.to_dict("records"))
+
+
+def _wanted_days(settings: Settings, known: list[dt.date]) -> list[dt.date]:
     if not (settings.first_day or settings.last_day):
-        if not present:
-            example = f", such as {files[0].path} ({files[0].reason})" if files else ""
-            raise InputError(
-                f"{settings.archive}: there are no waveforms among its {len(files):,} files"
-                f"{example}. Give a folder of miniSEED, or of another format that ObsPy reads."
-            )
-        return present
-    ends = [day for day in (settings.first_day, settings.last_day) if day] + present
+        return known
+    ends = [day for day in (settings.first_day, settings.last_day) if day] + known
     first, last = settings.first_day or min(ends), settings.last_day or max(ends)
     return [first + dt.timedelta(k) for k in range((last - first).days + 1)]
 
 
-def _nothing_to_do(settings: Settings, by_day: dict[dt.date, DayFiles]) -> str:
+def _nothing_to_do(settings: Settings, present: list[dt.date], files: list[IndexedFile]) -> str:
     first, last = settings.first_day, settings.last_day
-    present = sorted(day for day, its in by_day.items() if its.has_own)
     if not (first or last):
-        return f"{settings.archive}: it has only log and state-of-health channels."
+        if present:
+            return f"{settings.archive}: it has only log and state-of-health channels."
+        example = f", such as {files[0].path} ({files[0].reason})" if files else ""
+        return (
+            f"{settings.archive}: there are no waveforms among its {len(files):,} files"
+            f"{example}. Give a folder of miniSEED, or of another format that ObsPy reads."
+        )
     asked = (
         f"on {first}" if first == last else f"from {first or 'its start'} to {last or 'its end'}"
     )
@@ -120,61 +212,3 @@ def _nothing_to_do(settings: Settings, by_day: dict[dt.date, DayFiles]) -> str:
     held = f"is {present[0]}" if len(present) == 1 else f"run from {present[0]} to {present[-1]}"
     noun = "only day" if len(present) == 1 else "days"
     return f"{settings.archive}: there are no waveforms {asked}. Its {noun} {held}."
-
-
-def _shared_signature(settings: Settings, table: SensorTable) -> str:
-    values = settings.model_dump_json(exclude={"sensors", "out", "first_day", "last_day"})
-    return f"{values} {table.epochs.to_csv()} {table.notes} {METHOD_VERSIONS} {INDEX_VERSION}"
-
-
-def _plan_day(
-    day: dt.date,
-    calendar: Calendar,
-    files: DayFiles,
-    index: ArchiveIndex,
-    table: SensorTable,
-    settings: Settings,
-    shared_signature: str,
-) -> PlannedDay | None:
-    """A day whose files, table and settings are as at its last planning is not looked at again."""
-    paths = DayPaths(settings.out, str(day))
-    stamps = [(file.path, file.stamp, file.status) for file in files.waveforms + files.others]
-    signature = xxhash.xxh3_64_hexdigest(ascii((shared_signature, stamps)).encode())
-    note: dict[str, Any] = read_json(paths.plan) if paths.plan.exists() else {}
-    if note.get("signature") != signature:
-        inventory = take_inventory(
-            day, calendar.interval_ns(day), files, index, table.epochs, settings
-        )
-        if inventory is None:
-            return None
-        paths.plan.unlink(missing_ok=True)
-        _store_inventory(paths, inventory, index.root)
-        _update_recipes(paths, write_out_recipes(inventory, files, settings, table.notes))
-        note = {"signature": signature, "shards": _shard_sizes(inventory.pieces)}
-        write_json(paths.plan, note)
-    return PlannedDay(str(day), note["shards"], paths.is_complete)
-
-
-def _shard_sizes(pieces: pd.DataFrame) -> list[dict[str, int]]:
-    sizes = pieces.groupby("shard").agg(samples=("samples", "sum"), sensors=("sensor", "nunique"))
-    return list(sizes.to_dict("records"))
-
-
-def _store_inventory(paths: DayPaths, inventory: Inventory, root: Path) -> None:
-    with replacing(paths.pieces) as partial:
-        inventory.pieces.to_parquet(partial, index=False)
-    files = [[file.path, file.format] for file in inventory.files]
-    write_json(
-        paths.inventory, {"root": str(root), "files": files, "ran_before": inventory.ran_before}
-    )
-
-
-def _update_recipes(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
-    was_done = paths.done.exists()
-    for stage, recipe in recipes.items():
-        path, text = paths.recipe(stage), as_json(recipe)
-        if not path.exists() or path.read_text(encoding="utf-8") != text:
-            paths.done.unlink(missing_ok=True)
-            write_text(path, text)
-        elif was_done:  # copying the folder may have made it look newer than its results
-            os.utime(path, (0, 0))

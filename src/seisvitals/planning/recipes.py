@@ -1,26 +1,34 @@
 """Each stage's recipe: all that decides its results, and nothing else.
 
-A recipe is a file among its rule's inputs, rewritten only when it changes. So a stage runs again
-when its data, its settings or its method changed, and not after a reinstall or a move.
+A stage runs again when its recipe's digest is not the one on its receipt: when its data, its
+settings or its method changed, and not after a reinstall or a move.
 """
 
 import re
 from typing import Any
 
+import numpy as np
+import pandas as pd
+import xxhash
+
 from seisvitals.archive.index import IndexedFile
 from seisvitals.planning.files import DayFiles
 from seisvitals.planning.inventory import Inventory
 from seisvitals.settings.schema import Settings
+from seisvitals.stores.atomic import as_json
+from seisvitals.stores.paths import STAGES
+from seisvitals.stores.provenance import REMARKS, Recipes
+from seisvitals.tables.sensors import SensorTable
 
 # Raise a stage's number when a change to the code changes its results.
 METHOD_VERSIONS = {"scan": 1, "activations": 1, "rank": 1, "report": 1}
 
-Recipe = dict[str, Any]
+_DATES = ("start", "end")
 
 
 def write_out_recipes(
-    inventory: Inventory, files: DayFiles, settings: Settings, table_notes: list[str]
-) -> dict[str, Recipe]:
+    inventory: Inventory, files: DayFiles, settings: Settings, table: SensorTable
+) -> Recipes:
     values = settings.model_dump(mode="json")
     match = inventory.match
     troubled = [f for f in inventory.inputs + files.others if f.status in ("damaged", "unreadable")]
@@ -28,7 +36,7 @@ def write_out_recipes(
     def sections(*names: str) -> dict[str, Any]:
         return {name: values[name] for name in names}
 
-    recipes: dict[str, Recipe] = {
+    recipes: Recipes = {
         "scan": {
             "settings": sections("trigger"),
             "interval_ns": list(inventory.interval_ns),
@@ -36,6 +44,8 @@ def write_out_recipes(
             "edges_ns": inventory.edges_ns,
             "axes": inventory.axes,
             "data": inventory.digest,
+            "lead_in": _lead_in_digest(inventory),
+            "ran_before": inventory.ran_before,
         },
         "activations": {
             "settings": sections("noise", "events"),
@@ -49,17 +59,62 @@ def write_out_recipes(
         "report": {
             "settings": sections("day", "waveforms", "sensor_table")
             | {"scan": {"window_s": values["scan"]["window_s"]}},
-            "inputs": [
-                {"path": f.path, "size": f.size, "checksum": f.checksum} for f in inventory.inputs
-            ],
+            "inputs": _inputs(inventory),
             "skipped_files": [_listed(file) for file in files.others if file.status == "skipped"],
             "ignored_channels": match.ignored_reasons,
-            "table_notes": table_notes,
+            "table_notes": table.notes,
+            "sensor_table": _table_rows(table.epochs),
         },
     }
     return {
         stage: {"method": METHOD_VERSIONS[stage], **recipe} for stage, recipe in recipes.items()
     }
+
+
+def digests_of(recipes: Recipes) -> dict[str, str]:
+    """Each stage's digest covers the stages before it too."""
+    running, digests = xxhash.xxh3_64(), {}
+    for stage in STAGES:
+        decisive = {name: value for name, value in recipes[stage].items() if name not in REMARKS}
+        running.update(as_json(decisive).encode())
+        digests[stage] = running.hexdigest()
+    return digests
+
+
+def recorded_table(recipes: Recipes) -> SensorTable:
+    epochs = pd.DataFrame(recipes["report"]["sensor_table"])
+    dates = {name: np.array(epochs[name].tolist(), "datetime64[ns]") for name in _DATES}
+    return SensorTable(epochs.assign(**dates), recipes["report"]["table_notes"])
+
+
+def _table_rows(epochs: pd.DataFrame) -> list[dict[str, Any]]:
+    dates = {
+        name: np.char.replace(np.datetime_as_string(epochs[name].to_numpy(), "auto"), "NaT", "")
+        for name in _DATES
+    }
+    return list(epochs.assign(**dates).to_dict("records"))
+
+
+def _lead_in_digest(inventory: Inventory) -> str:
+    """The seconds before midnight warm the trigger up, so they decide the day's first events."""
+    pieces = inventory.pieces[inventory.pieces["end_ns"] <= inventory.interval_ns[0]]
+    content = pieces[["axis", "start_ns", "end_ns", "checksum"]].to_numpy(np.int64)
+    return xxhash.xxh3_64_hexdigest(np.unique(content, axis=0).tobytes())
+
+
+def _inputs(inventory: Inventory) -> list[dict[str, Any]]:
+    """A file is `own` unless it lies mostly in another day, and only lends its edge to this one."""
+    start_ns, end_ns = inventory.interval_ns
+
+    def is_own(file: IndexedFile) -> bool:
+        inside_ns = min(file.end_ns, end_ns) - max(file.start_ns, start_ns)
+        return 2 * inside_ns >= min(file.end_ns - file.start_ns, end_ns - start_ns)
+
+    scanned = (inventory.files[number] for number in inventory.pieces["file"].unique())
+    return [
+        {"path": file.path, "size": file.size, "checksum": file.checksum, "own": is_own(file)}
+        for file in sorted({*inventory.inputs, *scanned})
+    ]
 
 
 def _listed(file: IndexedFile) -> dict[str, str]:

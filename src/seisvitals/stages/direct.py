@@ -1,25 +1,58 @@
-"""The stages one after another in this process: for notebooks, tests and benchmarks."""
+"""The stages one after another in this process: for notebooks, audits, tests and benchmarks."""
+
+from collections.abc import Callable, Iterable
 
 from seisvitals.planning.plan import plan_run
+from seisvitals.planning.reruns import PlannedDay, restore_receipts
 from seisvitals.settings.schema import Settings
 from seisvitals.stages.activations import flag_activations
 from seisvitals.stages.gather import gather_day
+from seisvitals.stages.job import run_stage
 from seisvitals.stages.rank import rank_day
 from seisvitals.stages.scan import scan_shard
-from seisvitals.stores.atomic import read_json, remove
-from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.atomic import discard, read_json
+from seisvitals.stores.paths import STAGES, DayPaths
 
 
 def rank_days(settings: Settings) -> list[DayPaths]:
     """Write each day's stores and tables afresh, without Snakemake and without the report."""
-    days = [DayPaths(settings.out, day.day) for day in plan_run(settings).days]
-    for paths in days:
-        shards = range(len(read_json(paths.plan)["shards"]))
-        for shard in shards:
-            scan_shard(paths, shard)
-        gather_day(paths)
-        for shard in shards:
-            remove(paths.shard(shard))
-        flag_activations(paths)
-        rank_day(paths)
+    days = [day for day in plan_run(settings).days if day.shards]
+    for day in days:
+        run_stages(DayPaths(settings.out, day.day), STAGES[:-1])
+    return [DayPaths(settings.out, day.day) for day in days]
+
+
+def finish_days(settings: Settings) -> list[PlannedDay]:
+    """Do what `seisvitals run` would: the stages that are out of date, the report included."""
+    days = plan_run(settings).days
+    for day in days:
+        if day.stages:
+            restore_receipts(paths := DayPaths(settings.out, day.day), day)
+            run_stages(paths, day.stages)
     return days
+
+
+def run_stages(paths: DayPaths, stages: Iterable[str]) -> None:
+    work: dict[str, Callable[[DayPaths], None]] = {
+        "scan": _scan,
+        "activations": flag_activations,
+        "rank": rank_day,
+        "report": _report,
+    }
+    for stage in stages:
+        run_stage(paths, stage, work[stage])
+
+
+def _scan(paths: DayPaths) -> None:
+    shards = range(len(read_json(paths.plan)["shards"]))
+    for shard in shards:
+        scan_shard(paths, shard)
+    gather_day(paths)
+    for shard in shards:
+        discard(paths.shard(shard))
+
+
+def _report(paths: DayPaths) -> None:
+    from seisvitals.stages.report import report_day  # its plotting is slow to import
+
+    report_day(paths)

@@ -1,17 +1,42 @@
-"""Running a stage as a job of the workflow."""
+"""Running a stage: clear what it replaces, do its work, and leave its receipt."""
 
 import sys
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 
+from seisvitals.audit.replaced import set_aside
 from seisvitals.errors import InputError
-from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.atomic import discard, write_json
+from seisvitals.stores.paths import OUTPUTS, STAGES, DayPaths
+from seisvitals.stores.receipts import new_receipt
+from seisvitals.workflow.failures import FAILED, cause_of
+from seisvitals.workflow.lock import follow_run
 
 
-def run_job(stage: Callable[..., None]) -> None:
-    """The arguments are the day, then any numbers. A failure's cause is the last line printed."""
+def run_stage(paths: DayPaths, stage: str, work: Callable[[DayPaths], None]) -> None:
+    """The order of the steps lets a crash fall anywhere: nothing vouches for what is changing."""
+    outdated = STAGES[STAGES.index(stage) :]
+    for each in reversed(outdated):
+        paths.receipt(each).unlink(missing_ok=True)
+    set_aside(paths)
+    for name in (name for each in outdated for name in OUTPUTS[each]):
+        discard(paths / name)
+    work(paths)
+    write_json(paths.receipt(stage), new_receipt(paths, stage))
+
+
+def run_job(work: Callable[..., None], stage: str | None = None) -> None:
+    """The arguments are the day, then any numbers. `stage` is the one that this job completes."""
     day, *numbers = sys.argv[1:]
+    paths = DayPaths(Path.cwd(), day)
+    follow_run(paths.out)
     try:
-        stage(DayPaths(Path.cwd(), day), *map(int, numbers))
-    except InputError as error:
-        sys.exit(str(error))
+        if stage:
+            run_stage(paths, stage, work)
+        else:
+            work(paths, *map(int, numbers))
+    except Exception as error:
+        if not isinstance(error, InputError):
+            traceback.print_exc()
+        sys.exit(FAILED + cause_of(error))

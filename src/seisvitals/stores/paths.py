@@ -1,5 +1,7 @@
 """Where a day's files lie in the results folder."""
 
+import datetime as dt
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +19,7 @@ OUTPUTS = {
     ),
     "report": ("report.html", "provenance.json"),
 }
+STAGES = tuple(OUTPUTS)
 
 
 @dataclass(frozen=True)
@@ -38,14 +41,13 @@ class DayPaths:
         return self.work / "plan.json"
 
     @property
-    def done(self) -> Path:
-        """Exists while the day's results follow from its recipes."""
-        return self.work / "done"
+    def provenance(self) -> Path:
+        """Written last and removed first, so it exists only beside the results it describes."""
+        return self / "provenance.json"
 
     @property
-    def is_complete(self) -> bool:
-        outputs = [self / name for names in OUTPUTS.values() for name in names]
-        return all(path.exists() for path in (self.done, *outputs))
+    def replaced(self) -> Path:
+        return self / "replaced"
 
     @property
     def inventory(self) -> Path:
@@ -58,6 +60,9 @@ class DayPaths:
     def recipe(self, stage: str) -> Path:
         return self.work / f"{stage}.json"
 
+    def receipt(self, stage: str) -> Path:
+        return self.work / f"{stage}.done"
+
     def shard(self, number: int | str) -> Path:
         return self.work / f"shard-{number}"
 
@@ -66,3 +71,12 @@ class DayPaths:
 
     def __truediv__(self, name: str) -> Path:
         return self.folder / name
+
+
+def stored_days(out: Path) -> list[dt.date]:
+    """The days that have a folder, finished or not."""
+    days = []
+    for folder in (out / "days").glob("????-??-??"):
+        with suppress(ValueError):
+            days.append(dt.date.fromisoformat(folder.name))
+    return sorted(days)

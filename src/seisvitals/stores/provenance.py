@@ -1,39 +1,85 @@
-"""`provenance.json`: what went into a day, how it was done, and what came out."""
+"""`provenance.json`: what went into a day, how it was done, and what came out.
 
-import platform
-from importlib.metadata import version
+It holds the recipes and the receipts whole, so a finished day needs nothing in `work/`.
+"""
+
+import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from seisvitals import __version__
-from seisvitals.archive.checksums import file_checksum
-from seisvitals.stores.atomic import read_json
-from seisvitals.stores.paths import OUTPUTS, DayPaths
+from seisvitals.stores.atomic import read_json, read_note
+from seisvitals.stores.paths import OUTPUTS, STAGES, DayPaths
+from seisvitals.stores.receipts import Receipt
 from seisvitals.stores.version import FORMAT_VERSION
 
-_LIBRARIES = ("numba", "numpy", "obspy", "pandas", "pymseed", "scipy", "snakemake", "zarr")
+Recipes = dict[str, dict[str, Any]]
+
+# These are in a recipe for the record, but never make a stage run again. Whatever in the table
+# matters to the day is in the other entries.
+REMARKS = ("skipped_files", "table_notes", "sensor_table")
+# The parts of the recipes that readers look for first, and which stand at the top instead.
+_AT_TOP = {"inputs": "report", "sensor_table": "report", "sensors": "activations"}
 
 
-def provenance(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    versions = {"seisvitals": __version__, "python": platform.python_version()}
+@dataclass(frozen=True)
+class Record:
+    """A provenance file, read back."""
+
+    recipes: Recipes
+    receipts: dict[str, Receipt]
+    archives: list[Path]
+    """Where the archive was, and where it is if it moved together with the results."""
+
+
+def provenance(paths: DayPaths, recipes: Recipes, receipts: dict[str, Receipt]) -> dict[str, Any]:
+    archive = read_json(paths.inventory)["archive"]
+    stages = {
+        stage: {
+            "recipe": {name: v for name, v in recipe.items() if _AT_TOP.get(name) != stage}
+            | {"settings": sorted(recipe["settings"])},
+            **{name: v for name, v in receipts[stage].items() if name != "outputs"},
+        }
+        for stage, recipe in recipes.items()
+    }
     return {
         "format_version": FORMAT_VERSION,
         "day": paths.day,
-        "archive": read_json(paths.inventory)["root"],
-        "inputs": recipes["report"]["inputs"],
-        "sensors": recipes["activations"]["sensors"],
-        "settings": {name: v for each in recipes.values() for name, v in each["settings"].items()},
+        "archive": archive,
+        "archive_from_results": os.path.relpath(archive, paths.out),
+        **{name: recipes[stage][name] for name, stage in _AT_TOP.items()},
+        "settings": settings_of(recipes),
         "choices": read_json(paths / "assessment.json")["choices"]
         | {name: recipes["scan"][name] for name in ("layout", "interval_ns")},
-        "methods": {stage: recipe["method"] for stage, recipe in recipes.items()},
-        "versions": versions | {name: version(name) for name in _LIBRARIES},
-        "outputs": output_checksums(paths.folder),
+        "versions": receipts["report"]["versions"],
+        "stages": stages,
+        "outputs": {name: v for each in receipts.values() for name, v in each["outputs"].items()},
     }
 
 
-def output_checksums(folder: Path) -> dict[str, str]:
-    tops = [
-        folder / name for names in OUTPUTS.values() for name in names if name != "provenance.json"
-    ]
-    files = [path for top in tops for path in (top, *top.rglob("*")) if path.is_file()]
-    return {path.relative_to(folder).as_posix(): file_checksum(path) for path in files}
+def settings_of(recipes: Recipes) -> dict[str, Any]:
+    return {name: values for each in recipes.values() for name, values in each["settings"].items()}
+
+
+def read_record(paths: DayPaths, file: Path | None = None) -> Record | None:
+    """The day's provenance, or a replaced one. None if it is missing or damaged."""
+    stored = read_note(file or paths.provenance)
+    recipes, receipts = {}, {}
+    try:
+        for stage in STAGES:
+            entry = stored["stages"][stage]
+            recipes[stage] = entry["recipe"] | {
+                "settings": {name: stored["settings"][name] for name in entry["recipe"]["settings"]}
+            }
+            receipts[stage] = {name: entry[name] for name in ("digest", "finished", "versions")}
+            receipts[stage]["outputs"] = {
+                name: checksum
+                for name, checksum in stored["outputs"].items()
+                if name.partition("/")[0] in OUTPUTS[stage]
+            }
+        for name, stage in _AT_TOP.items():
+            recipes[stage][name] = stored[name]
+        archives = [Path(stored["archive"]), paths.out / stored["archive_from_results"]]
+    except (KeyError, TypeError, AttributeError):
+        return None
+    return Record(recipes, receipts, archives)

@@ -1,65 +1,90 @@
 """Running Snakemake on a plan, and following its progress."""
 
+import os
 import re
+import signal
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
-import seisvitals
-from seisvitals.stores.paths import DayPaths
+from seisvitals.workflow.prepare import cache_variables
+from seisvitals.workflow.profiles import Profile, workflow_root
+from seisvitals.workflow.snakefile import DRIVEN_VARIABLE
 
-_STARTED = re.compile(r"^(?:local)?rule (\w+):")
-_FINISHED = re.compile(r"^(\d+) of (\d+) steps")
+_STARTED = re.compile(r"^\s*(?:local)?rule (\w+):")
 _DAY = re.compile(r"^\s+wildcards: day=([\d-]+)")
-
-
-def workflow_root() -> Path:
-    """Where the Snakefile is: in the package if it came from a wheel, else in the checkout."""
-    package = Path(seisvitals.__file__).parent
-    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+_TOTAL = re.compile(r"^total\s+(\d+)")
+_FINISHED = re.compile(r"^(\d+) of (\d+) steps")
 
 
 def run_snakemake(
-    out: Path, cores: int, lock: int, on_progress: Callable[[str, int, int], None]
-) -> bool:
-    """Run the stored jobs; true if all succeeded. `on_progress` gets what runs, done and total."""
+    out: Path, cores: int, profile: Profile | None, on_progress: Callable[[str, int, int], None]
+) -> str:
+    """Run the prepared jobs, and return all that Snakemake printed.
+
+    `on_progress` gets what runs, the steps done, and their total.
+    """
+    on_cluster = profile is not None and profile.executor != "local"
     command = [
         *(sys.executable, "-m", "snakemake", "--snakefile", str(workflow_root() / "Snakefile")),
-        *("--cores", str(cores), "--config", "planned=True"),
-        # The recipes say when a stage is out of date, and the folder's own lock guards it.
-        *("--rerun-triggers", "mtime", "--nolock", "--rerun-incomplete"),
+        *("--local-cores" if on_cluster else "--cores", str(cores), "--config", "out=."),
+        *(("--profile", str(profile.file)) if profile else ()),
+        # The receipts say what is out of date, and the folder's own lock guards it.
+        *("--rerun-triggers", "mtime", "--nolock", "--drop-metadata"),
         *("--keep-going", "--nocolor", "--scheduler", "greedy"),
     ]
-    log = snakemake_log(out)
-    log.parent.mkdir(exist_ok=True)
-    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    rule, doing, done, total = "", "starting", 0, 0
+    environment = os.environ | cache_variables(out)
+    environment[DRIVEN_VARIABLE] = "cluster" if on_cluster else "local"
+    environment.pop("SNAKEMAKE_PROFILE", None)  # only --profile may send jobs elsewhere
+    (log := snakemake_log(out)).parent.mkdir(exist_ok=True)
+    lines, progress = [], _Progress()
     with (
-        log.open("w", encoding="utf-8", buffering=1) as file,
-        subprocess.Popen(command, cwd=out, pass_fds=[lock], **output) as process,  # type: ignore[call-overload]
+        log.open("wb", 0) as file,
+        subprocess.Popen(
+            command,
+            cwd=out,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            # Out of the terminal's reach, so that it lives to cancel the cluster's jobs.
+            start_new_session=on_cluster,
+        ) as process,
     ):
-        for raw in process.stdout:
-            file.write(line := raw.decode(errors="replace"))
-            if found := _STARTED.match(line):
-                rule = found[1]
-            elif rule and (found := _DAY.match(line)):
-                doing = f"{found[1]} {rule}"
-            elif found := _FINISHED.match(line):
-                done, total = int(found[1]), int(found[2])
-            if found:
-                on_progress(doing, done, total)
-    return bool(process.returncode == 0)
+        try:
+            for raw in process.stdout or ():
+                with suppress(OSError):  # a full disk must not cost the explanation too
+                    file.write(raw)
+                lines.append(raw.decode(errors="replace"))
+                if progress.read(lines[-1]):
+                    on_progress(progress.doing, progress.done, progress.total)
+        except BaseException:
+            process.send_signal(signal.SIGINT if on_cluster else signal.SIGKILL)
+            process.communicate() if on_cluster else process.wait()
+            raise
+    return "".join(lines)
 
 
 def snakemake_log(out: Path) -> Path:
     return out / "logs" / "snakemake.log"
 
 
-def why_failed(paths: DayPaths, since: float) -> str:
-    """The last words of the job that failed in this run, and its log."""
-    logs = [log for log in paths.log("*").parent.glob("*.log") if log.stat().st_mtime >= since - 2]
-    for log in sorted(logs, key=lambda log: -log.stat().st_mtime):
-        if lines := log.read_text(encoding="utf-8", errors="replace").strip().splitlines():
-            return f"{lines[-1]} (see {log})"
-    return f"a job was stopped from outside, or did not start (see {snakemake_log(paths.out)})"
+class _Progress:
+    def __init__(self) -> None:
+        self.doing, self.done, self.total = "starting", 0, 0
+        self._rule = ""
+
+    def read(self, line: str) -> bool:
+        """Whether this line of Snakemake's was news."""
+        if found := _STARTED.match(line):
+            self._rule = found[1]
+            return False
+        if self._rule and (found := _DAY.match(line)):
+            self.doing, self._rule = f"{found[1]} {self._rule}", ""
+        elif found := _TOTAL.match(line):
+            self.total = int(found[1])
+        elif found := _FINISHED.match(line):
+            self.done, self.total = int(found[1]), int(found[2])
+        return found is not None

@@ -1,63 +1,77 @@
-"""What the Snakefile needs to know. It is imported by every job, so it loads nothing heavy."""
+"""What the rules need to know. It is imported by every job, so it loads nothing heavy."""
 
-import sys
-from collections.abc import Mapping
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from seisvitals.errors import InputError
-from seisvitals.stores.atomic import read_json, write_json
-from seisvitals.stores.paths import OUTPUTS
-
-if TYPE_CHECKING:
-    from seisvitals.planning.plan import PlannedDay
+from seisvitals.stores.atomic import read_json
 
 RUN_FILE = Path("work") / "run.json"
+
+# A scan job was measured at under 700 MB, and 50 million continuous or 5 million triggered samples
+# a second. Jobs ask for twice the memory and ten times the time, for slow nodes and file servers.
+_BASE_MB = 1500
+_BASE_MINUTES = 10
+_TRIGGERED_COST = 10
+_SCAN_SAMPLES_PER_MINUTE = 60 * 5_000_000
+_SCAN_MB_PER_SENSOR = 5
+# The later stages hold a row for each seismogram, and together take less time than the scan.
+_LATER_SAMPLES_PER_MINUTE = 60 * 50_000_000
+_LATER_SAMPLES_PER_MB = 25_000_000
+
+Resource = Callable[..., int]
 
 
 @dataclass(frozen=True)
 class Jobs:
     out: Path
-    shard_sizes: dict[str, list[dict[str, int]]]
-    """By day."""
+    days: dict[str, dict[str, Any]]
+    """Each one's layout and shards."""
+    cluster: dict[str, Any]
 
-    @property
-    def days(self) -> list[str]:
-        return list(self.shard_sizes)
+    @classmethod
+    def read(cls, out: Path) -> "Jobs":
+        return cls(out, **read_json(out / RUN_FILE))
 
-    def shards(self, day: str) -> list[str]:
-        return [f"work/{day}/shard-{number}" for number in range(len(self.shard_sizes[day]))]
+    def shards(self, wildcards: Any) -> list[str]:
+        count = len(self.days[wildcards.day]["shards"])
+        return [f"work/{wildcards.day}/shard-{number}" for number in range(count)]
 
+    def scan_group(self, wildcards: Any) -> str | None:
+        """A day of one shard is too small to queue twice."""
+        return "day" if len(self.shards(wildcards)) == 1 else None
 
-def day_outputs(*stages: str) -> list[str]:
-    """The outputs of some stages, or of all, as patterns within the results folder."""
-    return [f"days/{{day}}/{name}" for stage in stages or OUTPUTS for name in OUTPUTS[stage]]
+    def scan_resources(self) -> dict[str, Any]:
+        def needs(wildcards: Any) -> tuple[float, float]:
+            shard = self.days[wildcards.day]["shards"][int(wildcards.shard)]
+            minutes = self._cost(wildcards.day, [shard]) / _SCAN_SAMPLES_PER_MINUTE
+            return shard["sensors"] * _SCAN_MB_PER_SENSOR, minutes
 
+        return self._resources(needs)
 
-def store_jobs(out: Path, days: "list[PlannedDay]") -> None:
-    write_json(out / RUN_FILE, {day.day: day.shards for day in days if not day.is_current})
+    def later_resources(self) -> dict[str, Any]:
+        def needs(wildcards: Any) -> tuple[float, float]:
+            cost = self._cost(wildcards.day, self.days[wildcards.day]["shards"])
+            return cost / _LATER_SAMPLES_PER_MB, cost / _LATER_SAMPLES_PER_MINUTE
 
+        return self._resources(needs)
 
-def jobs_for(config: Mapping[str, Any], *, is_main: bool) -> Jobs:
-    """Plan the run, unless `seisvitals run` has, or this is one of its jobs on a cluster."""
-    out = Path.cwd() if config.get("planned") else Path(config["out"]).expanduser().resolve()
-    if is_main and not config.get("planned"):
-        try:
-            _plan(config)
-        except InputError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            sys.exit(2)
-    return Jobs(out, read_json(out / RUN_FILE))
+    def _cost(self, day: str, shards: list[dict[str, int]]) -> int:
+        weight = _TRIGGERED_COST if self.days[day]["layout"] == "triggered" else 1
+        return weight * sum(shard["samples"] for shard in shards)
 
+    def _resources(self, needs: Callable[[Any], tuple[float, float]]) -> dict[str, Any]:
+        """Each retry asks for twice as much."""
 
-def _plan(config: Mapping[str, Any]) -> None:
-    from seisvitals.planning.plan import plan_run
-    from seisvitals.settings.loading import settings_from
-    from seisvitals.workflow.demo import with_demo_mine
+        def resource(which: int, base: int, factor: str) -> Resource:
+            return lambda wildcards, attempt: math.ceil(
+                (base + needs(wildcards)[which]) * self.cluster[factor] * 2 ** (attempt - 1)
+            )
 
-    settings = settings_from(config, "Snakemake's configuration")
-    if settings.archive is None and settings.sensors is None:
-        print("No archive is set, so this runs on a simulated mine.", file=sys.stderr)
-        settings = with_demo_mine(settings)
-    store_jobs(settings.out, plan_run(settings).days)
+        named = {f"slurm_{name}": self.cluster[name] for name in ("partition", "account")}
+        return {
+            "mem_mb": resource(0, _BASE_MB, "memory_factor"),
+            "runtime": resource(1, _BASE_MINUTES, "time_factor"),
+        } | {name: value for name, value in named.items() if value}

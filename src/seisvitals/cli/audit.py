@@ -1,0 +1,38 @@
+"""`seisvitals audit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from seisvitals.cli.options import Cores, Out, available_cores, to_day
+
+
+def audit(
+    day: Annotated[str, typer.Argument(metavar="DAY", help="The day, as YYYY-MM-DD.")],
+    out: Out = None,
+    archive: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="The archive, if it has moved.")
+    ] = None,
+    recompute: Annotated[
+        bool, typer.Option("--recompute", help="Also redo the day as recorded, and compare.")
+    ] = False,
+    cores: Cores = None,
+) -> None:
+    """Check a day's inputs and outputs against its provenance. Exits 1 if anything differs."""
+    from seisvitals.audit.day import audit_day
+    from seisvitals.cli import terminal
+    from seisvitals.diagnosis.finding import count_of
+
+    date, out = to_day(day, "DAY"), (out or Path("results")).expanduser().resolve()
+    with terminal.progress() as show:
+        found = audit_day(
+            out, date, archive, recompute=recompute, cores=cores or available_cores(), show=show
+        )
+    for line in found.differences + found.notes:
+        terminal.say(line)
+    checked = f"{count_of(found.inputs, 'input')} and {count_of(found.outputs, 'output file')}"
+    verdict = count_of(len(found.differences), "difference") if found.differences else "all match"
+    also = ", and recomputed the day" if found.recomputed else ""
+    terminal.say(f"{date}: checked {checked}{also}: {verdict}.")
+    raise typer.Exit(1 if found.differences else 0)

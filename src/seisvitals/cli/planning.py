@@ -1,0 +1,32 @@
+"""The start of a run, which `seisvitals run` and plain `snakemake` share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from seisvitals.cli import terminal
+from seisvitals.planning.plan import Plan, check_formats, check_paths, plan_run
+from seisvitals.settings.schema import Settings
+from seisvitals.workflow.lock import locked
+
+
+@contextmanager
+def planned(
+    settings: Settings, cores: int, *, is_demo: bool = False, in_full: bool = False
+) -> Iterator[tuple[Settings, Plan]]:
+    """Hold the results folder, plan, and say what is to be done."""
+    if not is_demo:
+        check_paths(settings)
+    check_formats(settings.out)
+    with locked(settings.out):
+        if is_demo:
+            from seisvitals.workflow.demo import with_demo_mine
+
+            truth = settings.out / "simulated-mine" / "truth.csv"
+            terminal.say(f"Running on a simulated mine. Its planted faults are in {truth}")
+            settings = with_demo_mine(settings)
+        with terminal.progress() as show:
+            steps = partial(show, "reading headers"), partial(show, "planning days")
+            plan = plan_run(settings, cores, *steps)
+        terminal.describe_plan(plan, in_full=in_full)
+        yield settings, plan

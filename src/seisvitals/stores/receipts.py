@@ -1,0 +1,41 @@
+"""A stage's receipt: the recipe that it followed, and the checksums of what it wrote.
+
+Checksums are taken once, as the stage ends. An output that is edited afterwards therefore stays
+wrong in every later provenance, until its own stage runs again.
+"""
+
+import datetime as dt
+import platform
+from collections.abc import Iterable
+from importlib.metadata import version
+from typing import Any
+
+from seisvitals import __version__
+from seisvitals.archive.checksums import file_checksum
+from seisvitals.stores.atomic import read_json, read_note
+from seisvitals.stores.paths import OUTPUTS, STAGES, DayPaths
+
+Receipt = dict[str, Any]
+
+_LIBRARIES = ("numba", "numpy", "obspy", "pandas", "pymseed", "scipy", "snakemake", "zarr")
+
+
+def new_receipt(paths: DayPaths, stage: str) -> Receipt:
+    versions = {"seisvitals": __version__, "python": platform.python_version()}
+    return {
+        "digest": read_json(paths.plan)["digests"][stage],
+        "finished": dt.datetime.now(dt.UTC).isoformat(timespec="milliseconds"),
+        "versions": versions | {name: version(name) for name in _LIBRARIES},
+        "outputs": {name: file_checksum(paths / name) for name in output_files(paths, [stage])},
+    }
+
+
+def stored_receipts(paths: DayPaths) -> dict[str, Receipt]:
+    return {stage: note for stage in STAGES if (note := read_note(paths.receipt(stage)))}
+
+
+def output_files(paths: DayPaths, stages: Iterable[str] = STAGES) -> list[str]:
+    """The stages' files that exist, named from the day's folder, without the provenance itself."""
+    tops = [paths / name for stage in stages for name in OUTPUTS[stage]]
+    files = [path for top in tops for path in (top, *top.rglob("*")) if path.is_file()]
+    return [path.relative_to(paths.folder).as_posix() for path in files if path != paths.provenance]

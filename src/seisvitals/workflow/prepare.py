@@ -1,0 +1,39 @@
+"""Between the plan and Snakemake: putting the results folder in the state that the rules expect."""
+
+import os
+from pathlib import Path
+
+from seisvitals.planning.reruns import PlannedDay, restore_receipts
+from seisvitals.settings.schema import Settings
+from seisvitals.stores.atomic import remove, write_json
+from seisvitals.stores.paths import DayPaths
+from seisvitals.workflow.jobs import RUN_FILE
+
+
+def prepare_jobs(settings: Settings, days: list[PlannedDay]) -> None:
+    """Call this while holding the folder's lock."""
+    for day in days:
+        restore_receipts(paths := DayPaths(settings.out, day.day), day)
+        _forget_failures(paths)
+    # Snakemake's own locks and notes would only ask for --unlock, or redo days after a reinstall.
+    for path in (settings.out / ".snakemake").glob("*"):
+        if path.name != "log":
+            remove(path)
+    jobs = {day.day: {"layout": day.layout, "shards": day.shards} for day in days}
+    write_json(settings.out / RUN_FILE, {"days": jobs, "cluster": settings.cluster.model_dump()})
+
+
+def _forget_failures(paths: DayPaths) -> None:
+    """An earlier run's last words must not pass for this run's."""
+    for log in paths.log("*").parent.glob("*.log"):
+        if log.stat().st_size:
+            log.replace(log.with_suffix(".log.earlier"))
+
+
+def cache_variables(out: Path) -> dict[str, str]:
+    """Snakemake, Numba and Matplotlib all cache in the home folder, which may be read-only."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    if os.access(next(each for each in (cache, *cache.parents) if os.path.exists(each)), os.W_OK):  # noqa: PTH110
+        return {}
+    ours = out / "work" / "cache"
+    return {"XDG_CACHE_HOME": str(ours), "MPLCONFIGDIR": str(ours / "matplotlib")}

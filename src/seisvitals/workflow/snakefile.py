@@ -1,0 +1,71 @@
+"""How the Snakefile gets its jobs, whoever started Snakemake."""
+
+import atexit
+import os
+import sys
+from collections.abc import Mapping
+from contextlib import ExitStack, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from seisvitals.errors import InputError
+from seisvitals.stores.paths import DayPaths
+from seisvitals.workflow.failures import DISK_FULL, is_disk_full, why_failed
+from seisvitals.workflow.jobs import Jobs
+from seisvitals.workflow.lock import RUN_VARIABLE, follow_run
+
+# Set by `seisvitals run` for the Snakemake that it starts: `local` or `cluster`.
+DRIVEN_VARIABLE = "SEISVITALS_DRIVEN"
+
+
+def jobs_for(config: Mapping[str, Any], workflow: Any) -> Jobs:
+    """Plan the run, unless `seisvitals run` has, or this is one of its jobs on a cluster."""
+    if RUN_VARIABLE in os.environ or not workflow.is_main_process:
+        out = Path(config["out"] or "results").expanduser().resolve()
+        follow_run(out, gently=workflow.is_main_process and _driven() == "cluster")
+    else:
+        out = _plan(config, workflow.resource_settings.cores)
+    if workflow.overwrite_workdir:  # --directory switches the Snakefile's `workdir` off
+        os.chdir(out)
+    return Jobs.read(out)
+
+
+def describe_end(jobs: Jobs, log: Any) -> None:
+    """The closing words of plain `snakemake`. `seisvitals run` has its own."""
+    if _driven():
+        return
+    from seisvitals.cli import terminal
+
+    log = Path(log[0] if isinstance(log, list) else log)
+    output = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
+    days = [DayPaths(jobs.out, day) for day in jobs.days]
+    failed = [paths for paths in days if not paths.receipt("report").exists()]
+    terminal.describe_results([paths for paths in days if paths not in failed])
+    for paths in failed:
+        terminal.complain(f"{paths.day} is not finished: {why_failed(paths, output, log)}")
+
+
+def _driven() -> str | None:
+    return os.environ.get(DRIVEN_VARIABLE)
+
+
+def _plan(config: Mapping[str, Any], cores: int | None) -> Path:
+    from seisvitals.cli.planning import planned
+    from seisvitals.settings.loading import settings_from
+    from seisvitals.workflow.prepare import prepare_jobs
+
+    held = ExitStack()
+    atexit.register(held.close)
+    try:
+        settings = settings_from(config, "Snakemake's configuration")
+        is_demo = settings.archive is None and settings.sensors is None
+        # Its standard output is for --dag and --summary.
+        with redirect_stdout(sys.stderr):
+            settings, plan = held.enter_context(planned(settings, cores or 1, is_demo=is_demo))
+        prepare_jobs(settings, [day for day in plan.days if not day.is_kept])
+    except Exception as error:
+        if not (isinstance(error, InputError) or is_disk_full(error)):
+            raise
+        print(f"Error: {error if isinstance(error, InputError) else DISK_FULL}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    return settings.out

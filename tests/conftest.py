@@ -1,5 +1,6 @@
 import os
 import shutil
+import shutil
 from pathlib import Path
 
 import pytest
@@ -71,3 +72,65 @@ def browse(chromium):
     yield open_page
     context.close()
     assert not complaints
+
+
+@pytest.fixture(scope="session")
+def midnight_mine(tmp_path_factory):
+    """Two simulated minutes on either side of a midnight. Read-only: copy it to change it.
+
+    Each day has a folder under waveforms/, and the first day's files run a second into the next.
+    """
+    import obspy
+
+    from seisvitals.simulation.mine import Mine
+    from seisvitals.simulation.writing import simulate
+
+    source, folder = tmp_path_factory.mktemp("simulated"), tmp_path_factory.mktemp("midnight")
+    simulate(
+        Mine(sensors=4, duration_s=240, rates_hz=(250,), events_per_h=600, corner_hz=50), source
+    )
+    stream = obspy.read(source / "waveforms" / "*" / "*" / "*" / "*" / "*")
+    for trace in stream:
+        trace.stats.starttime += 86_400 - 120
+    cut = obspy.UTCDateTime("2024-03-02T00:00:01")
+    for day, span in (("2024-03-01", (None, cut - 0.004)), ("2024-03-02", (cut, None))):
+        (folder / "waveforms" / day).mkdir(parents=True)
+        for station in {trace.stats.station for trace in stream}:
+            part = stream.select(station=station).slice(*span)
+            part.write(folder / "waveforms" / day / f"{station}.mseed", "MSEED", reclen=512)
+    (source / "sensors.csv").rename(folder / "sensors.csv")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def finished_mine(midnight_mine, tmp_path_factory):
+    """A copy of `midnight_mine` with both days finished in results/, in this process."""
+    from seisvitals.settings.loading import load_settings
+    from seisvitals.stages.direct import finish_days
+
+    folder = shutil.copytree(midnight_mine, tmp_path_factory.mktemp("finished") / "mine")
+    names = {"archive": "waveforms", "sensors": "sensors.csv", "out": "results"}
+    finish_days(load_settings(**{key: folder / name for key, name in names.items()}))
+    return folder
+
+
+@pytest.fixture
+def moved_mine(finished_mine, tmp_path):
+    """A copy of `finished_mine` to change. Every file has a new path and new dates."""
+    return shutil.copytree(finished_mine, tmp_path / "mine", copy_function=shutil.copyfile)
+
+
+@pytest.fixture(scope="session")
+def contents():
+    """contents(folder, *left_out) gives each file's bytes by its path, but for the names given."""
+
+    def read(folder, *left_out):
+        files = (path for path in folder.rglob("*") if path.is_file())
+        named = {path.relative_to(folder): path for path in files}
+        return {
+            name.as_posix(): path.read_bytes()
+            for name, path in named.items()
+            if not set(name.parts) & set(left_out)
+        }
+
+    return read

@@ -1,30 +1,63 @@
-"""The one way that loops are compiled."""
+"""The one way that loops are compiled. Numba is imported only when one is first called."""
 
-import zlib
 from collections.abc import Callable
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
+import xxhash
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered and fused so that they vectorise, but NaN keeps its meaning.
-_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"reassoc", "contract", "nsz"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def compiled(function: Function) -> Function:
     """Compile with Numba, cached beside the source, else in the user's cache, else not at all."""
-    function.__qualname__ += _callees_stamp(function)
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # a read-only install and a read-only home
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    return cast(Function, _Loop(function))
 
 
-def _callees_stamp(function: Callable[..., Any]) -> str:
-    """Numba's cache misses an edit to a callee in another file, so the name has to show it."""
-    callees = (function.__globals__.get(name) for name in function.__code__.co_names)
-    files = {each.py_func.__code__.co_filename for each in callees if hasattr(each, "py_func")}
-    sources = [Path(file).read_bytes() for file in sorted(files - {function.__code__.co_filename})]
-    return f"_{zlib.crc32(b''.join(sources)):08x}" if sources else ""
+class _Loop:
+    def __init__(self, function: Any) -> None:
+        self._function = function
+        update_wrapper(self, function)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self._dispatcher(*arguments, **named)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Lets one compiled loop call another."""
+        return self._dispatcher._numba_type_
+
+    @cached_property
+    def _dispatcher(self) -> Any:
+        import numba
+
+        # Numba notices a change to a loop's own file, but not to those whose loops it calls.
+        self._function.__qualname__ += "".join(f"_{_digest(path)}" for path in self._other_files())
+        try:
+            return numba.njit(cache=True, **_OPTIONS)(self._function)
+        except RuntimeError:  # a read-only install and a read-only home
+            return numba.njit(**_OPTIONS)(self._function)
+
+    def _other_files(self) -> list[str]:
+        reached, waiting = {self._function}, [self._function]
+        while waiting:
+            function = waiting.pop()
+            named = (function.__globals__.get(name) for name in function.__code__.co_names)
+            called = {each._function for each in named if isinstance(each, _Loop)} - reached
+            reached |= called
+            waiting += called
+        files = {function.__code__.co_filename for function in reached}
+        return sorted(files - {self._function.__code__.co_filename})
+
+
+@cache
+def _digest(path: str) -> str:
+    return xxhash.xxh32_hexdigest(Path(path).read_bytes())

@@ -12,9 +12,8 @@ SEEN_DB = 6.0
 
 
 def shows_signal(seismograms: pd.DataFrame) -> pd.Series:
-    return (seismograms["peak_db"] - seismograms["noise_db"] >= SEEN_DB) & ~seismograms[
-        "peak_is_spike"
-    ]
+    is_clear = seismograms["peak_db"] - seismograms["noise_db"] >= SEEN_DB
+    return is_clear & (seismograms["onset"] >= 0) & ~seismograms["peak_is_spike"]
 
 
 def onset_slack_s(rate_hz: float) -> float:

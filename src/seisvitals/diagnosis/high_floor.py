@@ -11,7 +11,13 @@ from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import SHORTEST_S, Finding, severity
 from seisvitals.diagnosis.floors import EDGES_HZ, RAISED_DB, Floors
 from seisvitals.diagnosis.gains import Gains
-from seisvitals.diagnosis.references import ITSELF, WARNING_SHARE, Reference, references_for
+from seisvitals.diagnosis.references import (
+    DEAF_SHARE,
+    ITSELF,
+    WARNING_SHARE,
+    Reference,
+    references_for,
+)
 from seisvitals.spans import Spans
 
 _FEWEST_WINDOWS = 8
@@ -28,7 +34,9 @@ class _Verdict(NamedTuple):
     reference: Reference
 
 
-def high_floors(day: Day, floors: Floors, gains: Gains, weak: list[Spans]) -> Iterator[Finding]:
+def high_floors(
+    day: Day, floors: Floors, gains: Gains, weak: list[Spans], is_deaf: Flags
+) -> Iterator[Finding]:
     """`weak` is when each axis has a low gain: it is quiet then, and no standard for the others."""
     if sp.total_s(day.coverage.network) < SHORTEST_S:
         return
@@ -47,7 +55,8 @@ def high_floors(day: Day, floors: Floors, gains: Gains, weak: list[Spans]) -> It
             references.append(Reference(ITSELF, np.nan, quiet, *[day.criteria.level_db] * 2))
         verdicts = [_judge(day, floors, axis, known, gain_db[axis], each) for each in references]
         worst = max(filter(None, verdicts), key=lambda verdict: verdict.excess, default=None)
-        if worst is None or worst.excess < WARNING_SHARE:
+        limit = DEAF_SHARE if is_deaf[axis] else 1.0
+        if worst is None or worst.excess < min(limit, WARNING_SHARE):
             continue
         cause, where = "high_noise_floor", ""
         if band := _lone_band(floors.usual(axis, worst.windows), worst.reference.floor):
@@ -58,7 +67,7 @@ def high_floors(day: Day, floors: Floors, gains: Gains, weak: list[Spans]) -> It
         evidence = (
             f"The noise is {worst.over_db:.0f} dB above that of {worst.reference.name}{where}."
         )
-        yield day.finding(axis, cause, severity(worst.excess >= 1), worst.spans, evidence)
+        yield day.finding(axis, cause, severity(worst.excess >= limit), worst.spans, evidence)
 
 
 def _judge(

@@ -7,6 +7,7 @@ from dataclasses import replace
 from seisvitals import spans as sp
 from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, count_of
+from seisvitals.network.channels import split_channel_id
 
 _MOST_NAMED = 3
 
@@ -50,7 +51,7 @@ def _bad_files(day: Day, files: Sequence[Mapping[str, str]]) -> Iterator[Finding
 def _unknown_sensors(day: Day, channels: Mapping[str, str]) -> Iterator[Finding]:
     by_station = defaultdict(list)
     for channel in sorted(channels):
-        by_station[channel.split(".")[1] or channel].append(channel)
+        by_station[split_channel_id(channel)[1] or channel].append(channel)
     known = set(day.sensors["sensor"])
     for station, its in by_station.items():
         evidence = f"The archive has {', '.join(its)}, which was not scanned: {channels[its[0]]}."

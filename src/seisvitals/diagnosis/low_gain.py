@@ -11,7 +11,14 @@ from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, count_of, severity
 from seisvitals.diagnosis.floors import Floors
 from seisvitals.diagnosis.gains import Gains
-from seisvitals.diagnosis.references import ITSELF, PEERS, WARNING_SHARE, Reference, references_for
+from seisvitals.diagnosis.references import (
+    DEAF_SHARE,
+    ITSELF,
+    PEERS,
+    WARNING_SHARE,
+    Reference,
+    references_for,
+)
 from seisvitals.events.sources import nan_median
 from seisvitals.spans import Spans
 
@@ -27,17 +34,20 @@ class _Verdict(NamedTuple):
     evidence: str
 
 
-def low_gains(day: Day, floors: Floors, gains: Gains) -> Iterator[Finding]:
+def low_gains(day: Day, floors: Floors, gains: Gains, is_deaf: Flags) -> Iterator[Finding]:
     for axis, references in enumerate(references_for(day, gains.usual_db(), floors.usual())):
         events = np.flatnonzero(np.isfinite(gains.level_db[:, axis]))
-        if len(events) < _FEWEST_EVENTS:
-            continue
         references += _own_best(day, floors, gains, axis)
         verdicts = [_judge(day, floors, gains, axis, events, each) for each in references]
         worst = max(filter(None, verdicts), key=lambda verdict: verdict.excess, default=None)
-        if worst and worst.excess >= WARNING_SHARE:
-            grade = severity(worst.excess >= 1 and worst.events > _FEWEST_EVENTS)
-            yield day.finding(axis, "low_gain", grade, worst.spans, worst.evidence)
+        if worst is None:
+            continue
+        # One event's level scatters by half the limit, but a deaf sensor leaves few records.
+        doubt = 0.5 / worst.events
+        is_fault = worst.excess >= 1 and worst.events > _FEWEST_EVENTS
+        is_fault |= is_deaf[axis] and worst.excess >= DEAF_SHARE + doubt
+        if is_fault or (worst.excess >= WARNING_SHARE and worst.events >= _FEWEST_EVENTS):
+            yield day.finding(axis, "low_gain", severity(is_fault), worst.spans, worst.evidence)
 
 
 def _judge(
@@ -45,7 +55,7 @@ def _judge(
 ) -> _Verdict | None:
     offsets_db, seen = gains.level_db[events, axis] - reference.gain_db, gains.seen[events, axis]
     run = _lowest_run(offsets_db, seen, reference.ratio_limit_db)
-    if run.sum() < _FEWEST_EVENTS:
+    if not run.any():
         return None
     spans = day.spans_of(run, np.column_stack([day.responses.time_ns[events]] * 2))
     if day.share_of_duty(axis, spans) < day.criteria.lost_share:
@@ -68,7 +78,7 @@ def _judge(
             min(against_noise_db, 1.3 * sure_db) / reference.ratio_limit_db,
         )
         cause = "its noise is not lower to match, which points to poor coupling"
-    bound = "at least " if np.sum(run & seen) < _FEWEST_EVENTS else ""
+    bound = "at least " if np.sum(run & seen) < min(_FEWEST_EVENTS, run.sum()) else ""
     evidence = (
         f"{count_of(int(run.sum()), 'strong event')} came out {bound}{drop_db:.0f} dB weaker than"
         f" on {reference.name}, allowing for distance; {cause}."
@@ -78,7 +88,7 @@ def _judge(
 
 def _offset_db(offsets_db: Floats, seen: Flags) -> float:
     """The typical offset. If a few events show at full strength, the gain is not the trouble."""
-    if seen.sum() >= _FEWEST_EVENTS:
+    if seen.sum() >= min(_FEWEST_EVENTS, len(seen)):
         return float(np.median(offsets_db[seen]))
     return float(np.quantile(offsets_db, 0.1))
 

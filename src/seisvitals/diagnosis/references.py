@@ -17,6 +17,8 @@ from seisvitals.events.sources import nan_median
 PEERS, SIBLINGS, ITSELF = "like sensors", "its other axes", "the rest of its day"
 WARNING_SHARE = 0.85
 """Of a limit: from here on a level is worth a warning."""
+DEAF_SHARE = 0.7
+"""Of a limit: from here on a level is the fault, on a sensor that misses events."""
 _SIGMAS = 3.0
 
 

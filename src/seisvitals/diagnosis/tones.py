@@ -18,6 +18,7 @@ from seisvitals.spectra.spectrum import Spectra, Spectrum
 
 SERIOUS_SHARE = 0.3
 """Lines that hold this share of the noise raise the smallest detectable amplitude by a fifth."""
+_NOTABLE_SHARE = 0.1
 _REFERENCE_RESOLUTION_HZ = 0.5
 _SERIOUS_ABOVE_LIMIT_DB = 15.0
 _NETWORK_SHARE = 0.6
@@ -96,16 +97,16 @@ def _tones(day: Day, axis: int, dead: Spans) -> Iterator[_Tone]:
         lines = then.mains if cause == "mains_hum" else then.others
         ratio = float(np.median(ratios[active])) if active.any() else 0.0
         share = ratio / (1 + ratio)
-        # The same tone stands lower in a coarser spectrum.
-        coarseness_db = 10 * np.log10(max(spectrum.resolution_hz / _REFERENCE_RESOLUTION_HZ, 1))
-        over_limit_db = (
-            lines[0].height_db + coarseness_db - day.criteria.line_db if lines else -np.inf
-        )
+        over_limit_db = lines[0].height_db - day.criteria.line_db if lines else -np.inf
+        if share >= _NOTABLE_SHARE:  # the same tone stands lower in a coarser spectrum
+            over_limit_db += 10 * np.log10(
+                max(spectrum.resolution_hz / _REFERENCE_RESOLUTION_HZ, 1)
+            )
         if over_limit_db < 0 or not active.any():
             continue
         spans = day.spans_of(active[live], spectra.spans_ns[live])
         is_loud = share >= SERIOUS_SHARE or (
-            over_limit_db >= _SERIOUS_ABOVE_LIMIT_DB and share > 0.1
+            over_limit_db >= _SERIOUS_ABOVE_LIMIT_DB and share >= _NOTABLE_SHARE
         )
         is_lasting = day.share_of_duty(axis, spans) >= day.criteria.lost_share
         is_proven = (spectrum.averages >= 2 or share > 0.9) and sp.total_s(spans) >= SHORTEST_S

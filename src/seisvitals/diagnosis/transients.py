@@ -89,7 +89,9 @@ def bursts(day: Day, explained: list[Spans]) -> Iterator[Finding]:
     is_empty = is_odd & ~column["shows"] & ~column["noisy_enm"] & ~column["noisy_hfnr"]
     # An axis that only came along with a sibling's burst shows nothing, and is not to blame.
     is_burst = is_odd & ~is_empty
-    has_cause = is_burst | column["shows"] | (column["spikes"] > 0)
+    has_cause = (
+        column["noisy_enm"] | column["noisy_hfnr"] | column["shows"] | (column["spikes"] > 0)
+    )
     is_empty &= np.bincount(column["activation"], has_cause)[column["activation"]] == 0
     for kind, describe in ((is_burst, _burst_finding), (is_empty, _false_triggers)):
         counts = np.bincount(column["axis"][kind], minlength=len(explained))

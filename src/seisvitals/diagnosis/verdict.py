@@ -1,7 +1,5 @@
 """All of a day's findings, each cause named once and its symptoms left out."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -26,50 +24,38 @@ _CAUSED_BY = {
     "clipping": ("dead_axis",),
     "false_triggers": ("gaps", "spikes", "mains_hum", "machine_noise"),
 }
-_DEAFENING = ("low_gain", "high_noise_floor")
+_LIKE_BURSTS = ("gaps", "network_noise")
 
 
 def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
     """`ran_before` says that the archive has data for the seconds before the day."""
-    dead = list(dead_axes(day))
-    dead_spans = spans_by_axis(day, dead)
-    floors = measure_floors(day, dead_spans)
-    network = [*availability.network_outages(day, ran_before), *network_noise(day, floors)]
-    absent = [*availability.silent_sensors(day), *availability.gaps(day)]
-    tones = list(steady_tones(day, dead_spans))
-    gains = measure_gains(day, dead_spans)
-    levels = list(low_gains(day, floors, gains))
-    levels += high_floors(day, floors, gains, spans_by_axis(day, levels))
-    transient = [*transients.clipping(day), *transients.spikes(day)]
-    steady = [each for each in dead + tones + levels if each.is_steady_fault]
-    noisy = [each for each in steady + network if each.cause != "low_gain"]
-    transient += transients.bursts(day, spans_by_axis(day, noisy))
-    findings = _root_causes([*network, *absent, *dead, *tones, *levels, *transient])
-    deafening = [each for each in findings if each.severity == "fault" and each.cause != "clipping"]
-    return _with_misses(findings, list(missed_events(day, spans_by_axis(day, deafening + network))))
+    findings = list(dead_axes(day))
+    dead = spans_by_axis(day, findings)
+    floors, gains = measure_floors(day, dead), measure_gains(day, dead)
+    findings += [*availability.network_outages(day, ran_before), *network_noise(day, floors)]
+    findings += [*availability.silent_sensors(day), *availability.gaps(day)]
+    findings += [*steady_tones(day, dead), *transients.clipping(day), *transients.spikes(day)]
+
+    # A sensor that misses events needs less proof of a low gain or a high floor as the reason.
+    deaf = {each.sensor for each in _unexplained_misses(day, findings) if each.severity == "fault"}
+    is_deaf = day.records.axes["sensor"].isin(deaf).to_numpy()
+    weak = list(low_gains(day, floors, gains, is_deaf))
+    findings += [*weak, *high_floors(day, floors, gains, spans_by_axis(day, weak), is_deaf)]
+
+    # A piece of a record, or one drowned in a steady noise, also looks like a burst.
+    noisy = [each for each in findings if each.is_steady_fault or each.cause in _LIKE_BURSTS]
+    findings += transients.bursts(day, spans_by_axis(day, noisy))
+    findings = _root_causes(findings)
+    return findings + _unexplained_misses(day, findings)
 
 
-def _with_misses(findings: list[Finding], misses: list[Finding]) -> list[Finding]:
-    """A trouble that alone is only a warning is the fault, if the sensor misses events with it."""
-    for miss in misses:
-        suspects = [
-            each
-            for each in findings
-            if each.sensor == miss.sensor
-            and each.cause in _DEAFENING
-            and each.severity == "warning"
-        ]
-        axes = {each.axis for each in suspects if miss.share_within(each.spans) > 0.7}
-        if miss.severity == "fault" and axes:
-            grave = [each for each in suspects if each.axis in axes]
-            findings = [each for each in findings if not any(each is other for other in grave)]
-            findings += [
-                replace(each, severity="fault", evidence=f"{each.evidence} {miss.evidence}")
-                for each in grave
-            ]
-        else:
-            findings = [*findings, miss]
-    return findings
+def _unexplained_misses(day: Day, findings: list[Finding]) -> list[Finding]:
+    deafening = [
+        each
+        for each in findings
+        if (each.severity == "fault" and each.cause != "clipping") or each.sensor == ""
+    ]
+    return list(missed_events(day, spans_by_axis(day, deafening)))
 
 
 def _root_causes(findings: list[Finding]) -> list[Finding]:

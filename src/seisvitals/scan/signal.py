@@ -8,6 +8,8 @@ from seisvitals.compiled import compiled
 VISIBLE_RATIO = 3.0
 """The least peak STA over the noise at which a record shows a signal."""
 _QUIET_RATIO = 1.8
+_FAR_BELOW = 15.0
+_FLUTTERS = 12.0
 
 
 @compiled
@@ -29,7 +31,10 @@ def locate_signal(
     peak_at = _loudest(sums, sta, first, max(min(stop - sta, size - sta), first) + 1)
     peak = (sums[peak_at + sta] - sums[peak_at]) / sta
     averages = (sums[sta::sta] - sums[: size - sta + 1 : sta]) / sta
-    typical = np.median(averages)
+    averages.sort()
+    typical, quartile = averages[len(averages) // 2], averages[len(averages) // 4]
+    # Where a signal fills much of the record, the median is no longer the noise.
+    typical = min(typical, 2.5 * quartile)
 
     lead = max(first - 10 * sta, 0)
     onset = _change_point(sums, lead, peak_at + (sta + 1) // 2)
@@ -40,17 +45,15 @@ def locate_signal(
             break
         before = (sums[earlier] - sums[lead]) / (earlier - lead)
         between = (sums[onset] - sums[earlier]) / (onset - earlier)
-        if between < max(2.0, 1 + 1.5 * sta / (onset - earlier)) * before:
+        noise = before if _is_noise(before, earlier - lead, sta, typical) else typical
+        if between < (2 + 2 * sta / (onset - earlier)) * noise:
             break
         onset = earlier
-    noise = typical
-    if onset >= 3:
-        # A short lead can be quiet by chance; it is believed only if the signal fills the record.
-        lead_noise, chance = sums[onset] / onset, _QUIET_RATIO + 4 * (sta / onset) ** 2
-        is_long = onset >= 4 * sta and lead_noise <= _QUIET_RATIO * typical
-        if is_long or chance * lead_noise < typical:
-            noise = lead_noise
-    if not peak > VISIBLE_RATIO * noise:
+    before = sums[onset] / max(onset, 1)
+    noise = before if _is_noise(before, onset, sta, typical) else typical
+    # Noise in a narrow band flutters, and reaches a high STA by itself.
+    flutter = 1 + _FLUTTERS * (1 - quartile / typical)
+    if not peak > max(VISIBLE_RATIO, flutter) * noise:
         return min(typical, sums[size] / size), peak, 0.0, -1, peak_at, size // 2, size
 
     end = peak_at + sta
@@ -62,6 +65,14 @@ def locate_signal(
     centre = int(np.searchsorted(sums, half))
     sustain = (sums[end] - sums[onset] - noise * (end - onset)) / (peak - noise)
     return noise, peak, sustain, onset, peak_at, centre, end
+
+
+@compiled
+def _is_noise(lead_power: float, blocks: int, sta: int, typical: float) -> bool:
+    """A short lead can be quiet by chance: it is believed only if far below the record's level."""
+    if blocks >= 4 * sta:
+        return lead_power <= _QUIET_RATIO * typical
+    return 2 * blocks >= sta and _FAR_BELOW * lead_power < typical
 
 
 @compiled

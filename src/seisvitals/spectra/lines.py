@@ -40,13 +40,15 @@ def find_lines(spectrum: Spectrum, low_hz: float, drift: float = 0.003) -> list[
     least = max(_LEAST_HEIGHT_DB, 10 * np.log10(by_chance[0] / by_chance[1]))
     lobe = MAIN_LOBE_BINS * spectrum.resolution_hz / spectrum.step_hz
     is_peak = (heights >= least) & (psd == ndimage.maximum_filter1d(psd, 2 * int(lobe * 0.7) + 1))
+    # Within a few lobes of 0 Hz, any event's spectral peak is as narrow as a line.
+    lowest_hz = max(low_hz, 8 * spectrum.resolution_hz)
     lines = []
     for k in (np.flatnonzero(is_peak[1:-1]) + 1).tolist():
         reach = round(lobe + drift * k)
         first, stop = max(k - reach, 0), min(k + reach + 1, len(psd))
         # A site's resonance also stands above the median, but does not fall off within a lobe.
         shoulder = max(psd[max(first - 1, 0) : k].min(), psd[k + 1 : stop + 1].min())
-        if k * spectrum.step_hz < low_hz or psd[k] / shoulder < 10 ** min(heights[k] / 20, 1):
+        if k * spectrum.step_hz < lowest_hz or psd[k] / shoulder < 10 ** min(heights[k] / 20, 1):
             continue
         excess = np.maximum(psd[first:stop] - floor[first:stop], 0)
         centre = np.average(np.arange(first, stop), weights=excess**2) * spectrum.step_hz

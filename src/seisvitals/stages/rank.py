@@ -6,6 +6,7 @@ import numpy as np
 
 from seisvitals import spans as sp
 from seisvitals.diagnosis.day import Criteria, Day
+from seisvitals.diagnosis.gains import axis_levels
 from seisvitals.diagnosis.inputs import with_input_findings
 from seisvitals.diagnosis.verdict import diagnose, findings_table
 from seisvitals.quality.figures import quality_table
@@ -91,6 +92,7 @@ def _summary(
             "expected_from_db": round(sure_db, 1) if np.isfinite(sure_db) else None,
         },
         "bad_files": bad_files,
+        "axes": axis_levels(day),
         "failures": [
             {
                 "sensor": sensor,

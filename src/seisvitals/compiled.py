@@ -51,7 +51,7 @@ class _Loop:
         while waiting:
             function = waiting.pop()
             named = (function.__globals__.get(name) for name in function.__code__.co_names)
-            called = {each._function for each in named if isinstance(each, _Loop)} - reached
+            called = {each.__wrapped__ for each in named if hasattr(each, "__wrapped__")} - reached
             reached |= called
             waiting += called
         files = {function.__code__.co_filename for function in reached}

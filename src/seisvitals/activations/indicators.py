@@ -3,23 +3,28 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xxhash
 
 from seisvitals.activations.records import Records
-from seisvitals.arrays import Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.events.sphere import reduced_amplitude
 from seisvitals.noise.enm import enm
 from seisvitals.noise.hfnr import hfnr, own_cutoff_hz
-from seisvitals.noise.snr import band_limited, snr_db, without_mains
+from seisvitals.noise.hum import without_mains
+from seisvitals.noise.snr import snr_db
 from seisvitals.scan.tuning import lower_band_edge_hz
 from seisvitals.spectra.psd import MAIN_LOBE_BINS
 
-_BATCH_SAMPLES = 4_000_000
+_BATCH_SAMPLES = 2_000_000
+_ALIKE_ROWS = 32  # stay in the processor's cache
 # Below this, taking the hum out would move the SNR by under half a decibel.
 _HUM_TO_REMOVE = 0.1
+
+_Columns = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -61,41 +66,73 @@ def measure(records: Records, seismograms: pd.DataFrame, method: Method) -> pd.D
     found = {
         name: np.full(len(seismograms), np.nan) for name in ("enm", "hfnr", "snr", "amplitude")
     }
-    cutoffs, hum = column["cutoff_hz"].copy(), np.zeros(len(seismograms), bool)
     for rows in _batches(column):
         rows = rows[column["high"][rows] > column["low"][rows]]
-        grids = defaultdict(list)
-        for row, psd in zip(rows.tolist(), records.psds(rows), strict=True):
-            grids[column["psd_length"][row], column["rate_hz"][row]].append((row, psd))
-        for (length, rate_hz), entries in grids.items():
-            alike = np.array([row for row, _ in entries])
-            psds, step_hz = np.array([psd for _, psd in entries], np.float64), rate_hz / length
-            low_hz = method.lower_edge_hz(rate_hz)
-            if method.own_cutoff:
-                cutoffs[alike] = own_cutoff_hz(psds, step_hz, method.hfnr_share, low_hz=low_hz)
-            found["enm"][alike] = method.enm(psds, step_hz, rate_hz)
-            found["hfnr"][alike] = hfnr(psds, step_hz, cutoffs[alike], low_hz=low_hz)
-            hum_power = found["enm"][alike] / 100 * psds[:, int(low_hz / step_hz) + 1 :].sum(axis=1)
-            noise_power = 10 ** (column["noise_db"][alike] / 10)
-            hum[alike] = hum_power * step_hz > _HUM_TO_REMOVE * noise_power
+        cutoffs_hz, hums = _measure_spectra(records, rows, column, method, found)
+        filtered = _filtered(records, rows, column["rate_hz"][rows], cutoffs_hz, hums, method)
         in_events = defaultdict(list)
-        for row, stored in zip(rows.tolist(), records.samples(rows), strict=True):
-            samples: Floats = stored.astype(np.float64)
-            rate_hz = float(column["rate_hz"][row])
-            if hum[row]:
-                samples = without_mains(samples, rate_hz, method.mains_hz, method.harmonics)
-            filtered = band_limited(samples, rate_hz, method.lower_edge_hz(rate_hz), cutoffs[row])
+        for row, samples in zip(rows.tolist(), filtered, strict=True):
             seed = _identity(records, column, row) if method.sampled_sigma else None
-            found["snr"][row] = snr_db(filtered, seed)
+            found["snr"][row] = snr_db(samples, seed)
             if column["event"][row] >= 0:
-                in_events[column["activation"][row]].append((row, filtered))
+                in_events[column["activation"][row]].append((row, samples))
         for axes in in_events.values():
-            amplitude = reduced_amplitude([filtered for _, filtered in axes])
+            amplitude = reduced_amplitude([samples for _, samples in axes])
             found["amplitude"][[row for row, _ in axes]] = amplitude
     return pd.DataFrame(found)
 
 
-def _batches(column: dict[str, Floats]) -> Iterator[Integers]:
+def _measure_spectra(
+    records: Records, rows: Integers, column: _Columns, method: Method, found: _Columns
+) -> tuple[Floats, Flags]:
+    """Fill in ENM and HFNR. Gives each row's cut-off, and whether it has hum to take out."""
+    stored = records.psds(rows)
+    cutoffs_hz, hums = column["cutoff_hz"][rows], np.zeros(len(rows), bool)
+    for (length, rate_hz), alike in _alike(column["psd_length"][rows], column["rate_hz"][rows]):
+        psds, step_hz = np.array([stored[k] for k in alike], np.float64), rate_hz / length
+        low_hz = method.lower_edge_hz(rate_hz)
+        if method.own_cutoff:
+            cutoffs_hz[alike] = own_cutoff_hz(psds, step_hz, method.hfnr_share, low_hz=low_hz)
+        found["enm"][rows[alike]] = shares = method.enm(psds, step_hz, rate_hz)
+        found["hfnr"][rows[alike]] = hfnr(psds, step_hz, cutoffs_hz[alike], low_hz=low_hz)
+        hum_power = shares / 100 * psds[:, int(low_hz / step_hz) + 1 :].sum(axis=1) * step_hz
+        hums[alike] = hum_power > _HUM_TO_REMOVE * 10 ** (column["noise_db"][rows[alike]] / 10)
+    return cutoffs_hz, hums
+
+
+def _filtered(
+    records: Records,
+    rows: Integers,
+    rates_hz: Floats,
+    cutoffs_hz: Floats,
+    hums: Flags,
+    method: Method,
+) -> list[Floats]:
+    from seisvitals.noise.butterworth import band_limited  # loads Numba, which `Method` need not
+
+    samples = records.samples(rows)
+    for k in np.flatnonzero(hums):
+        samples[k] = without_mains(samples[k], rates_hz[k], method.mains_hz, method.harmonics)
+    sizes = np.array([len(each) for each in samples])
+    for (_, rate_hz, cutoff_hz), alike in _alike(sizes, rates_hz, np.nan_to_num(cutoffs_hz)):
+        stacked = np.array([samples[k] for k in alike], np.float64)
+        limited = band_limited(stacked, rate_hz, method.lower_edge_hz(rate_hz), cutoff_hz)
+        for k, each in zip(alike, limited, strict=True):
+            samples[k] = each
+    return samples
+
+
+def _alike(*columns: Any) -> Iterator[tuple[tuple[Any, ...], list[int]]]:
+    """Positions that agree in every column, a few at a time."""
+    groups = defaultdict(list)
+    for k, key in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        groups[key].append(k)
+    for key, members in groups.items():
+        for first in range(0, len(members), _ALIKE_ROWS):
+            yield key, members[first : first + _ALIKE_ROWS]
+
+
+def _batches(column: _Columns) -> Iterator[Integers]:
     """Whole activations, so that a sensor's axes meet, with their rows in the order of storage."""
     order = np.lexsort((column["activation"], column["sensor"]))
     activation = column["activation"][order]
@@ -105,6 +142,6 @@ def _batches(column: dict[str, Floats]) -> Iterator[Integers]:
         yield np.sort(rows)
 
 
-def _identity(records: Records, column: dict[str, Floats], row: int) -> int:
+def _identity(records: Records, column: _Columns, row: int) -> int:
     sensor, axis = records.axes.loc[column["axis"][row], ["sensor", "axis"]]
     return xxhash.xxh3_64_intdigest(f"{sensor} {axis} {column['start_ns'][row]}".encode())

@@ -15,8 +15,7 @@ def hfnr(psd: Floats, step_hz: float, cutoff_hz: ArrayLike, *, low_hz: float = 0
     """10 log10 of the power in (low_hz, cutoff_hz] over the power above; NaN if either is empty."""
     frequencies = np.arange(psd.shape[-1]) * step_hz
     is_high = frequencies > np.asarray(cutoff_hz)[..., None]
-    below = np.sum(psd * (~is_high & (frequencies > low_hz)), axis=-1)
-    above = np.sum(psd * is_high, axis=-1)
+    below, above = np.vecdot(psd, ~is_high & (frequencies > low_hz)), np.vecdot(psd, is_high)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where((below > 0) & (above > 0), 10 * np.log10(below / above), np.nan)
 

@@ -17,7 +17,8 @@ from seisvitals.scan.defects import (
     moments,
     step_sizes,
 )
-from seisvitals.scan.energy import band_pass, block_energies, settled_state
+from seisvitals.scan.energy import band_pass, settled_state
+from seisvitals.scan.long_energy import long_block_energies
 from seisvitals.scan.seismogram import Seismogram, describe, stuck_samples, valid_stretches
 from seisvitals.scan.sink import Sink
 from seisvitals.scan.tally import Tally
@@ -181,7 +182,7 @@ class _RunState:
             if a > 0 or self._filter_state is None:
                 lead = round(0.3 * self.run.rate / self.tuning.low_hz)
                 self._filter_state = settled_state(stretch, lead)
-            energies[a:b] = block_energies(stretch, block, self._poles, self._filter_state)
+            energies[a:b] = long_block_energies(stretch, block, self._poles, self._filter_state)
             done = b
         if done < len(energies):
             self._filter_state = None

@@ -1,7 +1,6 @@
 """Scanning records that the mine's system has already cut: each one is an activation."""
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby
 
@@ -15,8 +14,6 @@ from seisvitals.scan.tally import Tally
 from seisvitals.scan.tuning import Tuning
 
 _Record = list[tuple[int, Run]]
-# The noise of a window's records waits in memory until it is this many samples.
-_WAITING_SAMPLES = 1 << 17
 
 
 def scan_triggered(
@@ -43,7 +40,7 @@ def scan_triggered(
                 sink.activation(*_signal_span_ns(seismograms), seismograms)
                 for seismogram in seismograms:
                     counters.add(seismogram)
-        for tally in counters.close():
+        for tally in counters.tallies.values():
             sink.window(tally)
 
 
@@ -98,33 +95,19 @@ def _signal_span_ns(seismograms: list[Seismogram]) -> tuple[int, int]:
 class _WindowCounters:
     def __init__(self, start_ns: int, end_ns: int, tuning_for: Callable[[float], Tuning]) -> None:
         self._span_ns, self._tuning_for = (start_ns, end_ns), tuning_for
-        self._tallies: dict[tuple[int, float], Tally] = {}
-        self._waiting: defaultdict[tuple[int, float], list[Seismogram]] = defaultdict(list)
+        self.tallies: dict[tuple[int, float], Tally] = {}
 
     def add(self, seismogram: Seismogram) -> None:
         key, features = (seismogram.axis, seismogram.rate_hz), seismogram.features
-        if key not in self._tallies:
+        if key not in self.tallies:
             background = Background(key[1], self._tuning_for(key[1]).segment // 2)
-            self._tallies[key] = Tally(seismogram.axis, *self._span_ns, background)
+            self.tallies[key] = Tally(seismogram.axis, *self._span_ns, background)
         if features.low == features.high:
             return
-        tally, waiting = self._tallies[key], self._waiting[key]
+        tally = self.tallies[key]
         tally.add_moments(len(seismogram.samples), *features[:4])
         tally.add_count_size(features.count_size)
         tally.spikes += features.spikes
         tally.zero_spikes += features.zero_spikes
         tally.noise_powers.append(features.noise_power)
-        waiting.append(seismogram)
-        if len(waiting) * len(seismogram.samples) >= _WAITING_SAMPLES and len(waiting) >= 8:
-            self._add_noise(key)
-
-    def close(self) -> list[Tally]:
-        for key in list(self._waiting):
-            self._add_noise(key)
-        return list(self._tallies.values())
-
-    def _add_noise(self, key: tuple[int, float]) -> None:
-        waiting = self._waiting.pop(key)
-        parts = [quiet_part(seismogram) for seismogram in waiting]
-        powers = [seismogram.features.noise_power for seismogram in waiting]
-        self._tallies[key].background.add_records(parts, powers)
+        tally.background.add_record(quiet_part(seismogram), features.noise_power)

@@ -25,17 +25,17 @@ def nuttall(length: int) -> Floats:
 def periodogram(samples: Floats, rate_hz: float, padded_length: int | None = None) -> Floats:
     """One-sided density in units²/Hz along the last axis, after taking off the mean."""
     length = samples.shape[-1]
-    windowed = (samples - samples.mean(axis=-1, keepdims=True)) * nuttall(length)
-    spectrum = fft.rfft(windowed, padded_length or length)
-    return one_sided(spectrum.real**2 + spectrum.imag**2, rate_hz, padded_length or length)
+    windowed = samples - samples.sum(axis=-1, keepdims=True, dtype=np.float64) / length
+    windowed *= nuttall(length)
+    parts = np.ascontiguousarray(fft.rfft(windowed, padded_length)).view(np.float64)
+    parts *= parts
+    return one_sided(parts[..., ::2] + parts[..., 1::2], rate_hz, padded_length or length)
 
 
 def one_sided(power: Floats, rate_hz: float, length: int) -> Floats:
     """Turn |FFT|² under a unit-energy window into a density, in place."""
     power *= 2 / rate_hz
-    power[..., 0] /= 2
-    if length % 2 == 0:
-        power[..., -1] /= 2
+    power[..., :: (length + 1) // 2] /= 2  # 0 Hz and Nyquist have no mirror image
     return power
 
 

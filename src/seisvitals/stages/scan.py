@@ -39,7 +39,6 @@ def scan_shard(paths: DayPaths, shard: int) -> None:
                     runs = [sensors[sensor] for sensor in group]
                     lead_in_ns = recipe["edges_ns"][0] - LEAD_IN_NS
                     scan_continuous(runs, lead_in_ns, recipe["edges_ns"], reader, tuning_for, sink)
-                    reader.close()
         timing = {
             channel: [sum(chunk[k] for chunk in chunks if chunk[0] > start_ns) for k in (1, 2)]
             for channel, chunks in reader.timing.items()

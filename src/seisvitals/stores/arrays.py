@@ -1,6 +1,7 @@
 """Zarr stores that plain `xarray.open_zarr` opens: columns, and flat arrays of ragged rows."""
 
 import warnings
+from collections import OrderedDict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +21,8 @@ from seisvitals.stores.version import FORMAT_VERSION, check_format
 TIME_UNITS = "nanoseconds since 1970-01-01"
 _CHUNK = 1 << 18
 _SHARD = 1 << 24
+_HELD_CHUNKS = 48
+_READ_AHEAD = 4
 
 zarr.config.set({"threading.max_workers": 1, "async.concurrency": 1})
 
@@ -79,7 +82,7 @@ class StoreWriter:
             dtype=dtype,
             chunks=(chunk,),
             shards=(shard,) if sharded else None,
-            compressors=[BloscCodec(cname="zstd", clevel=1, shuffle="shuffle"), Crc32cCodec()],
+            compressors=[BloscCodec(cname="lz4", clevel=5, shuffle="bitshuffle"), Crc32cCodec()],
             fill_value=np.nan if dtype is not str and np.dtype(dtype).kind == "f" else None,
             chunk_key_encoding={"name": "default", "separator": "."},
             dimension_names=(dimension,),
@@ -132,12 +135,29 @@ class Ragged:
     """Rows of a flat array. Reading them in order decodes each chunk once."""
 
     def __init__(self, array: Any) -> None:
-        self._array = array
-        self._first = 0
-        self._held = np.empty(0, array.dtype)
+        self._array, self._dtype = array, array.dtype
+        self._chunk: int = array.chunks[0]
+        self._held: OrderedDict[int, NDArray[Any]] = OrderedDict()
 
     def row(self, offset: int, size: int) -> NDArray[Any]:
-        if not self._first <= offset <= offset + size <= self._first + len(self._held):
-            self._first = offset // _CHUNK * _CHUNK
-            self._held = self._array[self._first : -(-(offset + size) // _CHUNK) * _CHUNK + _CHUNK]
-        return self._held[offset - self._first : offset - self._first + size]
+        """A copy, so that a few rows do not keep many decoded chunks alive."""
+        row, done = np.empty(size, self._dtype), 0
+        while done < size:
+            number, first = divmod(offset + done, self._chunk)
+            part = self._decoded(number)[first : first + size - done]
+            row[done : done + len(part)] = part
+            done += len(part)
+        return row
+
+    def _decoded(self, number: int) -> NDArray[Any]:
+        if number not in self._held:
+            # Each call costs Zarr as much as decoding a chunk, so a reader in order gets several.
+            count = _READ_AHEAD if number - 1 in self._held else 1
+            values = self._array[number * self._chunk : (number + count) * self._chunk]
+            if not len(values):
+                raise IndexError(f"a row lies beyond the end of {self._array.name}")
+            for k, first in enumerate(range(0, len(values), self._chunk)):
+                self._held[number + k] = values[first : first + self._chunk]
+            while len(self._held) > _HELD_CHUNKS:
+                self._held.popitem(last=False)
+        return self._held[number]

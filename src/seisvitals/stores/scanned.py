@@ -48,20 +48,23 @@ class ScannedDay:
 
     def background(self, axis: int) -> Spectra | None:
         """The axis's windows at the rate that it mostly ran at, or None if it has no spectrum."""
-        windows = self.windows.iloc[rows_of_axis(self.windows, axis)]
-        windows = windows[windows["background_size"] > 0]
-        if windows.empty:
+        rows = rows_of_axis(self.windows, axis)
+        rows = rows[self._window_columns["background_size"][rows] > 0]
+        if not len(rows):
             return None
-        rate_hz = float(windows["rate_hz"].mode()[0])
-        windows = windows[windows["rate_hz"] == rate_hz]
-        psds = np.stack(self._rows("background", self.windows, windows.index.to_numpy()))
+        rates_hz = self._window_columns["rate_hz"][rows]
+        kinds, counts = np.unique(rates_hz, return_counts=True)
+        rate_hz = float(kinds[np.argmax(counts)])
+        rows = rows[rates_hz == rate_hz]
+        own = {name: column[rows] for name, column in self._window_columns.items()}
+        psds = np.array(self._rows("background", self.windows, rows), np.float64)
         return Spectra(
-            psds.astype(np.float64),
+            psds,
             step_hz=rate_hz / (2 * (psds.shape[1] - 1)),
-            resolution_hz=float(np.average(windows["resolution_hz"], weights=windows["averages"])),
-            averages=windows["averages"].to_numpy(),
-            spans_ns=windows[["start_ns", "end_ns"]].to_numpy(),
-            noise_db=windows["noise_db"].to_numpy(),
+            resolution_hz=float(np.average(own["resolution_hz"], weights=own["averages"])),
+            averages=own["averages"],
+            spans_ns=np.column_stack([own["start_ns"], own["end_ns"]]),
+            noise_db=own["noise_db"],
         )
 
     def envelope(self, axis: int) -> tuple[Integers, Floats, Floats]:
@@ -77,6 +80,10 @@ class ScannedDay:
         return np.concatenate(times or [np.empty(0, np.int64)]), levels[0], levels[1]
 
     @cached_property
+    def _window_columns(self) -> dict[str, Any]:
+        return {name: self.windows[name].to_numpy() for name in self.windows}
+
+    @cached_property
     def _envelopes(self) -> pd.DataFrame:
         return self._table("envelopes")
 
@@ -90,5 +97,4 @@ class ScannedDay:
             self._flat[name] = StoreReader(self._paths / store).flat(name)
         offsets, sizes = (table[f"{name}_{part}"].to_numpy()[rows] for part in ("offset", "size"))
         read = self._flat[name].row
-        # Copies, so that a few rows do not keep many decoded chunks alive.
-        return [read(a, b).copy() for a, b in zip(offsets.tolist(), sizes.tolist(), strict=True)]
+        return [read(a, b) for a, b in zip(offsets.tolist(), sizes.tolist(), strict=True)]

@@ -1,7 +1,8 @@
 """One scan job's results: plain files that the job appends to, so that its memory stays flat."""
 
-from collections import defaultdict
+from math import log10
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,9 @@ from seisvitals.spectra.psd import periodogram
 FLAT_TYPES = {"samples": "f4", "psd": "f4", "background": "f4", "envelope": "i2"}
 ENVELOPE_STEP_DB = 0.25
 ENVELOPE_MISSING = -32768
-_BATCH_SAMPLES = 1 << 19
 _BATCH_ROWS = 20_000
+_BUFFER_BYTES = 1 << 20
+_LEAST_POWER = 1e-300
 
 
 def _schema(**groups: str) -> Any:
@@ -47,34 +49,41 @@ class ShardWriter:
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir()
-        self._flat = {name: (folder / name).open("wb") for name in FLAT_TYPES}
+        self._flat = {name: (folder / name).open("wb", _BUFFER_BYTES) for name in FLAT_TYPES}
         self._sizes = dict.fromkeys(FLAT_TYPES, 0)
         self._writers = {
             name: pq.ParquetWriter(folder / f"{name}.parquet", schema)
             for name, schema in SCHEMAS.items()
         }
         self._rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in SCHEMAS}
-        self._waiting: list[tuple[int, int, Seismogram]] = []
-        self._waiting_samples = 0
 
     def activation(self, time_ns: int, end_ns: int, seismograms: list[Seismogram]) -> None:
-        for seismogram in seismograms:
-            self._waiting.append((time_ns, end_ns, seismogram))
-            self._waiting_samples += len(seismogram.samples)
-        if self._waiting_samples >= _BATCH_SAMPLES:
-            self._write_seismograms()
+        for each in seismograms:
+            features, baseline = each.features, each.samples.item(0)
+            first, stop = each.psd_stretch
+            psd = periodogram(each.samples[first:stop], each.rate_hz)
+            onset_ns = each.time_ns(features.onset) if features.onset >= 0 else time_ns
+            self._row(
+                "seismograms",
+                *(each.axis, time_ns, end_ns, each.start_ns, onset_ns),
+                *(self._append("samples", each.samples - baseline), len(each.samples)),
+                *(self._append("psd", psd), len(psd), first, stop - first),
+                *(features.onset, features.end, features.clipped, features.spikes),
+                *(each.rate_hz, baseline, features.low, features.high),
+                *(_decibels(features.noise_power), _decibels(features.peak_power)),
+                *(features.sustain / each.rate_hz, features.peak_is_spike),
+            )
 
     def window(self, tally: Tally) -> None:
-        background = tally.background
-        psd = background.psd if background.averages else np.empty(0)
-        noise_db = _decibels(np.median(tally.noise_powers)) if tally.noise_powers else np.nan
+        psd, averages, resolution_hz = tally.background.result()
+        noise_db = _decibels(median(tally.noise_powers)) if tally.noise_powers else np.nan
         self._row(
             "windows",
             *(tally.axis, tally.start_ns, tally.end_ns, tally.samples),
-            *(tally.spikes, tally.zero_spikes, background.averages),
-            *(self._append("background", psd), len(psd), background.rate_hz),
+            *(tally.spikes, tally.zero_spikes, averages),
+            *(self._append("background", psd), len(psd), tally.background.rate_hz),
             *(tally.mean, tally.deviations, tally.low, tally.high, tally.count_size, noise_db),
-            background.resolution_hz if background.averages else np.nan,
+            resolution_hz,
         )
 
     def span(
@@ -86,43 +95,17 @@ class ShardWriter:
         self, axis: int, start_ns: int, tick_ns: float, peaks: Floats, noise: Floats
     ) -> None:
         if len(peaks):
-            steps = np.rint(_decibels(np.concatenate([peaks, noise])) / ENVELOPE_STEP_DB)
-            steps = np.nan_to_num(steps, nan=ENVELOPE_MISSING)
+            powers = np.maximum(np.concatenate([peaks, noise]), _LEAST_POWER)
+            steps = np.fmax(np.rint(10 / ENVELOPE_STEP_DB * np.log10(powers)), ENVELOPE_MISSING)
             offset = self._append("envelope", steps)
             self._row("envelopes", axis, start_ns, offset, len(steps), tick_ns)
 
     def close(self) -> None:
-        self._write_seismograms()
         for name, writer in self._writers.items():
             self._write_rows(name)
             writer.close()
         for file in self._flat.values():
             file.close()
-
-    def _write_seismograms(self) -> None:
-        alike = defaultdict(list)
-        for entry in self._waiting:
-            first, stop = entry[2].psd_stretch
-            alike[stop - first, entry[2].rate_hz].append(entry)
-        for (length, rate_hz), entries in alike.items():
-            stretches = np.stack([each.samples[slice(*each.psd_stretch)] for *_, each in entries])
-            psds = periodogram(stretches, rate_hz)
-            psd_offset, bins = self._append("psd", psds.ravel()), psds.shape[1]
-            powers = [(each.features.noise_power, each.features.peak_power) for *_, each in entries]
-            levels = _decibels(np.array(powers)).tolist()
-            for k, (time_ns, end_ns, each) in enumerate(entries):
-                features, baseline = each.features, each.samples[0]
-                onset_ns = each.time_ns(features.onset) if features.onset >= 0 else time_ns
-                self._row(
-                    "seismograms",
-                    *(each.axis, time_ns, end_ns, each.start_ns, onset_ns),
-                    *(self._append("samples", each.samples - baseline), len(each.samples)),
-                    *(psd_offset + k * bins, bins, each.psd_stretch[0], length),
-                    *(features.onset, features.end, features.clipped, features.spikes),
-                    *(rate_hz, baseline, features.low, features.high, *levels[k]),
-                    *(features.sustain / rate_hz, features.peak_is_spike),
-                )
-        self._waiting, self._waiting_samples = [], 0
 
     def _append(self, name: str, values: NDArray[Any]) -> int:
         self._flat[name].write(values.astype(FLAT_TYPES[name]).data)
@@ -141,5 +124,5 @@ class ShardWriter:
             rows.clear()
 
 
-def _decibels(power: Any) -> Any:
-    return 10 * np.log10(np.maximum(power, 1e-300))
+def _decibels(power: float) -> float:
+    return 10 * log10(max(power, _LEAST_POWER))

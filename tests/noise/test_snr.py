@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+from scipy import signal, stats
+
+from seisvitals.noise.butterworth import band_limited
+from seisvitals.noise.hum import without_mains
+from seisvitals.noise.snr import mad_sigma, sampled_sigma, snr_db
+
+RATE_HZ = 2000.0
+TIMES = np.arange(4000) / RATE_HZ
+
+
+def record(amplitude=30.0, seed=0):
+    after = np.maximum(TIMES - 1, 0)
+    event = amplitude * np.exp(-25 * after) * np.sin(2 * np.pi * 83 * after)
+    return event + np.random.default_rng(seed).normal(size=len(TIMES))
+
+
+def filtered_snr_db(samples):
+    return snr_db(band_limited(without_mains(samples, RATE_HZ, 50), RATE_HZ, 10, 300))
+
+
+def assert_is_scipys_mad(samples):
+    kept = samples.copy()
+    assert mad_sigma(samples) == pytest.approx(1.4826 * stats.median_abs_deviation(kept), 1e-12)
+    np.testing.assert_array_equal(samples, kept)
+
+
+@given(arrays(float, st.integers(1, 700), elements=st.floats(-1e9, 1e9, allow_subnormal=False)))
+def test_the_mad_is_scipys_on_any_values(samples):
+    assert_is_scipys_mad(samples)
+
+
+@pytest.mark.parametrize("size", [255, 256, 1001, 4000, 50_001])
+def test_the_mad_is_scipys_on_ties_trends_tones_and_tails(size):
+    rng, steps = np.random.default_rng(size), np.arange(float(size))
+    noise = rng.normal(size=size)
+    tones = [
+        np.sin(2 * np.pi * steps / period) for period in (4, 16, 31.25, size // 64, size // 128)
+    ]
+    for samples in (noise, noise.round(), 1e-12 * noise, steps, rng.standard_cauchy(size), *tones):
+        assert_is_scipys_mad(samples)
+
+
+def test_snr_is_the_deviation_over_the_noises():
+    samples = record()
+    sigma = stats.median_abs_deviation(samples, scale="normal")
+    assert snr_db(samples) == pytest.approx(20 * np.log10(samples.std(ddof=1) / sigma), abs=1e-4)
+    assert snr_db(record(amplitude=0)) == pytest.approx(0, abs=0.3)
+    assert np.isnan(snr_db(np.full(100, 7.0)))
+
+
+@pytest.mark.parametrize("amplitude", [0, 30, 3000])
+def test_the_whole_records_mad_agrees_with_the_papers_draws(amplitude):
+    samples = record(amplitude)
+    differences = [snr_db(samples, seed) - snr_db(samples) for seed in range(20)]
+    assert np.abs(differences).max() < 0.25
+    assert abs(np.mean(differences)) < 0.1
+
+
+def test_the_draws_follow_from_the_seed():
+    assert sampled_sigma(record(), 1) == sampled_sigma(record(), 1) != sampled_sigma(record(), 2)
+
+
+@pytest.mark.parametrize(("low_hz", "cutoff_hz"), [(10, 300), (0, 700), (25, np.nan), (10, 1500)])
+def test_the_filter_is_scipys_butterworth(low_hz, cutoff_hz):
+    expected = samples = record()
+    if low_hz:
+        expected = signal.sosfilt(signal.butter(4, low_hz, "high", fs=2000, output="sos"), expected)
+    if cutoff_hz < 1000:
+        expected = signal.sosfilt(signal.butter(8, cutoff_hz, fs=2000, output="sos"), expected)
+    found = band_limited(samples, RATE_HZ, low_hz, cutoff_hz)[-3000:]
+    offset = 0 if low_hz else np.mean(found - expected[-3000:])
+    np.testing.assert_allclose(found - offset, expected[-3000:], atol=1e-5)
+
+
+@pytest.mark.parametrize("supply_hz", [49.8, 50.0, 50.13])
+@pytest.mark.parametrize("amplitude", [3, 30, 300])
+def test_hum_is_taken_out_first(supply_hz, amplitude):
+    hum = sum(amplitude / n * np.sin(2 * np.pi * n * supply_hz * TIMES + n) for n in (1, 3, 5))
+    clean = filtered_snr_db(record())
+    assert snr_db(record() + hum) < clean - 6
+    assert filtered_snr_db(record() + hum) == pytest.approx(clean, abs=0.7)
+    assert filtered_snr_db(record(amplitude=0) + hum) == pytest.approx(0, abs=0.5)
+
+
+@pytest.mark.parametrize("amplitude", [3, 30, 300])
+def test_a_high_tone_is_taken_out_first(amplitude):
+    tone = amplitude * np.sin(2 * np.pi * 730 * TIMES + 1)
+    clean = filtered_snr_db(record())
+    assert snr_db(record() + tone) < clean - 6
+    assert filtered_snr_db(record() + tone) == pytest.approx(clean, abs=0.5)
+    assert filtered_snr_db(record(amplitude=0) + tone) == pytest.approx(0, abs=0.5)
+
+
+@pytest.mark.parametrize("hum_amplitude", [0, 3])
+def test_taking_out_hum_does_not_spread_a_strong_event_over_the_noise(hum_amplitude):
+    hum = hum_amplitude * np.sin(2 * np.pi * 50.1 * TIMES)
+    for seed in range(20):
+        shaking, noise = np.random.default_rng(seed).normal(size=(2, len(TIMES)))
+        samples = 1000 * shaking * np.exp(-(((TIMES - 1) / 0.1) ** 2)) + noise
+        expected = snr_db(band_limited(samples, RATE_HZ, 10, 300))
+        assert filtered_snr_db(samples + hum) == pytest.approx(expected, abs=0.7)
+
+
+def test_records_filtered_together_come_out_as_each_alone():
+    records = np.array([record(seed=seed) for seed in range(11)])
+    alone = [band_limited(each, RATE_HZ, 10, 300) for each in records]
+    np.testing.assert_array_equal(band_limited(records, RATE_HZ, 10, 300), alone)
+
+
+def test_an_offset_and_swell_do_not_pass_as_signal():
+    swell = 1e6 + 300 * np.sin(2 * np.pi * 0.3 * TIMES)
+    assert filtered_snr_db(record(amplitude=0) + swell) == pytest.approx(0, abs=0.5)

@@ -139,3 +139,12 @@ cluster:
   time_factor: 1.0
   # Multiplies the memory that each job asks for.
   memory_factor: 1.0
+
+# Telling another system about each new result
+notify:
+  # An http or https address to post `summary.json` to.
+  webhook: null
+  # Post for every new day, or only when the list of open faults changes.
+  when: new_result
+  # How long to wait for the webhook.
+  timeout_s: 10.0

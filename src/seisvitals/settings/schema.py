@@ -1,6 +1,7 @@
 """The settings. `config/config.yaml` and `docs/settings.md` are generated from this file."""
 
 import datetime as dt
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -151,6 +152,23 @@ class Cluster(Section):
     memory_factor: Positive = _setting(1.0, "Multiplies the memory that each job asks for.")
 
 
+class Notify(Section):
+    webhook: str | None = _setting(None, "An http or https address to post `summary.json` to.")
+    when: Literal["new_result", "faults_change"] = _setting(
+        "new_result", "Post for every new day, or only when the list of open faults changes."
+    )
+    timeout_s: float = _setting(10.0, "How long to wait for the webhook.", gt=0, le=600)
+
+    @field_validator("webhook")
+    @classmethod
+    def _is_web_address(cls, address: str | None) -> str | None:
+        if address and not re.fullmatch(
+            r"https?://([\w.-]+|\[[\da-f:]+\])(:\d+)?([/?]\S*)?", address
+        ):
+            raise ValueError("give an address such as https://host/path, with no user name in it")
+        return address
+
+
 class Settings(Section):
     archive: Path | None = _setting(None, "The folder (or file) of waveforms.")
     sensors: Path | None = _setting(None, "The sensor table, or StationXML.")
@@ -167,6 +185,7 @@ class Settings(Section):
     findings: Findings = _setting(Findings(), "What counts as a fault")
     ranking: Ranking = _setting(Ranking(), "The s-index")
     cluster: Cluster = _setting(Cluster(), "Jobs on a cluster, with --profile")
+    notify: Notify = _setting(Notify(), "Telling another system about each new result")
 
     @model_validator(mode="after")
     def _days_are_ordered(self) -> Self:

@@ -87,10 +87,10 @@ class Day:
         for axis, count_size in count_sizes.items():
             rows = self.rows(axis)
             if len(rows := rows[usable[rows] | (column["clipped"][rows] > 0)]):
-                lows, highs, tops = (column[name][rows] for name in ("low", "high", "clipped"))
-                clipped[rows] = clipped_counts(
-                    lows, highs, tops, 10 ** (column["noise_db"][rows] / 20), count_size
-                )
+                extremes = np.column_stack([column["low"][rows], column["high"][rows]])
+                noise_rms = 10 ** (column["noise_db"][rows] / 20)
+                evidence = (extremes, self.record_spans_ns(rows), column["clipped"][rows])
+                clipped[rows] = clipped_counts(*evidence, noise_rms, count_size)
         return clipped
 
     @cached_property
@@ -184,6 +184,12 @@ class Day:
         runs = sp.runs_of(chosen)
         found = np.column_stack([starts[runs[:, 0]], ends[runs[:, 1] - 1]])
         return sp.intersection(sp.union(found), whole)
+
+    def record_spans_ns(self, rows: Integers) -> Spans:
+        """The first sample and the end of each of these seismograms."""
+        starts_ns = self.column["start_ns"][rows]
+        lengths_ns = self.column["samples_size"][rows] / self.column["rate_hz"][rows] * NS
+        return np.column_stack([starts_ns, starts_ns + lengths_ns.astype(np.int64)])
 
     def spans_of_rows(self, rows: Integers) -> Spans:
         """From the first of these seismograms to the last."""

@@ -17,7 +17,7 @@ _LOUDER_DB = 10.0
 
 def dead_axes(day: Day) -> Iterator[Finding]:
     for axis, coverage in enumerate(day.coverage.axes):
-        flat = coverage.flat
+        flat = sp.NOTHING if _is_saturating(day, axis) else coverage.flat
         if len(flat) and not day.records.continuous:
             flat = day.spans_of(sp.contains(flat, coverage.recorded[:, 0]), coverage.recorded)
         idle, counts = _digitiser_alone(day, axis)
@@ -34,6 +34,17 @@ def dead_axes(day: Day) -> Iterator[Finding]:
         yield day.finding(
             axis, "dead_axis", severity(share >= day.criteria.lost_share), spans, evidence
         )
+
+
+def _is_saturating(day: Day, axis: int) -> bool:
+    """A slow swing rests on a rail for seconds, again and again. That is clipping."""
+    table = day.records.spans.iloc[rows_of_axis(day.records.spans, axis)]
+    values = table["value"][table["kind"] == "stuck"]
+    if len(day.coverage.axes[axis].flat) < 3 or values.empty:
+        return False
+    windows = day.records.windows.iloc[rows_of_axis(day.records.windows, axis)]
+    on_rail = values.isin([windows["low"].min(), windows["high"].max()])
+    return bool(on_rail.all() and day.clipped[day.rows(axis)].any())
 
 
 def _digitiser_alone(day: Day, axis: int) -> tuple[Spans, str]:

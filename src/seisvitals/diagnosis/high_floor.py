@@ -52,14 +52,14 @@ def high_floors(
         if known.sum() >= _FEWEST_WINDOWS and not is_weak[axis]:
             own_db = floors.over_db(axis, floor[axis])
             quiet = floors.usual(axis, known & (own_db <= np.quantile(own_db[known], 0.2)))
-            references.append(Reference(ITSELF, np.nan, quiet, *[day.criteria.level_db] * 2))
+            references.append(Reference(ITSELF, np.nan, quiet, quiet, *[day.criteria.level_db] * 2))
         verdicts = [_judge(day, floors, axis, known, gain_db[axis], each) for each in references]
         worst = max(filter(None, verdicts), key=lambda verdict: verdict.excess, default=None)
         limit = DEAF_SHARE if is_deaf[axis] else 1.0
         if worst is None or worst.excess < min(limit, WARNING_SHARE):
             continue
         cause, where = "high_noise_floor", ""
-        if band := _lone_band(floors.usual(axis, worst.windows), worst.reference.floor):
+        if band := _lone_band(floors.usual(axis, worst.windows), worst.reference.most_floor):
             cause, where = (
                 "machine_noise",
                 f", nearly all between {band[0]:g} and {band[1]:,.0f} Hz",
@@ -73,11 +73,12 @@ def high_floors(
 def _judge(
     day: Day, floors: Floors, axis: int, known: Flags, gain_db: float, reference: Reference
 ) -> _Verdict | None:
-    over_db = floors.over_db(axis, reference.floor)
+    over_db = floors.over_db(axis, reference.most_floor)
     # Noise that is up along with the events is a higher gain, or ground that amplifies both.
     louder_db = gain_db - reference.gain_db
     excess = (over_db - np.fmax(louder_db - _GAIN_SCATTER_DB, 0)) / reference.limit_db
-    excess = np.fmax(excess, np.minimum(over_db - louder_db, over_db) / reference.ratio_limit_db)
+    against_gain_db = np.where(over_db >= -louder_db, over_db - louder_db, 0)
+    excess = np.fmax(excess, against_gain_db / reference.ratio_limit_db)
     raised = known & (excess >= 0.6)
     if raised.sum() < min(2, max(known.sum(), 1)):
         return None

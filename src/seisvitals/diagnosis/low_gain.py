@@ -54,15 +54,16 @@ def _judge(
     day: Day, floors: Floors, gains: Gains, axis: int, events: Integers, reference: Reference
 ) -> _Verdict | None:
     offsets_db, seen = gains.level_db[events, axis] - reference.gain_db, gains.seen[events, axis]
-    run = _lowest_run(offsets_db, seen, reference.ratio_limit_db)
-    if not run.any():
+    run = _lowest_run(offsets_db, seen, day.criteria.level_db)
+    # A short stretch in which nothing shows at all is a run of missed events.
+    if not run.any() or (run.mean() < 0.25 and not seen[run].any()):
         return None
     spans = day.spans_of(run, np.column_stack([day.responses.time_ns[events]] * 2))
     if day.share_of_duty(axis, spans) < day.criteria.lost_share:
         return None
     drop_db = -_offset_db(offsets_db[run], seen[run])
     during = sp.contains(spans, floors.spans_ns.sum(axis=1) // 2)
-    quieter_db = -float(nan_median(floors.over_db(axis, reference.floor)[during], 0))
+    quieter_db = -float(nan_median(floors.over_db(axis, reference.least_floor)[during], 0))
     if quieter_db > drop_db / 2 > reference.limit_db / 6:
         # Noise that fell with the events is a second measure of the gain, and needs no distance.
         excess = (drop_db + quieter_db) / 2 / reference.limit_db
@@ -75,10 +76,10 @@ def _judge(
         against_noise_db = sure_db - quieter_db if drop_db > -quieter_db else 0.0
         excess = max(
             sure_db / reference.limit_db,
-            min(against_noise_db, 1.3 * sure_db) / reference.ratio_limit_db,
+            against_noise_db / reference.ratio_limit_db,
         )
         cause = "its noise is not lower to match, which points to poor coupling"
-    bound = "at least " if np.sum(run & seen) < min(_FEWEST_EVENTS, run.sum()) else ""
+    bound = "" if seen[run].any() else "at least "
     evidence = (
         f"{count_of(int(run.sum()), 'strong event')} came out {bound}{drop_db:.0f} dB weaker than"
         f" on {reference.name}, allowing for distance; {cause}."
@@ -87,10 +88,10 @@ def _judge(
 
 
 def _offset_db(offsets_db: Floats, seen: Flags) -> float:
-    """The typical offset. If a few events show at full strength, the gain is not the trouble."""
-    if seen.sum() >= min(_FEWEST_EVENTS, len(seen)):
+    """The typical offset, from the events that showed; if none did, it is only bounded."""
+    if seen.any():
         return float(np.median(offsets_db[seen]))
-    return float(np.quantile(offsets_db, 0.1))
+    return float(np.median(np.sort(offsets_db)[: max(len(seen) // 5, _FEWEST_EVENTS)]))
 
 
 def _lowest_run(offsets_db: Floats, seen: Flags, limit_db: float) -> Flags:
@@ -118,5 +119,5 @@ def _own_best(day: Day, floors: Floors, gains: Gains, axis: int) -> list[Referen
     best = max(shown[:count], shown[-count:], key=lambda events: np.median(level_db[events]))
     first_ns, last_ns = day.responses.time_ns[best[[0, -1]]]
     then = (floors.spans_ns[:, 1] > first_ns) & (floors.spans_ns[:, 0] <= last_ns)
-    levels = float(np.median(level_db[best])), floors.usual(axis, then)
-    return [Reference(ITSELF, *levels, day.criteria.level_db, day.criteria.level_db)]
+    floor, limit_db = floors.usual(axis, then), day.criteria.level_db
+    return [Reference(ITSELF, float(np.median(level_db[best])), floor, floor, limit_db, np.inf)]

@@ -13,6 +13,7 @@ from seisvitals.diagnosis.finding import Finding, count_of, duration, severity
 from seisvitals.events.expectation import SURE
 from seisvitals.spans import Spans
 
+_STRONG_DB, _ENOUGH_STRONG = 5.0, 25
 _UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
 
 
@@ -20,16 +21,20 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
     """`explained` is when each axis has a fault that deafens it."""
     expectation, times_ns = day.expectation, day.responses.time_ns
     expected = expectation.expected(worst_site_db=day.criteria.level_db)
+    strong = expectation.expected(day.criteria.level_db, margin_db=_STRONG_DB)
     for sensor in np.unique(day.sensor_of_axis):
         axes = day.axes_of(sensor)
         due = expected[:, sensor] & sp.contains(day.on_duty(sensor), times_ns)
         due &= ~sp.contains(sp.union(*(explained[axis] for axis in axes)), times_ns)
         if day.records.continuous:
             due &= np.isfinite(day.responses.peak_db[:, axes]).any(axis=1)
+        # A source's radiation can hide one working area's weak events, but not its strong ones.
+        if np.sum(due & strong[:, sensor]) >= _ENOUGH_STRONG:
+            due &= strong[:, sensor]
         missed = ~expectation.seen[due, sensor]
         run = _worst_run(missed, day.criteria.missed_share)
         count, misses = int(run.sum()), int(missed[run].sum())
-        if misses < _least_misses(day, count):
+        if misses < max(3, day.criteria.missed_share * count):
             continue
         # Any stretch of the day could have been the worst, so chance has many tries.
         chance = special.bdtrc(misses - 1, count, 1 - SURE) * len(missed) / count
@@ -55,10 +60,6 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
                 f" enough; a working sensor misses under {100 * (1 - SURE):.0f}% of those."
             )
             yield Finding(name, "", "missed_events", grade, spans, evidence, np.empty(0, int))
-
-
-def _least_misses(day: Day, count: int) -> float:
-    return max(3, day.criteria.missed_share * count)
 
 
 def _worst_run(missed: Flags, share: float) -> Flags:

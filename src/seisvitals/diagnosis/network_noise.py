@@ -61,9 +61,7 @@ def _loud_spans(day: Day, sensor: int) -> Spans:
         rows = day.rows(axis)
         noise_db = day.column["noise_db"][rows]
         rows = rows[noise_db >= np.quantile(noise_db, 0.25) + _SHAKING_DB] if len(rows) else rows
-        lengths_ns = day.column["samples_size"][rows] / day.column["rate_hz"][rows] * NS
-        starts_ns = day.column["start_ns"][rows]
-        return sp.union(np.column_stack([starts_ns, starts_ns + lengths_ns.astype(np.int64)]))
+        return sp.union(day.record_spans_ns(rows))
     ticks_ns, peaks_db, _ = day.records.envelope(axis)
     if not np.isfinite(peaks_db).any():
         return sp.NOTHING

@@ -9,7 +9,7 @@ from seisvitals.diagnosis.day import Day
 
 FEWEST_PEERS = 3
 _BROADBAND_CODES = "FCHBLMV"
-_TYPES_APART_DB = 7.0
+_TYPES_APART_DB, _TYPES_APART_SCATTERS = 7.0, 4.8
 
 
 def like_instruments(day: Day, gain_db: Floats, noise_db: Floats) -> list[Integers]:
@@ -37,7 +37,9 @@ def _split(sensors: Integers, gain_db: Floats, noise_db: Floats) -> list[Integer
     for k in range(FEWEST_PEERS, len(levels) - FEWEST_PEERS + 1):
         low, high = np.median(levels[:k]), np.median(levels[k:])
         scatter = np.mean(np.abs(levels - np.where(np.arange(len(levels)) < k, low, high)))
-        if high - low >= _TYPES_APART_DB and (high - low) / (scatter + 0.5) > max(best, 4):
+        if high - low >= _TYPES_APART_DB and (high - low) / (scatter + 0.5) > max(
+            best, _TYPES_APART_SCATTERS
+        ):
             best, boundary = (high - low) / (scatter + 0.5), (low + high) / 2
     if np.isnan(boundary):
         return [sensors]

@@ -7,6 +7,7 @@ with the rest of its own day, and any of the three can convict it.
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from seisvitals.arrays import Floats, Integers
 from seisvitals.diagnosis.day import Day
@@ -19,6 +20,8 @@ WARNING_SHARE = 0.85
 """Of a limit: from here on a level is worth a warning."""
 DEAF_SHARE = 0.7
 """Of a limit: from here on a level is the fault, on a sensor that misses events."""
+RATIO_LEEWAY = 1.25
+"""A ratio of two levels carries the errors of both."""
 _SIGMAS = 3.0
 
 
@@ -26,8 +29,9 @@ _SIGMAS = 3.0
 class Reference:
     name: str
     gain_db: float
-    floor: Floats
-    """Noise power by octave band."""
+    least_floor: Floats
+    most_floor: Floats
+    """Noise power by octave band: the standards for being too quiet, and too loud."""
     limit_db: float
     """How far the gain or the floor may differ: more where like sensors' counts scatter."""
     ratio_limit_db: float
@@ -44,27 +48,51 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
     )
     groups = like_instruments(day, sensor_gain, sensor_noise)
     limit_db = _limit_db(groups, level_db, sensor_gain, sensor_noise)
-    ratio_limit_db = min(_limit_db(groups, level_db, sensor_gain - sensor_noise), limit_db)
-    names = day.records.axes["axis"].to_numpy()
+    ratio_limit_db = _limit_db(groups, RATIO_LEEWAY * level_db, sensor_gain - sensor_noise)
+    # Vertical axes are often the weaker everywhere, so each axis is first given its name's due.
+    gain_tilt, noise_tilt = (
+        _by_axis_name(day, own - sensor[day.sensor_of_axis])
+        for own, sensor in ((gain_db, sensor_gain), (noise_db, sensor_noise))
+    )
+    even_gain, even_floor = gain_db - gain_tilt, floor / 10 ** (noise_tilt[:, None] / 10)
+
+    of_sensors = [
+        np.array([nan_median(values[day.axes_of(sensor)], 0) for sensor in day.sensors.index])
+        for values in (even_gain, even_floor)
+    ]
+
+    def reference(name: str, axis: int, others: Integers, *limits_db: float) -> Reference:
+        gains, floors = of_sensors if name == PEERS else (even_gain, even_floor)
+        gains, floors = (
+            gains[others] + gain_tilt[axis],
+            floors[others] * 10 ** (noise_tilt[axis] / 10),
+        )
+        if len(others) >= FEWEST_PEERS:
+            usual = nan_median(floors, 0)
+            return Reference(name, float(nan_median(gains, 0)), usual, usual, *limits_db)
+        # Of two, either may be the odd one, so the axis must differ from both.
+        extremes = float(np.fmin.reduce(gains)), np.fmin.reduce(floors), np.fmax.reduce(floors)
+        return Reference(name, *extremes, *limits_db)
+
     references: list[list[Reference]] = [[] for _ in gain_db]
     for group in groups:
-        members = np.flatnonzero(np.isin(day.sensor_of_axis, group))
-        for axis in members:
-            sensor = day.sensor_of_axis[axis]
-            peers = members[
-                (day.sensor_of_axis[members] != sensor) & np.isfinite(noise_db[members])
-            ]
-            # Vertical axes are often the weaker everywhere.
-            if np.sum(names[peers] == names[axis]) >= 2 * FEWEST_PEERS:
-                peers = peers[names[peers] == names[axis]]
-            if len(np.unique(day.sensor_of_axis[peers])) >= FEWEST_PEERS - 1:
-                levels = float(nan_median(gain_db[peers], 0)), nan_median(floor[peers], 0)
-                references[axis].append(Reference(PEERS, *levels, limit_db, ratio_limit_db))
-            if len(siblings := np.setdiff1d(day.axes_of(sensor), [axis])):
-                # The sibling that is nearer in level is the fair one: the other may be the odd one.
-                levels = float(np.fmin.reduce(gain_db[siblings])), np.fmax.reduce(floor[siblings])
-                references[axis].append(Reference(SIBLINGS, *levels, level_db, level_db))
+        for sensor in group:
+            peers = group[(group != sensor) & np.isfinite(sensor_noise[group])]
+            for axis in day.axes_of(sensor):
+                if len(peers) >= FEWEST_PEERS - 1:
+                    references[axis].append(reference(PEERS, axis, peers, limit_db, ratio_limit_db))
+                if len(siblings := np.setdiff1d(day.axes_of(sensor), [axis])):
+                    references[axis].append(
+                        reference(SIBLINGS, axis, siblings, level_db, RATIO_LEEWAY * level_db)
+                    )
     return references
+
+
+def _by_axis_name(day: Day, offsets_db: Floats) -> Floats:
+    """For each axis, the median offset from their sensors' of the axes that share its name."""
+    is_triaxial = np.bincount(day.sensor_of_axis)[day.sensor_of_axis] == 3
+    names = pd.Series(np.where(is_triaxial, offsets_db, np.nan)).groupby(day.records.axes["axis"])
+    return np.where(names.transform("count") >= FEWEST_PEERS + 2, names.transform("median"), 0.0)
 
 
 def _limit_db(groups: list[Integers], least_db: float, *levels: Floats) -> float:

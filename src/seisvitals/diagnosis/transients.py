@@ -112,8 +112,15 @@ def _unlike_events(day: Day) -> Flags:
     loudest_db = np.zeros(len(over_noise_db))
     np.maximum.at(loudest_db, column["activation"], over_noise_db)
     leads = over_noise_db >= np.maximum(loudest_db[column["activation"]] - _BEHIND_DB, _CLEAR_DB)
-    is_odd = noisy | (leads & (column["sustain_s"] > longest_s))
-    return np.asarray(is_odd & column["lone"] & ~column["peak_is_spike"])
+    is_long = leads & (column["sustain_s"] > longest_s)
+    # On a busy day most bursts meet an event by chance. They outlast it, which a soft site's
+    # ringing can too, so that alone is not enough.
+    outlasts = column["sustain_s"] / np.fmax(
+        np.append(day.sustains_s, 0)[column["event"]], longest_s / 2
+    )
+    is_flagged = column["noisy_enm"] | column["noisy_hfnr"]
+    meets_event = is_long & column["counted"] & (outlasts >= np.where(is_flagged, 3, 8))
+    return np.asarray(((noisy | is_long) & column["lone"] | meets_event) & ~column["peak_is_spike"])
 
 
 def _burst_finding(day: Day, axis: int, rows: Integers) -> Finding:

@@ -29,10 +29,12 @@ class Expectation:
     """How much less it may be, where the sensor is further off than any that saw such events."""
     sure_db: float
 
-    def expected(self, worst_site_db: float = ORDINARY_SITE_DB) -> Flags:
+    def expected(self, worst_site_db: float = ORDINARY_SITE_DB, margin_db: float = 0.0) -> Flags:
         """A sensor's own weakness excuses it only up to `worst_site_db`."""
         sites_db = np.clip(self.sources.sites_db, -worst_site_db, ORDINARY_SITE_DB)
-        return self.judged[:, None] & (self.predicted_db + sites_db - self.doubt_db >= self.sure_db)
+        return self.judged[:, None] & (
+            self.predicted_db + sites_db - self.doubt_db >= self.sure_db + margin_db
+        )
 
 
 def by_sensor(

@@ -62,23 +62,25 @@ def collect_responses(
     peak_db[cells], noise_db[cells] = best["peak_db"], best["noise_db"]
 
     if records.continuous and events:
-        # A sensor that was still busy with the last event has no new activation, yet saw this one.
+        lengths_s = (members["end_ns"] - members["time_ns"]).groupby(members["event"]).median() / NS
+        leaders = positions_m[first["sensor"].to_numpy()]
         for axis, sensor in enumerate(sensor_of_axis):
-            absent = np.flatnonzero(rows[:, axis] < 0)
-            if len(absent):
-                leaders = positions_m[first["sensor"].to_numpy()[absent]]
-                travel_s = np.linalg.norm(leaders - positions_m[sensor], axis=1) / slowest_m_s
-                latest_s = travel_s + onset_slack_s(records.axes["rate_hz"][axis])
-                peak, noise = _envelope_peaks(records, axis, time_ns[absent], latest_s)
-                peak_db[absent, axis], noise_db[absent, axis] = peak, noise
-                seen[absent, axis] = peak - noise >= trigger_db
+            if not len(absent := np.flatnonzero(rows[:, axis] < 0)):
+                continue
+            travel_s = np.linalg.norm(leaders[absent] - positions_m[sensor], axis=1) / slowest_m_s
+            arrived_s = travel_s + onset_slack_s(records.axes["rate_hz"][axis])
+            envelope, from_ns = records.envelope(axis), time_ns[absent]
+            peak, noise = _envelope_peaks(*envelope, from_ns, arrived_s)
+            # A sensor still busy with the last event has no new activation, yet saw this one.
+            seen[absent, axis], noise_db[absent, axis] = peak - noise >= trigger_db, noise
+            later, _ = _envelope_peaks(*envelope, from_ns, arrived_s + lengths_s.to_numpy()[absent])
+            peak_db[absent, axis] = np.where(np.isnan(peak), np.nan, np.fmax(peak, later))
     return Responses(time_ns, onsets_s, rows, peak_db, noise_db, seen)
 
 
 def _envelope_peaks(
-    records: Records, axis: int, from_ns: Integers, lengths_s: Floats
+    ticks_ns: Integers, peaks: Floats, noise: Floats, from_ns: Integers, lengths_s: Floats
 ) -> tuple[Floats, Floats]:
-    ticks_ns, peaks, noise = records.envelope(axis)
     if len(ticks_ns) < 2:
         return np.full(len(from_ns), np.nan), np.full(len(from_ns), np.nan)
     first = np.searchsorted(ticks_ns, from_ns - (ticks_ns[1] - ticks_ns[0]), side="right")

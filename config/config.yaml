@@ -58,7 +58,7 @@ scan:
   # The length of a background spectrum's window; 30 to 600 s by the span recorded.
   window_s: auto
   # The most samples that one scan job should take.
-  shard_samples: 500000000
+  shard_samples: 2000000000
 
 # STA/LTA, for continuous archives
 trigger:

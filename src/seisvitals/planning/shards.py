@@ -8,9 +8,11 @@ import pandas as pd
 from seisvitals.arrays import Integers
 
 # Below this, starting a second job costs more than it saves.
-_SPLIT_SHARE = 0.2
+_SPLIT_SHARE = 0.05
 # Each job reads all of a file that holds many sensors, so more jobs only add reading.
 _MOST_SHARDS_OF_SHARED_FILES = 8
+# What a triggered record and each of its samples cost, in continuous samples.
+_RECORD_COST, _RECORD_SAMPLE_COST = 10_000, 3
 
 
 def shard_count(samples: int, shard_samples: int) -> int:
@@ -35,8 +37,7 @@ def shards_by_sensor(pieces: pd.DataFrame, shard_samples: int) -> Integers:
 
 def shards_by_window(pieces: pd.DataFrame, windows: Integers, shard_samples: int) -> Integers:
     """For a triggered day: whole windows stay together, so that an event's file is opened once."""
-    # A triggered sample costs about ten continuous ones, since every one is in an activation.
-    sizes = np.bincount(windows, pieces["samples"]) * 10
+    sizes = np.bincount(windows, _RECORD_COST + _RECORD_SAMPLE_COST * pieces["samples"])
     count = shard_count(int(sizes.sum()), shard_samples)
     shard = ((np.cumsum(sizes) - sizes / 2) / sizes.sum() * count).astype(np.int64)
     return np.unique(shard[windows], return_inverse=True)[1]

@@ -67,7 +67,7 @@ class Scan(Section):
         "auto", "The length of a background spectrum's window; 30 to 600 s by the span recorded."
     )
     shard_samples: int = _setting(
-        500_000_000, "The most samples that one scan job should take.", ge=1000
+        2_000_000_000, "The most samples that one scan job should take.", ge=1000
     )
 
 

@@ -25,12 +25,13 @@ def invalid_stretches(samples: Floats, shortest_stuck: int) -> Integers:
     total = 0.0
     for i in range(size):
         total += samples[i]
-    stride = _STRIDE if np.isfinite(total) else 1
+    # Numba's isfinite is x - x, which is folded to 0 where sums may be reordered.
+    stride = _STRIDE if abs(total) < np.inf else 1
     i = done = 0
     while i < size:
         value, first, stop = samples[i], i, i + 1
-        if not np.isfinite(value):
-            while stop < size and not np.isfinite(samples[stop]):
+        if not abs(value) < np.inf:
+            while stop < size and not abs(samples[stop]) < np.inf:
                 stop += 1
             found.append((first, stop, MISSING))
             done = stop

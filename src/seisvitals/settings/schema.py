@@ -48,6 +48,8 @@ class Day(Section):
     def _is_clock_time(cls, value: Any) -> Any:
         if isinstance(value, int | float):
             raise ValueError("give a time of day, such as 06:00")
+        if isinstance(value, str) and not set(value).isdisjoint("+-Zz"):
+            raise ValueError("give the time alone, such as 06:00, and its zone in day.timezone")
         return f"0{value}" if isinstance(value, str) and value.find(":") == 1 else value
 
 

@@ -19,7 +19,8 @@ def run_days(
     dry_run: bool = False,
 ) -> int:
     """The exit status: 0 however sick the network is, and 1 if a day could not be finished."""
-    profile, out = find_profile(profile_name) if profile_name else None, settings.out
+    profile = find_profile(profile_name, settings.cluster) if profile_name else None
+    out = settings.out
     with planned(settings, cores, is_demo=is_demo, in_full=dry_run) as (settings, plan):
         if dry_run:
             terminal.say("This was a dry run: no result has changed.")

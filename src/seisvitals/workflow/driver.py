@@ -13,7 +13,7 @@ from seisvitals.workflow.prepare import cache_variables
 from seisvitals.workflow.profiles import Profile, workflow_root
 from seisvitals.workflow.snakefile import DRIVEN_VARIABLE
 
-_STARTED = re.compile(r"^\s*(?:local)?rule (\w+):")
+_STARTED = re.compile(r"^(\s*)(?:local)?rule (\w+):")
 _DAY = re.compile(r"^\s+wildcards: day=([\d-]+)")
 _TOTAL = re.compile(r"^total\s+(\d+)")
 _FINISHED = re.compile(r"^(\d+) of (\d+) steps")
@@ -79,7 +79,8 @@ class _Progress:
     def read(self, line: str) -> bool:
         """Whether this line of Snakemake's was news."""
         if found := _STARTED.match(line):
-            self._rule = found[1]
+            # A group's rules are indented, and are all announced when it is submitted.
+            self._rule = "submitted" if found[1] else found[2]
             return False
         if self._rule and (found := _DAY.match(line)):
             self.doing, self._rule = f"{found[1]} {self._rule}", ""

@@ -12,12 +12,17 @@ FAILED = "Failed: "
 DISK_FULL = "the disk is full. Free some space, then give the same command again"
 
 _LAST_FREE_BYTES = 1 << 20
-_SLURM_STATE = re.compile(r"SLURM-job '(\S+)' failed.*status is: '(\w+)'")
-_SLURM_CURES = {
-    "TIMEOUT": ". Raise cluster.time_factor",
-    "OUT_OF_MEMORY": ". Raise cluster.memory_factor",
-}
-_REFUSAL = re.compile(r"(?:error message was '|submission failed with exception: )(.+)")
+_SLURM_LOG = re.compile(r"(?:log:|,) (/[^\n,]*/(\d+)\.log)")
+# Snakemake gives Slurm's state for a single job only. For a group, the job's own log tells.
+_SLURM_ENDS = (
+    ("TIMEOUT|DUE TO TIME LIMIT", "ran out of time. Raise cluster.time_factor"),
+    ("OUT_OF_MEMORY|oom.kill", "ran out of memory. Raise cluster.memory_factor"),
+    ("NODE.FAIL", "lost its node"),
+    ("CANCELLED", "was cancelled"),
+)
+_REFUSAL = re.compile(
+    r"(?:error message was '|submission failed with exception: )(.+?)['.]*$", re.M
+)
 
 
 def is_disk_full(error: BaseException) -> bool:
@@ -42,17 +47,26 @@ def why_failed(paths: DayPaths, output: str, output_log: Path) -> str:
             return f"{last.removeprefix(FAILED).rstrip('.')} (see {log})"
     if "No space left" in output or shutil.disk_usage(paths.out).free < _LAST_FREE_BYTES:
         return f"{DISK_FULL}."
-    blocks = re.split(r"^(?=Error in (?:rule|group) )", output, flags=re.MULTILINE)[1:]
-    # A block runs on into the next job's announcement, which starts with a time.
-    blocks = [re.split(r"^\[\w{3} ", block, flags=re.MULTILINE)[0] for block in blocks]
-    block = next((each for each in reversed(blocks) if f"/{paths.day}/" in each), "")
-    if state := _SLURM_STATE.search(block):
-        cause = f"Slurm job {state[1]} ended as {state[2]}{_SLURM_CURES.get(state[2], '')}"
-    elif refusal := _REFUSAL.search(block):
-        cause = f"Slurm refused its job: {refusal[1].rstrip('.' + chr(39))}"
-    elif block:
-        cause = "a job was ended from outside, perhaps for want of memory"
-    else:
+    # Each of Snakemake's messages starts with a time.
+    messages = re.split(r"^\[\w{3} ", output, flags=re.MULTILINE)
+    errors = [each for each in messages if "Error in " in each and f"logs/{paths.day}/" in each]
+    if not errors:
         said = [line.strip() for line in output.splitlines() if "error" in line.lower()]
-        cause = f"Snakemake stopped before it{': ' + said[-1] if said else ''}"
+        return f"Snakemake stopped before it{': ' + said[-1] if said else ''} (see {output_log})"
+    if job := _SLURM_LOG.search(errors[-1]):
+        return _slurm_end(errors[-1], job[2], Path(job[1]))
+    if refusal := _REFUSAL.search(errors[-1]):
+        cause = f"Slurm refused its job: {refusal[1]}"
+    elif "Error in group" in errors[-1]:
+        cause = "the cluster refused or lost its job. Check the partition's limits and the account"
+    else:
+        cause = "a job was ended from outside, perhaps for want of memory"
     return f"{cause} (see {output_log})"
+
+
+def _slurm_end(error: str, job: str, log: Path) -> str:
+    if not log.is_file():
+        return f"Slurm job {job} never started. It was cancelled, or nodes cannot see {log.parent}"
+    text = error + log.read_text(encoding="utf-8", errors="replace")
+    end = next((words for sign, words in _SLURM_ENDS if re.search(sign, text)), "failed")
+    return f"Slurm job {job} {end} (see {log})"

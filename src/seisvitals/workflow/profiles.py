@@ -1,6 +1,8 @@
 """Finding the Snakemake profile that `--profile` names."""
 
+import re
 import shutil
+import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +10,7 @@ import yaml
 
 import seisvitals
 from seisvitals.errors import InputError
+from seisvitals.settings.schema import Cluster
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ def workflow_root() -> Path:
     return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
 
 
-def find_profile(name: str) -> Profile:
+def find_profile(name: str, cluster: Cluster) -> Profile:
     """The user's own, wherever Snakemake would find it, or else ours of that name."""
     from snakemake.cli import get_profile_dir
 
@@ -38,9 +41,22 @@ def find_profile(name: str) -> Profile:
         executor = str(yaml.safe_load(file.read_bytes()).get("executor", "local"))
     except (yaml.YAMLError, AttributeError, OSError):
         raise InputError(f"{file}: expected Snakemake's options, as `key: value` lines.") from None
-    if executor == "slurm" and not shutil.which("sbatch"):
+    if executor == "slurm":
+        _check_slurm(name, cluster)
+    return Profile(file, executor)
+
+
+def _check_slurm(name: str, cluster: Cluster) -> None:
+    if not shutil.which("sbatch"):
         raise InputError(
             f"--profile {name}: this machine has no sbatch. Run on the cluster's login node, or"
             " leave --profile out."
         )
-    return Profile(file, executor)
+    named = cluster.model_dump(include={"partition", "account"}, exclude_none=True)
+    if named:
+        options = [f"--{key}={value}" for key, value in named.items()]
+        command = ["sbatch", "--test-only", *options, "--wrap=true"]
+        answer = subprocess.run(command, capture_output=True, text=True, errors="replace").stderr
+        # Other refusals may be for options that the profile supplies.
+        if found := re.search(r"invalid (partition|account).*", answer, re.IGNORECASE):
+            raise InputError(f"Slurm says: {found[0]}. Correct cluster.{found[1].lower()}.")

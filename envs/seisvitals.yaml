@@ -1,0 +1,35 @@
+# The dependencies of pyproject.toml, for conda. In the new environment: pip install --no-deps .
+name: seisvitals
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - charset-normalizer>=3.3
+  - jinja2>=3.1
+  - markupsafe>=2.1
+  - matplotlib-base>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - obspy>=1.4.2
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pillow>=10
+  - pyarrow>=17
+  - pydantic>=2.8
+  - pyproj>=3.6
+  - python-dateutil>=2.9
+  - pyyaml>=6
+  - rich>=13
+  - scipy>=1.14
+  - snakemake-minimal>=9.20,<10
+  - snakemake-executor-plugin-slurm>=2.0,<3
+  - typer>=0.15
+  - python-tzdata
+  - xarray>=2025.1
+  - python-xxhash>=3.4
+  - zarr>=3.1,<4
+  - pip
+  - pip:
+      - pymseed>=1.0,<2

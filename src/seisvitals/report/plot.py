@@ -72,6 +72,12 @@ class Plot:
         outlines = (f"M{a} {top}h{max(b - a, 2)}V{bottom}H{a}z" for a, b in ends.tolist())
         self._path("".join(outlines), f"area {style}", tip)
 
+    def column_link(self, left: float, right: float, link: str, tip: str) -> None:
+        a, b = np.rint(self.x.share([left, right]) * _GRID).astype(int)
+        self._data.append(f'<a href="{escape(link)}">')
+        self._path(f"M{a} 0H{b}V{_GRID}H{a}z", "column", tip)
+        self._data.append("</a>")
+
     def image(self, address: str) -> None:
         """A picture that fills the plot."""
         size = f'width="{_GRID}" height="{_GRID}" preserveAspectRatio="none"'

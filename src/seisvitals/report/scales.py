@@ -12,6 +12,7 @@ from seisvitals.report.wording import moment, number
 from seisvitals.spans import NS
 
 _MOST_TICKS = 6
+_MOST_DAYS_BY_DATE = 120
 _CLOCK_STEPS_S = (1, 2, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
 
 
@@ -63,6 +64,16 @@ def clock(start_ns: int, end_ns: int) -> Scale:
     form = "%H:%M:%S" if step_ns < 60 * NS else "%H:%M"
     ticks = range(-(-start_ns // step_ns) * step_ns, end_ns + 1, step_ns)
     return Scale(start_ns, end_ns, "Time (UTC)", [(tick, moment(tick, form)) for tick in ticks])
+
+
+def calendar(first: int, last: int) -> Scale:
+    """Days since 1970, each centred on its number."""
+    days = np.arange(first, last + 1).astype("datetime64[D]")
+    form = "%d %b"
+    if len(days) > _MOST_DAYS_BY_DATE:
+        days, form = days[days == days.astype("datetime64[M]")], "%b %Y"
+    ticks = [(day.astype(int), moment(day, form)) for day in days[:: -(-len(days) // 5)]]
+    return Scale(first - 0.5, last + 0.5, "Day", ticks)
 
 
 def rows(names: Sequence[str], label: str = "") -> Scale:

@@ -15,6 +15,7 @@ _LONG = pd.Timedelta(minutes=20)
 _STATUSES = {
     "ok": ("Healthy", "ok"),
     "warning": ("Warning", "warning"),
+    "declining": ("Declining", "warning"),
     "fault": ("Fault", "fault"),
     "no_data": ("No data", "silent"),
     "unreadable": ("Unreadable", "silent"),

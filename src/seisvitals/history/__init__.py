@@ -1,0 +1,1 @@
+"""All the finished days together: each sensor against its own past."""

@@ -1,0 +1,77 @@
+"""`index.html`: what changed, and the sensors against the days."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from seisvitals.events.sources import nan_median
+from seisvitals.history.decline import DECLINES
+from seisvitals.history.episodes import Episode
+from seisvitals.history.plots import status_grids, trend_plots
+from seisvitals.history.record import History
+from seisvitals.report.page import render
+from seisvitals.report.wording import is_faulty
+
+_USUAL_DAYS = 30
+
+
+def history_page(history: History) -> str:
+    dataset, day = history.dataset, history.latest_day
+    by_sensor, by_state = defaultdict(list), defaultdict(list)
+    for each in reversed(history.episodes):
+        by_sensor[each.sensor].append(each)
+        by_state[each.state_on(day)].append(each)
+    s, status = dataset["s"].to_numpy(), dataset["status"].to_numpy()
+    usual = nan_median(s[:, -_USUAL_DAYS - 1 : -1], 1) if s.shape[1] > 1 else s[:, 0] * np.nan
+    means = dataset[["availability_pct", "uptime_pct"]].to_dataframe().groupby("sensor").mean()
+    plots = trend_plots(dataset)
+    sensors = [
+        {
+            "sensor": name,
+            "status": _shown_status(status[row, -1], by_sensor[name]),
+            "s": s[row, -1],
+            "usual_s": usual[row],
+            **means.loc[name].to_dict(),
+            "faulty_days": sum(is_faulty(each) for each in status[row] if each),
+            "episodes": by_sensor[name],
+            "open": [each for each in by_sensor[name] if not each.closed_day],
+            "plots": plots[row],
+        }
+        for row, name in enumerate(dataset["sensor"].to_numpy())
+    ]
+    sensors.sort(key=lambda row: (not row["open"], not row["status"], -row["faulty_days"]))
+    opened = Counter(each.first_day for each in history.episodes)
+    recovered = Counter(each.closed_day for each in history.episodes if not each.is_retired)
+    days = [
+        digest
+        | {
+            "faulty": sum(map(is_faulty, digest["sensors"]["status"])),
+            "opened": opened[digest["day"]],
+            "recovered": recovered[digest["day"]],
+            "median_s": median_s,
+        }
+        for digest, median_s in zip(history.digests, nan_median(s, 0), strict=True)
+    ]
+    return render(
+        "history.html",
+        day=day,
+        days=days[::-1],
+        faults={
+            state: sorted(by_state[state], key=lambda each: (each.first_day, each.sensor))
+            for state in ("new", "continuing", "recovered")
+        },
+        closed=[each for each in reversed(history.episodes) if each.closed_day],
+        outages=history.outages[::-1],
+        left_out=history.left_out,
+        statuses=Counter(row["status"] for row in sensors),
+        sensors=sensors,
+        grids=status_grids(dataset, history.episodes, [row["sensor"] for row in sensors]),
+        horizon_s=dataset.attrs["common_horizon_h"] * 3600,
+        usual_days=_USUAL_DAYS,
+    )
+
+
+def _shown_status(status: str, episodes: list[Episode]) -> str:
+    """A day alone cannot see a decline, and would call the sensor healthy."""
+    is_declining = any(each.cause in DECLINES and not each.closed_day for each in episodes)
+    return "declining" if is_declining and status in ("ok", "warning") else status

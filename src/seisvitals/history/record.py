@@ -1,0 +1,95 @@
+"""Putting the history together from the days in a results folder."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import xarray as xr
+
+from seisvitals.errors import InputError
+from seisvitals.history.dataset import daily_dataset, with_faults
+from seisvitals.history.decline import find_declines
+from seisvitals.history.digest import Digest, day_digest, reliability_at
+from seisvitals.history.episodes import Episode, follow_faults
+from seisvitals.history.outages import Outage, join_outages, outage_episodes
+from seisvitals.stores.atomic import replacing
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.version import check_format
+
+STORE = "history.zarr"
+
+_DAMAGE = (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError, InputError)
+
+
+@dataclass(frozen=True)
+class History:
+    dataset: xr.Dataset
+    digests: list[Digest]
+    episodes: list[Episode]
+    outages: list[Outage]
+    left_out: dict[str, str]
+    """Days that have a folder but no place here, and why."""
+
+    @property
+    def latest_day(self) -> str:
+        return str(self.digests[-1]["day"])
+
+
+def build_history(days: Iterable[DayPaths], unfinished: Iterable[str] = ()) -> History | None:
+    """None if no day can be read. The common horizon is the one that most days chose."""
+    left_out = dict.fromkeys(unfinished, "it is not finished")
+    read = {}
+    for paths in sorted(days, key=lambda paths: paths.day):
+        try:
+            read[paths] = day_digest(paths)
+        except _DAMAGE:
+            left_out[paths.day] = _unreadable(paths)
+    horizons = Counter(digest["horizon_h"] for digest in read.values())
+    horizon_h = min(horizons, key=lambda each: (-horizons[each], each), default=0.0)
+    digests, reliabilities = [], []
+    for paths, digest in read.items():
+        try:
+            reliabilities.append(reliability_at(paths, digest, horizon_h))
+            digests.append(digest)
+        except _DAMAGE:
+            left_out[paths.day] = _unreadable(paths)
+    if not digests:
+        return None
+    dataset, outages = daily_dataset(digests, reliabilities, horizon_h), join_outages(digests)
+    episodes = [
+        *outage_episodes(outages, [digest["day"] for digest in digests]),
+        *follow_faults(digests),
+        *find_declines(dataset, digests),
+    ]
+    episodes.sort(key=lambda each: (each.first_day, each.sensor))
+    return History(
+        with_faults(dataset, episodes), digests, episodes, outages, dict(sorted(left_out.items()))
+    )
+
+
+def store_history(dataset: xr.Dataset, out: Path) -> None:
+    times = {
+        name: {"units": "nanoseconds since 1970-01-01", "dtype": "int64"}
+        for name, variable in dataset.variables.items()
+        if variable.dtype.kind == "M"
+    }
+    with replacing(out / STORE) as partial, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Consolidated metadata")
+        dataset.to_zarr(partial, encoding=times)
+
+
+def open_history(out: Path | str) -> xr.Dataset:
+    """The history of a results folder, in memory."""
+    path = Path(out) / STORE
+    try:
+        dataset = xr.open_zarr(path, chunks=None)
+    except (OSError, ValueError):
+        raise InputError(f"{path}: there is no history here. `seisvitals run` writes it.") from None
+    check_format(dataset.attrs.get("format_version"), path)
+    return dataset.load()
+
+
+def _unreadable(paths: DayPaths) -> str:
+    return f"its tables cannot be read; try `seisvitals audit {paths.day}`"

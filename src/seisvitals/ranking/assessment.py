@@ -71,6 +71,16 @@ def assess(
         _sensor_row(day, sensor, reliability[sensor], horizon_s, recorded, findings)
         for sensor in day.sensors.index
     )
+    for sensor in ranking.index[
+        ranking["s"].notna() & (recorded.fit_share > 0) & np.isfinite(reliability)
+    ]:
+        own = [series[axis] for axis in day.axes_of(sensor)]
+        evidence_of_s = (
+            recorded.scores_of(sensor),
+            recorded.fit_share[sensor],
+            ranking["s"][sensor],
+        )
+        ranking.loc[sensor, ["s_low", "s_high"]] = s_interval(own, horizon_s, *evidence_of_s)
     ranking.insert(6, "s_published", per_sensor(survivals) * balls.ratios)
     ranking["reliability_published"] = per_sensor(survivals)
     ranking["activation_ratio_published"] = balls.ratios
@@ -99,7 +109,7 @@ def _sensor_row(
         key=lambda each: (each.severity, list(ACTIONS).index(each.cause)),
     )
     faults = {(each.cause, each.axis) for each in own if each.severity == "fault"}
-    scores = recorded.scores[recorded.due[:, sensor], sensor]
+    scores = recorded.scores_of(sensor)
     duty_s, events = sp.total_s(day.on_duty(sensor)), int(day.expectation.judged.sum())
     ratio = min(scores.mean() if len(scores) else 1.0, recorded.fit_share[sensor])
     is_silent = not any(len(day.coverage.axes[axis].present) for axis in day.axes_of(sensor))
@@ -131,9 +141,6 @@ def _sensor_row(
     elif len(scores) < CONFIDENT_EVENTS:
         note = f"Only {count_of(len(scores), 'event')} tested it, so s is provisional."
     s = reliability * ratio
-    low, high = (s, s)
-    if np.isfinite(s) and recorded.fit_share[sensor] > 0:
-        low, high = s_interval(reliability, duty_s / horizon_s, scores, ratio)
     if is_unread:
         status = "unreadable"
     elif faults:
@@ -143,8 +150,8 @@ def _sensor_row(
     return {
         "sensor": name,
         "s": s,
-        "s_low": low,
-        "s_high": high,
+        "s_low": s,
+        "s_high": s,
         "reliability": reliability,
         "activation_ratio": ratio,
         "status": status,

@@ -24,6 +24,9 @@ class Recorded:
     fit_share: Floats
     """For each sensor, the share of its axes' time without a steady fault, which caps the ratio."""
 
+    def scores_of(self, sensor: int) -> Floats:
+        return self.scores[self.due[:, sensor], sensor]
+
 
 def recorded_events(day: Day, findings: list[Finding], failures: dict[str, Flags]) -> Recorded:
     responses, expectation, column = day.responses, day.expectation, day.column

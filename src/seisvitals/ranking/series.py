@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from seisvitals.arrays import Floats
-from seisvitals.reliability.failures import clean_share, failure_intervals
+from seisvitals.reliability.failures import clean_share, failure_intervals, unclean_spans
 from seisvitals.reliability.weibull import WeibullFit, clean_chance, fit_weibull
 
 _HOUR_S = 3600.0
@@ -56,3 +56,12 @@ class Series:
                 clean_share(self.times_s, self.observed_s, horizon_s) if len(self.times_s) else 1.0
             )
         return min(clean, 1 - self.steady_share)
+
+    def clean_shares(self, horizon_s: float, blocks: int) -> Floats:
+        """The share of clean moments in each of some equal blocks of the observed time."""
+        if not len(self.times_s):
+            return np.ones(blocks)
+        unclean = unclean_spans(self.times_s, self.observed_s, horizon_s)
+        so_far = np.repeat(np.append(0, np.cumsum(np.diff(unclean))), 2)[1:-1]
+        edges = np.linspace(0, self.total_s, blocks + 1)
+        return np.asarray(1 - np.diff(np.interp(edges, unclean.ravel(), so_far)) / np.diff(edges))

@@ -100,7 +100,7 @@ def step_sizes(samples: Floats) -> tuple[float, float]:
         for i in range(1, len(samples)):
             if samples[i] != samples[i - 1]:
                 least = min(least, abs(samples[i] - samples[i - 1]))
-        return 0.0, least if np.isfinite(least) else 0.0
+        return 0.0, least if least < np.inf else 0.0
     typical = total / count
     for _ in range(3):  # leave the events out, without the cost of a median
         total, count = 0.0, 0
@@ -176,6 +176,6 @@ def clipped_samples(samples: Floats, count_size: float, transient: bool) -> int:
             inward += depth <= 0.05 * reach
         if on >= 2 and on > 2 * (beside - on):
             hard += on
-        if transient and reach > 300 * count_size and near >= 4 and near > 3 * (inward - near):
+        if transient and reach > 300 * count_size and near >= 4 and near > 2 * (inward - near):
             soft += near
     return max(hard if hard >= 4 else 0, soft if soft >= 8 else 0)

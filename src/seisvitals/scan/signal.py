@@ -9,7 +9,7 @@ VISIBLE_RATIO = 3.0
 """The least peak STA over the noise at which a record shows a signal."""
 _QUIET_RATIO = 1.8
 _FAR_BELOW = 15.0
-_FLUTTERS = 12.0
+_FLUTTERS = 16.0
 
 
 @compiled

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from seisvitals.events.expectation import sure_level_db
+from seisvitals.events.sources import estimate_sources
+from seisvitals.events.sphere import distances_m, reduced_amplitude
+
+
+def test_places_sizes_and_a_weak_sensor_are_recovered():
+    rng = np.random.default_rng(0)
+    sensors, places = rng.uniform(0, 800, (14, 3)), rng.uniform(100, 700, (120, 3))
+    distances, sizes = distances_m(places, sensors), rng.uniform(25, 45, 120)
+    levels = sizes[:, None] - 20 * np.log10(distances / 400) + rng.normal(0, 2, distances.shape)
+    levels[:, 3] -= 18
+    onsets = distances / 5300 + rng.normal(0, 0.002, distances.shape)
+    found = estimate_sources(onsets, levels, np.full(levels.shape, np.nan), sensors, 0.01)
+    assert np.median(np.linalg.norm(found.positions_m - places, axis=1)) < 30
+    assert np.std(found.sizes_db - sizes) < 1.5
+    assert found.sites_db[3] == pytest.approx(-18, abs=1.5)
+    assert np.abs(np.delete(found.sites_db, 3)).max() < 2
+
+
+@pytest.mark.parametrize("threshold_db", [12, 25])
+def test_the_sure_level_follows_the_mines_trigger_and_not_a_deaf_sensor(threshold_db):
+    rng = np.random.default_rng(0)
+    predicted = rng.uniform(0, 50, (600, 10))
+    seen = predicted + rng.normal(0, 3, predicted.shape) > threshold_db
+    seen[:, :2] = False
+    assert sure_level_db(predicted, seen) == pytest.approx(threshold_db + 1.28 * 3, abs=1)
+
+
+def test_the_reduced_seismogram_weighs_axes_by_their_variance():
+    wave = np.array([1.0, -1.0, 1.0, -1.0])
+    assert reduced_amplitude([wave, 2 * wave]) == pytest.approx((1 * 1 + 4 * 2) / 5)

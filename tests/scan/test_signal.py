@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from seisvitals.scan.seismogram import describe
+from seisvitals.scan.tuning import tune
+
+RATE = 2000.0
+
+
+def noise(seed, colour):
+    white = np.random.default_rng(seed).normal(size=6000)
+    samples = signal.lfilter([1], [1, -0.99 * (colour == "red")], white)[2000:]
+    return (
+        samples / signal.sosfilt(signal.butter(4, 10, "high", fs=RATE, output="sos"), samples).std()
+    )
+
+
+def wave(onset, size):
+    time = np.maximum(np.arange(4000) - onset, 0) / RATE
+    return size * np.sin(2 * np.pi * 120 * time) * np.exp(-time / 0.08)
+
+
+def features(samples):
+    return describe(0, 0, samples, tune(RATE))[0].features
+
+
+@pytest.mark.parametrize("colour", ["white", "red"])
+@pytest.mark.parametrize("onset", [400, 2000])
+def test_the_onset_is_the_p_wave_and_not_the_stronger_s_or_the_records_start(colour, onset):
+    records = (noise(seed, colour) + wave(onset, 10) + wave(onset + 200, 60) for seed in range(60))
+    found = [features(record) for record in records]
+    assert np.mean([abs(each.onset - onset) <= 20 for each in found]) >= 0.95
+    assert np.median([each.noise_power for each in found]) == pytest.approx(1, rel=0.3)
+
+
+@pytest.mark.parametrize("colour", ["white", "red"])
+def test_noise_alone_shows_no_signal(colour):
+    assert np.mean([features(noise(seed, colour)).onset >= 0 for seed in range(100)]) <= 0.05
+
+
+def test_a_signal_that_fills_the_record_is_measured_against_the_noise_before_it():
+    samples = noise(0, "white")
+    samples[300:] *= 30
+    assert features(samples).noise_power == pytest.approx(0.8, rel=0.3)

@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 
 import xxhash
 
+from seisvitals.collector import seldom_collecting
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered and fused so that they vectorise, but NaN keeps its meaning.
@@ -24,10 +26,14 @@ def compiled(function: Function) -> Function:
 
 class _Loop:
     def __init__(self, function: Any) -> None:
-        self._function = function
+        self._function, self._has_run = function, False
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
+        if not self._has_run:
+            self._has_run = True
+            with seldom_collecting():  # importing Numba, and loading or compiling the loop
+                return self._dispatcher(*arguments, **named)
         return self._dispatcher(*arguments, **named)
 
     @property

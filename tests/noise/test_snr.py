@@ -19,8 +19,12 @@ def record(amplitude=30.0, seed=0):
     return event + np.random.default_rng(seed).normal(size=len(TIMES))
 
 
+def limited(samples, low_hz=10, cutoff_hz=300):
+    return band_limited([samples], RATE_HZ, low_hz, cutoff_hz)[0]
+
+
 def filtered_snr_db(samples):
-    return snr_db(band_limited(without_mains(samples, RATE_HZ, 50), RATE_HZ, 10, 300))
+    return snr_db(limited(without_mains(samples, RATE_HZ, 50)))
 
 
 def assert_is_scipys_mad(samples):
@@ -72,7 +76,7 @@ def test_the_filter_is_scipys_butterworth(low_hz, cutoff_hz):
         expected = signal.sosfilt(signal.butter(4, low_hz, "high", fs=2000, output="sos"), expected)
     if cutoff_hz < 1000:
         expected = signal.sosfilt(signal.butter(8, cutoff_hz, fs=2000, output="sos"), expected)
-    found = band_limited(samples, RATE_HZ, low_hz, cutoff_hz)[-3000:]
+    found = limited(samples, low_hz, cutoff_hz)[-3000:]
     offset = 0 if low_hz else np.mean(found - expected[-3000:])
     np.testing.assert_allclose(found - offset, expected[-3000:], atol=1e-5)
 
@@ -102,13 +106,13 @@ def test_taking_out_hum_does_not_spread_a_strong_event_over_the_noise(hum_amplit
     for seed in range(20):
         shaking, noise = np.random.default_rng(seed).normal(size=(2, len(TIMES)))
         samples = 1000 * shaking * np.exp(-(((TIMES - 1) / 0.1) ** 2)) + noise
-        expected = snr_db(band_limited(samples, RATE_HZ, 10, 300))
+        expected = snr_db(limited(samples))
         assert filtered_snr_db(samples + hum) == pytest.approx(expected, abs=0.7)
 
 
 def test_records_filtered_together_come_out_as_each_alone():
     records = np.array([record(seed=seed) for seed in range(11)])
-    alone = [band_limited(each, RATE_HZ, 10, 300) for each in records]
+    alone = [limited(each) for each in records]
     np.testing.assert_array_equal(band_limited(records, RATE_HZ, 10, 300), alone)
 
 

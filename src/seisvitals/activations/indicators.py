@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xxhash
 
-from seisvitals.activations.records import Records
+from seisvitals.activations.records import Records, steady_spectra
 from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.events.sphere import reduced_amplitude
 from seisvitals.noise.enm import enm
@@ -21,8 +21,8 @@ from seisvitals.spectra.psd import MAIN_LOBE_BINS
 
 _BATCH_SAMPLES = 2_000_000
 _ALIKE_ROWS = 32  # stay in the processor's cache
-# Below this, taking the hum out would move the SNR by under half a decibel.
-_HUM_TO_REMOVE = 0.1
+# Below this ENM, taking the hum out would move the SNR by under half a decibel.
+_HUM_TO_REMOVE_PCT = 10.0
 
 _Columns = dict[str, Any]
 
@@ -66,9 +66,12 @@ def measure(records: Records, seismograms: pd.DataFrame, method: Method) -> pd.D
     found = {
         name: np.full(len(seismograms), np.nan) for name in ("enm", "hfnr", "snr", "amplitude")
     }
+    # Under a strong event a record's own ENM is near 0, however much its noise hums.
+    steady_enm = np.array([_steady_enm(records, axis, method) for axis in records.axes.index])
     for rows in _batches(column):
         rows = rows[column["high"][rows] > column["low"][rows]]
-        cutoffs_hz, hums = _measure_spectra(records, rows, column, method, found)
+        cutoffs_hz = _measure_spectra(records, rows, column, method, found)
+        hums = np.fmax(found["enm"][rows], steady_enm[column["axis"][rows]]) > _HUM_TO_REMOVE_PCT
         filtered = _filtered(records, rows, column["rate_hz"][rows], cutoffs_hz, hums, method)
         in_events = defaultdict(list)
         for row, samples in zip(rows.tolist(), filtered, strict=True):
@@ -84,20 +87,25 @@ def measure(records: Records, seismograms: pd.DataFrame, method: Method) -> pd.D
 
 def _measure_spectra(
     records: Records, rows: Integers, column: _Columns, method: Method, found: _Columns
-) -> tuple[Floats, Flags]:
-    """Fill in ENM and HFNR. Gives each row's cut-off, and whether it has hum to take out."""
+) -> Floats:
+    """Fill in ENM and HFNR, and give each row's cut-off."""
     stored = records.psds(rows)
-    cutoffs_hz, hums = column["cutoff_hz"][rows], np.zeros(len(rows), bool)
+    cutoffs_hz = column["cutoff_hz"][rows]
     for (length, rate_hz), alike in _alike(column["psd_length"][rows], column["rate_hz"][rows]):
         psds, step_hz = np.array([stored[k] for k in alike], np.float64), rate_hz / length
         low_hz = method.lower_edge_hz(rate_hz)
         if method.own_cutoff:
             cutoffs_hz[alike] = own_cutoff_hz(psds, step_hz, method.hfnr_share, low_hz=low_hz)
-        found["enm"][rows[alike]] = shares = method.enm(psds, step_hz, rate_hz)
+        found["enm"][rows[alike]] = method.enm(psds, step_hz, rate_hz)
         found["hfnr"][rows[alike]] = hfnr(psds, step_hz, cutoffs_hz[alike], low_hz=low_hz)
-        hum_power = shares / 100 * psds[:, int(low_hz / step_hz) + 1 :].sum(axis=1) * step_hz
-        hums[alike] = hum_power > _HUM_TO_REMOVE * 10 ** (column["noise_db"][rows[alike]] / 10)
-    return cutoffs_hz, hums
+    return cutoffs_hz
+
+
+def _steady_enm(records: Records, axis: int, method: Method) -> float:
+    if (spectra := steady_spectra(records, axis)) is None:
+        return np.nan
+    padding = spectra.resolution_hz / spectra.step_hz
+    return float(method.enm(spectra.mean().psd, spectra.step_hz, spectra.rate_hz, padding))
 
 
 def _filtered(
@@ -115,8 +123,9 @@ def _filtered(
         samples[k] = without_mains(samples[k], rates_hz[k], method.mains_hz, method.harmonics)
     sizes = np.array([len(each) for each in samples])
     for (_, rate_hz, cutoff_hz), alike in _alike(sizes, rates_hz, np.nan_to_num(cutoffs_hz)):
-        stacked = np.array([samples[k] for k in alike], np.float64)
-        limited = band_limited(stacked, rate_hz, method.lower_edge_hz(rate_hz), cutoff_hz)
+        limited = band_limited(
+            [samples[k] for k in alike], rate_hz, method.lower_edge_hz(rate_hz), cutoff_hz
+        )
         for k, each in zip(alike, limited, strict=True):
             samples[k] = each
     return samples

@@ -1,5 +1,6 @@
 """The band-pass before the SNR, on eight records at a time."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -11,23 +12,26 @@ from seisvitals.lanes import LANES, load, store
 _HIGH_PASS_POLES, _LOW_PASS_POLES = 4, 8
 
 
-def band_limited(records: Floats, rate_hz: float, low_hz: float, cutoff_hz: float) -> Floats:
-    """The records, filtered along the last axis, less the first few samples, in which it settles.
+def band_limited(
+    records: Sequence[Floats], rate_hz: float, low_hz: float, cutoff_hz: float
+) -> Floats:
+    """Records of one length, filtered, less the first few samples, in which the filter settles.
 
     An edge that is 0, NaN or beyond Nyquist is not applied. Each record loses the trend of its
     start and is faded in, or an offset, swell or a high tone would make the filter ring like a
     signal.
     """
     cutoff_hz = cutoff_hz if cutoff_hz < rate_hz / 2 else 0.0
-    size = records.shape[-1]
+    size = len(records[0])
     fade = min(round(3 * rate_hz / cutoff_hz), size // 40) if cutoff_hz else 0
     lead = min(max(round(0.3 * rate_hz / low_hz), 8), size) if low_hz else size
-    sources = np.reshape(records, (-1, size))
-    rows = np.empty((-(-len(sources) // LANES) * LANES, size))
-    rows[: len(sources)], rows[len(sources) :] = sources, 0
-    _prepare(rows[: len(sources)], lead, fade, low_hz > 0)
+    rows = np.empty((-(-len(records) // LANES) * LANES, size))
+    for record, row in zip(records, rows, strict=False):
+        row[:] = record
+    rows[len(records) :] = 0
+    _prepare(rows[: len(records)], lead, fade, low_hz > 0)
     _filter(rows, _sections(rate_hz, low_hz, cutoff_hz))
-    return rows[: len(sources)].reshape(records.shape)[..., 2 * fade :]
+    return rows[: len(records), 2 * fade :]
 
 
 @lru_cache(maxsize=4096)

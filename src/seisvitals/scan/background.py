@@ -1,5 +1,6 @@
 """The spectrum of an axis's background in one window of the day, with the events left out."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from math import floor, log2
 from statistics import median
@@ -32,11 +33,11 @@ class Background:
         self.length = length
         # Which records are loud is known only at the end, so each octave of power has its own sum.
         self._sums: dict[int, _Sum] = {}
-        self._octaves: list[int] = []
+        self.octaves: list[int] = []
 
     def result(self) -> tuple[Floats, int, float]:
         """The PSD, its number of segments, and the inverse of their mean duration in Hz."""
-        limit = median(self._octaves) + 2 if self._octaves else 0
+        limit = median(self.octaves) + 2 if self.octaves else 0
         kept = [each for octave, each in self._sums.items() if octave <= limit]
         segments, samples = sum(each.segments for each in kept), sum(each.samples for each in kept)
         if not segments:
@@ -51,30 +52,63 @@ class Background:
     def add_continuous(self, samples: Floats, energies: Floats, block: int) -> None:
         """Add the quiet segments of a stretch, given the energies of its blocks."""
         starts, typical = quiet_segments(energies, block, self.length)
-        if typical > 0:
-            self._add(0, samples, starts, self.length, typical)
+        if not typical > 0:
+            return
+        power = self.sum_for(0, len(starts), self.length)
+        batch = _new_batch(self.length)
+        for first in range(0, len(starts), len(batch)):
+            chosen = starts[first : first + len(batch)]
+            for start, target in zip(chosen.tolist(), batch, strict=False):
+                _taper(samples, start, nuttall(self.length), typical, target)
+            _add_power(_transform(batch[: len(chosen)]), typical * self.length, power)
 
-    def add_record(self, quiet_part: Floats, noise_power: float) -> None:
-        """Add a triggered record's noise. It is left out if it proves far louder than most."""
-        self._octaves.append(octave := floor(log2(noise_power)))
-        if len(quiet_part) >= SHORTEST_SAMPLES:
-            size = min(quick_length(len(quiet_part)), self.length)
-            starts = np.arange(len(quiet_part) % size, len(quiet_part), size)
-            self._add(octave, quiet_part, starts, size, noise_power)
-
-    def _add(self, octave: int, samples: Floats, starts: Integers, size: int, level: float) -> None:
+    def sum_for(self, octave: int, segments: int, size: int) -> Floats:
+        """Count some segments, and give the sum that their power is to be added to."""
         if octave not in self._sums:
             self._sums[octave] = _Sum(np.zeros(self.length // 2 + 1))
         total = self._sums[octave]
-        total.segments += len(starts)
-        total.samples += len(starts) * size
-        rows = min(max(_BATCH_SAMPLES // self.length, 4), len(starts))
-        batch = np.zeros((rows, self.length), np.float32)
-        for first in range(0, len(starts), rows):
-            chosen = starts[first : first + rows]
-            # In single precision, physical units could underflow: work at a scale near 1.
-            _fill(samples, chosen, nuttall(size), level**-0.5, batch)
-            _add_power(fft.rfft(batch[: len(chosen)]).view(np.float32), level * size, total.power)
+        total.segments += segments
+        total.samples += segments * size
+        return total.power
+
+
+class RecordNoise:
+    """Adds triggered records' noise to their backgrounds, transforming many axes' at once."""
+
+    def __init__(self) -> None:
+        self._batches: dict[int, Floats] = {}
+        self._waiting: defaultdict[int, list[tuple[float, Floats]]] = defaultdict(list)
+
+    def add(self, background: Background, quiet_part: Floats, noise_power: float) -> None:
+        """It is left out in the end if it proves far louder than most."""
+        background.octaves.append(octave := floor(log2(noise_power)))
+        if len(quiet_part) < SHORTEST_SAMPLES:
+            return
+        length = background.length
+        if length not in self._batches:
+            self._batches[length] = _new_batch(length)
+        batch, waiting = self._batches[length], self._waiting[length]
+        size = min(quick_length(len(quiet_part)), length)
+        for start in range(len(quiet_part) % size, len(quiet_part), size):
+            _taper(quiet_part, start, nuttall(size), noise_power, batch[len(waiting)])
+            waiting.append((noise_power * size, background.sum_for(octave, 1, size)))
+            if len(waiting) == len(batch):
+                self.flush()
+
+    def flush(self) -> None:
+        for length, waiting in self._waiting.items():
+            spectra = _transform(self._batches[length][: len(waiting)])
+            for row, (weight, power) in enumerate(waiting):
+                _add_power(spectra[row : row + 1], weight, power)
+            waiting.clear()
+
+
+def _new_batch(length: int) -> Floats:
+    return np.empty((max(_BATCH_SAMPLES // length, 4), length), np.float32)
+
+
+def _transform(batch: Floats) -> Floats:
+    return np.asarray(fft.rfft(batch).view(np.float32))
 
 
 def quiet_segments(energies: Floats, block: int, length: int) -> tuple[Integers, float]:
@@ -94,15 +128,15 @@ def _loudness(energies: Floats, block: int, length: int) -> Floats:
 
 
 @compiled
-def _fill(samples: Floats, starts: Integers, window: Floats, gain: float, batch: Floats) -> None:
-    for row in range(len(starts)):
-        segment, target = samples[starts[row] : starts[row] + len(window)], batch[row]
-        mean = 0.0
-        for i in range(len(segment)):
-            mean += segment[i]
-        mean /= len(segment)
-        for i in range(len(segment)):
-            target[i] = (segment[i] - mean) * window[i] * gain
+def _taper(samples: Floats, start: int, window: Floats, level: float, target: Floats) -> None:
+    """In single precision, physical units could underflow: so the power `level` becomes 1."""
+    segment, mean, gain = samples[start : start + len(window)], 0.0, 1 / np.sqrt(level)
+    for i in range(len(segment)):
+        mean += segment[i]
+    mean /= len(segment)
+    for i in range(len(segment)):
+        target[i] = (segment[i] - mean) * window[i] * gain
+    target[len(segment) :] = 0
 
 
 @compiled

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from seisvitals.archive.reader import SampleReader
 from seisvitals.archive.runs import Run
-from seisvitals.scan.background import Background
+from seisvitals.scan.background import Background, RecordNoise
 from seisvitals.scan.defects import STRETCH_KINDS
 from seisvitals.scan.seismogram import Seismogram, describe, quiet_part
 from seisvitals.scan.sink import Sink
@@ -40,7 +40,7 @@ def scan_triggered(
                 sink.activation(*_signal_span_ns(seismograms), seismograms)
                 for seismogram in seismograms:
                     counters.add(seismogram)
-        for tally in counters.tallies.values():
+        for tally in counters.close():
             sink.window(tally)
 
 
@@ -95,19 +95,24 @@ def _signal_span_ns(seismograms: list[Seismogram]) -> tuple[int, int]:
 class _WindowCounters:
     def __init__(self, start_ns: int, end_ns: int, tuning_for: Callable[[float], Tuning]) -> None:
         self._span_ns, self._tuning_for = (start_ns, end_ns), tuning_for
-        self.tallies: dict[tuple[int, float], Tally] = {}
+        self._tallies: dict[tuple[int, float], Tally] = {}
+        self._noise = RecordNoise()
 
     def add(self, seismogram: Seismogram) -> None:
         key, features = (seismogram.axis, seismogram.rate_hz), seismogram.features
-        if key not in self.tallies:
+        if key not in self._tallies:
             background = Background(key[1], self._tuning_for(key[1]).segment // 2)
-            self.tallies[key] = Tally(seismogram.axis, *self._span_ns, background)
+            self._tallies[key] = Tally(seismogram.axis, *self._span_ns, background)
         if features.low == features.high:
             return
-        tally = self.tallies[key]
+        tally = self._tallies[key]
         tally.add_moments(len(seismogram.samples), *features[:4])
         tally.add_count_size(features.count_size)
         tally.spikes += features.spikes
         tally.zero_spikes += features.zero_spikes
         tally.noise_powers.append(features.noise_power)
-        tally.background.add_record(quiet_part(seismogram), features.noise_power)
+        self._noise.add(tally.background, quiet_part(seismogram), features.noise_power)
+
+    def close(self) -> list[Tally]:
+        self._noise.flush()
+        return list(self._tallies.values())

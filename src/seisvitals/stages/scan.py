@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from seisvitals.archive.reader import SampleReader
 from seisvitals.archive.runs import Located, Run, join_runs
+from seisvitals.collector import seldom_collecting
 from seisvitals.scan.continuous import scan_continuous
 from seisvitals.scan.triggered import scan_triggered
 from seisvitals.scan.tuning import LEAD_IN_NS, tune
@@ -19,6 +20,7 @@ from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.shard import ShardWriter
 
 
+@seldom_collecting()
 def scan_shard(paths: DayPaths, shard: int) -> None:
     recipe, inventory = read_json(paths.recipe("scan")), read_json(paths.inventory)
     start_ns, end_ns = recipe["interval_ns"]

@@ -117,7 +117,7 @@ class StoreReader:
         check_format(self.attributes.get("format_version"), path)
 
     def columns(self, names: Iterable[str]) -> pd.DataFrame:
-        return pd.DataFrame({name: self._whole(name)[:] for name in names})
+        return pd.DataFrame({name: _read(self._whole(name), slice(None)) for name in names})
 
     def flat(self, name: str) -> "Ragged":
         return Ragged(self._whole(name))
@@ -126,9 +126,20 @@ class StoreReader:
         """Zarr reads a lost chunk as its fill value, without a word."""
         array = self._group[name]
         for k in range(-(-array.shape[0] // (array.shards or array.chunks)[0])):
-            if not (chunk := self._path / name / f"c.{k}").is_file():
+            chunk = self._path / name / f"c.{k}"
+            if not (chunk.is_file() and chunk.stat().st_size):
                 raise InputError(f"{chunk}: this chunk is lost. Delete {self._path} and run again.")
         return array
+
+
+def _read(array: Any, part: slice) -> NDArray[Any]:
+    try:
+        return np.asarray(array[part])
+    except ValueError:
+        store = array.store.root
+        raise InputError(
+            f"{store / array.path}: this array fails its checksum. Delete {store} and run again."
+        ) from None
 
 
 class Ragged:
@@ -153,7 +164,7 @@ class Ragged:
         if number not in self._held:
             # Each call costs Zarr as much as decoding a chunk, so a reader in order gets several.
             count = _READ_AHEAD if number - 1 in self._held else 1
-            values = self._array[number * self._chunk : (number + count) * self._chunk]
+            values = _read(self._array, slice(number * self._chunk, (number + count) * self._chunk))
             if not len(values):
                 raise IndexError(f"a row lies beyond the end of {self._array.name}")
             for k, first in enumerate(range(0, len(values), self._chunk)):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from seisvitals.stores.arrays import TIME_UNITS, StoreWriter, writing_store
 from seisvitals.stores.atomic import replacing, write_json
 from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.shard import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, SCHEMAS
+from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, SCHEMAS
 from seisvitals.stores.version import FORMAT_VERSION
 
 PSD_UNITS = "(archive units)^2/Hz"

@@ -13,7 +13,7 @@ from seisvitals.spectra.spectrum import Spectra
 from seisvitals.stores.arrays import Ragged, StoreReader
 from seisvitals.stores.atomic import read_json
 from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.shard import ENVELOPE_MISSING, ENVELOPE_STEP_DB
+from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB
 from seisvitals.stores.version import check_format
 
 

@@ -1,5 +1,6 @@
 """One scan job's results: plain files that the job appends to, so that its memory stays flat."""
 
+from collections import defaultdict
 from math import log10
 from pathlib import Path
 from statistics import median
@@ -11,37 +12,15 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from seisvitals.arrays import Floats
+from seisvitals.compiled import compiled
 from seisvitals.scan.seismogram import Seismogram
 from seisvitals.scan.tally import Tally
 from seisvitals.spectra.psd import periodogram
+from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, SCHEMAS
 
-FLAT_TYPES = {"samples": "f4", "psd": "f4", "background": "f4", "envelope": "i2"}
-ENVELOPE_STEP_DB = 0.25
-ENVELOPE_MISSING = -32768
+_BATCH_SAMPLES = 1 << 19
 _BATCH_ROWS = 20_000
-_BUFFER_BYTES = 1 << 20
 _LEAST_POWER = 1e-300
-
-
-def _schema(**groups: str) -> Any:
-    return pa.schema([(name, kind) for kind, names in groups.items() for name in names.split()])
-
-
-SCHEMAS = {
-    "seismograms": _schema(
-        int64="axis time_ns end_ns start_ns onset_ns samples_offset samples_size psd_offset"
-        " psd_size psd_first psd_length onset signal_end clipped spikes",
-        float64="rate_hz baseline low high noise_db peak_db sustain_s",
-        bool="peak_is_spike",
-    ),
-    "windows": _schema(
-        int64="axis start_ns end_ns samples spikes zero_spikes averages background_offset"
-        " background_size",
-        float64="rate_hz mean deviations low high count_size noise_db resolution_hz",
-    ),
-    "spans": _schema(int64="axis start_ns end_ns samples", float64="value", string="kind"),
-    "envelopes": _schema(int64="axis start_ns envelope_offset envelope_size", float64="tick_ns"),
-}
 
 
 class ShardWriter:
@@ -49,30 +28,22 @@ class ShardWriter:
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir()
-        self._flat = {name: (folder / name).open("wb", _BUFFER_BYTES) for name in FLAT_TYPES}
+        self._flat = {name: (folder / name).open("wb") for name in FLAT_TYPES}
         self._sizes = dict.fromkeys(FLAT_TYPES, 0)
         self._writers = {
             name: pq.ParquetWriter(folder / f"{name}.parquet", schema)
             for name, schema in SCHEMAS.items()
         }
         self._rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in SCHEMAS}
+        self._waiting: list[tuple[int, int, Seismogram]] = []
+        self._waiting_samples = 0
 
     def activation(self, time_ns: int, end_ns: int, seismograms: list[Seismogram]) -> None:
-        for each in seismograms:
-            features, baseline = each.features, each.samples.item(0)
-            first, stop = each.psd_stretch
-            psd = periodogram(each.samples[first:stop], each.rate_hz)
-            onset_ns = each.time_ns(features.onset) if features.onset >= 0 else time_ns
-            self._row(
-                "seismograms",
-                *(each.axis, time_ns, end_ns, each.start_ns, onset_ns),
-                *(self._append("samples", each.samples - baseline), len(each.samples)),
-                *(self._append("psd", psd), len(psd), first, stop - first),
-                *(features.onset, features.end, features.clipped, features.spikes),
-                *(each.rate_hz, baseline, features.low, features.high),
-                *(_decibels(features.noise_power), _decibels(features.peak_power)),
-                *(features.sustain / each.rate_hz, features.peak_is_spike),
-            )
+        for seismogram in seismograms:
+            self._waiting.append((time_ns, end_ns, seismogram))
+            self._waiting_samples += len(seismogram.samples)
+        if self._waiting_samples >= _BATCH_SAMPLES:
+            self._write_seismograms()
 
     def window(self, tally: Tally) -> None:
         psd, averages, resolution_hz = tally.background.result()
@@ -101,14 +72,48 @@ class ShardWriter:
             self._row("envelopes", axis, start_ns, offset, len(steps), tick_ns)
 
     def close(self) -> None:
+        self._write_seismograms()
         for name, writer in self._writers.items():
             self._write_rows(name)
             writer.close()
         for file in self._flat.values():
             file.close()
 
+    def _write_seismograms(self) -> None:
+        stored, filled = np.empty(self._waiting_samples, FLAT_TYPES["samples"]), 0
+        psd_places = self._write_psds([each for *_, each in self._waiting])
+        for (time_ns, end_ns, each), psd_place in zip(self._waiting, psd_places, strict=True):
+            features, size, (first, stop) = each.features, len(each.samples), each.psd_stretch
+            onset_ns = each.time_ns(features.onset) if features.onset >= 0 else time_ns
+            baseline = _less_baseline(each.samples, stored, filled)
+            self._row(
+                "seismograms",
+                *(each.axis, time_ns, end_ns, each.start_ns, onset_ns),
+                *(self._sizes["samples"] + filled, size, *psd_place, first, stop - first),
+                *(features.onset, features.end, features.clipped, features.spikes),
+                *(each.rate_hz, baseline, features.low, features.high),
+                *(_decibels(features.noise_power), _decibels(features.peak_power)),
+                *(features.sustain / each.rate_hz, features.peak_is_spike),
+            )
+            filled += size
+        self._append("samples", stored)
+        self._waiting, self._waiting_samples = [], 0
+
+    def _write_psds(self, seismograms: list[Seismogram]) -> list[tuple[int, int]]:
+        """Gives each one's offset and size. Those of one length are transformed together."""
+        stretches = [each.samples[slice(*each.psd_stretch)] for each in seismograms]
+        alike, places = defaultdict(list), [(0, 0)] * len(seismograms)
+        for k, each in enumerate(seismograms):
+            alike[len(stretches[k]), each.rate_hz].append(k)
+        for (_, rate_hz), members in alike.items():
+            psds = periodogram(np.array([stretches[k] for k in members]), rate_hz)
+            offset, bins = self._append("psd", psds.ravel()), psds.shape[1]
+            for row, k in enumerate(members):
+                places[k] = offset + row * bins, bins
+        return places
+
     def _append(self, name: str, values: NDArray[Any]) -> int:
-        self._flat[name].write(values.astype(FLAT_TYPES[name]).data)
+        self._flat[name].write(values.astype(FLAT_TYPES[name], copy=False).data)
         self._sizes[name] += len(values)
         return self._sizes[name] - len(values)
 
@@ -122,6 +127,15 @@ class ShardWriter:
             columns = list(zip(*rows, strict=True))
             self._writers[table].write_table(pa.table(columns, schema=SCHEMAS[table]))
             rows.clear()
+
+
+@compiled
+def _less_baseline(samples: Floats, stored: Floats, at: int) -> float:
+    """Single precision holds every count of a 24-bit record, once its first sample is taken off."""
+    target, baseline = stored[at:], samples[0]
+    for i in range(len(samples)):
+        target[i] = samples[i] - baseline
+    return baseline
 
 
 def _decibels(power: float) -> float:

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from seisvitals.scan.energy import band_pass, block_energies, settled_state
+from seisvitals.scan.long_energy import long_block_energies
+from seisvitals.scan.tuning import tune
+
+
+def scipys_energies(samples, tuning):
+    high_pass = signal.butter(4, tuning.low_hz, "high", fs=tuning.rate_hz, output="sos")
+    low_pass = signal.butter(2, tuning.high_hz, fs=tuning.rate_hz, output="sos")
+    filtered = signal.sosfilt(np.vstack([high_pass, low_pass]), samples)
+    whole = len(samples) // tuning.block * tuning.block
+    return np.mean(filtered[:whole].reshape(-1, tuning.block) ** 2, axis=1)
+
+
+@pytest.mark.parametrize("kernel", [block_energies, long_block_energies])
+@pytest.mark.parametrize("rate_hz", [1, 100, 777, 2000, 6000])
+@pytest.mark.parametrize("cuts", [[], [1], [3, 4000, 4001]])
+def test_the_energies_are_scipys_however_the_stretch_is_cut(kernel, rate_hz, cuts):
+    tuning, rng = tune(rate_hz), np.random.default_rng(0)
+    samples = 1e4 + rng.normal(size=400_003)
+    samples[rng.integers(len(samples), size=20)] = 8e6  # must not outlast a part's early start
+    poles, state = band_pass(rate_hz, tuning.low_hz, tuning.high_hz), np.zeros(8)
+    parts = np.split(samples, tuning.block * np.array(cuts, int))
+    found = np.concatenate([kernel(part, tuning.block, poles, state) for part in parts])
+    np.testing.assert_allclose(found, scipys_energies(samples, tuning), rtol=1e-5)
+
+
+def test_an_offset_and_a_trend_do_not_ring_at_the_start():
+    samples = 1e6 + 3.0 * np.arange(2000) + np.random.default_rng(0).normal(size=2000)
+    energies = block_energies(samples, 20, band_pass(2000, 10, 800), settled_state(samples, 60))
+    assert energies[:10].max() < 3 * np.median(energies)

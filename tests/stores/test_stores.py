@@ -1,0 +1,108 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from seisvitals.errors import InputError
+from seisvitals.simulation.mine import Mine
+from seisvitals.simulation.writing import simulate
+from seisvitals.stores import arrays
+from seisvitals.stores.activations import read_activations
+from seisvitals.stores.arrays import StoreReader, writing_store
+from seisvitals.stores.scanned import ScannedDay
+from seisvitals.stores.version import FORMAT_VERSION
+
+STORES = ("psd.zarr", "activations.zarr", "scan/waveforms.zarr")
+
+
+@pytest.fixture(scope="module", params=[600, 0], ids=["busy", "empty"])
+def day(request, tmp_path_factory, rank):
+    folder = tmp_path_factory.mktemp("mine")
+    simulate(Mine(sensors=4, duration_s=120, events_per_h=request.param, knocks_per_h=0), folder)
+    (paths,) = rank(folder / "waveforms", folder / "sensors.csv")
+    assert ScannedDay(paths).seismograms.empty == (request.param == 0)
+    return paths
+
+
+@pytest.fixture
+def ragged(tmp_path, monkeypatch):
+    """A store of several shards, and its rows."""
+    monkeypatch.setattr(arrays, "_CHUNK", 64)
+    monkeypatch.setattr(arrays, "_SHARD", 1024)
+    rng = np.random.default_rng(0)
+    rows = [rng.normal(size=size).astype("f4") for size in (0, 1, 63, 64, 2000, 0, 129, 1500)]
+    with writing_store(tmp_path / "a.zarr", {}) as store:
+        store.flat("values", "f4", sum(map(len, rows)), rows, "1", "some rows")
+        store.columns("row", {"size": ([len(row) for row in rows], "1", "their sizes")})
+    return tmp_path / "a.zarr", rows
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", STORES)
+def test_plain_xarray_opens_it_with_units_and_a_version(day, name):
+    store = xr.open_zarr(day / name).load()
+    assert store.attrs["format_version"] == FORMAT_VERSION
+    assert len(store.data_vars) >= 2
+    for variable in store.data_vars.values():
+        assert variable.attrs["long_name"]
+        assert variable.dtype.kind not in "if" or variable.attrs["units"]
+
+
+def test_xarray_sees_the_times_names_and_spectra_that_were_scanned(day):
+    scanned, psd = ScannedDay(day), xr.open_zarr(day / "psd.zarr").load()
+    table = scanned.seismograms
+    for store in (psd, xr.open_zarr(day / "activations.zarr")):
+        np.testing.assert_array_equal(store["time"], pd.to_datetime(table["time_ns"]))
+        assert store["sensor"].values.tolist() == scanned.axes["sensor"][table["axis"]].tolist()
+    places = zip(psd["psd_offset"].values, psd["psd_bins"].values, strict=True)
+    for (first, bins), row in zip(places, scanned.psds(np.arange(len(table))), strict=True):
+        np.testing.assert_array_equal(psd["psd"].values[first : first + bins], row)
+    assert float(psd["background_step_hz"][0] * (psd["background_bins"][0] - 1)) == 500
+
+
+@pytest.mark.parametrize(
+    ("stamped", "read"),
+    [
+        ("scan/facts.json", ScannedDay),
+        ("psd.zarr/zarr.json", lambda paths: ScannedDay(paths).background(0)),
+        ("scan/waveforms.zarr/zarr.json", lambda paths: ScannedDay(paths).envelope(0)),
+        ("activations.zarr/zarr.json", read_activations),
+    ],
+)
+def test_a_newer_format_is_refused(day, stamped, read):
+    text = (day / stamped).read_text()
+    newer = json.loads(text)
+    newer.get("attributes", newer)["format_version"] += 1
+    (day / stamped).write_text(json.dumps(newer))
+    try:
+        with pytest.raises(InputError, match=r"format version is \d.*Upgrade"):
+            read(day)
+    finally:
+        (day / stamped).write_text(text)
+
+
+def test_rows_come_back_in_any_order(ragged):
+    path, rows = ragged
+    flat, offsets = StoreReader(path).flat("values"), np.cumsum([0, *map(len, rows)]).tolist()
+    for k in (*range(len(rows)), 4, 7, 1, 6, 2):
+        np.testing.assert_array_equal(flat.row(offsets[k], len(rows[k])), rows[k])
+
+
+def flip_a_bit(path):
+    content = bytearray(path.read_bytes())
+    content[20] ^= 1
+    path.write_bytes(content)
+
+
+@pytest.mark.parametrize("name", ["values/c.1", "size/c.0"])
+@pytest.mark.parametrize(
+    "harm", [flip_a_bit, lambda path: path.unlink(), lambda path: path.write_bytes(b"")]
+)
+def test_a_lost_or_damaged_chunk_gets_a_message_and_never_reads_as_nan(ragged, name, harm):
+    path, rows = ragged
+    harm(path / name)
+    with pytest.raises(InputError, match=r"a\.zarr.*run again"):
+        StoreReader(path).columns(["size"])
+        StoreReader(path).flat("values").row(0, sum(map(len, rows)))

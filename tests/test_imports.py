@@ -1,0 +1,44 @@
+"""Every job pays for its imports, so each entry point loads only what it needs."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+HEAVY = {"numpy", "pandas", "scipy", "numba", "obspy", "xarray", "zarr", "pyarrow", "matplotlib"}
+
+
+def python(code, **options):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("module", "unwanted"),
+    [
+        ("cli.app", HEAVY | {"snakemake", "pydantic"}),
+        ("workflow.snakefile", HEAVY),
+        ("cli.session", {"numba", "obspy", "xarray", "zarr", "matplotlib", "snakemake"}),
+        ("stages.scan", {"pandas", "obspy", "xarray", "zarr", "matplotlib", "scipy.signal"}),
+        ("stages.gather", {"numba", "scipy", "obspy", "xarray", "matplotlib"}),
+        ("stages.report", {"numba", "obspy", "xarray", "scipy.signal", "scipy.stats"}),
+    ],
+)
+def test_imports_stay_lazy(module, unwanted):
+    loaded = python(f"import sys, seisvitals.{module}; print(*sys.modules)").split()
+    assert not unwanted & set(loaded)
+
+
+def test_a_compiled_loop_is_not_taken_from_the_cache_once_one_that_it_calls_has_changed(tmp_path):
+    head = "from seisvitals.compiled import compiled\n"
+    (tmp_path / "outer.py").write_text(
+        f"{head}from inner import inner\n@compiled\ndef outer(): return inner() + 1\n"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for value in (1, 20):
+        (tmp_path / "inner.py").write_text(f"{head}@compiled\ndef inner(): return {value}\n")
+        found = python("import outer; print(outer.outer())", cwd=tmp_path, env=environment)
+        assert int(found) == value + 1
+    assert list((tmp_path / "cache").rglob("outer*.nbi"))

@@ -2,7 +2,7 @@
 
     python benchmarks/history_alarms.py [--seed N] [--layout continuous|triggered] [--keep DIR]
 
-The thresholds were chosen on seed 1, and the documented figures come from other seeds. It exits 1
+Seed 1 is for development, and the documented figures come from other seeds. It exits 1
 if a target is missed.
 """
 

@@ -49,7 +49,7 @@ DECLINES = tuple(measure.cause for measure in _MEASURES)
 
 def find_declines(dataset: xr.Dataset, digests: Sequence[Digest]) -> list[Episode]:
     restarts = _restarts(dataset, digests)
-    episodes = []
+    episodes: list[Episode] = []
     explained = np.zeros(restarts.shape, bool)
     for measure in _MEASURES:
         values = measure.sign * dataset[measure.variable].to_numpy().astype(np.float64)

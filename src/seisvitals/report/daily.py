@@ -24,7 +24,7 @@ def daily_page(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> str:
     troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
     spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
     missed = _missed_events(day.events)
-    sensors = [
+    sensors: list[Row] = [
         row
         | {
             "troubles": troubles.get(name := row["sensor"], []),

@@ -56,7 +56,7 @@ class NetworkSpectra:
         """For each group, its usual spectrum and the strangest axis of its worst sensors."""
         plots = []
         for group, count in sorted(self._counts.items(), key=lambda each: (-each[1], each[0])):
-            curves = []
+            curves: list[tuple[str, str, _Axis]] = []
             for row in worst_first:
                 own = {n: a for n, a in self._axes[row["sensor"]].items() if a.group == group}
                 is_shown = count < _FEWEST_PEERS or _SPECTRAL_CAUSES & set(row["causes"].split())

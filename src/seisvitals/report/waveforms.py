@@ -35,7 +35,7 @@ def _clearest_record(day: DayResults, rows: Integers, troubles: list[Trouble]) -
     spoiled = (column["clipped"][rows] > 0) | column["peak_is_spike"][rows]
     spoiled |= column["noisy_enm"][rows] | column["noisy_hfnr"][rows]
     spoiled = np.isin(column["activation"][rows], column["activation"][rows[spoiled]])
-    in_trouble = sum((_during(day, rows, each) for each in troubles), np.zeros(len(rows)))
+    in_trouble = np.reshape([_during(day, rows, each) for each in troubles], (-1, len(rows))).sum(0)
     is_event = column["event"][rows] >= 0
     best = np.lexsort((_clarity_db(day, rows), -in_trouble, ~spoiled, is_event))[-1]
     return rows[best], "Clearest record of an event" if is_event[best] else "Clearest record"

@@ -68,7 +68,7 @@ def _plot(day: DayResults, rows: list[Row], basis: str) -> Plot | None:
     every_s = np.concatenate([lengths_h for lengths_h, _ in points]) * _HOUR_S
     if not len(every_s):
         return None
-    ends_s = np.array([every_s.min() / 1.5, every_s.max() * 1.5])
+    ends_s = (float(every_s.min()) / 1.5, float(every_s.max()) * 1.5)
     ticks = [(-np.log1p(-percent / 100), str(percent)) for percent in _PERCENTS]
     styles = [axis_style(list(day.axes[sensor]).index(row["axis"])) for row in fits]
     plot = Plot(
@@ -108,7 +108,7 @@ def _series(day: DayResults, fit: Row, basis: str) -> Series:
 def _as_published(row: Row, series: Series) -> Row:
     """The table has only this fit's shape and scale. Its test and intervals follow from them."""
     shape, scale_h = row["shape_published"], row["scale_h_published"]
-    complete, censored = (lengths[lengths > 0] for lengths in series.intervals_h)
+    complete, censored = (lengths[lengths > 0].astype(float) for lengths in series.intervals_h)
     factors = np.exp(_Z_90 * np.sqrt(relative_cramer_rao(shape, len(complete))))
     fit = {
         "failures": row["noisy_activations"],

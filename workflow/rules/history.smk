@@ -1,0 +1,11 @@
+rule history:
+    """Write index.html, history.zarr and summary.json from every finished day."""
+    input:
+        expand("work/{day}/report.done", day=list(JOBS.days)),
+    output:
+        "work/history.done",
+    log:
+        "logs/history.log",
+    localrule: True
+    shell:
+        "{PYTHON:q} {SCRIPTS:q}/write_history.py > {log} 2>&1"

@@ -2,24 +2,39 @@
 
 import bz2
 import gzip
-from collections.abc import Callable
+import zlib
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO, Any
+
+_HEAD_BYTES = 4
 
 
-def is_compressed(path: Path) -> bool:
-    return _opener(path) is not open
-
-
-def open_unpacked(path: Path) -> IO[bytes]:
+def open_unpacked(path: Path) -> BufferedIOBase:
     """The file's bytes as they were before any gzip or bzip2."""
-    stream: IO[bytes] = _opener(path)(path, "rb")
-    return stream
+    file = path.open("rb")
+    magic = file.peek(_HEAD_BYTES)[:_HEAD_BYTES]
+    is_gzip = magic.startswith(b"\x1f\x8b\x08")
+    if not is_gzip and not (magic.startswith(b"BZh") and magic[3:].isdigit()):
+        return file
+    file.close()
+    return gzip.open(path) if is_gzip else bz2.open(path)
 
 
-def _opener(path: Path) -> Callable[..., Any]:
-    with path.open("rb", buffering=0) as file:
-        magic = file.read(4)
-    if magic.startswith(b"\x1f\x8b\x08"):
-        return gzip.open
-    return bz2.open if magic.startswith(b"BZh") and magic[3:].isdigit() else open
+def is_compressed(stream: BufferedIOBase) -> bool:
+    return isinstance(stream, gzip.GzipFile | bz2.BZ2File)
+
+
+def read_up_to(stream: BufferedIOBase, size: int) -> tuple[bytes, str]:
+    """The next bytes and, if unpacking broke off after them, why. `read` would drop them."""
+    if not is_compressed(stream):
+        return stream.read(size), ""
+    blocks, trouble = [], ""
+    try:
+        while size and (block := stream.read1(size)):
+            blocks.append(block)
+            size -= len(block)
+    except EOFError:
+        trouble = "the compressed file is cut short"
+    except (OSError, zlib.error):
+        trouble = "the compressed file is corrupt"
+    return b"".join(blocks), trouble

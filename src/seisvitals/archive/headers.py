@@ -4,72 +4,90 @@ from pathlib import Path
 
 from seisvitals.archive import miniseed, other_formats
 from seisvitals.archive.checksums import file_checksum
-from seisvitals.archive.compression import is_compressed, open_unpacked
-from seisvitals.archive.pieces import MAX_RATE_HZ, Contents, Piece, sample_span_ns
+from seisvitals.archive.compression import open_unpacked, read_up_to
+from seisvitals.archive.framing import next_record
+from seisvitals.archive.limits import MAX_RATE_HZ
+from seisvitals.archive.pieces import Contents, Piece, Status, sample_span_ns
 from seisvitals.spans import NS
 
 # Names that promise waveforms: such a file without any is a loss, not a stray.
 _WAVEFORM_SUFFIXES = {".mseed", ".mseed2", ".mseed3", ".miniseed", ".msd", ".ms", ".seed", ".m"}
 _WAVEFORM_SUFFIXES |= {".sac", ".segy", ".sgy", ".seg2", ".sg2", ".gse", ".gcf"}
-_YEARS_NS = (-70 * 365 * 86_400 * NS, 230 * 365 * 86_400 * NS)  # about 1900 to 2200
+_FIRST_NS, _LAST_NS = -70 * 365 * 86_400 * NS, 230 * 365 * 86_400 * NS  # about 1900 and 2200
+_HEAD_BYTES = 1 << 14
 
 
 def read_headers(path: Path) -> Contents:
     try:
-        contents = _read(path)
+        contents = _within_limits(_read(path))
     except OSError as error:
         reason = "a broken link" if path.is_symlink() and not path.exists() else error.strerror
-        return Contents("unreadable", reason or str(error))
+        contents = Contents("unreadable", reason or str(error))
     except Exception as error:  # ObsPy's readers and the decompressors raise anything at all
-        return Contents("unreadable", " ".join(str(error).split())[:200] or type(error).__name__)
-    return _within_limits(contents)
+        contents = Contents("unreadable", str(error) or type(error).__name__)
+    contents.reason = " ".join(contents.reason.split())[:200].encode(errors="replace").decode()
+    return contents
 
 
 def _read(path: Path) -> Contents:
-    if path.stat().st_size == 0:
-        return Contents("unreadable" if _promises_waveforms(path) else "skipped", "an empty file")
     with open_unpacked(path) as stream:
-        if miniseed.is_miniseed(stream.read(8192)):
+        head, trouble = read_up_to(stream, _HEAD_BYTES)
+        if miniseed.is_miniseed(head):
             stream.seek(0)
             return miniseed.index_stream(stream)
-    traces = other_formats.read_traces(path)
-    if traces is None:
-        return _salvage(path)
+    if trouble:
+        return Contents("unreadable", trouble)
+    is_promised = _promises_waveforms(path, head)
+    if not head:
+        return Contents("unreadable" if is_promised else "skipped", "an empty file")
+    reading = other_formats.read_traces(path)
+    if reading.is_waveform:
+        return _as_contents(path, reading)
+    # A miniSEED file whose first record is destroyed may still hold good ones.
+    if is_promised or next_record(head, 0, len(head)) is not None:
+        with open_unpacked(path) as stream:
+            if (contents := miniseed.index_stream(stream)).pieces:
+                return contents
+    if is_promised:
+        return Contents("unreadable", "named like a waveform file, but cut short or in no format")
+    return Contents("skipped", "not a waveform file")
+
+
+def _as_contents(path: Path, reading: other_formats.Reading) -> Contents:
+    if not reading.traces:
+        status: Status = "unreadable" if reading.trouble else "skipped"
+        return Contents(status, reading.trouble or "a waveform file without samples")
     checksum = file_checksum(path)
     where = (0, path.stat().st_size, int(checksum, 16) >> 1)
     pieces = [
         Piece(channel, start, start + sample_span_ns(len(data), rate), rate, len(data), *where)
-        for (channel, start, data), rate in traces
+        for (channel, start, data), rate in reading.traces
     ]
-    if not pieces:
-        return Contents("skipped", "a waveform file without samples")
-    return Contents("waveforms", checksum=checksum, pieces=pieces)
+    status = "damaged" if reading.trouble else "waveforms"
+    return Contents(status, reading.trouble, checksum=checksum, pieces=pieces)
 
 
-def _salvage(path: Path) -> Contents:
-    """A miniSEED file whose first record is destroyed may still hold good ones."""
-    if not _promises_waveforms(path):
-        return Contents("skipped", "not a waveform file")
-    if not is_compressed(path):
-        with path.open("rb") as stream:
-            if (contents := miniseed.index_stream(stream)).pieces:
-                return contents
-    return Contents("unreadable", "named like a waveform file, but in no known format")
-
-
-def _promises_waveforms(path: Path) -> bool:
-    parts = path.name.lower().removesuffix(".gz").removesuffix(".bz2").split(".")
+def _promises_waveforms(path: Path, head: bytes) -> bool:
+    name = path.name.lower().removesuffix(".gz").removesuffix(".bz2")
+    is_matlab = name.endswith(".m") and head != b"" and b"\0" not in head
+    if is_matlab or name.startswith("._"):  # macOS leaves a ._ file beside each that it copies
+        return False
+    parts = name.split(".")
     is_sds_name = len(parts) == 7 and parts[5].isdigit() and parts[6].isdigit()
     return is_sds_name or (len(parts) > 1 and f".{parts[-1]}" in _WAVEFORM_SUFFIXES)
 
 
 def _within_limits(contents: Contents) -> Contents:
-    for faulty, reason in (
-        (lambda p: p.rate > MAX_RATE_HZ, f"a sample rate above the limit of {MAX_RATE_HZ:,.0f} Hz"),
-        (lambda p: p.start_ns < _YEARS_NS[0] or p.end_ns > _YEARS_NS[1], "an impossible date"),
-    ):
-        kept = [piece for piece in contents.pieces if not faulty(piece)]
-        if len(kept) < len(contents.pieces):
-            contents.pieces, contents.reason = kept, f"records with {reason}"
-            contents.status = "damaged" if kept else "unreadable"
+    kept = [
+        piece
+        for piece in contents.pieces
+        if piece.rate <= MAX_RATE_HZ and _FIRST_NS < piece.start_ns < piece.end_ns < _LAST_NS
+    ]
+    if len(kept) < len(contents.pieces):
+        contents.reason = (
+            f"records with a sample rate above the limit of {MAX_RATE_HZ:,.0f} Hz"
+            if any(piece.rate > MAX_RATE_HZ for piece in contents.pieces)
+            else "records with an impossible date"
+        )
+        contents.pieces, contents.status = kept, "damaged" if kept else "unreadable"
     return contents

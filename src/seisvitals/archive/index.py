@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import sqlite3
 import stat
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -16,7 +17,7 @@ import pandas as pd
 from seisvitals.archive.headers import read_headers
 from seisvitals.archive.pieces import Contents, Piece
 
-INDEX_VERSION = 1
+INDEX_VERSION = 2
 _PARALLEL_FROM_BYTES = 4 << 30
 _COMMIT_EVERY = 2000
 _PIECE_NUMBERS = np.dtype([(name, "f8" if name == "rate" else "i8") for name in Piece._fields])
@@ -76,19 +77,23 @@ class ArchiveIndex:
 
     def pieces(self, files: list[IndexedFile]) -> pd.DataFrame:
         """The files' pieces, with `file` giving the position in the list."""
-        names: dict[str, int] = {}
-        tables = [np.empty(0, _PIECE_NUMBERS)]
+        names: list[str] = []
+        first_name: dict[str, int] = {}  # event files mostly share one list of channels
+        firsts, tables = [], []
         for file in files:
             query = "SELECT channels, numbers FROM pieces WHERE path = ?"
             channels, numbers = self._database.execute(query, (os.fsencode(file.path),)).fetchone()
-            table = np.frombuffer(numbers, _PIECE_NUMBERS).copy()
-            codes = [names.setdefault(name, len(names)) for name in json.loads(channels)]
-            table["channel"] = np.array(codes, np.int64)[table["channel"]]
-            tables.append(table)
-        joined = np.frombuffer(b"".join(table.tobytes() for table in tables), _PIECE_NUMBERS)
+            if channels not in first_name:
+                first_name[channels] = len(names)
+                names += map(sys.intern, json.loads(channels))
+            firsts.append(first_name[channels])
+            tables.append(numbers)
+        joined = np.frombuffer(b"".join(tables), _PIECE_NUMBERS)
+        counts = [len(table) // _PIECE_NUMBERS.itemsize for table in tables]
         pieces = pd.DataFrame({name: joined[name] for name in Piece._fields})
-        pieces["channel"] = np.array(list(names), dtype=object)[joined["channel"]]
-        pieces["file"] = np.repeat(np.arange(len(files)), [len(table) for table in tables[1:]])
+        positions = np.repeat(np.array(firsts, np.int64), counts) + joined["channel"]
+        pieces["channel"] = np.array(names, dtype=object)[positions]
+        pieces["file"] = np.repeat(np.arange(len(files)), counts)
         return pieces
 
     def _files(self) -> list[IndexedFile]:

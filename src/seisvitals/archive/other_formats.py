@@ -1,130 +1,123 @@
-"""Every other format, through ObsPy. Such a file is read whole."""
+"""Every other format, through ObsPy, and files in a zip or a tar. Such a file is read whole."""
 
-import glob
-import tarfile
-import tempfile
 import warnings
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
-from seisvitals.archive import miniseed
-from seisvitals.archive.compression import is_compressed, open_unpacked
-from seisvitals.archive.pieces import MAX_UNPACKED_BYTES, Decoded
+from seisvitals.archive import conventions, limits, miniseed
+from seisvitals.archive.bundles import plain_files
+from seisvitals.archive.pieces import Decoded, channel_id
 
 # ObsPy recognises a pickle by loading it, which runs whatever code the file holds.
-_NEVER_TRIED = {"PICKLE"}
+_NEVER_TRIED = {"PICKLE", "MSEED"}
 
 
-def read_traces(path: Path) -> list[tuple[Decoded, float]] | None:
-    """Each trace with its sample rate, or None if the file is in no waveform format."""
-    with warnings.catch_warnings(), tempfile.TemporaryDirectory() as scratch:
+@dataclass
+class Reading:
+    """Each trace comes with its sample rate. `trouble` says why some or all are missing."""
+
+    is_waveform: bool = False
+    traces: list[tuple[Decoded, float]] = field(default_factory=list)
+    trouble: str = ""
+
+
+def read_traces(path: Path) -> Reading:
+    reading = Reading()
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        streams = [_read(member) for member in _plain_files(path, Path(scratch))]
-    known = [stream for stream in streams if stream is not None]
-    return [trace for stream in known for trace in stream] if known else None
+        for member, name in plain_files(path):
+            with member.open("rb") as file:
+                is_miniseed = miniseed.is_miniseed(file.read(8192))
+            if is_miniseed:
+                _add_miniseed(member, reading)
+            elif file_format := _format_of(member):
+                _add_from_obspy(member, name, file_format, reading)
+    return reading
 
 
-def _plain_files(path: Path, scratch: Path) -> Iterator[Path]:
-    if path.stat().st_size > MAX_UNPACKED_BYTES:
-        raise ValueError(_too_large())
-    if is_compressed(path):
-        with open_unpacked(path) as stream:
-            path = _copy(stream, scratch / "unpacked", MAX_UNPACKED_BYTES)
-    allowance = MAX_UNPACKED_BYTES
-    is_bundle = False
-    for member in _members(path):
-        is_bundle = True
-        copy = _copy(member, scratch / "member", allowance)
-        allowance -= copy.stat().st_size
-        yield copy
-    if not is_bundle:
-        yield path
-
-
-def _members(path: Path) -> Iterator[IO[bytes]]:
+def _add_miniseed(path: Path, reading: Reading) -> None:
+    reading.is_waveform = True
     with path.open("rb") as file:
-        head = file.read(262)
-    if head.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(path) as bundle:
-            yield from (bundle.open(entry) for entry in bundle.infolist() if not entry.is_dir())
-    elif head[257:] == b"ustar":
-        with tarfile.open(path) as tar:
-            yield from filter(None, (tar.extractfile(entry) for entry in tar if entry.isfile()))
-
-
-def _copy(stream: IO[bytes], target: Path, allowance: int) -> Path:
-    with target.open("wb") as file:
-        while block := stream.read(1 << 20):
-            if (allowance := allowance - len(block)) < 0:
-                raise ValueError(_too_large())
-            file.write(block)
-    return target
-
-
-def _too_large() -> str:
-    limit = MAX_UNPACKED_BYTES >> 30
-    return f"it unpacks to more than {limit} GiB; only miniSEED may be larger, so split or convert"
-
-
-def _read(path: Path) -> list[tuple[Decoded, float]] | None:
-    with path.open("rb") as file:
-        if miniseed.is_miniseed(file.read(8192)):
-            return _read_bundled_miniseed(path)
-    name = _format_of(path)
-    if name is None:
-        return None
-    import obspy
-
-    stream = obspy.read(glob.escape(str(path)), format=name, check_compression=False)
-    return [
-        (
-            Decoded(_channel(trace.stats, number), trace.stats.starttime.ns, _samples(trace.data)),
-            float(trace.stats.sampling_rate),
-        )
-        for number, trace in enumerate(stream, start=1)
-        if trace.stats.npts and trace.stats.sampling_rate > 0 and trace.data.dtype.kind in "iuf"
-    ]
-
-
-def _read_bundled_miniseed(path: Path) -> list[tuple[Decoded, float]]:
-    with path.open("rb") as file:
-        pieces = miniseed.index_stream(file).pieces
-        rates = {piece.channel: piece.rate for piece in pieces}
+        contents = miniseed.index_stream(file)
+        if contents.status != "skipped":
+            reading.trouble = reading.trouble or contents.reason
         traces = []
-        for offset, size in sorted({(piece.offset, piece.size) for piece in pieces}):
+        for offset, size in dict.fromkeys((piece.offset, piece.size) for piece in contents.pieces):
             file.seek(offset)
-            traces += miniseed.decode(file.read(size), rates.__contains__)[0]
-    exact = {(piece.channel, piece.start_ns): piece.rate for piece in pieces}
-    return [(trace, exact.get(trace[:2], rates[trace.channel])) for trace in traces]
+            decoding = miniseed.decode(file.read(size), lambda channel: True)
+            traces += decoding.traces
+            if decoding.bad_records:
+                reading.trouble = "has records whose samples do not decode"
+    reading.traces += zip(traces, (piece.rate for piece in contents.pieces), strict=True)
+
+
+def _add_from_obspy(path: Path, name: str, file_format: str, reading: Reading) -> None:
+    reading.is_waveform = True
+    traces = []
+    try:
+        for trace in _obspy_traces(path, file_format):
+            traces.append(trace)
+            if len(traces) > limits.MAX_PIECES:
+                raise limits.PastLimit(f"more than the limit of {limits.MAX_PIECES:,} traces")
+    except MemoryError:
+        reading.trouble = f"its {file_format} header claims more samples than fit in memory"
+    except Exception as error:  # ObsPy's readers raise anything at all
+        reading.trouble = f"its {file_format} is cut short or damaged ({str(error).strip()})"
+    stations = conventions.stand_in_stations(traces, file_format, name)
+    for trace, station in zip(traces, stations, strict=True):
+        stats = trace.stats
+        if not len(trace.data) or trace.data.dtype.kind not in "iuf":
+            continue
+        start_ns, rate = conventions.start_ns(stats), conventions.sample_rate(stats)
+        if start_ns is None:
+            reading.trouble = "its header has no date; export it with its start time"
+        elif rate > 0:
+            channel = channel_id(
+                stats.network, stats.station.strip() or station, stats.location, stats.channel
+            )
+            reading.traces.append((Decoded(channel, start_ns, _samples(trace)), rate))
+
+
+def _obspy_traces(path: Path, file_format: str) -> Iterator[Any]:
+    if file_format == "SEGY":  # trace by trace, so that a file cut short keeps its whole ones
+        from obspy.io.segy.segy import iread_segy
+
+        yield from iread_segy(str(path))
+    else:
+        yield from _plugin(file_format, "readFormat")(str(path))
 
 
 def _format_of(path: Path) -> str | None:
     from obspy.core.util.base import ENTRY_POINTS
-    from obspy.core.util.misc import buffered_load_entry_point
 
-    for name, entry in ENTRY_POINTS["waveform"].items():
-        if name in _NEVER_TRIED:
-            continue
-        group = f"obspy.plugin.waveform.{name}"
+    for name in ENTRY_POINTS["waveform"]:
         try:
-            if buffered_load_entry_point(entry.dist.name, group, "isFormat")(str(path)):
+            if name not in _NEVER_TRIED and _plugin(name, "isFormat")(str(path)):
                 return str(name)
         except Exception:  # a format's probe may choke on any file that is not its own
             continue
     return None
 
 
-def _channel(stats: Any, number: int) -> str:
-    """SEG-Y and SEG-2 have no station codes: there a trace goes by its number in the file."""
-    codes = (stats.network, stats.station or str(number), stats.location, stats.channel)
-    return ".".join(str(code).strip().replace(".", "_") for code in codes)
+@cache
+def _plugin(file_format: str, function: str) -> Callable[[str], Any]:
+    """Unlike `obspy.read`, a plugin takes a path as it is, and not as a pattern or an address."""
+    from obspy.core.util.base import ENTRY_POINTS
+    from obspy.core.util.misc import buffered_load_entry_point
+
+    package = ENTRY_POINTS["waveform"][file_format].dist.name
+    group = f"obspy.plugin.waveform.{file_format}"
+    plugin: Callable[[str], Any] = buffered_load_entry_point(package, group, function)
+    return plugin
 
 
-def _samples(data: Any) -> Any:
+def _samples(trace: Any) -> Any:
+    data, gain = trace.data, conventions.gain(trace.stats)
     if np.ma.is_masked(data):
-        return data.astype(np.float64).filled(np.nan)
-    return np.asarray(data)
+        data = data.astype(np.float64).filled(np.nan)
+    return np.asarray(data) if gain == 1 else np.asarray(data, np.float64) * gain

@@ -1,6 +1,7 @@
 """What the index knows about a file: its pieces, each an unbroken stretch of one channel."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,8 +9,7 @@ from numpy.typing import NDArray
 
 from seisvitals.spans import NS
 
-MAX_RATE_HZ = 200_000.0
-MAX_UNPACKED_BYTES = 2 << 30
+ESCAPED_DOT = "%2E"
 
 Status = Literal["waveforms", "damaged", "unreadable", "skipped"]
 Format = Literal["miniseed", "other"]
@@ -45,6 +45,13 @@ class Contents:
     pieces: list[Piece] = field(default_factory=list)
 
 
+def channel_id(network: str, station: str, location: str, code: str) -> str:
+    """NET.STA.LOC.CHA. A dot within a code is escaped, so that an id always has four parts."""
+    codes = (network, station, location, code)
+    return ".".join(each.strip().replace(".", ESCAPED_DOT) for each in codes)
+
+
+@lru_cache(maxsize=256)
 def nominal_rate(rate: float) -> float:
     """The rate that the digitiser was set to: 999.9999 Hz is 1000 Hz with a drifting clock."""
     whole = round(rate)

@@ -2,8 +2,8 @@
 
 from collections import OrderedDict, defaultdict
 from collections.abc import Collection, Mapping
+from io import BufferedIOBase
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +12,12 @@ from seisvitals.archive import miniseed, other_formats
 from seisvitals.archive.compression import open_unpacked
 from seisvitals.archive.pieces import Decoded, sample_span_ns
 from seisvitals.archive.runs import Located, Run
-from seisvitals.spans import NS
+from seisvitals.archive.timing import Qualities, timing_qualities
+from seisvitals.spans import NS, runs_of
 
 CACHE_BYTES = 128 << 20
 _OPEN_FILES = 32
+_SHORTEST_HOLE = 16
 
 _Chunk = dict[str, list[Decoded]]
 
@@ -28,24 +30,62 @@ class SampleReader:
         self._channels = set(channels)
         self._chunks: OrderedDict[tuple[int, int], tuple[_Chunk, int]] = OrderedDict()
         self._cached_bytes = 0
-        self._streams: OrderedDict[int, IO[bytes]] = OrderedDict()
+        self._streams: OrderedDict[int, BufferedIOBase] = OrderedDict()
         self._seen: set[tuple[int, int]] = set()
         self.problems: dict[int, str] = {}
-        # By channel: the end of each chunk's samples, its sum of percentages, its records.
-        self.timing: defaultdict[str, list[tuple[int, int, int]]] = defaultdict(list)
+        self._qualities: Qualities = []
+        self._read_until_ns: float = -np.inf
+
+    @property
+    def timing(self) -> dict[str, list[tuple[int, int, int]]]:
+        """By channel and minute: a time within it, its records' sum of qualities, and their number.
+
+        Records past the last sample that was asked for are the next day's, and are left out.
+        """
+        by_channel = defaultdict(list)
+        for channel, minute_ns, total, records in self._qualities:
+            if minute_ns <= self._read_until_ns:
+                by_channel[channel].append((minute_ns + NS, total, records))
+        return by_channel
 
     def read(self, run: Run, first: int, stop: int) -> NDArray[np.float64]:
-        samples = np.empty(stop - first)
-        at = 0
-        for piece, begin, end in run.parts(first, stop):
-            samples[at : at + end - begin] = self._piece(piece)[begin:end]
-            at += end - begin
+        if len(run.pieces) == 1:  # as every triggered record is
+            skip = run.skipped[0]
+            samples = self._piece(run.pieces[0])[skip + first : skip + stop].astype(np.float64)
+        else:
+            samples, at = np.empty(stop - first), 0
+            for piece, begin, end in run.parts(first, stop):
+                samples[at : at + end - begin] = self._piece(piece)[begin:end]
+                at += end - begin
+        if self._qualities and run.end_ns > self._read_until_ns:
+            until_ns = run.end_ns - 1 if stop == len(run) else run.time_ns(stop - 1)
+            self._read_until_ns = max(self._read_until_ns, until_ns)
+        if run.spares:
+            self._fill_from_spares(run, first, samples)
         return samples
 
     def close(self) -> None:
         while self._streams:
             self._streams.popitem()[1].close()
         self._chunks.clear()
+
+    def _fill_from_spares(self, run: Run, first: int, samples: NDArray[np.float64]) -> None:
+        """A gap that one file fills with zeros or NaN may have been sent again in another."""
+        holes = runs_of((samples == 0) | np.isnan(samples))
+        holes = holes[
+            (holes[:, 1] - holes[:, 0] >= _SHORTEST_HOLE) | np.isnan(samples[holes[:, 0]])
+        ]
+        if not len(holes):
+            return
+        start_ns, end_ns = (run.time_ns(first + int(at)) for at in (holes[0, 0], holes[-1, 1]))
+        for spare in run.spares:
+            if spare.start_ns >= end_ns or spare.end_ns <= start_ns:
+                continue
+            at = run.index(spare.start_ns - sample_span_ns(0.5, spare.rate)) - first
+            for begin, end in holes.clip(at, at + spare.samples).tolist():
+                if begin < end:
+                    hole, offered = samples[begin:end], self._piece(spare)[begin - at : end - at]
+                    np.copyto(hole, offered, where=((hole == 0) | np.isnan(hole)) & (offered != 0))
 
     def _piece(self, piece: Located) -> NDArray[np.number]:
         traces = self._chunk(piece).setdefault(piece.channel, [])
@@ -58,6 +98,8 @@ class SampleReader:
             begin, end = max(at, 0), min(at + len(trace.samples), piece.samples)
             if begin < end:
                 samples[begin:end] = trace.samples[begin - at : end - at]
+        if np.isnan(samples).any():
+            self.problems.setdefault(piece.file, "changed after its headers were read")
         traces.insert(0, Decoded(piece.channel, piece.start_ns, samples))
         return samples
 
@@ -84,28 +126,22 @@ class SampleReader:
     def _decode(self, piece: Located) -> list[Decoded]:
         path, file_format = self._files[piece.file]
         if file_format != "miniseed":
-            traces = other_formats.read_traces(path) or []
+            traces = other_formats.read_traces(path).traces
             return [trace for trace, _ in traces if trace.channel in self._channels]
         stream = self._stream(piece.file)
         stream.seek(piece.offset)
         buffer = stream.read(piece.size)
-        decoded, bad_records = miniseed.decode(buffer, self._channels.__contains__)
-        if bad_records:
-            self.problems[piece.file] = "has records whose samples do not decode"
-        elif len(buffer) < piece.size:
+        decoded, bad_records, has_extras = miniseed.decode(buffer, self._channels.__contains__)
+        if len(buffer) < piece.size:
             self.problems[piece.file] = "became shorter while it was read"
-        if (key := (piece.file, piece.offset)) not in self._seen:
+        elif bad_records:
+            self.problems[piece.file] = "has records whose samples do not decode"
+        if has_extras and (key := (piece.file, piece.offset)) not in self._seen:
             self._seen.add(key)
-            self._note_timing(buffer, decoded, piece.rate)
+            self._qualities += [q for q in timing_qualities(buffer) if q[0] in self._channels]
         return decoded
 
-    def _note_timing(self, buffer: bytes, decoded: list[Decoded], rate: float) -> None:
-        ends = {t.channel: t.start_ns + sample_span_ns(len(t.samples), rate) for t in decoded}
-        for channel, percent in miniseed.timing_qualities(buffer).items():
-            if channel in ends:
-                self.timing[channel].append((ends[channel], int(percent.sum()), len(percent)))
-
-    def _stream(self, file: int) -> IO[bytes]:
+    def _stream(self, file: int) -> BufferedIOBase:
         """Streams stay open, since a compressed one can only seek forward cheaply."""
         if file not in self._streams:
             if len(self._streams) >= _OPEN_FILES:

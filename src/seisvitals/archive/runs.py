@@ -1,6 +1,6 @@
 """Joining one axis's pieces into runs: the union of what was recorded, each sample once."""
 
-from bisect import bisect_right
+from bisect import bisect_right, insort
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from math import ceil
@@ -26,7 +26,7 @@ class Located(NamedTuple):
     samples: int
 
 
-@dataclass
+@dataclass(slots=True)
 class Run:
     """Samples without a gap at one rate. Each piece keeps its own clock, so drift adds no error."""
 
@@ -35,6 +35,8 @@ class Run:
     skipped: list[int] = field(default_factory=list)
     firsts: list[int] = field(default_factory=lambda: [0])
     times_ns: list[int] = field(default_factory=list)
+    spares: list[Located] = field(default_factory=list)
+    """Pieces that repeat part of the run, and may hold what its own pieces lack."""
 
     def __len__(self) -> int:
         return self.firsts[-1]
@@ -83,14 +85,15 @@ def join_runs(pieces: Iterable[Located]) -> tuple[list[Run], list[int]]:
         slack = JITTER_SAMPLES * period
         early = runs[-1].end_ns - piece.start_ns if runs else -2 * period
         # A long duplicate comes as many pieces, but is one overlap.
-        open_ends = [end for end in open_ends if end > piece.start_ns - slack]
-        continued = [end for end in open_ends if end < piece.start_ns + slack]
-        if continued:
-            open_ends.remove(continued[0])
+        del open_ends[: bisect_right(open_ends, piece.start_ns - round(slack))]
+        if open_ends and open_ends[0] - piece.start_ns < slack:
+            del open_ends[0]
         elif early >= slack:
             overlaps.append(piece.start_ns)
-        open_ends.append(piece.end_ns)
+        insort(open_ends, piece.end_ns)
         skip = round(early / _period_ns(piece)) if early >= slack else 0
+        if skip and rate == runs[-1].rate:
+            runs[-1].spares.append(piece)
         if skip >= piece.samples:
             continue
         if early <= -slack or rate != runs[-1].rate:

@@ -87,6 +87,11 @@ def test_a_change_of_band_stays_one_axis():
     assert axes(result) == {".A..DHZ": "A:Z", ".A..HHZ": "A:Z"}
 
 
+def test_a_band_that_changes_and_changes_back_keeps_both_streams():
+    pieces = (".A..GPZ", 1000, 0, 8), (".A..DPZ", 500, 8, 16), (".A..GPZ", 1000, 16, 24)
+    assert axes(match(table("A"), *pieces)) == {".A..DPZ": "A:Z", ".A..GPZ": "A:Z"}
+
+
 def test_the_faster_of_two_streams_is_taken():
     result = match(table("A"), (".A..HHZ", 100), (".A..BHZ", 40), (".A..HHZ", 200))
     assert (axes(result), result.ignored) == ({".A..HHZ": "A:Z"}, [".A..BHZ"])

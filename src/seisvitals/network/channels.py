@@ -4,6 +4,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from seisvitals.archive.pieces import ESCAPED_DOT
+
 _KINDS = {"P": "geophone", "N": "accelerometer", "H": "seismometer", "L": "seismometer"}
 _SHORT_PERIOD_BANDS, _BROAD_BANDS = "GDES", "FCHB"
 _LOGS = frozenset({"LOG", "ACE", "OCF", "SOH"})
@@ -34,7 +36,7 @@ class ChannelCode(NamedTuple):
 
 def split_channel_id(channel: str) -> tuple[str, str, str, str]:
     """Network, station, location and channel codes. Spare dots belong to the station."""
-    parts = [part.strip() for part in channel.split(".")]
+    parts = [part.strip().replace(ESCAPED_DOT, ".") for part in channel.split(".")]
     parts += [""] * (4 - len(parts))
     location = "" if parts[-2] == "--" else parts[-2]
     return parts[0], ".".join(parts[1:-2]), location, parts[-1]

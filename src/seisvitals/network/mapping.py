@@ -25,7 +25,7 @@ class ChannelMapping:
             return target
         channel, station = stream.channel.casefold(), stream.station.casefold()
         for glob in self._globs:
-            if fnmatchcase(channel, glob) or ("." not in glob and fnmatchcase(station, glob)):
+            if fnmatchcase(channel, glob) or fnmatchcase(station, glob):
                 return self._folded[glob]
         prefix = f"{stream.network}.{stream.station}"
         keys = (f"{prefix}.{stream.location}", prefix, stream.station)
@@ -45,6 +45,6 @@ def _target(key: str, text: str, names: set[str], roster: Roster) -> tuple[str, 
         if spelled := roster.name_like(sensor):
             return spelled, its_axis
     raise InputError(
-        f"The channel mapping sends '{key}' to '{text}', which is not in the sensor table. "
+        f"waveforms.mapping sends '{key}' to '{text}', which is not in the sensor table. "
         "Use the table's name for the sensor, followed by :AXIS if needed."
     )

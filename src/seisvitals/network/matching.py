@@ -44,7 +44,7 @@ def match_channels(
     end_ns: int,
     mapping: Mapping[str, str] | None = None,
 ) -> Match:
-    """Match `channels` (channel, rate, start_ns, end_ns) to the epochs active in the day.
+    """Match `channels` (channel, rate, start_ns, end_ns: a row a piece) to the day's epochs.
 
     `mapping` sends a station code, a channel id or a glob of one to "sensor" or "sensor:axis".
     """
@@ -148,7 +148,7 @@ def _repeats(sensor: str, instrument: list[Stream]) -> dict[str, str]:
     for copy, kept in slower_copies(instrument):
         if copy.rate == kept.rate and (copy.axis_is_mapped or kept.axis_is_mapped):
             raise InputError(
-                f"The channel mapping makes both '{kept.channel}' and '{copy.channel}' the axis "
+                f"waveforms.mapping makes both '{kept.channel}' and '{copy.channel}' the axis "
                 f"{copy.code.axis} of '{sensor}'. Give each channel its own sensor or axis."
             )
         reasons[copy.channel] = f"the same axis is read from {kept.channel} at {kept.rate:g} Hz"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from seisvitals import spans as sp
 from seisvitals.network.streams import Stream
 
 _NAT = np.iinfo(np.int64).min
@@ -135,15 +136,15 @@ def _fits(listing: _Listing, stream: Stream) -> bool:
     )
 
 
-def _closeness(listing: _Listing, stream: Stream) -> tuple[int, bool, int]:
+def _closeness(listing: _Listing, stream: Stream) -> tuple[int, bool, float]:
     entry = listing.entry
     same_codes = (
         (fold(listing.network) == fold(stream.network))
         + (fold(listing.location) == fold(stream.location))
         + (entry.instrument == stream.code.instrument)
     )
-    shared_ns = min(entry.end_ns, stream.end_ns) - max(entry.start_ns, stream.start_ns)
-    return same_codes, is_of_kind(stream, entry.kind), shared_ns
+    shared = sp.intersection(stream.recorded, np.array([[entry.start_ns, entry.end_ns]]))
+    return same_codes, is_of_kind(stream, entry.kind), sp.total_s(shared)
 
 
 def is_of_kind(stream: Stream, kind: str) -> bool:

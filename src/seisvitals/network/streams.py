@@ -3,8 +3,10 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from seisvitals import spans as sp
 from seisvitals.network.channels import ChannelCode, parse_channel_code, split_channel_id
 
 
@@ -18,34 +20,25 @@ class Stream(NamedTuple):
     channel_code: str
     code: ChannelCode
     rate: float
-    start_ns: int
-    end_ns: int
+    recorded: sp.Spans
     axis_is_mapped: bool = False
 
 
 def streams_of(channels: pd.DataFrame) -> list[Stream]:
     """One stream for each channel id, in the order of the ids."""
-    extents: dict[str, tuple[float, int, int]] = {}
-    columns = (channels[name].tolist() for name in ("channel", "rate", "start_ns", "end_ns"))
-    for channel, rate, start_ns, end_ns in zip(*columns, strict=True):
-        if seen := extents.get(channel):
-            rate, start_ns, end_ns = (
-                max(rate, seen[0]),
-                min(start_ns, seen[1]),
-                max(end_ns, seen[2]),
-            )
-        extents[channel] = rate, start_ns, end_ns
+    rates, times = channels["rate"].to_numpy(), channels[["start_ns", "end_ns"]].to_numpy(np.int64)
     streams = []
-    for channel, extent in sorted(extents.items()):
+    for channel, rows in sorted(channels.groupby("channel").indices.items()):
         codes = split_channel_id(channel)
-        streams.append(Stream(channel, *codes, parse_channel_code(codes[3]), *extent))
+        code, rate = parse_channel_code(codes[3]), float(rates[rows].max())
+        streams.append(Stream(channel, *codes, code, rate, sp.union(times[rows])))
     return streams
 
 
 def simultaneous(first: Stream, second: Stream) -> bool:
     """Whether they share most of the shorter one, as against a brief overlap at a change."""
-    shared_ns = min(first.end_ns, second.end_ns) - max(first.start_ns, second.start_ns)
-    return 2 * shared_ns > min(first.end_ns - first.start_ns, second.end_ns - second.start_ns)
+    shared_s = sp.total_s(sp.intersection(first.recorded, second.recorded))
+    return 2 * shared_s > min(sp.total_s(first.recorded), sp.total_s(second.recorded))
 
 
 def split_instruments(streams: list[Stream]) -> list[list[Stream]]:
@@ -61,7 +54,7 @@ def split_instruments(streams: list[Stream]) -> list[list[Stream]]:
         short = [stream for stream in group if stream.code.is_short_period]
         broad = [stream for stream in group if stream.code.is_broadband]
         if any(a.code.axis == b.code.axis and simultaneous(a, b) for a in short for b in broad):
-            instruments += [short, [stream for stream in group if stream not in short]]
+            instruments += [short, [stream for stream in group if not stream.code.is_short_period]]
         else:
             instruments.append(group)
     mapped = [stream for stream in streams if stream.axis_is_mapped]

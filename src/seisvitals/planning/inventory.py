@@ -9,8 +9,10 @@ import pandas as pd
 import xxhash
 
 from seisvitals.archive.index import ArchiveIndex, IndexedFile
+from seisvitals.archive.limits import MAX_CHANNELS
 from seisvitals.archive.pieces import nominal_rate
 from seisvitals.errors import InputError
+from seisvitals.network.channels import SLOWEST_RATE_HZ, split_channel_id
 from seisvitals.network.matching import Match, match_channels
 from seisvitals.planning import layout as layouts
 from seisvitals.planning.files import DayFiles
@@ -19,7 +21,6 @@ from seisvitals.scan.tuning import LEAD_IN_NS
 from seisvitals.settings.schema import Settings, fixed
 from seisvitals.spans import NS
 
-MAX_CHANNELS = 10_000
 _CONTENT = ["axis", "start_ns", "end_ns", "samples", "checksum"]
 
 
@@ -60,10 +61,10 @@ def take_inventory(
     in_day = (pieces["end_ns"] > start_ns) & (pieces["start_ns"] < end_ns)
     if not in_day.any():
         return None
-    channels = _channels(pieces[in_day])
-    if len(channels) > MAX_CHANNELS:
+    channels = _at_nominal_rates(pieces[in_day])
+    if (count := channels["channel"].nunique()) > MAX_CHANNELS:
         raise InputError(
-            f"{settings.archive}: {day} has {len(channels):,} channels, and the limit is"
+            f"{settings.archive}: {day} has {count:,} channels, and the limit is"
             f" {MAX_CHANNELS:,}. Run each network from a folder of its own."
         )
     match = match_channels(epochs, channels, start_ns, end_ns, settings.waveforms.mapping)
@@ -75,7 +76,7 @@ def take_inventory(
 
     names = match.axes[["sensor", "axis"]].drop_duplicates(ignore_index=True)
     numbers = match.axes.merge(names.reset_index(names="number")).set_index("channel")["number"]
-    pieces = pieces[pieces["channel"].isin(numbers.index)]
+    pieces = pieces[pieces["channel"].isin(numbers.index) & (pieces["rate"] > SLOWEST_RATE_HZ)]
     pieces = pieces.assign(axis=pieces["channel"].map(numbers))
     pieces["sensor"] = pd.factorize(names["sensor"])[0][pieces["axis"]]
     is_own = ((pieces["end_ns"] > start_ns) & (pieces["start_ns"] < end_ns)).to_numpy()
@@ -118,10 +119,9 @@ def take_inventory(
     )
 
 
-def _channels(pieces: pd.DataFrame) -> pd.DataFrame:
+def _at_nominal_rates(pieces: pd.DataFrame) -> pd.DataFrame:
     rates = pieces["rate"].map({rate: nominal_rate(rate) for rate in pieces["rate"].unique()})
-    extents = {"start_ns": "min", "end_ns": "max", "samples": "sum"}
-    return pieces.assign(rate=rates).groupby(["channel", "rate"], as_index=False).agg(extents)
+    return pieces.assign(rate=rates)
 
 
 def _axes(names: pd.DataFrame, match: Match, channels: pd.DataFrame) -> list[dict[str, Any]]:
@@ -129,7 +129,8 @@ def _axes(names: pd.DataFrame, match: Match, channels: pd.DataFrame) -> list[dic
         (sensor, axis): {"sensor": sensor, "axis": axis, "channels": []}
         for sensor, axis in names.to_numpy()
     }
-    streams = match.axes.merge(channels).sort_values("samples", ascending=False, kind="stable")
+    totals = channels.groupby(["channel", "rate"], as_index=False)["samples"].sum()
+    streams = match.axes.merge(totals).sort_values("samples", ascending=False, kind="stable")
     for sensor, axis, channel, rate in streams[["sensor", "axis", "channel", "rate"]].to_numpy():
         axes[sensor, axis].setdefault("rate_hz", rate)
         axes[sensor, axis]["channels"] = sorted({*axes[sensor, axis]["channels"], channel})
@@ -140,7 +141,7 @@ def _no_match_message(day: dt.date, match: Match, epochs: pd.DataFrame, settings
     def some(names: list[str]) -> str:
         return ", ".join(names[:4]) + (", ..." if len(names) > 4 else "")
 
-    stations = sorted({channel.split(".")[1] for channel in match.unknown})
+    stations = sorted({split_channel_id(channel)[1] for channel in match.unknown})
     return (
         f"{settings.sensors}: no sensor in this table matches a waveform of {day}. The table has"
         f" {some(sorted(set(epochs['sensor'])))}; the archive has {some(stations)}"

@@ -14,7 +14,7 @@ Layout = Literal["continuous", "triggered"]
 _WINDOWS_S = (30, 60, 120, 300, 600)
 _FEWEST_WINDOWS = 48
 _MOST_WINDOW_SAMPLES = 4_000_000
-_LONGEST_EVENT_NS = 120 * NS
+LONGEST_EVENT_NS = 120 * NS
 
 
 def cluster_spans(pieces: pd.DataFrame, by: Integers) -> tuple[Integers, Integers]:
@@ -54,7 +54,7 @@ def record_starts_ns(pieces: pd.DataFrame, sensors: Integers) -> tuple[Integers,
     """
     own, _ = cluster_spans(pieces, sensors)
     first, last = cluster_spans(pieces, np.zeros(len(pieces), np.int64))
-    return own, np.where(last - first <= _LONGEST_EVENT_NS, first, own)
+    return own, np.where(last - first <= LONGEST_EVENT_NS, first, own)
 
 
 def window_edges_ns(

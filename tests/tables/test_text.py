@@ -4,8 +4,13 @@ import pytest
 from pydantic import ValidationError
 
 from seisvitals.errors import InputError
+from seisvitals.tables.limits import SENSOR_LIMITS
 from seisvitals.tables.options import TableOptions
-from seisvitals.tables.text import read_text
+from seisvitals.tables.text import decode, read_bytes
+
+
+def read_text(path, encoding=None):
+    return decode(path, read_bytes(path, SENSOR_LIMITS), encoding)[0]
 
 
 @pytest.mark.parametrize(

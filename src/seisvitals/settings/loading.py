@@ -1,6 +1,8 @@
 """Reading settings from a file and from `--set`, with one clear message for any mistake."""
 
 import difflib
+import json
+import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -11,9 +13,11 @@ from pydantic import BaseModel, ValidationError
 
 from seisvitals.errors import InputError
 from seisvitals.settings.schema import Settings
-from seisvitals.tables.text import read_text
+from seisvitals.tables.limits import MIB, Limits
+from seisvitals.tables.text import WESTERN, decode, read_bytes
 
-MAX_FILE_BYTES = 1 << 20
+_FILE_LIMITS = Limits(rows=MIB, unpacked_bytes=MIB)
+_log = logging.getLogger(__name__)
 _PATHS = ("archive", "sensors", "out")
 
 
@@ -53,6 +57,7 @@ def load_settings(
 def settings_from(values: Mapping[str, Any], source: str, *, whole: bool = True) -> Settings:
     """Check a mapping, and make its paths absolute. If not `whole`, keys are checked singly."""
     values = {key: value for key, value in values.items() if value is not None or _unknown(key)}
+    _refuse_retyped(values, source)
     try:
         settings = Settings.model_validate(values)
     except ValidationError as error:
@@ -76,6 +81,20 @@ def setting_names(model: type[BaseModel] = Settings, prefix: str = "") -> Iterat
             yield from setting_names(type(field.default), f"{prefix}{name}.")
 
 
+def _refuse_retyped(values: Mapping[str, Any], source: str) -> None:
+    """Snakemake's own YAML reads 010 as 8, NO as false and 18:00 as 1080, past any undoing."""
+    texts = [(name, values.get(name)) for name in _PATHS]
+    for section, key in (("day", "start"), ("waveforms", "mapping"), ("sensor_table", "columns")):
+        value = its.get(key) if isinstance(its := values.get(section), Mapping) else None
+        parts = [*value, *value.values()] if isinstance(value, Mapping) else [value]
+        texts += [(f"{section}.{key}", part) for part in parts]
+    for name, text in texts:
+        if isinstance(text, int | float):
+            raise InputError(
+                f"{source}: YAML read part of `{name}` as {text}, not as text. Put quotes round it."
+            )
+
+
 def _unknown(key: str) -> bool:
     return key not in Settings.model_fields
 
@@ -83,9 +102,16 @@ def _unknown(key: str) -> bool:
 def _read_file(file: Path) -> dict[str, Any]:
     if not file.is_file():
         raise InputError(f"{file}: there is no such settings file. Check the path.")
-    if file.stat().st_size > MAX_FILE_BYTES:
-        raise InputError(f"{file}: a settings file may be at most 1 MiB. Is this the right file?")
-    values = _parse_yaml(read_text(file), str(file)) or {}
+    text, guessed = decode(file, read_bytes(file, _FILE_LIMITS))
+    # Text copied from a web page has no-break spaces.
+    values = _parse_yaml(text.replace("\xa0", " "), str(file)) or {}
+    if guessed and not json.dumps(values, ensure_ascii=False).isascii():
+        if guessed != WESTERN:
+            raise InputError(
+                f"{file}: it is not UTF-8, and its code page can only be guessed ({guessed})."
+                " Save it as UTF-8."
+            )
+        _log.warning("%s: read as %s, which is a guess. Save it as UTF-8.", file, guessed)
     if not isinstance(values, dict):
         raise InputError(f"{file}: expected lines of `key: value`, as in config/config.yaml.")
     return values
@@ -142,6 +168,12 @@ def _explain(problems: list[Any]) -> str:
         return f"`{key}` is a section: give its keys, such as `{names[names.index(key) + 1]}`."
     if isinstance(first["input"], dict) and first["type"] == "value_error":
         return f"{key}: {wanted[0]}." if key else f"{wanted[0]}."
+    if first["input"] is None:
+        return (
+            f"`{'.'.join(map(str, first['loc'][:3]))}` has no value: give one, or remove its line."
+        )
+    if first["type"].startswith("date_"):
+        wanted = ["a date as YYYY-MM-DD"]
     verb = "" if first["type"] == "value_error" else "it should be "
     return f"`{key}` is {str(first['input'])[:60]!r}; {verb}{', or '.join(dict.fromkeys(wanted))}."
 

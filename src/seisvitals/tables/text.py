@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 
 from seisvitals.errors import InputError
-from seisvitals.tables.limits import MIB, SENSOR_LIMITS, Limits
+from seisvitals.tables.limits import MIB, Limits
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -22,12 +22,6 @@ _CODE_PAGES = [
     *("cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "koi8_r"),
     *("cp932", "gb18030", "big5", "cp949"),
 ]
-
-
-def read_text(path: str | Path, encoding: str | None = None) -> str:
-    """The file's text, without a byte-order mark and with `\\n` line ends."""
-    path = Path(path)
-    return decode(path, read_bytes(path, SENSOR_LIMITS), encoding)[0]
 
 
 def read_bytes(path: Path, limits: Limits) -> bytes:

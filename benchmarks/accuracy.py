@@ -21,7 +21,7 @@ from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.tables import read_table
 
 FIRST_SEED = {"development": 0, "held-out": 1000}
-PARTS = ("simulated", "real", "intervals", "weakest")
+PARTS = ("simulated", "plain", "real", "intervals", "weakest")
 
 
 def run_case(case: cases.Case, cache: Path) -> tuple[list[DayPaths], pd.DataFrame]:
@@ -30,7 +30,9 @@ def run_case(case: cases.Case, cache: Path) -> tuple[list[DayPaths], pd.DataFram
         shutil.rmtree(folder, ignore_errors=True)
         case.write(folder / "data")
     sensors = case.sensors or folder / "data" / "sensors.csv"
-    settings = load_settings(archive=folder / "data" / "waveforms", sensors=sensors, out=folder / "out")
+    settings = load_settings(
+        archive=folder / "data" / "waveforms", sensors=sensors, out=folder / "out"
+    )
     return rank_days(settings), read_table(folder / "data" / "truth.csv")
 
 
@@ -46,17 +48,42 @@ def judge(case: cases.Case, paths: DayPaths, truth: pd.DataFrame) -> pd.DataFram
         cause = planted["cause"].get(sensor, "")
         faults = own[own["severity"] == "fault"] if sensor else own
         axis = planted["axis"].get(sensor, "")
-        right = faults[(faults["cause"] == cause) & (faults["axis"].isin([axis, ""]) | (axis == ""))]
+        right = faults[
+            (faults["cause"] == cause) & (faults["axis"].isin([axis, ""]) | (axis == ""))
+        ]
         row = {"case": case.name, "sensor": sensor, "cause": cause, "right": len(right) > 0}
-        row |= {"variant": planted["variant"].get(sensor), "strength": planted["strength"].get(sensor)}
-        row |= {"fault": len(faults) > 0, "warned": (own["cause"] == cause).any(), "any": len(own) > 0}
+        row |= {
+            "variant": planted["variant"].get(sensor),
+            "strength": planted["strength"].get(sensor),
+        }
+        row |= {
+            "fault": len(faults) > 0,
+            "warned": (own["cause"] == cause).any(),
+            "any": len(own) > 0,
+        }
         row["other"] = (faults["cause"] != cause).any()
-        row["said"] = " | ".join(dict(zip(own["cause"] + " " + own["severity"], own["cause"] + " " + own["severity"] + " " + own["axis"] + ": " + own["evidence"], strict=True)).values())
+        row["said"] = " | ".join(
+            dict(
+                zip(
+                    own["cause"] + " " + own["severity"],
+                    own["cause"]
+                    + " "
+                    + own["severity"]
+                    + " "
+                    + own["axis"]
+                    + ": "
+                    + own["evidence"],
+                    strict=True,
+                )
+            ).values()
+        )
         for index in ("s", "s_published"):
             values = ranking.set_index("sensor")[index]
             # A tie with a healthy sensor is no success, and neither is having no index.
             row[index] = values.get(sensor)
-            row[f"lowest_{index}"] = pd.notna(row[index]) and (values <= row[index]).sum() <= faulty.sum()
+            row[f"lowest_{index}"] = (
+                pd.notna(row[index]) and (values <= row[index]).sum() <= faulty.sum()
+            )
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -83,8 +110,12 @@ def verdicts(listed: Iterable[cases.Case], cache: Path, details: bool) -> None:
     print(f"  healthy sensors given any finding      {share(healthy['any'])}")
     print(f"  faulty in the lowest places by s       {share(faulty['lowest_s'])}")
     print(f"    by s_published                       {share(faulty['lowest_s_published'])}")
-    print(f"  network faults named                   {share(network['right'][network['cause'] != ''])}")
-    print(f"  network findings with none planted     {share(network['any'][network['cause'] == ''])}")
+    print(
+        f"  network faults named                   {share(network['right'][network['cause'] != ''])}"
+    )
+    print(
+        f"  network findings with none planted     {share(network['any'][network['cause'] == ''])}"
+    )
     for cause, its in faulty.groupby("cause"):
         print(f"    {cause:<18} right {share(its['right']):<20} lowest {share(its['lowest_s'])}")
     if details:
@@ -123,12 +154,16 @@ def weakest(listed: Iterable[cases.Case], cache: Path) -> None:
     table = pd.concat(judged)
     for (cause, layout), its in table[table["cause"] != ""].groupby(["cause", "layout"]):
         its = its.sort_values("strength", ascending=False)
-        least = [its["strength"][its[flag].astype(bool).cummin()].min() for flag in ("right", "warned")]
+        least = [
+            its["strength"][its[flag].astype(bool).cummin()].min() for flag in ("right", "warned")
+        ]
         print(f"  {cause:<18}{layout:<12} fault from {least[0]:<8g} any finding from {least[1]:g}")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("--seeds", choices=FIRST_SEED, default="held-out")
     parser.add_argument("--parts", default=",".join(PARTS))
     parser.add_argument("--mines", type=int, default=40)
@@ -141,14 +176,25 @@ def main() -> None:
         cache = arguments.cache or Path(scratch)
         if "simulated" in parts:
             print("Simulated mines")
-            verdicts(cases.simulated_cases(range(first, first + arguments.mines)), cache, arguments.details)
+            verdicts(
+                cases.simulated_cases(range(first, first + arguments.mines)),
+                cache,
+                arguments.details,
+            )
+        if "plain" in parts:
+            print("Mines from the naive simulator")
+            verdicts(cases.plain_cases(range(first, first + 20)), cache, arguments.details)
         if "real" in parts and not field_data:
             print("Real recordings are left out: set SEISVITALS_FIELD_DATA.")
         elif "real" in parts and field_data:
             listed = list(cases.real_cases(Path(field_data), range(first, first + 3)))
             for name in ("rutford", "hengill"):
                 print(f"Faults added to the {name.capitalize()} recording")
-                verdicts([case for case in listed if case.name.startswith(name)], cache, arguments.details)
+                verdicts(
+                    [case for case in listed if case.name.startswith(name)],
+                    cache,
+                    arguments.details,
+                )
         if "intervals" in parts:
             print("90% intervals of s, over 20 days of each of 6 simulated mines")
             intervals(cases.repeated_cases(range(first, first + 6), 20), cache)

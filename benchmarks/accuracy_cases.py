@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from accuracy_plain import write_plain_mine
 
 from seisvitals.simulation.faults import CLEAR_STRENGTH, SENSOR_CAUSES, VARIANTS, Fault, draw_faults
 from seisvitals.simulation.mine import Mine
@@ -45,7 +46,9 @@ def varied_mine(seed: int) -> Mine:
     if seed % 2:
         duration_s, events = float(rng.choice([1800, 7200, 28_800, 86_400])), rng.uniform(80, 220)
     else:
-        duration_s = float(np.clip(_MOST_SAMPLES / (2.7 * sensors * np.mean(rates)), 420, 3600) // 60 * 60)
+        duration_s = float(
+            np.clip(_MOST_SAMPLES / (2.7 * sensors * np.mean(rates)), 420, 3600) // 60 * 60
+        )
         events = min(rng.uniform(60, 200), duration_s / 5)
     return Mine(
         seed=seed,
@@ -104,13 +107,19 @@ def simulated_cases(seeds: range) -> Iterator[Case]:
         yield Case(f"simulated-{seed}", partial(simulate, mine))
 
 
+def plain_cases(seeds: range) -> Iterator[Case]:
+    return (Case(f"plain-{seed}", partial(write_plain_mine, seed)) for seed in seeds)
+
+
 def real_cases(field_data: Path, seeds: range) -> Iterator[Case]:
     """Each seed plants every cause once in each recording, over as many copies as that takes."""
     recordings = {
         "rutford": ("rutford_stations.txt", [f"ST{k:02}" for k in range(1, 11)], ("ST05",), 3),
         "hengill": (
             "stations.csv",
-            sorted({path.name.split(".")[1] for path in (field_data / "hengill").glob("*/*.mseed")}),
+            sorted(
+                {path.name.split(".")[1] for path in (field_data / "hengill").glob("*/*.mseed")}
+            ),
             ("LSKAR", "THF21", "JAK25", "VAL41"),
             5,
         ),
@@ -122,7 +131,11 @@ def real_cases(field_data: Path, seeds: range) -> Iterator[Case]:
             rng = np.random.default_rng([seed, 4])
             causes = rng.permutation(CAUSES).tolist()
             for first in range(0, len(causes), at_once):
-                chosen = zip(causes[first : first + at_once], rng.permutation(candidates).tolist(), strict=False)
+                chosen = zip(
+                    causes[first : first + at_once],
+                    rng.permutation(candidates).tolist(),
+                    strict=False,
+                )
                 faults = [_real_fault(cause, sensor, rng) for cause, sensor in chosen]
                 write = partial(plant, field_data / name / "waveforms", faults, seed=seed)
                 yield Case(f"{name}-{seed}-{first}", write, field_data / name / table, ailing)
@@ -149,10 +162,17 @@ def ladder_cases(seed: int) -> Iterator[Case]:
         for step in range(5):
             sensors = np.random.default_rng([seed, step]).permutation(names).tolist()
             faults = tuple(
-                Fault(cause, sensor, strength=ladder[step], period_s=1 if (cause, layout) == ("gaps", "triggered") else 20)
+                Fault(
+                    cause,
+                    sensor,
+                    strength=ladder[step],
+                    period_s=1 if (cause, layout) == ("gaps", "triggered") else 20,
+                )
                 for (cause, ladder), sensor in zip(LADDERS.items(), sensors, strict=False)
             )
-            yield Case(f"ladder-{seed}-{layout}-{step}", partial(simulate, replace(mine, faults=faults)))
+            yield Case(
+                f"ladder-{seed}-{layout}-{step}", partial(simulate, replace(mine, faults=faults))
+            )
 
 
 def repeated_cases(seeds: range, days: int) -> Iterator[Case]:
@@ -160,6 +180,10 @@ def repeated_cases(seeds: range, days: int) -> Iterator[Case]:
     for seed in seeds:
         mine = replace(varied_mine(seed), sensors=10, rates_hz=(500,), corner_hz=100, record_s=1.0)
         duration_s = 3600.0 if seed % 2 else 600.0
-        mine = replace(mine, duration_s=duration_s, events_per_h=(40 + seed % 3 * 25) * 3600 / duration_s)
+        mine = replace(
+            mine, duration_s=duration_s, events_per_h=(40 + seed % 3 * 25) * 3600 / duration_s
+        )
         lasting = [replace(f, start_s=0, end_s=None) for f in with_drawn_faults(mine, 0.3).faults]
-        yield Case(f"repeated-{seed}", partial(simulate, replace(mine, days=days, faults=tuple(lasting))))
+        yield Case(
+            f"repeated-{seed}", partial(simulate, replace(mine, days=days, faults=tuple(lasting)))
+        )

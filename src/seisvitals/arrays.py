@@ -1,4 +1,4 @@
-"""Names for the array types that signatures use."""
+"""The array types that signatures use, and the median that goes with NaN for "unknown"."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +6,13 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating]
 Integers = NDArray[np.integer]
 Flags = NDArray[np.bool_]
+
+
+def nan_median(values: Floats, axis: int) -> Floats:
+    """NumPy's `nanmedian`, without its warning for a slice that is all NaN, and faster."""
+    if not values.shape[axis]:
+        return np.full(values.sum(axis=axis).shape, np.nan)
+    ordered = np.sort(values, axis=axis)
+    counts = np.expand_dims(np.sum(~np.isnan(values), axis=axis), axis)
+    middle = (np.take_along_axis(ordered, k, axis) for k in ((counts - 1) // 2, counts // 2))
+    return np.squeeze(np.add(*middle) / 2, axis)

@@ -6,13 +6,15 @@ import pandas as pd
 from seisvitals.activations.grouping import shows_signal
 from seisvitals.activations.indicators import Method
 from seisvitals.activations.records import Records, record_spectra, rows_of_axis, steady_spectra
+from seisvitals.arrays import nan_median
 from seisvitals.noise import thresholds
-from seisvitals.noise.hfnr import HIGHEST_CUTOFF, reference_cutoff_hz
+from seisvitals.noise.hfnr import HIGHEST_CUTOFF, hfnr, reference_cutoff_hz
 from seisvitals.noise.mains import choose_mains_hz
 from seisvitals.scan.tuning import lower_band_edge_hz
 from seisvitals.spectra.lines import find_lines
 
 _REFERENCES_PER_SENSOR = 24
+_BACKGROUND_AXES = 15
 
 
 def find_mains_hz(records: Records, seismograms: pd.DataFrame) -> float | None:
@@ -54,12 +56,27 @@ def reference_cutoffs_hz(records: Records, seismograms: pd.DataFrame, method: Me
     return np.minimum(cutoffs, HIGHEST_CUTOFF * nyquist_hz).round(1)
 
 
-def automatic_thresholds(seismograms: pd.DataFrame) -> dict[str, float]:
+def automatic_thresholds(
+    records: Records, seismograms: pd.DataFrame, method: Method
+) -> dict[str, float]:
     """For one group's seismograms, with their indicators."""
     real = seismograms[seismograms["event"] >= 0]
     best = real.groupby("activation").agg(snr=("snr", "max"), sensor=("sensor", "first"))
     return {
         "enm_threshold": thresholds.enm_threshold(real["enm"], real["sensor"]),
-        "hfnr_threshold": thresholds.hfnr_threshold(real["hfnr"], real["sensor"]),
+        "hfnr_threshold": thresholds.hfnr_threshold(
+            real["hfnr"], real["sensor"], _background_hfnr_db(records, seismograms, method)
+        ),
         "snr_threshold": thresholds.snr_threshold(best["snr"], best["sensor"]),
     }
+
+
+def _background_hfnr_db(records: Records, seismograms: pd.DataFrame, method: Method) -> float:
+    axes, cutoff_hz = seismograms["axis"].unique(), seismograms["cutoff_hz"].iloc[0]
+    found = []
+    for spectra in filter(
+        None, map(records.background, axes[:: -(-len(axes) // _BACKGROUND_AXES)])
+    ):
+        low_hz = method.lower_edge_hz(spectra.rate_hz)
+        found.append(hfnr(spectra.mean().psd, spectra.step_hz, cutoff_hz, low_hz=low_hz))
+    return float(nan_median(np.array(found, float), 0))

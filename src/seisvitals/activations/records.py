@@ -1,5 +1,6 @@
 """What the science needs of a scanned day, wherever that is kept."""
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -74,5 +75,6 @@ def steady_spectra(records: Records, axis: int) -> Spectra | None:
     if records.continuous or (background and background.resolution_hz <= _COARSE_HZ):
         return background
     whole = record_spectra(records, rows_of_axis(records.seismograms, axis))
-    is_finer = whole and (not background or 1.5 * whole.resolution_hz < background.resolution_hz)
-    return whole if is_finer else background
+    if whole and background and 1.5 * whole.resolution_hz < background.resolution_hz:
+        return replace(whole, noise=background.mean())
+    return background

@@ -10,12 +10,11 @@ from seisvitals import spans as sp
 from seisvitals.activations.grouping import shows_signal
 from seisvitals.activations.indicators import Method
 from seisvitals.activations.records import Records, rows_of_axis
-from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.diagnosis.finding import Finding, Severity
 from seisvitals.diagnosis.rails import clipped_counts
 from seisvitals.events.expectation import Expectation, by_sensor, expect
 from seisvitals.events.responses import Responses, collect_responses
-from seisvitals.events.sources import nan_median
 from seisvitals.quality.coverage import Coverage, find_coverage
 from seisvitals.scan.tuning import tune
 from seisvitals.spans import NS, Spans

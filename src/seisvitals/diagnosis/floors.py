@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals import spans as sp
-from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.diagnosis.day import Day
-from seisvitals.events.sources import nan_median
 from seisvitals.scan.tuning import lower_band_edge_hz
 from seisvitals.spans import Spans
 

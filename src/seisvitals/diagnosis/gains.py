@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from seisvitals import spans as sp
-from seisvitals.arrays import Flags, Floats
+from seisvitals.arrays import Flags, Floats, nan_median
 from seisvitals.diagnosis.day import Day
-from seisvitals.events.sources import nan_median
 from seisvitals.spans import Spans
 
 _STRONG_DB = 15.0

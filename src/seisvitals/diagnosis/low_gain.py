@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisvitals import spans as sp
-from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, count_of, severity
 from seisvitals.diagnosis.floors import Floors
@@ -19,7 +19,6 @@ from seisvitals.diagnosis.references import (
     Reference,
     references_for,
 )
-from seisvitals.events.sources import nan_median
 from seisvitals.spans import Spans
 
 _FEWEST_EVENTS = 3

@@ -9,11 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from seisvitals.arrays import Floats, Integers
+from seisvitals.arrays import Floats, Integers, nan_median
 from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.floors import ratio_db
 from seisvitals.diagnosis.peers import FEWEST_PEERS, like_instruments, scatter_db
-from seisvitals.events.sources import nan_median
 
 PEERS, SIBLINGS, ITSELF = "like sensors", "its other axes", "the rest of its day"
 WARNING_SHARE = 0.85

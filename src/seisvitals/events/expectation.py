@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.events.responses import Responses
-from seisvitals.events.sources import Sources, estimate_sources, nan_median
+from seisvitals.events.sources import Sources, estimate_sources
 
 SURE = 0.9
 """An event is expected where this share of the working sensors see one as strong."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats
+from seisvitals.arrays import Flags, Floats, nan_median
 from seisvitals.compiled import compiled
 from seisvitals.events.sphere import distances_m
 
@@ -69,16 +69,6 @@ def estimate_sources(
     loss = terms @ decay
     sizes = _censored_median(levels_db + loss - sites, ceilings_db + loss - sites)
     return Sources(places + centre, sizes, loss, sites)
-
-
-def nan_median(values: Floats, axis: int) -> Floats:
-    """NumPy's `nanmedian`, without its warning for a slice that is all NaN, and faster."""
-    if not values.shape[axis]:
-        return np.full(values.sum(axis=axis).shape, np.nan)
-    ordered = np.sort(values, axis=axis)
-    counts = np.expand_dims(np.sum(~np.isnan(values), axis=axis), axis)
-    middle = (np.take_along_axis(ordered, k, axis) for k in ((counts - 1) // 2, counts // 2))
-    return np.squeeze(np.add(*middle) / 2, axis)
 
 
 def _first_sites(levels_db: Floats) -> Floats:

@@ -20,8 +20,9 @@ def enm_threshold(values: pd.Series, sensors: pd.Series) -> float:
     return round(float(np.clip(np.nan_to_num(2 * usual), *ENM_BOUNDS_PCT)), 1)
 
 
-def hfnr_threshold(values: pd.Series, sensors: pd.Series) -> float:
-    usual = _typical_quantile(values, sensors, 0.02)
+def hfnr_threshold(values: pd.Series, sensors: pd.Series, background_db: float = np.nan) -> float:
+    """`background_db` is the HFNR of the typical axis's noise, which a weak event reads too."""
+    usual = np.fmin(_typical_quantile(values, sensors, 0.02), background_db)
     return round(float(np.fmin(usual - _MARGIN_DB, HIGHEST_HFNR_DB)), 1)
 
 

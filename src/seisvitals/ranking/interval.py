@@ -13,6 +13,8 @@ from seisvitals.ranking.series import Series
 _DRAWS = 1000
 _MOST_BLOCKS = 48
 _PRIOR = 0.5
+# Thresholds and the horizon are chosen anew each day, which resampling one day cannot show.
+_WIDENING = 1.15
 
 
 def s_interval(
@@ -21,7 +23,8 @@ def s_interval(
     """`series` is the sensor's axes by kinds of noise, and `scores` has one value per event."""
     rng = np.random.default_rng(0)
     draws = _reliability_draws(series, horizon_s, rng) * _ratio_draws(scores, fit_share, rng)
-    low, high = np.quantile(draws, [0.05, 0.95])
+    middle = np.median(draws)
+    low, high = np.clip(middle + _WIDENING * (np.quantile(draws, [0.05, 0.95]) - middle), 0, 1)
     return min(float(low), s), max(float(high), s)
 
 

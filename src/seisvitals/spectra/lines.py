@@ -54,7 +54,18 @@ def find_lines(spectrum: Spectrum, low_hz: float, drift: float = 0.003) -> list[
         centre = np.average(np.arange(first, stop), weights=excess**2) * spectrum.step_hz
         power = float(excess.sum() * spectrum.step_hz)
         lines.append(Line(float(centre), float(heights[k]), power, first, stop))
+    if spectrum.noise is not None:
+        lines = [line for line in lines if _is_in_noise(line, spectrum.noise)]
     return sorted(lines, key=lambda line: -line.height_db)
+
+
+def _is_in_noise(line: Line, noise: Spectrum) -> bool:
+    """An event that rings also leaves a line, but the noise before it has no power to match."""
+    distances_hz = np.abs(noise.frequencies_hz - line.frequency_hz)
+    lobe_hz = MAIN_LOBE_BINS * noise.resolution_hz
+    around = np.quantile(noise.psd[distances_hz <= 4 * lobe_hz], 0.3)
+    excess = np.sum(noise.psd[distances_hz <= lobe_hz] - 1.2 * around) * noise.step_hz
+    return bool(excess >= line.power / 4)
 
 
 def find_comb(lines: list[Line], seeds: list[Line], resolution_hz: float) -> tuple[float, Flags]:

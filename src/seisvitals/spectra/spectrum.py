@@ -15,6 +15,8 @@ class Spectrum:
     step_hz: float
     resolution_hz: float
     averages: float
+    noise: "Spectrum | None" = None
+    """If this one holds events too: a coarser one of the noise alone."""
 
     @property
     def frequencies_hz(self) -> Floats:
@@ -35,6 +37,7 @@ class Spectra:
     averages: Integers
     spans_ns: Integers
     noise_db: Floats
+    noise: Spectrum | None = None
 
     @property
     def rate_hz(self) -> float:
@@ -45,4 +48,4 @@ class Spectra:
         psds, averages = self.psds[rows], self.averages[rows]
         levels = np.maximum(np.median(psds[:, :: max(psds.shape[1] // 64, 1)], axis=1), 1e-300)
         psd = (averages * np.median(levels) / levels) @ psds / averages.sum()
-        return Spectrum(psd, self.step_hz, self.resolution_hz, float(averages.sum()))
+        return Spectrum(psd, self.step_hz, self.resolution_hz, float(averages.sum()), self.noise)

@@ -50,7 +50,7 @@ def flag_activations(paths: DayPaths) -> None:
     table = table.join(measure(records, table, method).astype(np.float32))
 
     chosen = [
-        {"kind": kind, "rate_hz": rate_hz, **_thresholds(table.iloc[rows], noise)}
+        {"kind": kind, "rate_hz": rate_hz, **_thresholds(records, table.iloc[rows], noise, method)}
         for (kind, rate_hz), rows in sorted(groups.indices.items())
     ]
 
@@ -84,10 +84,12 @@ def method_of(noise: Noise, mains_hz: float) -> Method:
     )
 
 
-def _thresholds(group: pd.DataFrame, noise: Noise) -> dict[str, Any]:
+def _thresholds(
+    records: ScannedDay, group: pd.DataFrame, noise: Noise, method: Method
+) -> dict[str, Any]:
     cutoff_hz = float(group["cutoff_hz"].iloc[0])
     chosen: dict[str, Any] = {"hfnr_cutoff_hz": None if np.isnan(cutoff_hz) else cutoff_hz}
-    for name, automatic in choices.automatic_thresholds(group).items():
+    for name, automatic in choices.automatic_thresholds(records, group, method).items():
         given = fixed(getattr(noise, name))
         chosen[name] = automatic if given is None else given
     return chosen

@@ -8,9 +8,9 @@ import pandas as pd
 from seisvitals.stores.atomic import write_text
 
 # A spreadsheet would run a cell that starts so. An apostrophe in front makes it text.
-_FORMULA = re.compile(r"^(?='*[=+\-@\t\r])(?![+-]?[\d.]+$)")
-_GUARD = re.compile(r"^'(?='*[=+\-@\t\r])")
-_TEXT_COLUMNS = ("sensor", "axis", "status", "note", "evidence", "action", "causes")
+_FORMULA = re.compile(r"^(?='*[=+\-@\t\n])(?![+-]?[\d.]+$)")
+_GUARD = re.compile(r"^'(?='*[=+\-@\t\n])")
+_TEXT_COLUMNS = ("sensor", "axis", "status", "note", "evidence", "action", "causes", "channel")
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
@@ -19,8 +19,13 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
         if column.dtype.kind == "M":
             table[name] = column.dt.round("ms").dt.strftime("%Y-%m-%dT%H:%M:%S.%f").str[:-3] + "Z"
         elif column.dtype.kind == "O":
-            table[name] = [_FORMULA.sub("'", c) if isinstance(c, str) else c for c in column]
+            table[name] = [_as_text(c) if isinstance(c, str) else c for c in column]
     write_text(path, table.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
+
+
+def _as_text(cell: str) -> str:
+    """A carriage return would go unquoted, and start a new row."""
+    return _FORMULA.sub("'", cell.replace("\r", "\n"))
 
 
 def read_table(path: Path) -> pd.DataFrame:

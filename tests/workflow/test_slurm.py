@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import time
 
 import pytest
 
@@ -64,3 +65,21 @@ def test_an_unknown_partition_is_refused_before_any_job(midnight_mine, seisvital
     run = subprocess.run([*seisvitals_run, *options], cwd=midnight_mine, capture_output=True)
     assert run.returncode == 2
     assert b"nowhere. Correct cluster.partition." in run.stderr
+
+
+def test_killing_the_command_cancels_its_queued_jobs(
+    midnight_mine, seisvitals_run, tmp_path, wait_for
+):
+    subprocess.run(["scontrol", "update", "partition=general", "state=down"], check=True)
+    command = [*seisvitals_run, "--out", tmp_path, "--profile", "slurm"]
+    log = tmp_path / "logs" / "snakemake.log"
+    with subprocess.Popen(command, cwd=midnight_mine) as run:
+        wait_for(lambda: log.exists() and log.read_text().count("has been submitted") == 2, run)
+        time.sleep(1)
+        assert len(queue("pending", "%i")) == 2
+        run.kill()
+    for _ in range(120):
+        if not queue("pending", "%i"):
+            return
+        time.sleep(0.5)
+    pytest.fail("the jobs are still queued")

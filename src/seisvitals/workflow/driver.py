@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from seisvitals.workflow.lock import CANCELLING_S
 from seisvitals.workflow.prepare import cache_variables
 from seisvitals.workflow.profiles import Profile, workflow_root
 from seisvitals.workflow.snakefile import DRIVEN_VARIABLE
@@ -61,8 +62,11 @@ def run_snakemake(
                 if progress.read(lines[-1]):
                     on_progress(progress.doing, progress.done, progress.total)
         except BaseException:
-            process.send_signal(signal.SIGINT if on_cluster else signal.SIGKILL)
-            process.communicate() if on_cluster else process.wait()
+            if on_cluster:
+                process.send_signal(signal.SIGINT)
+                with suppress(subprocess.TimeoutExpired):
+                    process.communicate(timeout=CANCELLING_S)
+            process.kill()
             raise
     return "".join(lines)
 

@@ -23,6 +23,7 @@ from seisvitals.errors import InputError
 from seisvitals.stores.atomic import remove_partials
 
 RUN_VARIABLE = "SEISVITALS_RUN"
+CANCELLING_S = 20.0
 
 _NEAR_POLL_S = 0.05
 _FAR_POLL_S = 5.0  # hundreds of cluster jobs may be asking one file server
@@ -84,11 +85,13 @@ def follow_run(out: Path, *, gently: bool = False) -> None:
                 time.sleep(_NEAR_POLL_S if is_near else _FAR_POLL_S)
             if gently:
                 os.kill(os.getpid(), signal.SIGINT)
-                time.sleep(_PATIENCE_S / 2)
+                time.sleep(CANCELLING_S)
             os._exit(1)
 
     if is_over():
         sys.exit("The run that started this job is over.")
+    if gently:  # a shell starts background commands with this signal ignored
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=watch, daemon=True).start()
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.compiled import compiled
 
 _CERTAIN_SAMPLES = 16
 _CHAIN, _CHAIN_AT_THE_LIMIT = 6, 3
@@ -29,15 +30,27 @@ def clipped_counts(
 def _stops_repeatedly(
     reach: Floats, telling: Flags, flat_tops: Integers, spans_ns: Integers
 ) -> Flags:
-    found = np.zeros(len(reach), bool)
+    """A chain is the records that stop at one value, with none between them that passes it."""
+    chain, previous = _chains(reach)
+    # Records that overlap may hold the very same peak.
+    apart = (previous < 0) | (spans_ns[:, 0] >= spans_ns[previous, 1])
+    least = np.where(reach == reach.max(), _CHAIN_AT_THE_LIMIT, _CHAIN)
+    is_rail = np.bincount(chain, telling & apart)[chain] >= least
+    is_rail |= np.bincount(chain, flat_tops * apart)[chain] >= _CERTAIN_SAMPLES
     values, counts = np.unique(reach[telling], return_counts=True)
-    for value in values[counts >= 2]:
-        hits = np.flatnonzero(reach == value)
-        passed = np.cumsum(reach > value)[hits]
-        for chain in np.split(hits, np.flatnonzero(np.diff(passed)) + 1):
-            least = _CHAIN_AT_THE_LIMIT if value == reach.max() else _CHAIN
-            # Records that overlap may hold the very same peak.
-            apart = chain[np.append(True, spans_ns[chain[1:], 0] >= spans_ns[chain[:-1], 1])]
-            is_rail = telling[apart].sum() >= least or flat_tops[apart].sum() >= _CERTAIN_SAMPLES
-            found[chain] |= is_rail
-    return found
+    return np.asarray(is_rail & np.isin(reach, values[counts >= 2]))
+
+
+@compiled
+def _chains(reach: Floats) -> tuple[Integers, Integers]:
+    """Each record's chain, named by its first record, and the record before it there, or -1."""
+    chain, previous = np.arange(len(reach)), np.full(len(reach), -1)
+    unpassed, depth = np.empty(len(reach), np.int64), 0
+    for i in range(len(reach)):
+        while depth and reach[unpassed[depth - 1]] < reach[i]:
+            depth -= 1
+        if depth and reach[unpassed[depth - 1]] == reach[i]:
+            previous[i] = unpassed[depth - 1]
+            chain[i] = chain[previous[i]]
+        unpassed[depth], depth = i, depth + 1
+    return chain, previous

@@ -8,11 +8,11 @@ from seisvitals.arrays import Flags, Floats
 def reduced_amplitude(seismograms: list[Floats]) -> float:
     """The peak of the variance-weighted mean of a sensor's filtered axes (eq. 32)."""
     length = min(len(each) for each in seismograms)
-    weights = [float(each @ each) / len(each) - float(each.mean()) ** 2 for each in seismograms]
+    weights = [(each.dot(each) - each.sum() ** 2 / len(each)) / len(each) for each in seismograms]
     if not sum(weights) > 0:
         return 0.0
-    reduced = sum(weight * each[:length] for weight, each in zip(weights, seismograms, strict=True))
-    return float(np.abs(reduced).max() / sum(weights))
+    reduced = np.dot(weights, [each[:length] for each in seismograms])
+    return float(max(reduced.max(), -reduced.min()) / sum(weights))
 
 
 def spheres(amplitudes: Floats, positions_m: Floats, min_sensors: int = 3) -> tuple[Floats, Floats]:

@@ -100,6 +100,7 @@ def verdicts(listed: Iterable[cases.Case], cache: Path, details: bool) -> None:
     table = pd.concat(judged)
     network, table = table[table["sensor"] == ""], table[table["sensor"] != ""]
     faulty, healthy = table[table["cause"] != ""], table[table["cause"] == ""]
+    shared = network[network["cause"] != ""]
     in_healthy_networks = healthy[~healthy["case"].isin(faulty["case"])]
     print(f"  days                                   {len(judged)}")
     print(f"  right cause, as a fault                {share(faulty['right'])}")
@@ -110,9 +111,7 @@ def verdicts(listed: Iterable[cases.Case], cache: Path, details: bool) -> None:
     print(f"  healthy sensors given any finding      {share(healthy['any'])}")
     print(f"  faulty in the lowest places by s       {share(faulty['lowest_s'])}")
     print(f"    by s_published                       {share(faulty['lowest_s_published'])}")
-    print(
-        f"  network faults named                   {share(network['right'][network['cause'] != ''])}"
-    )
+    print(f"  network faults named                   {share(shared['right'])}")
     print(
         f"  network findings with none planted     {share(network['any'][network['cause'] == ''])}"
     )

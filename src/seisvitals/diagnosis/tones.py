@@ -19,6 +19,7 @@ from seisvitals.spectra.spectrum import Spectra, Spectrum
 SERIOUS_SHARE = 0.3
 """Lines that hold this share of the noise raise the smallest detectable amplitude by a fifth."""
 _NOTABLE_SHARE = 0.1
+_COMB_CREDIT_DB = 4.0  # many teeth are plainer than one line of their height
 _REFERENCE_RESOLUTION_HZ = 0.5
 _SERIOUS_ABOVE_LIMIT_DB = 15.0
 _NETWORK_SHARE = 0.6
@@ -98,11 +99,12 @@ def _tones(day: Day, axis: int, dead: Spans) -> Iterator[_Tone]:
         ratio = float(np.median(ratios[active])) if active.any() else 0.0
         share = ratio / (1 + ratio)
         over_limit_db = lines[0].height_db - day.criteria.line_db if lines else -np.inf
+        comb_hz = then.comb_hz if cause == "machine_noise" else np.nan
         if share >= _NOTABLE_SHARE:  # the same tone stands lower in a coarser spectrum
             over_limit_db += 10 * np.log10(
                 max(spectrum.resolution_hz / _REFERENCE_RESOLUTION_HZ, 1)
             )
-        if over_limit_db < 0 or not active.any():
+        if over_limit_db + _COMB_CREDIT_DB * np.isfinite(comb_hz) < 0 or not active.any():
             continue
         spans = day.spans_of(active[live], spectra.spans_ns[live])
         is_loud = share >= SERIOUS_SHARE or (
@@ -110,7 +112,6 @@ def _tones(day: Day, axis: int, dead: Spans) -> Iterator[_Tone]:
         )
         is_lasting = day.share_of_duty(axis, spans) >= day.criteria.lost_share
         is_proven = (spectrum.averages >= 2 or share > 0.9) and sp.total_s(spans) >= SHORTEST_S
-        comb_hz = then.comb_hz if cause == "machine_noise" else np.nan
         evidence = f"{describe_lines(lines, comb_hz)}, with {percent(share)} of the noise power."
         grade = severity(is_loud and is_lasting and is_proven)
         finding = day.finding(axis, cause, grade, spans, evidence)

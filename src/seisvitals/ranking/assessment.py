@@ -164,12 +164,9 @@ def _sensor_row(
 
 def _ranked(table: pd.DataFrame, inspect_share: float) -> pd.DataFrame:
     """Ties go to the sensor with no finding, then to the better proven. Without any s, no ranks."""
+    has_finding = ~table["causes"].isin(["", "unreadable_file"])
     keys = pd.DataFrame(
-        {
-            "s": -table["s"].round(9),
-            "causes": table["causes"] != "",
-            "low": -table["s_low"].round(9),
-        }
+        {"s": -table["s"].round(9), "any": has_finding, "due": -table["events_due"]}
     )
     table = table.loc[keys.sort_values(list(keys), kind="stable").index].reset_index(drop=True)
     ranked = int(table["s"].notna().sum())

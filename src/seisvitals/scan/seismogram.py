@@ -141,11 +141,15 @@ def _measure(
 
 
 def quiet_part(seismogram: Seismogram) -> Floats:
-    """The longer of the noise before the signal and the noise after it."""
+    """The noise before the signal, or else the noise after it."""
     samples, features = seismogram.samples, seismogram.features
     if features.onset < 0:
         return samples
     before = samples[: max(features.onset - len(samples) // 200 - 2, 0)]
     after = samples[features.end :]
-    # A coda fades slowly into the noise, so the tail must be much the longer to be preferred.
-    return np.asarray(after[len(after) // 3 :] if len(after) > 3 * len(before) else before)
+    # A coda fades slowly into the noise, so the tail only stands in for a short lead.
+    return np.asarray(
+        after[len(after) // 3 :]
+        if 3 * len(before) < min(len(after), 1.5 * seismogram.rate_hz)
+        else before
+    )

@@ -8,7 +8,7 @@ from seisvitals.compiled import compiled
 VISIBLE_RATIO = 3.0
 """The least peak STA over the noise at which a record shows a signal."""
 _QUIET_RATIO = 1.8
-_FAR_BELOW = 15.0
+_FAR_BELOW = 12.0
 _FLUTTERS = 16.0
 
 
@@ -45,7 +45,7 @@ def locate_signal(
             break
         before = (sums[earlier] - sums[lead]) / (earlier - lead)
         between = (sums[onset] - sums[earlier]) / (onset - earlier)
-        noise = before if _is_noise(before, earlier - lead, sta, typical) else typical
+        noise = before if _is_noise(before, earlier - lead, sta, min(typical, between)) else typical
         if between < (2 + 2 * sta / (onset - earlier)) * noise:
             break
         onset = earlier
@@ -72,7 +72,10 @@ def _is_noise(lead_power: float, blocks: int, sta: int, typical: float) -> bool:
     """A short lead can be quiet by chance: it is believed only if far below the record's level."""
     if blocks >= 4 * sta:
         return lead_power <= _QUIET_RATIO * typical
-    return 2 * blocks >= sta and _FAR_BELOW * lead_power < typical
+    return (
+        2 * blocks >= sta
+        and (_QUIET_RATIO + _FAR_BELOW * (sta / blocks) ** 2) * lead_power < typical
+    )
 
 
 @compiled

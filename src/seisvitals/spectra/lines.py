@@ -65,7 +65,7 @@ def _is_in_noise(line: Line, noise: Spectrum) -> bool:
     lobe_hz = MAIN_LOBE_BINS * noise.resolution_hz
     around = np.quantile(noise.psd[distances_hz <= 4 * lobe_hz], 0.3)
     excess = np.sum(noise.psd[distances_hz <= lobe_hz] - 1.2 * around) * noise.step_hz
-    return bool(excess >= line.power / 4)
+    return bool(excess >= line.power / 4 * noise.averages / (noise.averages + 3))
 
 
 def find_comb(lines: list[Line], seeds: list[Line], resolution_hz: float) -> tuple[float, Flags]:

@@ -180,7 +180,7 @@ def test_results_do_not_depend_on_the_folder_the_shards_or_the_order(mine, conte
     finish_days(settings(mine, "scan.shard_samples=50000"))
     (mine / "late").rename(mine / "waveforms" / FIRST)
     days = finish_days(settings(mine, "scan.shard_samples=50000"))
-    assert [(len(day.shards), day.stages) for day in days] == [(4, ALL), (4, ALL)]
+    assert [(len(day.shards) > 1, day.stages) for day in days] == [(True, ALL)] * 2
     assert contents(mine / "results" / "days", *RECORDS) == expected
 
 

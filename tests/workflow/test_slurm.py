@@ -8,8 +8,10 @@ import time
 
 import pytest
 
+from seisvitals.planning.shards import shard_count
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
+from seisvitals.stores.atomic import read_json
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("SEISVITALS_TEST_SLURM"), reason="needs root and Slurm: run .ci/slurm"
@@ -32,14 +34,17 @@ def test_a_cancelled_job_is_retried_with_more_and_the_results_equal_a_local_run(
     mine = Mine(sensors=4, days=3, duration_s=120, rates_hz=(250,), events_per_h=600, corner_hz=50)
     simulate(mine, tmp_path)
     for file in tmp_path.glob("waveforms/*/*/S0[12]/*/*.06[23]"):
-        file.unlink()  # the first day now has two shards, and the others one
+        file.unlink()
     local = rank(tmp_path / "waveforms", tmp_path / "sensors.csv")
+    samples = [sum(shard["samples"] for shard in read_json(day.plan)["shards"]) for day in local]
+    sizes = range(10_000, 10**8, 10_000)
+    size = next(size for size in sizes if [shard_count(n, size) for n in samples] == [2, 1, 1])
     profile = shutil.copytree(checkout / "workflow" / "profiles" / "slurm", tmp_path / "quick")
     text, count = re.subn(r"(checks:) 10", r"\1 2", (profile / "config.yaml").read_text())
     assert count == 1
     (profile / "config.yaml").write_text(f"{text}seconds-between-status-checks: 2\n")
     options = ["--from", "2024-03-01", "--to", "2024-03-03", "--profile", profile]
-    options += ["--set", "cluster.partition=seismic", "--set", "scan.shard_samples=1200000"]
+    options += ["--set", "cluster.partition=seismic", "--set", f"scan.shard_samples={size}"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
     with subprocess.Popen([*seisvitals_run, *options], cwd=tmp_path, **pipes) as run:
         try:
@@ -76,8 +81,9 @@ def test_killing_the_command_cancels_its_queued_jobs(
     with subprocess.Popen(command, cwd=midnight_mine) as run:
         wait_for(lambda: log.exists() and log.read_text().count("has been submitted") == 2, run)
         time.sleep(1)
-        assert len(queue("pending", "%i")) == 2
+        queued = queue("pending", "%i")
         run.kill()
+    assert len(queued) == 2
     for _ in range(120):
         if not queue("pending", "%i"):
             return

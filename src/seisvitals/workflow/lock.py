@@ -84,6 +84,8 @@ def follow_run(out: Path, *, gently: bool = False) -> None:
             while not is_over():
                 time.sleep(_NEAR_POLL_S if is_near else _FAR_POLL_S)
             if gently:
+                for stream in (1, 2):  # nobody reads them now, and a broken pipe would end it early
+                    os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
                 os.kill(os.getpid(), signal.SIGINT)
                 time.sleep(CANCELLING_S)
             os._exit(1)

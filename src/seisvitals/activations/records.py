@@ -11,6 +11,7 @@ from seisvitals.spectra.spectrum import Spectra
 
 # Coarser than this, a background cannot part the supply's harmonics from their surroundings.
 _COARSE_HZ = 3.0
+_FEW_AVERAGES = 4
 _MOST_RECORDS = 300
 
 
@@ -72,9 +73,11 @@ def steady_spectra(records: Records, axis: int) -> Spectra | None:
     the whole records, events and all, show the lines better.
     """
     background = records.background(axis)
-    if records.continuous or (background and background.resolution_hz <= _COARSE_HZ):
+    if records.continuous or not background:
+        return background
+    if background.resolution_hz <= _COARSE_HZ and background.averages.sum() >= _FEW_AVERAGES:
         return background
     whole = record_spectra(records, rows_of_axis(records.seismograms, axis))
-    if whole and background and 1.5 * whole.resolution_hz < background.resolution_hz:
+    if whole and 1.5 * whole.resolution_hz < background.resolution_hz:
         return replace(whole, noise=background.mean())
     return background

@@ -59,6 +59,8 @@ def high_floors(
         if worst is None or worst.excess < min(limit, WARNING_SHARE):
             continue
         cause, where = "high_noise_floor", ""
+        if (weaker_db := worst.reference.gain_db - gain_db[axis]) >= _GAIN_SCATTER_DB:
+            where = f", while its events are {weaker_db:.0f} dB weaker"
         if band := _lone_band(floors.usual(axis, worst.windows), worst.reference.most_floor):
             cause, where = (
                 "machine_noise",

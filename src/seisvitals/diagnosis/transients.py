@@ -11,12 +11,14 @@ from seisvitals.arrays import Flags, Integers
 from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, count_of, duration, severity
 from seisvitals.diagnosis.tones import describe_lines, lines_in
+from seisvitals.scan.tuning import tune
 from seisvitals.spans import Spans
 
 _FEW, _MANY = 3, 20
 _FREQUENT_PER_H, _FEWEST_FREQUENT = 40.0, 8
 _OVER_TYPICAL = 5
 _LINE_SHARE = 0.3
+_SPIKE_WIDTH = 0.2
 _BEHIND_DB, _CLEAR_DB = 6.0, 9.0
 
 
@@ -148,8 +150,12 @@ def _burst_finding(day: Day, axis: int, rows: Integers) -> Finding:
             first + np.searchsorted(sums, [0.1 * sums[-1], 0.9 * sums[-1]])
         ) * spectrum.step_hz
         shape = f"Most of their power is between {low:.0f} and {high:.0f} Hz"
+        # A spike that came in before the anti-alias filter rings, but is still brief and wide.
+        rate_hz = spectrum.rate_hz
+        if 0 < sustain_s < 1.5 * tune(rate_hz).sta_s and high - low > _SPIKE_WIDTH * rate_hz:
+            cause = "spikes"
     spans = day.spans_of_rows(rows)
-    heard = f"{count_of(len(rows), 'burst')} in {duration(sp.total_s(spans))}"
+    heard = f"{count_of(len(rows), 'ringing spike' if cause == 'spikes' else 'burst')} in {duration(sp.total_s(spans))}"
     evidence = f"{heard} that no neighbour saw. {shape}."
     return day.finding(
         axis, cause, severity(_is_serious(day, axis, len(rows))), spans, evidence, rows

@@ -9,7 +9,7 @@ VISIBLE_RATIO = 3.0
 """The least peak STA over the noise at which a record shows a signal."""
 _QUIET_RATIO = 1.8
 _FAR_BELOW = 12.0
-_FLUTTERS = 16.0
+_FLUTTERS = 4.3
 
 
 @compiled
@@ -51,8 +51,10 @@ def locate_signal(
         onset = earlier
     before = sums[onset] / max(onset, 1)
     noise = before if _is_noise(before, onset, sta, typical) else typical
-    # Noise in a narrow band flutters, and reaches a high STA by itself.
-    flutter = 1 + _FLUTTERS * (1 - quartile / typical)
+    # Noise in a narrow band flutters, and reaches a high STA by itself, given enough tries.
+    flutter = 1 + _FLUTTERS * np.log1p(max(min(stop, size) - first, 0) / sta) * (
+        1 - quartile / typical
+    )
     if not peak > max(VISIBLE_RATIO, flutter) * noise:
         return min(typical, sums[size] / size), peak, 0.0, -1, peak_at, size // 2, size
 

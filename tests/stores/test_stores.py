@@ -1,3 +1,4 @@
+import io
 import json
 
 import numpy as np
@@ -34,7 +35,8 @@ def ragged(tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     rows = [rng.normal(size=size).astype("f4") for size in (0, 1, 63, 64, 2000, 0, 129, 1500)]
     with writing_store(tmp_path / "a.zarr", {}) as store:
-        store.flat("values", "f4", sum(map(len, rows)), rows, "1", "some rows")
+        fill = io.BytesIO(np.concatenate(rows)).readinto
+        store.flat("values", "f4", sum(map(len, rows)), fill, "1", "some rows")
         store.columns("row", {"size": ([len(row) for row in rows], "1", "their sizes")})
     return tmp_path / "a.zarr", rows
 

@@ -11,6 +11,7 @@ import xxhash
 
 from seisvitals.activations.records import Records, steady_spectra
 from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.collector import seldom_collecting
 from seisvitals.events.sphere import reduced_amplitude
 from seisvitals.noise.enm import enm
 from seisvitals.noise.hfnr import hfnr, own_cutoff_hz
@@ -57,6 +58,7 @@ class Method:
         )
 
 
+@seldom_collecting()
 def measure(records: Records, seismograms: pd.DataFrame, method: Method) -> pd.DataFrame:
     """`enm`, `hfnr` and `snr` of each seismogram, and its activation's reduced `amplitude`.
 

@@ -44,10 +44,10 @@ def enm(
         with np.errstate(invalid="ignore"):
             shares = on_lines / rows[:, first:stop].sum(axis=1)
     else:
-        # Steps that move the last harmonic by a bin. The nominal frequency comes first.
+        # Steps that move the last harmonic by a bin.
         steps = min(int(np.ceil(drift_hz * numbers[-1] / step_hz)), 100)
-        offsets = np.linspace(-drift_hz, drift_hz, 2 * steps + 1) if steps else np.zeros(1)
-        spacings = spacing + offsets[np.argsort(np.abs(offsets), kind="stable")] / step_hz
+        drift = drift_hz / step_hz / max(steps, 1)
+        spacings = spacing + drift * np.arange(-steps, steps + 1)
         shares = _line_shares(rows, first, stop, numbers, spacings, lobe)
     return np.reshape(100 * np.clip(shares, 0, 1), np.shape(psd)[:-1])
 
@@ -56,7 +56,8 @@ def enm(
 def _line_shares(
     rows: Floats, first: int, stop: int, numbers: Floats, spacings: Floats, lobe: float
 ) -> Floats:
-    flank = min(2 * lobe, spacings[0] / 2 - lobe)
+    middle = len(spacings) // 2  # the nominal frequency
+    flank = min(2 * lobe, spacings[middle] / 2 - lobe)
     edges = np.empty((len(spacings), len(numbers), 4), np.int64)
     for i in range(len(spacings)):
         for j in range(len(numbers)):
@@ -66,8 +67,10 @@ def _line_shares(
     shares = np.empty(len(rows))
     sums = np.zeros(stop + 1)
     for row in range(len(rows)):
-        for k in range(first, stop):
-            sums[k + 1] = sums[k] + rows[row, k]
+        total, band, running = 0.0, rows[row, first:stop], sums[first + 1 :]
+        for k in range(len(band)):
+            total += band[k]
+            running[k] = total
         best, nominal, variance = -np.inf, 0.0, 0.0
         for i in range(len(spacings)):
             excess = 0.0
@@ -77,9 +80,9 @@ def _line_shares(
                 beside = (sums[b] - sums[a] + sums[d] - sums[c]) / max(b - a + d - c, 1) * (c - b)
                 # A foreign tone beside a harmonic must not cancel the hum on the others.
                 excess += inside - min(beside, 3 * inside)
-                if i == 0:
+                if i == middle:
                     variance += 3 * min(beside, inside) ** 2 / max(c - b, 1)
-            nominal, best = excess if i == 0 else nominal, max(best, excess)
+            nominal, best = excess if i == middle else nominal, max(best, excess)
         # The best of many tries on noise alone is above zero, so a drift has to earn its place.
         drifted = best - nominal > 3 * np.sqrt(variance)
         shares[row] = (best if drifted else nominal) / sums[stop] if sums[stop] > 0 else np.nan

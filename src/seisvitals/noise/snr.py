@@ -10,7 +10,7 @@ from seisvitals.compiled import compiled
 MAD_TO_SIGMA = 1.4826
 DRAW_POINTS = 139
 DRAWS = 200
-_FEW = 64
+_FEW, _STRETCH = 16, 64
 _MOST_HALVINGS = 40
 
 
@@ -58,14 +58,17 @@ def _near_the_median(values: Floats) -> tuple[Floats, int]:
             low, below, pivot = pivot, count, pivot + step
         elif count > size // 2:
             high, within, pivot = pivot, count, pivot - step
-        else:  # it parts the two middle values
-            pivot += step / 2
-        if within - below <= _FEW:
+        # A pivot that parts the two middle values can narrow nothing.
+        if within - below <= _FEW or 2 * count == size:
             break
     near, found = np.empty(size + 1), 0
-    for i in range(size):
-        near[found] = values[i]
-        found += (not values[i] < low) & (not values[i] >= high)
+    for first in range(0, size, _STRETCH):
+        stretch, count = values[first : first + _STRETCH], 0
+        for i in range(len(stretch)):
+            count += (not stretch[i] < low) & (not stretch[i] >= high)
+        for i in range(len(stretch) if count else 0):
+            near[found] = stretch[i]
+            found += (not stretch[i] < low) & (not stretch[i] >= high)
     return near[:found], below
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from seisvitals.arrays import Floats
+from seisvitals.compiled import compiled
 
 _NUTTALL = (0.3635819, -0.4891775, 0.1365995, -0.0106411)
 # A tone keeps 99.9% of its power within this many bins of its frequency.
@@ -25,11 +26,34 @@ def nuttall(length: int) -> Floats:
 def periodogram(samples: Floats, rate_hz: float, padded_length: int | None = None) -> Floats:
     """One-sided density in units²/Hz along the last axis, after taking off the mean."""
     length = samples.shape[-1]
-    windowed = samples - samples.sum(axis=-1, keepdims=True, dtype=np.float64) / length
-    windowed *= nuttall(length)
-    parts = np.ascontiguousarray(fft.rfft(windowed, padded_length)).view(np.float64)
-    parts *= parts
-    return one_sided(parts[..., ::2] + parts[..., 1::2], rate_hz, padded_length or length)
+    rows = np.ascontiguousarray(samples, np.float64).reshape(-1, length)
+    spectra = fft.rfft(_windowed(rows, nuttall(length)), padded_length)
+    power = _squared(spectra.view(np.float64)).reshape(*samples.shape[:-1], spectra.shape[1])
+    return one_sided(power, rate_hz, padded_length or length)
+
+
+@compiled
+def _windowed(rows: Floats, window: Floats) -> Floats:
+    windowed = np.empty(rows.shape)
+    for k in range(len(rows)):
+        row, target, mean = rows[k], windowed[k], 0.0
+        for i in range(len(row)):
+            mean += row[i]
+        mean /= len(row)
+        for i in range(len(row)):
+            target[i] = (row[i] - mean) * window[i]
+    return windowed
+
+
+@compiled
+def _squared(pairs: Floats) -> Floats:
+    """The squared moduli, from rows of real and imaginary parts in turn."""
+    power = np.empty((len(pairs), pairs.shape[1] // 2))
+    for k in range(len(pairs)):
+        row, target = pairs[k], power[k]
+        for i in range(len(target)):
+            target[i] = row[2 * i] * row[2 * i] + row[2 * i + 1] * row[2 * i + 1]
+    return power
 
 
 def one_sided(power: Floats, rate_hz: float, length: int) -> Floats:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import OrderedDict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -46,22 +46,16 @@ class StoreWriter:
         name: str,
         dtype: DTypeLike,
         size: int,
-        rows: Iterable[NDArray[Any]],
+        fill: Callable[[NDArray[Any]], object],
         units: str,
         meaning: str,
     ) -> None:
-        """Write rows end to end, holding one shard in memory at a time."""
+        """Write one shard at a time. `fill` puts the next values into the array that it gets."""
         array = self._create(name, f"{name}_value", size, dtype, units, meaning, sharded=True)
         buffer = np.empty(min(size, _SHARD), dtype)
-        written = filled = 0
-        for row in rows:
-            while len(row):
-                taken = min(len(row), len(buffer) - filled)
-                buffer[filled : filled + taken], row = row[:taken], row[taken:]
-                filled += taken
-                if filled == len(buffer) or written + filled == size:
-                    array[written : written + filled] = buffer[:filled]
-                    written, filled = written + filled, 0
+        for first in range(0, size, _SHARD):
+            fill(values := buffer[: size - first])
+            array[first : first + len(values)] = values
 
     def _create(
         self,

@@ -1,8 +1,8 @@
 """Joining the shards into the day's stores, in an order that does not depend on the sharding."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from seisvitals.errors import InputError
 from seisvitals.stores.arrays import TIME_UNITS, StoreWriter, writing_store
 from seisvitals.stores.atomic import replacing, write_json
 from seisvitals.stores.paths import DayPaths
@@ -35,8 +36,9 @@ def gather(paths: DayPaths, shards: Sequence[Path], facts: dict[str, Any]) -> No
     def copy(store: StoreWriter, table: str, name: str, units: str, meaning: str) -> None:
         rows = tables[table]
         sizes = rows[f"{name}_size"].to_numpy()
-        source = _rows(shards, name, rows["shard"].tolist(), rows[f"{name}_offset"].tolist(), sizes)
-        store.flat(name, FLAT_TYPES[name], int(sizes.sum()), source, units, meaning)
+        places = np.column_stack([rows["shard"], rows[f"{name}_offset"], sizes])
+        with _filling(shards, name, places) as fill:
+            store.flat(name, FLAT_TYPES[name], int(sizes.sum()), fill, units, meaning)
         rows[f"{name}_offset"] = np.cumsum(sizes) - sizes
 
     with writing_store(paths / "psd.zarr", {"day": paths.day, "window": "nuttall"}) as store:
@@ -62,15 +64,28 @@ def _joined(shards: Sequence[Path], name: str) -> pd.DataFrame:
     return table.sort_values(_ORDER[name], kind="stable", ignore_index=True)
 
 
-def _rows(
-    shards: Sequence[Path], name: str, which: list[int], offsets: list[int], sizes: NDArray[Any]
-) -> Iterator[NDArray[Any]]:
-    dtype = np.dtype(FLAT_TYPES[name])
+@contextmanager
+def _filling(
+    shards: Sequence[Path], name: str, places: NDArray[Any]
+) -> Iterator[Callable[[NDArray[Any]], None]]:
+    """Reads rows, each a (shard, offset, size), end to end into the arrays that it is handed."""
+    width = np.dtype(FLAT_TYPES[name]).itemsize
+    waiting = zip(*(places * [1, width, width]).T.tolist(), strict=True)
+    shard = offset = left = 0
+
+    def fill(values: NDArray[Any]) -> None:
+        nonlocal shard, offset, left
+        room = values.data.cast("B")
+        while len(room):
+            while not left:
+                shard, offset, left = next(waiting)
+            if not (read := os.preadv(files[shard], [room[:left]], offset)):
+                raise InputError(f"{shards[shard]}: it is cut short. Delete it and run again.")
+            room, offset, left = room[read:], offset + read, left - read
+
     with ExitStack() as stack:
-        files = [stack.enter_context((shard / name).open("rb")).fileno() for shard in shards]
-        for shard, offset, size in zip(which, offsets, sizes.tolist(), strict=True):
-            raw = os.pread(files[shard], size * dtype.itemsize, offset * dtype.itemsize)
-            yield np.frombuffer(raw, dtype, size)
+        files = [stack.enter_context((each / name).open("rb")).fileno() for each in shards]
+        yield fill
 
 
 def _describe_psds(

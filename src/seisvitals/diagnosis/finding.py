@@ -10,6 +10,7 @@ from seisvitals.arrays import Integers
 from seisvitals.spans import Spans
 
 Severity = Literal["warning", "fault"]
+NO_ROWS: Integers = np.empty(0, np.int64)
 SHORTEST_S = 30.0
 """Less data than this, such as one event, proves no steady fault."""
 
@@ -64,6 +65,10 @@ class Finding:
     @property
     def is_steady_fault(self) -> bool:
         return self.severity == "fault" and self.seismograms is None
+
+    @property
+    def drowns_the_network(self) -> bool:
+        return self.cause == "network_noise" and self.seismograms is None
 
     def share_within(self, others: Spans) -> float:
         return sp.total_s(sp.intersection(self.spans, others)) / max(sp.total_s(self.spans), 1e-9)

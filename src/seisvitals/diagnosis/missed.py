@@ -9,7 +9,7 @@ from seisvitals import spans as sp
 from seisvitals.arrays import Flags
 from seisvitals.diagnosis.availability import FEWEST_EVENTS
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, count_of, duration, severity
+from seisvitals.diagnosis.finding import NO_ROWS, Finding, count_of, duration, severity
 from seisvitals.events.expectation import SURE
 from seisvitals.spans import Spans
 
@@ -59,7 +59,7 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
                 f"It missed {misses:,} of {count_of(count, 'event')} that were near and large"
                 f" enough; a working sensor misses under {100 * (1 - SURE):.0f}% of those."
             )
-            yield Finding(name, "", "missed_events", grade, spans, evidence, np.empty(0, int))
+            yield Finding(name, "", "missed_events", grade, spans, evidence, NO_ROWS)
 
 
 def _worst_run(missed: Flags, share: float) -> Flags:

@@ -1,7 +1,7 @@
 """Steady lines in an axis's spectrum: mains hum, and the tones and combs of machines."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from seisvitals.activations.indicators import Method
 from seisvitals.activations.records import steady_spectra
 from seisvitals.arrays import Floats
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import SHORTEST_S, Finding, percent, severity
+from seisvitals.diagnosis.finding import NO_ROWS, SHORTEST_S, Finding, percent, severity
 from seisvitals.noise.mains import SortedLines, sort_lines
 from seisvitals.spans import Spans
 from seisvitals.spectra.lines import Line, find_lines, floor_of
@@ -26,41 +26,61 @@ _NETWORK_SHARE = 0.6
 _STANDS_OUT_DB = 10.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Tone:
-    axis: int
-    cause: str
+    finding: Finding
     strength_db: float
     """The lines' power over the rest of the noise."""
-    finding: Finding
+    frequencies_hz: Floats
+    """Of the highest lines."""
 
 
 def steady_tones(day: Day, dead: list[Spans]) -> Iterator[Finding]:
+    """What most sensors share is one finding, unless it is much worse on one of them."""
     tones = [tone for axis in day.records.axes.index for tone in _tones(day, axis, dead[axis])]
     recording = len(np.unique(day.sensor_of_axis))
     for cause in ("mains_hum", "machine_noise"):
-        alike = [tone for tone in tones if tone.cause == cause]
-        strengths: dict[str, float] = {}
-        for tone in alike:
-            strengths[tone.finding.sensor] = max(
-                tone.strength_db, strengths.get(tone.finding.sensor, -99)
-            )
-        if len(strengths) >= max(_NETWORK_SHARE * recording, 4):
-            typical = sorted(alike, key=lambda tone: tone.strength_db)[len(alike) // 2]
-            what = "Mains hum" if cause == "mains_hum" else "Machine noise"
-            evidence = (
-                f"{what} is on {len(strengths)} of {recording} sensors."
-                f" Typical is {typical.finding.sensor}: {typical.finding.evidence}"
-            )
-            advice = (
-                "Look for a source that the sensors share: the earthing, a supply or a main fan."
-            )
-            found = typical.finding
-            yield Finding(
-                "", "", "network_noise", found.severity, found.spans, evidence, advice=advice
-            )
-            alike = [t for t in alike if t.strength_db >= typical.strength_db + _STANDS_OUT_DB]
+        alike = [tone for tone in tones if tone.finding.cause == cause]
+        shared = alike if cause == "mains_hum" else _of_one_machine(alike)
+        sensors = len({tone.finding.sensor for tone in shared})
+        if sensors >= max(_NETWORK_SHARE * recording, 4):
+            typical = sorted(shared, key=lambda tone: tone.strength_db)[len(shared) // 2]
+            yield _of_the_network(typical.finding, f"{sensors} of {recording}")
+            margin_db = _STANDS_OUT_DB if typical.finding.severity == "fault" else 0
+            alike = [
+                tone
+                for tone in alike
+                if tone not in shared
+                or (
+                    tone.finding.severity == "fault"
+                    and tone.strength_db >= typical.strength_db + margin_db
+                )
+            ]
         yield from (tone.finding for tone in alike)
+
+
+def _of_one_machine(tones: list[_Tone]) -> list[_Tone]:
+    """The most tones whose lines include one frequency."""
+
+    def having(hz: float) -> list[_Tone]:
+        return [
+            tone for tone in tones if np.abs(tone.frequencies_hz - hz).min() <= 0.005 * hz + 0.3
+        ]
+
+    return max((having(tone.frequencies_hz[0]) for tone in tones[:50]), key=len, default=[])
+
+
+def _of_the_network(typical: Finding, extent: str) -> Finding:
+    what = "Mains hum" if typical.cause == "mains_hum" else "One machine's noise"
+    return replace(
+        typical,
+        sensor="",
+        axis="",
+        cause="network_noise",
+        evidence=f"{what} is on {extent} sensors. Typical is {typical.sensor}: {typical.evidence}",
+        seismograms=NO_ROWS,  # a line does not drown the records, so it excuses nothing
+        advice="Look for a source that the sensors share: the earthing, a supply or a main fan.",
+    )
 
 
 def lines_in(spectrum: Spectrum, method: Method) -> SortedLines:
@@ -100,7 +120,8 @@ def _tones(day: Day, axis: int, dead: Spans) -> Iterator[_Tone]:
         share = ratio / (1 + ratio)
         over_limit_db = lines[0].height_db - day.criteria.line_db if lines else -np.inf
         comb_hz = then.comb_hz if cause == "machine_noise" else np.nan
-        if share >= _NOTABLE_SHARE:  # the same tone stands lower in a coarser spectrum
+        # The same tone stands lower in a coarser spectrum.
+        if share >= _NOTABLE_SHARE and spectrum.averages >= 3:
             over_limit_db += 10 * np.log10(
                 max(spectrum.resolution_hz / _REFERENCE_RESOLUTION_HZ, 1)
             )
@@ -115,7 +136,8 @@ def _tones(day: Day, axis: int, dead: Spans) -> Iterator[_Tone]:
         evidence = f"{describe_lines(lines, comb_hz)}, with {percent(share)} of the noise power."
         grade = severity(is_loud and is_lasting and is_proven)
         finding = day.finding(axis, cause, grade, spans, evidence)
-        yield _Tone(axis, cause, 10 * np.log10(max(ratio, 1e-9)), finding)
+        highest_hz = np.array([line.frequency_hz for line in lines[:3]])
+        yield _Tone(finding, 10 * np.log10(max(ratio, 1e-9)), highest_hz)
 
 
 def _line_to_rest(spectra: Spectra, lines: list[Line], every_line: list[Line]) -> Floats:

@@ -24,7 +24,6 @@ _CAUSED_BY = {
     "clipping": ("dead_axis",),
     "false_triggers": ("gaps", "spikes", "mains_hum", "machine_noise"),
 }
-_LIKE_BURSTS = ("gaps", "network_noise")
 
 
 def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
@@ -43,7 +42,11 @@ def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
     findings += [*weak, *high_floors(day, floors, gains, spans_by_axis(day, weak), is_deaf)]
 
     # A piece of a record, or one drowned in a steady noise, also looks like a burst.
-    noisy = [each for each in findings if each.is_steady_fault or each.cause in _LIKE_BURSTS]
+    noisy = [
+        each
+        for each in findings
+        if each.is_steady_fault or each.drowns_the_network or each.cause == "gaps"
+    ]
     findings += transients.bursts(day, spans_by_axis(day, noisy))
     findings = _root_causes(findings)
     return findings + _unexplained_misses(day, findings)
@@ -53,7 +56,8 @@ def _unexplained_misses(day: Day, findings: list[Finding]) -> list[Finding]:
     deafening = [
         each
         for each in findings
-        if (each.severity == "fault" and each.cause != "clipping") or each.sensor == ""
+        if (each.sensor and each.severity == "fault" and each.cause != "clipping")
+        or each.drowns_the_network
     ]
     return list(missed_events(day, spans_by_axis(day, deafening)))
 

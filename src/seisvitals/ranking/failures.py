@@ -28,7 +28,7 @@ def own_failures(day: Day, findings: list[Finding]) -> dict[str, Flags]:
     So it counts if no neighbour saw anything then, or if that noise was found on that axis.
     """
     column = day.column
-    shared = [each for each in findings if each.cause == "network_noise"]
+    shared = [each for each in findings if each.drowns_the_network]
     counts = column["counted"] & ~_within(day, spans_by_axis(day, shared))
     is_spike = column["peak_is_spike"]
     # A quiet axis of an activation that another axis recorded well has done nothing wrong.

@@ -68,6 +68,7 @@ class SampleReader:
         while self._streams:
             self._streams.popitem()[1].close()
         self._chunks.clear()
+        self._cached_bytes = 0
 
     def _fill_from_spares(self, run: Run, first: int, samples: NDArray[np.float64]) -> None:
         """A gap that one file fills with zeros or NaN may have been sent again in another."""

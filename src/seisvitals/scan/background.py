@@ -58,8 +58,7 @@ class Background:
         batch = _new_batch(self.length)
         for first in range(0, len(starts), len(batch)):
             chosen = starts[first : first + len(batch)]
-            for start, target in zip(chosen.tolist(), batch, strict=False):
-                _taper(samples, start, nuttall(self.length), typical, target)
+            _taper_each(samples, chosen, nuttall(self.length), typical, batch)
             _add_power(_transform(batch[: len(chosen)]), typical * self.length, power)
 
     def sum_for(self, octave: int, segments: int, size: int) -> Floats:
@@ -136,7 +135,17 @@ def _taper(samples: Floats, start: int, window: Floats, level: float, target: Fl
     mean /= len(segment)
     for i in range(len(segment)):
         target[i] = (segment[i] - mean) * window[i] * gain
-    target[len(segment) :] = 0
+    padding = target[len(segment) :]
+    for i in range(len(padding)):
+        padding[i] = 0
+
+
+@compiled
+def _taper_each(
+    samples: Floats, starts: Integers, window: Floats, level: float, batch: Floats
+) -> None:
+    for row in range(len(starts)):
+        _taper(samples, starts[row], window, level, batch[row])
 
 
 @compiled

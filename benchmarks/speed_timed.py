@@ -1,0 +1,56 @@
+"""Work that is timed inside its own process, without the start: `speed_timed.py WORK MINE...`.
+
+For each mine it prints the samples, if it counts them, and the processor's seconds.
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from speed_archives import waveform_files
+
+# ObsPy's default hour takes gigabytes at 2 kHz. The overlap is its default.
+_PPSD_SEGMENT_S = 600.0
+_PPSD_SAMPLES = 30_000_000
+
+
+def read(mine: Path) -> int:
+    import obspy
+
+    return sum(len(trace) for path in waveform_files(mine) for trace in obspy.read(path))
+
+
+def ppsd(mine: Path) -> int:
+    """Reading and PPSD, on as many files as make a fair sample."""
+    import obspy
+    from obspy.signal import PPSD
+
+    flat = {"gain": 1.0, "sensitivity": 1.0, "poles": [], "zeros": []}
+    samples = 0
+    for path in waveform_files(mine):
+        stream = obspy.read(path)
+        segment_s = min(_PPSD_SEGMENT_S, len(stream[0]) * stream[0].stats.delta // 2)
+        if not PPSD(stream[0].stats, flat, ppsd_length=segment_s).add(stream):
+            sys.exit(f"PPSD took nothing from {path}")
+        samples += sum(map(len, stream))
+        if samples >= _PPSD_SAMPLES:
+            break
+    return samples
+
+
+def stages(mine: Path) -> int:
+    from seisvitals.settings.loading import load_settings
+    from seisvitals.stages.direct import finish_days
+
+    with tempfile.TemporaryDirectory() as out:
+        inputs = {"archive": mine / "waveforms", "sensors": mine / "sensors.csv"}
+        finish_days(load_settings(**inputs, out=Path(out)))
+    return 0
+
+
+if __name__ == "__main__":
+    work = {"read": read, "ppsd": ppsd, "stages": stages}[sys.argv[1]]
+    for name in sys.argv[2:]:
+        started = time.process_time()
+        print("timed", work(Path(name)), time.process_time() - started)

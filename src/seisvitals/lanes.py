@@ -15,6 +15,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 LANES = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
+_instructions: Any = intrinsic  # callers leave out the first parameter, which its annotations hide
 
 
 class _LanesType(types.Type):
@@ -34,7 +35,7 @@ def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> li
     return [builder.gep(start, [builder.mul(step, step.type(lane))]) for lane in range(LANES)]
 
 
-@intrinsic
+@_instructions
 def load(_: Any, array: Any, first: Any, step: Any) -> Any:
     """Every `step`th value of a contiguous array, from `first`. The bounds are not checked."""
 
@@ -47,7 +48,7 @@ def load(_: Any, array: Any, first: Any, step: Any) -> Any:
     return _LANES(array, types.intp, types.intp), generate
 
 
-@intrinsic
+@_instructions
 def store(_: Any, array: Any, first: Any, step: Any, lanes: Any) -> Any:
     """The reverse of `load`."""
 

@@ -121,7 +121,7 @@ def _filtered(
     from seisvitals.noise.butterworth import band_limited  # loads Numba, which `Method` need not
 
     samples = records.samples(rows)
-    for k in np.flatnonzero(hums):
+    for k in np.flatnonzero(hums).tolist():
         samples[k] = without_mains(samples[k], rates_hz[k], method.mains_hz, method.harmonics)
     sizes = np.array([len(each) for each in samples])
     for (_, rate_hz, cutoff_hz), alike in _alike(sizes, rates_hz, np.nan_to_num(cutoffs_hz)):

@@ -86,7 +86,8 @@ class Benchmark:
         link.symlink_to(new / "waveforms")
         with _scratch() as scratch:
             watching = {"OPEN_LOG": str(scratch / "opened"), "OPEN_LOG_UNDER": "/waveforms/"}
-            watching["PYTHONPATH"] = str(HERE / "open_log")
+            search = filter(None, (str(HERE / "open_log"), os.environ.get("PYTHONPATH")))
+            watching["PYTHONPATH"] = os.pathsep.join(search)
             named = run_seisvitals(mine, out, variables=watching).by_name()
             opened = set((scratch / "opened").read_text().splitlines())
             (scratch / "Snakefile").write_text("rule all:\n    input: []\n")

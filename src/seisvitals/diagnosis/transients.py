@@ -155,8 +155,8 @@ def _burst_finding(day: Day, axis: int, rows: Integers) -> Finding:
         if 0 < sustain_s < 1.5 * tune(rate_hz).sta_s and high - low > _SPIKE_WIDTH * rate_hz:
             cause = "spikes"
     spans = day.spans_of_rows(rows)
-    heard = f"{count_of(len(rows), 'ringing spike' if cause == 'spikes' else 'burst')} in {duration(sp.total_s(spans))}"
-    evidence = f"{heard} that no neighbour saw. {shape}."
+    heard = count_of(len(rows), "ringing spike" if cause == "spikes" else "burst")
+    evidence = f"{heard} in {duration(sp.total_s(spans))} that no neighbour saw. {shape}."
     return day.finding(
         axis, cause, severity(_is_serious(day, axis, len(rows))), spans, evidence, rows
     )

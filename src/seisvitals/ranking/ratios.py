@@ -13,6 +13,8 @@ from seisvitals.events.sphere import missed_inside, published_ratio, spheres
 
 # An axis that shows nothing of an event this far above its siblings' noise is not just side-on.
 _MUTE_DB = 25.0
+# While an axis clips, spikes or has bursts, even a record that looks clean has to be checked.
+_FITFUL_WORTH = 0.5
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ def recorded_events(day: Day, findings: list[Finding], failures: dict[str, Flags
     responses, expectation, column = day.responses, day.expectation, day.column
     faults = [each for each in findings if each.is_steady_fault and each.sensor]
     faulty = spans_by_axis(day, faults)
+    fitful = spans_by_axis(day, [f for f in findings if f.severity == "fault" and f.axis])
     spoiled = (day.clipped > 0) | (column["high"] == column["low"])
     spoiled |= failures["mains"] | failures["machine"] | column["peak_is_spike"]
     for each in findings:
@@ -49,9 +52,9 @@ def recorded_events(day: Day, findings: list[Finding], failures: dict[str, Flags
         due[:, sensor] &= sp.contains(day.on_duty(sensor), responses.time_ns)
         count = len(axes) + bool(absent_axis(list(day.records.axes["axis"][axes])))
         for axis in axes:
-            scores[:, sensor] += (
-                good[:, axis] & ~sp.contains(faulty[axis], responses.time_ns)
-            ) / count
+            worth = np.where(sp.contains(fitful[axis], responses.time_ns), _FITFUL_WORTH, 1.0)
+            worth[sp.contains(faulty[axis], responses.time_ns)] = 0
+            scores[:, sensor] += good[:, axis] * worth / count
             fit_share[sensor] += (1 - day.share_of_duty(axis, faulty[axis])) / count
     return Recorded(due, np.minimum(scores, 1), np.clip(fit_share, 0, 1))
 

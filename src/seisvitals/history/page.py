@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from seisvitals.events.sources import nan_median
+from seisvitals.arrays import nan_median
 from seisvitals.history.decline import DECLINES
 from seisvitals.history.episodes import Episode
 from seisvitals.history.plots import status_grids, trend_plots

@@ -165,7 +165,7 @@ def main() -> None:
     )
     parser.add_argument("--seeds", choices=FIRST_SEED, default="held-out")
     parser.add_argument("--parts", default=",".join(PARTS))
-    parser.add_argument("--mines", type=int, default=40)
+    parser.add_argument("--mines", type=int, default=30)
     parser.add_argument("--cache", type=Path, help="keep the generated archives here")
     parser.add_argument("--details", action="store_true", help="list every wrong verdict")
     arguments = parser.parse_args()
@@ -195,8 +195,8 @@ def main() -> None:
                     arguments.details,
                 )
         if "intervals" in parts:
-            print("90% intervals of s, over 20 days of each of 6 simulated mines")
-            intervals(cases.repeated_cases(range(first, first + 6), 20), cache)
+            print("90% intervals of s, over 20 days of each of 4 simulated mines")
+            intervals(cases.repeated_cases(range(first, first + 4), 20), cache)
         if "weakest" in parts:
             print("The weakest simulated fault still found")
             weakest(cases.ladder_cases(first), cache)

@@ -61,6 +61,9 @@ def _judge(
     if day.share_of_duty(axis, spans) < day.criteria.lost_share:
         return None
     drop_db = -_offset_db(offsets_db[run], seen[run])
+    is_deaf = not day.expectation.seen[events[run], day.sensor_of_axis[axis]].any()
+    if is_deaf and drop_db >= 2 * day.criteria.level_db:
+        return None  # no trace of even such events on any axis: they are missed, not weak
     during = sp.contains(spans, floors.spans_ns.sum(axis=1) // 2)
     quieter_db = -float(nan_median(floors.over_db(axis, reference.least_floor)[during], 0))
     if quieter_db > drop_db / 2 > reference.limit_db / 6:

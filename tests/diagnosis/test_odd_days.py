@@ -13,7 +13,7 @@ RATE, START = 500.0, obspy.UTCDateTime("2024-03-01T08:00:00")
 
 def noise(seconds, seed, events=0):
     samples = np.random.default_rng(seed).normal(0, 20, int(seconds * RATE))
-    pulse = 900 * np.sin(0.8 * np.arange(100)) * np.exp(-np.arange(100) / 25)
+    pulse = 3000 * np.sin(0.8 * np.arange(100)) * np.exp(-np.arange(100) / 25)
     for first in np.linspace(0, len(samples), events + 2)[1:-1].astype(int):
         samples[first : first + 100] += pulse
     return samples.round()

@@ -1,5 +1,6 @@
 """The scan of one shard: the only job that decodes the archive."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
@@ -7,7 +8,10 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from seisvitals.archive.reader import SampleReader
 from seisvitals.archive.runs import Located, Run, join_runs
@@ -60,8 +64,10 @@ def _runs(
     pieces = defaultdict(list)
     columns = ["shard", "axis", *Located._fields]
     for batch in pq.ParquetFile(paths.pieces).iter_batches(columns=columns, use_threads=False):
-        own = batch.column("shard").to_numpy() == shard
-        values = (batch.column(name).to_numpy(zero_copy_only=False)[own] for name in columns[1:])
+        own = _values(batch.column("shard")) == shard
+        if not own.any():
+            continue
+        values = (_values(batch.column(name))[own] for name in columns[1:])
         for axis, *piece in zip(*(each.tolist() for each in values), strict=True):
             pieces[axis].append(Located(*piece))
     sensors: dict[str, dict[int, list[Run]]] = defaultdict(dict)
@@ -72,6 +78,13 @@ def _runs(
         sensors[sensor][axis], overlaps[axis] = join_runs(pieces[axis])
         files_of[sensor].update(piece.file for piece in pieces[axis])
     return sensors, files_of, overlaps
+
+
+def _values(column: Any) -> NDArray[Any]:
+    """Arrow's own `to_numpy` imports pandas, which would add a quarter to the job's start."""
+    if pa.types.is_primitive(column.type):
+        return np.from_dlpack(column)
+    return np.array([sys.intern(name) for name in column.to_pylist()], object)
 
 
 def _sharing_files(files_of: dict[str, set[int]]) -> Iterator[list[str]]:

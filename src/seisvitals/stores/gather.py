@@ -16,7 +16,7 @@ from seisvitals.errors import InputError
 from seisvitals.stores.arrays import TIME_UNITS, StoreWriter, writing_store
 from seisvitals.stores.atomic import replacing, write_json
 from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, SCHEMAS
+from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, ROW_TYPES
 from seisvitals.stores.version import FORMAT_VERSION
 
 PSD_UNITS = "(archive units)^2/Hz"
@@ -30,7 +30,7 @@ _ORDER = {
 
 def gather(paths: DayPaths, shards: Sequence[Path], facts: dict[str, Any]) -> None:
     """`facts` describe the day; among them `axes` holds each axis number's sensor and name."""
-    tables = {name: _joined(shards, name) for name in SCHEMAS}
+    tables = {name: _joined(shards, name) for name in ROW_TYPES}
     names = np.array([[axis["sensor"], axis["axis"]] for axis in facts["axes"]], dtype=object)
 
     def copy(store: StoreWriter, table: str, name: str, units: str, meaning: str) -> None:
@@ -51,17 +51,27 @@ def gather(paths: DayPaths, shards: Sequence[Path], facts: dict[str, Any]) -> No
             meaning = f"each tick's peak STA, then each tick's LTA; {ENVELOPE_MISSING} is missing"
             copy(store, "envelopes", "envelope", f"{ENVELOPE_STEP_DB} dB", meaning)
         for name, table in tables.items():
-            stored = pa.Table.from_pandas(table, SCHEMAS[name], preserve_index=False)
-            path = folder / f"{name}.parquet"
-            pq.write_table(stored.replace_schema_metadata(), path, compression="zstd")
+            row = ROW_TYPES[name]
+            stored = {
+                column: pa.array(table[column].to_numpy(), pa.from_numpy_dtype(row[column]))
+                for column in row.names or ()
+            }
+            pq.write_table(pa.table(stored), folder / f"{name}.parquet", compression="zstd")
         write_json(folder / "facts.json", {"format_version": FORMAT_VERSION, **facts})
 
 
 def _joined(shards: Sequence[Path], name: str) -> pd.DataFrame:
-    parts = [pq.ParquetFile(shard / f"{name}.parquet").read(use_threads=False) for shard in shards]
-    table = pa.concat_tables(parts).to_pandas(use_threads=False)
-    table["shard"] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    return table.sort_values(_ORDER[name], kind="stable", ignore_index=True)
+    parts = [np.fromfile(shard / name, ROW_TYPES[name]) for shard in shards]
+    columns = {
+        column: np.concatenate([part[column] for part in parts])
+        for column in ROW_TYPES[name].names or ()
+    }
+    columns["shard"] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    del parts
+    order = np.lexsort([columns[column] for column in reversed(_ORDER[name])])
+    return pd.DataFrame(
+        {column: columns.pop(column)[order] for column in list(columns)}, copy=False
+    )
 
 
 @contextmanager

@@ -7,8 +7,6 @@ from statistics import median
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from seisvitals.arrays import Floats
@@ -16,7 +14,7 @@ from seisvitals.compiled import compiled
 from seisvitals.scan.seismogram import Seismogram
 from seisvitals.scan.tally import Tally
 from seisvitals.spectra.psd import periodogram
-from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, SCHEMAS
+from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, ROW_TYPES
 
 _BATCH_SAMPLES = 1 << 19
 _BATCH_ROWS = 20_000
@@ -28,13 +26,9 @@ class ShardWriter:
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir()
-        self._flat = {name: (folder / name).open("wb") for name in FLAT_TYPES}
+        self._files = {name: (folder / name).open("wb") for name in (*FLAT_TYPES, *ROW_TYPES)}
         self._sizes = dict.fromkeys(FLAT_TYPES, 0)
-        self._writers = {
-            name: pq.ParquetWriter(folder / f"{name}.parquet", schema)
-            for name, schema in SCHEMAS.items()
-        }
-        self._rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in SCHEMAS}
+        self._rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in ROW_TYPES}
         self._waiting: list[tuple[int, int, Seismogram]] = []
         self._waiting_samples = 0
 
@@ -73,10 +67,9 @@ class ShardWriter:
 
     def close(self) -> None:
         self._write_seismograms()
-        for name, writer in self._writers.items():
+        for name in ROW_TYPES:
             self._write_rows(name)
-            writer.close()
-        for file in self._flat.values():
+        for file in self._files.values():
             file.close()
 
     def _write_seismograms(self) -> None:
@@ -113,7 +106,7 @@ class ShardWriter:
         return places
 
     def _append(self, name: str, values: NDArray[Any]) -> int:
-        self._flat[name].write(values.astype(FLAT_TYPES[name], copy=False).data)
+        self._files[name].write(values.astype(FLAT_TYPES[name], copy=False).data)
         self._sizes[name] += len(values)
         return self._sizes[name] - len(values)
 
@@ -123,10 +116,8 @@ class ShardWriter:
             self._write_rows(table)
 
     def _write_rows(self, table: str) -> None:
-        if rows := self._rows[table]:
-            columns = list(zip(*rows, strict=True))
-            self._writers[table].write_table(pa.table(columns, schema=SCHEMAS[table]))
-            rows.clear()
+        self._files[table].write(np.array(self._rows[table], ROW_TYPES[table]).tobytes())
+        self._rows[table].clear()
 
 
 @compiled

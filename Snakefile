@@ -11,7 +11,7 @@ and a past report must be kept.
 import sys
 from pathlib import Path
 
-from seisvitals.workflow.snakefile import describe_end, jobs_for
+from seisvitals.workflow.snakefile import describe_end, history_target, jobs_for
 
 ROOT = Path(workflow.basedir)
 
@@ -35,17 +35,19 @@ rule all:
     default_target: True
     input:
         expand("work/{day}/report.done", day=list(JOBS.days)),
+        history_target(),
 
 
 include: "workflow/rules/scan.smk"
 include: "workflow/rules/activations.smk"
 include: "workflow/rules/rank.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/history.smk"
 
 
 onsuccess:
-    describe_end(JOBS, log)
+    describe_end(JOBS, config, log)
 
 
 onerror:
-    describe_end(JOBS, log)
+    describe_end(JOBS, config, log)

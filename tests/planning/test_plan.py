@@ -214,3 +214,12 @@ def test_a_newer_format_is_refused_before_anything_is_touched(mine, contents, na
 def test_a_day_that_was_never_recorded_is_bad_input(mine):
     with pytest.raises(InputError, match=f"no waveforms on 2024-04-01. Its days run from {FIRST}"):
         plan_run(settings(mine, day="2024-04-01"))
+
+
+def test_a_day_of_unreadable_files_is_not_called_empty(moved_mine):
+    (moved_mine / "waveforms" / "2024-03-05.mseed").write_bytes(b"\xff" * 5000)
+    names = {"archive": "waveforms", "sensors": "sensors.csv", "out": "results"}
+    paths = {key: moved_mine / name for key, name in names.items()}
+    assert "could be read" in plan_run(load_settings(**paths)).left_out["2024-03-05"]
+    with pytest.raises(InputError, match=r"none of its files could be read.*2024-03-05\.mseed"):
+        plan_run(load_settings(**paths, first_day="2024-03-05", last_day="2024-03-05"))

@@ -74,7 +74,7 @@ def test_plain_snakemake_survives_a_kill_and_keeps_days_without_raw_data(
     (config := moved_mine / "mine.yaml").write_text("ranking: {horizon_h: 0.25}")
     code, said = finish(snakemake("-n", "--configfile", config))
     assert code == 0
-    assert re.findall(r"^ *rule (\w+):", said, re.MULTILINE) == ["rank", "report", "all"]
+    assert re.findall(r"^ *rule (\w+):", said, re.MULTILINE) == ["rank", "report", "history", "all"]
     assert contents(out / "days") == before
 
     run = snakemake("--configfile", config)

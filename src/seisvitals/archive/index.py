@@ -6,6 +6,7 @@ import os
 import sqlite3
 import stat
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -19,7 +20,7 @@ from seisvitals.archive.pieces import Contents, Piece
 
 INDEX_VERSION = 2
 _PARALLEL_FROM_BYTES = 4 << 30
-_COMMIT_EVERY = 2000
+_COMMIT_EVERY_S = 10.0
 _PIECE_NUMBERS = np.dtype([(name, "f8" if name == "rate" else "i8") for name in Piece._fields])
 
 
@@ -55,6 +56,8 @@ class ArchiveIndex:
     ) -> list[IndexedFile]:
         """Read the headers of new and changed files, forget the vanished, and list them all."""
         present = dict(_walk(self._archive))
+        if not present:  # more likely a disk that is not mounted: keep what took hours to read
+            return []
         known = {file.path: file for file in self._files()}
         gone = [(os.fsencode(path),) for path in known if path not in present]
         self._database.executemany("DELETE FROM files WHERE path = ?", gone)
@@ -67,11 +70,13 @@ class ArchiveIndex:
         ]
         heavy = sum(present[path][1] for path in stale) > _PARALLEL_FROM_BYTES
         found = _read_all([self.root / path for path in stale], cores if heavy else 1)
+        saved_at = time.monotonic()
         for done, (path, contents) in enumerate(zip(stale, found, strict=True), start=1):
             self._remember(path, *present[path], contents)
             on_progress(done, len(stale))
-            if done % _COMMIT_EVERY == 0:
+            if time.monotonic() - saved_at > _COMMIT_EVERY_S:
                 self._database.commit()
+                saved_at = time.monotonic()
         self._database.commit()
         return self._files() if stale or gone else list(known.values())
 

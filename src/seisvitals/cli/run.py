@@ -30,6 +30,9 @@ def run(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="Say what would run and why, and stop.")
     ] = False,
+    fail_on_new_faults: Annotated[
+        bool, typer.Option("--fail-on-new-faults", help="Exit 3 if a fault has just appeared.")
+    ] = False,
     out: Out = None,
     cores: Cores = None,
     config: Config = None,
@@ -51,7 +54,14 @@ def run(
         last_day=parse_day(day, "--day") or parse_day(last, "--to"),
     )
     cores = cores or available_cores()
-    raise typer.Exit(run_days(settings, cores, profile_name=profile, dry_run=dry_run))
+    status = run_days(
+        settings,
+        cores,
+        profile_name=profile,
+        dry_run=dry_run,
+        fail_on_new_faults=fail_on_new_faults,
+    )
+    raise typer.Exit(status)
 
 
 def demo(

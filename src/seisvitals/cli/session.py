@@ -1,7 +1,9 @@
 """One run from start to end, as the terminal shows it."""
 
 from seisvitals.cli import terminal
+from seisvitals.cli.history import finish_history
 from seisvitals.cli.planning import planned
+from seisvitals.history.summary import has_new_faults
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.paths import DayPaths
 from seisvitals.workflow.driver import run_snakemake, snakemake_log
@@ -17,8 +19,9 @@ def run_days(
     profile_name: str | None = None,
     is_demo: bool = False,
     dry_run: bool = False,
+    fail_on_new_faults: bool = False,
 ) -> int:
-    """The exit status: 0 however sick the network is, and 1 if a day could not be finished."""
+    """The exit status: 1 if something was not finished, 3 for new faults if asked, else 0."""
     profile = find_profile(profile_name, settings.cluster) if profile_name else None
     out = settings.out
     with planned(settings, cores, is_demo=is_demo, in_full=dry_run) as (settings, plan):
@@ -26,6 +29,7 @@ def run_days(
             terminal.say("This was a dry run: no result has changed.")
             return 0
         to_do, output = [day for day in plan.days if day.stages], ""
+        added = {day.day for day in to_do if not DayPaths(out, day.day).provenance.exists()}
         if to_do:
             prepare_jobs(settings, to_do)
             with terminal.progress() as show:
@@ -33,10 +37,13 @@ def run_days(
         tried = [DayPaths(out, day.day) for day in to_do]
         failed = {paths for paths in tried if not paths.receipt("report").exists()}
         terminal.describe_replaced([paths for paths in tried if paths not in failed])
+        has_history = finish_history(settings)
         days = (DayPaths(out, day.day) for day in plan.days)
         terminal.describe_results([paths for paths in days if paths not in failed])
         for paths in (paths for paths in tried if paths in failed):
             terminal.complain(
                 f"{paths.day} failed: {why_failed(paths, output, snakemake_log(out))}"
             )
-    return 1 if failed else 0
+        if failed or not has_history:
+            return 1
+        return 3 if fail_on_new_faults and has_new_faults(out, added) else 0

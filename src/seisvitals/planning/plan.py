@@ -53,7 +53,8 @@ def plan_run(
         plan = Plan(files=index.refresh(cores, on_headers), table_notes=table.notes)
         planner = Planner(settings, table, index, plan.files)
         present = sorted(day for day, files in planner.by_day.items() if files.has_own)
-        wanted = _wanted_days(settings, sorted({*present, *stored_days(settings.out)}))
+        unread = _unread_days(planner.by_day)
+        wanted = _wanted_days(settings, sorted({*present, *unread, *stored_days(settings.out)}))
         refusal: InputError | None = None
         for done, day in enumerate(wanted):
             on_days(done, len(wanted))
@@ -62,6 +63,8 @@ def plan_run(
                     plan.days.append(planned)
                 elif DayPaths(settings.out, str(day)).folder.exists():
                     plan.left_out[str(day)] = "it is unfinished, and its waveforms are gone"
+                elif day in unread:
+                    plan.left_out[str(day)] = unread[day]
                 elif settings.first_day or settings.last_day:
                     plan.left_out[str(day)] = "the archive has no waveforms for it"
             except NoSensorMatches as error:
@@ -69,9 +72,23 @@ def plan_run(
                 plan.left_out[str(day)] = "no sensor in the table matches its waveforms"
     if refusal and all(day.is_kept for day in plan.days):
         raise refusal
+    if not plan.days and (lost := [day for day in wanted if day in unread]):
+        raise InputError(f"{archive}, {lost[0]}: {unread[lost[0]]}. Restore the files.")
     if not plan.days:
         raise InputError(_nothing_to_do(settings, present, plan.files))
     return plan
+
+
+def _unread_days(by_day: dict[dt.date, DayFiles]) -> dict[dt.date, str]:
+    """The days known only from the names of unreadable files, which is not "no data"."""
+    unread = {}
+    for day, files in by_day.items():
+        bad = [file for file in files.others if file.status == "unreadable"]
+        if bad and not files.has_own:
+            unread[day] = (
+                f"none of its files could be read, such as {bad[0].path} ({bad[0].reason})"
+            )
+    return unread
 
 
 def index_cache(out: Path) -> Path:
@@ -167,7 +184,7 @@ class Planner:
 
     @cached_property
     def _signature(self) -> str:
-        unused = {"sensors", "out", "first_day", "last_day", "cluster"}
+        unused = {"sensors", "out", "first_day", "last_day", "cluster", "notify"}
         table = f"{self._table.epochs.to_csv()} {self._table.notes}"
         versions = f"{__version__} {METHOD_VERSIONS} {INDEX_VERSION}"
         text = ascii((self._settings.model_dump(exclude=unused), table, versions))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from seisvitals.planning.reruns import PlannedDay, restore_receipts
 from seisvitals.settings.schema import Settings
+from seisvitals.stages.history import HISTORY_RECEIPT, is_history_current
 from seisvitals.stores.atomic import remove, write_json
 from seisvitals.stores.paths import DayPaths
 from seisvitals.workflow.jobs import RUN_FILE
@@ -15,6 +16,8 @@ def prepare_jobs(settings: Settings, days: list[PlannedDay]) -> None:
     for day in days:
         restore_receipts(paths := DayPaths(settings.out, day.day), day)
         _forget_failures(paths)
+    if not is_history_current(settings.out):
+        remove(settings.out / HISTORY_RECEIPT)
     # Snakemake's own locks and notes would only ask for --unlock, or redo days after a reinstall.
     for path in (settings.out / ".snakemake").glob("*"):
         if path.name != "log":

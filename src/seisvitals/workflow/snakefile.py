@@ -30,12 +30,20 @@ def jobs_for(config: Mapping[str, Any], workflow: Any) -> Jobs:
     return Jobs.read(out)
 
 
-def describe_end(jobs: Jobs, log: Any) -> None:
+def history_target() -> list[str]:
+    """`seisvitals run` writes the history itself, since a rule is skipped when a day fails."""
+    return [] if _driven() else ["work/history.done"]
+
+
+def describe_end(jobs: Jobs, config: Mapping[str, Any], log: Any) -> None:
     """The closing words of plain `snakemake`. `seisvitals run` has its own."""
     if _driven():
         return
     from seisvitals.cli import terminal
+    from seisvitals.cli.history import finish_history
+    from seisvitals.settings.loading import settings_from
 
+    finish_history(settings_from({**config, "out": str(jobs.out)}, "Snakemake's configuration"))
     log = Path(log[0] if isinstance(log, list) else log)
     output = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
     days = [DayPaths(jobs.out, day) for day in jobs.days]

@@ -1,0 +1,27 @@
+"""The end of a run: bring the history up to date, say what changed, and tell the webhook."""
+
+from seisvitals.cli import terminal
+from seisvitals.history.summary import change_lines, read_summary
+from seisvitals.history.webhook import notify
+from seisvitals.settings.schema import Settings
+from seisvitals.stages.history import write_history
+from seisvitals.workflow.failures import cause_of
+
+
+def finish_history(settings: Settings) -> bool:
+    """Whether the history could be written. If not, the days' results are still worth printing."""
+    try:
+        write_history(settings.out)
+        complaint = notify(settings.out, settings.notify)
+    except OSError as error:
+        terminal.complain(f"The history could not be written: {cause_of(error)}.")
+        return False
+    if summary := read_summary(settings.out):
+        if summary["previous_day"]:
+            terminal.say(f"Faults on {summary['day']}, against {summary['previous_day']}:")
+            for line in change_lines(summary):
+                terminal.say(f"  {line}")
+        terminal.say(f"History: {settings.out / 'index.html'}")
+    if complaint:
+        terminal.complain(complaint)
+    return True

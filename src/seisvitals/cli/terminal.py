@@ -142,7 +142,8 @@ def _describe_worst(ranking: Any, findings: Any) -> None:
         why = row.note or "no finding"
         if len(own):
             lead = own.iloc[0]
-            axes = ",".join(own["axis"][(own["cause"] == lead["cause"]) & (own["axis"] != "")])
+            alike = (own["cause"] == lead["cause"]) & (own["severity"] == lead["severity"])
+            axes = ",".join(own["axis"][alike & (own["axis"] != "")])
             where = f" on {axes}" if axes else ""
             why = f"{lead['cause']}{where} ({lead['severity']}): {lead['evidence']}"
         say(f"  {row.sensor:<{width}}  {index}  {why}")

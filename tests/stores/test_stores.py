@@ -92,6 +92,24 @@ def test_rows_come_back_in_any_order(ragged):
         np.testing.assert_array_equal(flat.row(offsets[k], len(rows[k])), rows[k])
 
 
+@pytest.mark.filterwarnings("error")
+def test_columns_longer_than_a_shard_come_back_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr(arrays, "_CHUNK", 64)
+    monkeypatch.setattr(arrays, "_SHARD", 256)
+    numbers = np.arange(300)
+    table = pd.DataFrame(
+        {"name": [f"Ört {k}" for k in numbers], "k": numbers, "odd": numbers % 2 > 0}
+    )
+    with writing_store(tmp_path / "a.zarr", {}) as store:
+        store.columns("row", {name: (table[name], "", name) for name in table})
+    for found in (
+        xr.open_zarr(tmp_path / "a.zarr"),
+        StoreReader(tmp_path / "a.zarr").columns(table),
+    ):
+        for name in table:
+            assert found[name].values.tolist() == table[name].tolist()
+
+
 def flip_a_bit(path):
     content = bytearray(path.read_bytes())
     content[20] ^= 1

@@ -38,7 +38,7 @@ def reference_cutoffs_hz(records: Records, seismograms: pd.DataFrame, method: Me
     takes the network's, and with no event at all there is none.
     """
     usable = (seismograms["event"] >= 0) & shows_signal(seismograms) & (seismograms["clipped"] == 0)
-    candidates = seismograms[usable]
+    candidates = seismograms[["peak_db", "noise_db", "group", "sensor"]][usable]
     clarity = candidates["peak_db"] - candidates["noise_db"]
     found = []
     for (group, _), its in clarity.groupby([candidates["group"], candidates["sensor"]]):
@@ -60,7 +60,7 @@ def automatic_thresholds(
     records: Records, seismograms: pd.DataFrame, method: Method
 ) -> dict[str, float]:
     """For one group's seismograms, with their indicators."""
-    real = seismograms[seismograms["event"] >= 0]
+    real = seismograms[["activation", "sensor", "enm", "hfnr", "snr"]][seismograms["event"] >= 0]
     best = real.groupby("activation").agg(snr=("snr", "max"), sensor=("sensor", "first"))
     return {
         "enm_threshold": thresholds.enm_threshold(real["enm"], real["sensor"]),

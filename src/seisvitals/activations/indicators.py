@@ -84,7 +84,7 @@ def measure(records: Records, seismograms: pd.DataFrame, method: Method) -> pd.D
         for axes in in_events.values():
             amplitude = reduced_amplitude([samples for _, samples in axes])
             found["amplitude"][[row for row, _ in axes]] = amplitude
-    return pd.DataFrame(found)
+    return pd.DataFrame(found, copy=False)
 
 
 def _measure_spectra(

@@ -40,10 +40,12 @@ def collect_responses(
     slowest_m_s: float,
     trigger_db: float,
 ) -> Responses:
-    members = seismograms[seismograms["event"] >= 0]
-    members = members.assign(shows=shows_signal(members))
+    needed = ["event", "sensor", "axis", "time_ns", "end_ns", "peak_db", "noise_db"]
+    members = seismograms[needed].assign(shows=shows_signal(seismograms))
+    members = members[members["event"] >= 0]
     events = int(members["event"].max()) + 1 if len(members) else 0
-    showing = members[members["shows"]].sort_values(["time_ns", "sensor"], kind="stable")
+    showing = members[["event", "sensor", "time_ns"]][members["shows"]]
+    showing = showing.sort_values(["time_ns", "sensor"], kind="stable")
     first = showing.drop_duplicates("event").set_index("event").sort_index()
     time_ns = first["time_ns"].to_numpy(np.int64)
 
@@ -55,11 +57,11 @@ def collect_responses(
     shape = (events, len(sensor_of_axis))
     rows, seen = np.full(shape, -1, np.int32), np.zeros(shape, bool)
     peak_db, noise_db = np.full(shape, np.nan, np.float32), np.full(shape, np.nan, np.float32)
-    best = members.sort_values(["shows", "peak_db"], kind="stable")
-    best = best.drop_duplicates(["event", "axis"], keep="last")
-    cells = best["event"].to_numpy(), best["axis"].to_numpy()
-    rows[cells], seen[cells] = best.index, best["shows"]
-    peak_db[cells], noise_db[cells] = best["peak_db"], best["noise_db"]
+    best = _clearest(members, len(sensor_of_axis))
+    cells = members["event"].to_numpy()[best], members["axis"].to_numpy()[best]
+    rows[cells] = members.index[best]
+    for matrix, name in ((seen, "shows"), (peak_db, "peak_db"), (noise_db, "noise_db")):
+        matrix[cells] = members[name].to_numpy()[best]
 
     if records.continuous and events:
         lengths_s = (members["end_ns"] - members["time_ns"]).groupby(members["event"]).median() / NS
@@ -76,6 +78,13 @@ def collect_responses(
             later, _ = _envelope_peaks(*envelope, from_ns, arrived_s + lengths_s.to_numpy()[absent])
             peak_db[absent, axis] = np.where(np.isnan(peak), np.nan, np.fmax(peak, later))
     return Responses(time_ns, onsets_s, rows, peak_db, noise_db, seen)
+
+
+def _clearest(members: pd.DataFrame, axes: int) -> Integers:
+    """The position of each event's best seismogram on each axis."""
+    cell = (members["event"] * axes + members["axis"]).to_numpy()
+    order = np.lexsort((members["peak_db"], members["shows"], cell))
+    return order[np.diff(cell[order], append=-1) != 0]
 
 
 def _envelope_peaks(

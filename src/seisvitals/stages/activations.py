@@ -49,8 +49,9 @@ def flag_activations(paths: DayPaths) -> None:
     table["cutoff_hz"] = table["cutoff_hz"].astype(float)
     table = table.join(measure(records, table, method).astype(np.float32))
 
+    kept = table[["axis", "sensor", "activation", "event", "cutoff_hz", "enm", "hfnr", "snr"]]
     chosen = [
-        {"kind": kind, "rate_hz": rate_hz, **_thresholds(records, table.iloc[rows], noise, method)}
+        {"kind": kind, "rate_hz": rate_hz, **_thresholds(records, kept.iloc[rows], noise, method)}
         for (kind, rate_hz), rows in sorted(groups.indices.items())
     ]
 

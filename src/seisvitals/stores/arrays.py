@@ -21,7 +21,7 @@ from seisvitals.stores.version import FORMAT_VERSION, check_format
 TIME_UNITS = "nanoseconds since 1970-01-01"
 _CHUNK = 1 << 18
 _SHARD = 1 << 24
-_HELD_CHUNKS = 48
+_HELD_CHUNKS = 16
 _READ_AHEAD = 4
 
 zarr.config.set({"threading.max_workers": 1, "async.concurrency": 1})
@@ -51,31 +51,23 @@ class StoreWriter:
         meaning: str,
     ) -> None:
         """Write one shard at a time. `fill` puts the next values into the array that it gets."""
-        array = self._create(name, f"{name}_value", size, dtype, units, meaning, sharded=True)
+        array = self._create(name, f"{name}_value", size, dtype, units, meaning)
         buffer = np.empty(min(size, _SHARD), dtype)
         for first in range(0, size, _SHARD):
             fill(values := buffer[: size - first])
             array[first : first + len(values)] = values
 
     def _create(
-        self,
-        name: str,
-        dimension: str,
-        size: int,
-        dtype: Any,
-        units: str,
-        meaning: str,
-        *,
-        sharded: bool = False,
+        self, name: str, dimension: str, size: int, dtype: Any, units: str, meaning: str
     ) -> Any:
-        chunk = max(min(size, _CHUNK if sharded else _SHARD), 1)
-        shard = min(max(-(-size // chunk), 1) * chunk, _SHARD)
+        chunk = max(min(size, _CHUNK), 1)
+        shard = min(-(-size // chunk) * chunk, _SHARD)
         return self._group.create_array(
             name,
             shape=(size,),
             dtype=dtype,
             chunks=(chunk,),
-            shards=(shard,) if sharded else None,
+            shards=(shard,) if size > chunk else None,
             compressors=[BloscCodec(cname="lz4", clevel=5, shuffle="bitshuffle"), Crc32cCodec()],
             fill_value=np.nan if dtype is not str and np.dtype(dtype).kind == "f" else None,
             chunk_key_encoding={"name": "default", "separator": "."},

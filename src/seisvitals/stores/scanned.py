@@ -88,8 +88,13 @@ class ScannedDay:
         return self._table("envelopes")
 
     def _table(self, name: str) -> pd.DataFrame:
-        file = pq.ParquetFile(self._paths / "scan" / f"{name}.parquet")
-        return file.read(use_threads=False).to_pandas(use_threads=False)
+        """A column at a time: whole, Arrow would keep as much memory again."""
+        with pq.ParquetFile(self._paths / "scan" / f"{name}.parquet") as file:
+            columns = {
+                column: file.read([column], use_threads=False)[0].to_pandas().copy()
+                for column in file.schema.names
+            }
+        return pd.DataFrame(columns, copy=False)
 
     def _rows(self, name: str, table: pd.DataFrame, rows: Integers) -> list[Any]:
         if name not in self._flat:

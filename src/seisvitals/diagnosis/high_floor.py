@@ -14,6 +14,7 @@ from seisvitals.diagnosis.gains import Gains
 from seisvitals.diagnosis.references import (
     DEAF_SHARE,
     ITSELF,
+    PEERS,
     WARNING_SHARE,
     Reference,
     references_for,
@@ -78,7 +79,8 @@ def _judge(
     over_db = floors.over_db(axis, reference.most_floor)
     # Noise that is up along with the events is a higher gain, or ground that amplifies both.
     louder_db = gain_db - reference.gain_db
-    excess = (over_db - np.fmax(louder_db - _GAIN_SCATTER_DB, 0)) / reference.limit_db
+    allowance_db = np.fmax(louder_db - _GAIN_SCATTER_DB, 0) if reference.name == PEERS else 0.0
+    excess = (over_db - allowance_db) / reference.limit_db
     against_gain_db = np.where(over_db >= -louder_db, over_db - louder_db, 0)
     excess = np.fmax(excess, against_gain_db / reference.ratio_limit_db)
     raised = known & (excess >= 0.6)

@@ -15,6 +15,7 @@ from seisvitals.diagnosis.references import (
     DEAF_SHARE,
     ITSELF,
     PEERS,
+    SIBLINGS,
     WARNING_SHARE,
     Reference,
     references_for,
@@ -61,11 +62,15 @@ def _judge(
     if day.share_of_duty(axis, spans) < day.criteria.lost_share:
         return None
     drop_db = -_offset_db(offsets_db[run], seen[run])
-    is_deaf = not day.expectation.seen[events[run], day.sensor_of_axis[axis]].any()
-    if is_deaf and drop_db >= 2 * day.criteria.level_db:
+    heard = day.expectation.seen[events[run], day.sensor_of_axis[axis]]
+    if not heard.any() and drop_db >= 2 * day.criteria.level_db:
         return None  # no trace of even such events on any axis: they are missed, not weak
+    if reference.name == SIBLINGS and heard.mean() < 0.5:
+        return None  # its other axes did not show them either
     during = sp.contains(spans, floors.spans_ns.sum(axis=1) // 2)
     quieter_db = -float(nan_median(floors.over_db(axis, reference.least_floor)[during], 0))
+    if quieter_db < -day.criteria.level_db / 2 and not seen[run].any():
+        return None  # the noise hides the events
     if quieter_db > drop_db / 2 > reference.limit_db / 6:
         # Noise that fell with the events is a second measure of the gain, and needs no distance.
         excess = (drop_db + quieter_db) / 2 / reference.limit_db

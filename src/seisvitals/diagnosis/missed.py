@@ -14,6 +14,7 @@ from seisvitals.events.expectation import SURE
 from seisvitals.spans import Spans
 
 _STRONG_DB, _ENOUGH_STRONG = 5.0, 25
+_MANY = 0.35
 _UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
 
 
@@ -60,6 +61,12 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
                 f" enough; a working sensor misses under {100 * (1 - SURE):.0f}% of those."
             )
             yield Finding(name, "", "missed_events", grade, spans, evidence, NO_ROWS)
+
+
+def misses_many(day: Day) -> Flags:
+    """For each sensor, over the whole day and whatever the reason."""
+    expected = day.expectation.expected()
+    return np.asarray(np.sum(expected & ~day.expectation.seen, 0) >= _MANY * expected.sum(axis=0))
 
 
 def _worst_run(missed: Flags, share: float) -> Flags:

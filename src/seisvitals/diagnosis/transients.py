@@ -11,6 +11,7 @@ from seisvitals.arrays import Flags, Integers
 from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, count_of, duration, severity
 from seisvitals.diagnosis.tones import describe_lines, lines_in
+from seisvitals.noise.thresholds import SNR_BOUNDS_DB
 from seisvitals.scan.tuning import tune
 from seisvitals.spans import Spans
 
@@ -18,6 +19,7 @@ _FEW, _MANY = 3, 20
 _FREQUENT_PER_H, _FEWEST_FREQUENT = 40.0, 8
 _OVER_TYPICAL = 5
 _LINE_SHARE = 0.3
+_ALL_HIGH_DB, _ALL_HUM_PCT = -10.0, 70.0
 _SPIKE_WIDTH = 0.2
 _BEHIND_DB, _CLEAR_DB = 6.0, 9.0
 
@@ -121,7 +123,11 @@ def _unlike_events(day: Day) -> Flags:
         np.append(day.sustains_s, 0)[column["event"]], longest_s / 2
     )
     is_flagged = column["noisy_enm"] | column["noisy_hfnr"]
-    meets_event = is_long & column["counted"] & (outlasts >= np.where(is_flagged, 3, 8))
+    meets_event = is_long & (outlasts >= np.where(is_flagged, 3, 8))
+    # Or they are strong, and yet nothing is left once hum and high frequencies are taken out.
+    is_all_noise = is_flagged & ((column["hfnr"] <= _ALL_HIGH_DB) | (column["enm"] >= _ALL_HUM_PCT))
+    meets_event |= leads & is_all_noise & (column["snr"] < SNR_BOUNDS_DB[1])
+    meets_event &= column["counted"]
     return np.asarray(((noisy | is_long) & column["lone"] | meets_event) & ~column["peak_is_spike"])
 
 

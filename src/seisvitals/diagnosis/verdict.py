@@ -12,13 +12,13 @@ from seisvitals.diagnosis.floors import measure_floors
 from seisvitals.diagnosis.gains import measure_gains
 from seisvitals.diagnosis.high_floor import high_floors
 from seisvitals.diagnosis.low_gain import low_gains
-from seisvitals.diagnosis.missed import missed_events
+from seisvitals.diagnosis.missed import missed_events, misses_many
 from seisvitals.diagnosis.network_noise import network_noise
 from seisvitals.diagnosis.tones import steady_tones
 
 # A symptom, and the faults on the same axis that would bring it about.
 _CAUSED_BY = {
-    "high_noise_floor": ("mains_hum", "machine_noise", "spikes"),
+    "high_noise_floor": ("mains_hum", "machine_noise", "spikes", "clipping"),
     "low_gain": ("clipping", "dead_axis"),
     "spikes": ("dead_axis", "gaps", "clipping", "machine_noise"),
     "clipping": ("dead_axis",),
@@ -35,9 +35,10 @@ def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
     findings += [*availability.silent_sensors(day), *availability.gaps(day)]
     findings += [*steady_tones(day, dead), *transients.clipping(day), *transients.spikes(day)]
 
-    # A sensor that misses events needs less proof of a low gain or a high floor as the reason.
-    deaf = {each.sensor for each in _unexplained_misses(day, findings) if each.severity == "fault"}
-    is_deaf = day.records.axes["sensor"].isin(deaf).to_numpy()
+    # A sensor that misses many events needs less proof of a low gain or a high floor as the reason.
+    missing = [each.sensor for each in _unexplained_misses(day, findings)]
+    is_deaf = day.sensors["sensor"].isin(missing).to_numpy() & misses_many(day)
+    is_deaf = is_deaf[day.sensor_of_axis]
     weak = list(low_gains(day, floors, gains, is_deaf))
     findings += [*weak, *high_floors(day, floors, gains, spans_by_axis(day, weak), is_deaf)]
 

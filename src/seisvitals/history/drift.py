@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats
-from seisvitals.arrays import nan_median
+from seisvitals.arrays import Flags, Floats, nan_median
 
 RECENT_DAYS = 4
 _FEWEST_RECENT = 3

@@ -61,3 +61,8 @@ def test_the_reference_weighs_records_equally_whatever_their_level_or_length():
 @pytest.mark.parametrize("cutoff_hz", [np.nan, 5, 1000, 5000])
 def test_an_empty_band_is_not_measurable(cutoff_hz):
     assert np.isnan(hfnr(periodogram(event(0), RATE_HZ), STEP_HZ, cutoff_hz, low_hz=10))
+
+
+def test_a_constant_record_does_not_spoil_the_reference():
+    flat = (np.ones(101), 1.0)
+    assert reference_cutoff_hz([flat, (np.zeros(101), 1.0)]) == reference_cutoff_hz([flat])

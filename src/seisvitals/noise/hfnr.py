@@ -36,7 +36,7 @@ def reference_cutoff_hz(
     for psd, step_hz in spectra:
         first = int(low_hz / step_hz) + 1
         frequencies.append(np.arange(first, len(psd)) * step_hz)
-        shapes.append(psd[first:] / psd[first:].sum(dtype=np.float64))
+        shapes.append(psd[first:] / (psd[first:].sum(dtype=np.float64) or 1.0))
     pooled = np.concatenate(frequencies)
     order = np.argsort(pooled, kind="stable")
     sums = np.cumsum(np.concatenate(shapes)[order])

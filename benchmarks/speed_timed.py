@@ -10,8 +10,7 @@ from pathlib import Path
 
 from speed_archives import waveform_files
 
-# ObsPy's default hour takes gigabytes at 2 kHz. The overlap is its default.
-_PPSD_SEGMENT_S = 600.0
+_PPSD_SEGMENT_S = 3600.0  # its default
 _PPSD_SAMPLES = 30_000_000
 
 

@@ -63,7 +63,8 @@ def _runs(
     """Each sensor's runs by axis number, each sensor's files, and each axis's overlaps."""
     pieces = defaultdict(list)
     columns = ["shard", "axis", *Located._fields]
-    for batch in pq.ParquetFile(paths.pieces).iter_batches(columns=columns, use_threads=False):
+    file = pq.ParquetFile(paths.pieces, pre_buffer=False)
+    for batch in file.iter_batches(columns=columns, use_threads=False):
         own = _values(batch.column("shard")) == shard
         if not own.any():
             continue

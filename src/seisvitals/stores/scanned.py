@@ -89,7 +89,8 @@ class ScannedDay:
 
     def _table(self, name: str) -> pd.DataFrame:
         """A column at a time: whole, Arrow would keep as much memory again."""
-        with pq.ParquetFile(self._paths / "scan" / f"{name}.parquet") as file:
+        path = self._paths / "scan" / f"{name}.parquet"
+        with pq.ParquetFile(path, pre_buffer=False) as file:  # which would start threads
             columns = {
                 column: file.read([column], use_threads=False)[0].to_pandas().copy()
                 for column in file.schema.names

@@ -35,7 +35,7 @@ def test_gzip(write):
     [
         ("é\nüö".encode() + b"\xe9\n", "line 2: not valid UTF-8"),
         (b"abcdefghi\0jklmnopq", "binary"),
-        (gzip.compress(b"abc" * 100)[:-9], "cannot be read"),
+        (gzip.compress(b"abc" * 100, mtime=0)[:-9], "cannot be read"),
     ],
 )
 def test_unreadable_text(write, content, message):

@@ -20,7 +20,7 @@ from seisvitals.stages.direct import rank_days
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.tables import read_table
 
-FIRST_SEED = {"development": 0, "held-out": 2000}
+FIRST_SEED = {"development": 0, "held-out": 3000}
 PARTS = ("simulated", "plain", "real", "intervals", "weakest")
 
 

@@ -14,7 +14,7 @@ from seisvitals.events.expectation import SURE
 from seisvitals.spans import Spans
 
 _STRONG_DB, _ENOUGH_STRONG = 5.0, 25
-_MANY = 0.35
+_MANY, _LONG_STRETCH, _NEARLY_ALL = 0.35, 0.35, 0.6
 _UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
 
 
@@ -29,6 +29,7 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
         due &= ~sp.contains(sp.union(*(explained[axis] for axis in axes)), times_ns)
         if day.records.continuous:
             due &= np.isfinite(day.responses.peak_db[:, axes]).any(axis=1)
+        tested = due | (expectation.seen[:, sensor] & expectation.judged)
         # A source's radiation can hide one working area's weak events, but not its strong ones.
         if np.sum(due & strong[:, sensor]) >= _ENOUGH_STRONG:
             due &= strong[:, sensor]
@@ -42,7 +43,12 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
         if chance > _UNLIKELY["warning"]:
             continue
         spans = day.spans_of(run, np.column_stack([times_ns[due]] * 2))
-        grade = severity(chance <= _UNLIKELY["fault"] and misses >= FEWEST_EVENTS)
+        # Events that were placed wrongly look strong too, so all that it saw must agree. And a
+        # short stretch may be one such source's, unless nearly all of it is missed.
+        during = sp.contains(spans, times_ns[tested])
+        least = 0.8 * day.criteria.missed_share if during.mean() >= _LONG_STRETCH else _NEARLY_ALL
+        is_sure = chance <= _UNLIKELY["fault"] and misses >= FEWEST_EVENTS
+        grade = severity(is_sure and np.mean(~expectation.seen[tested, sensor][during]) >= least)
         name = day.sensors["sensor"][sensor]
         silence = sp.difference(spans, sp.union(*(day.coverage.axes[a].recorded for a in axes)))
         if (

@@ -43,3 +43,11 @@ def test_a_signal_that_fills_the_record_is_measured_against_the_noise_before_it(
     samples = noise(0, "white")
     samples[300:] *= 30
     assert features(samples).noise_power == pytest.approx(0.8, rel=0.3)
+
+
+def test_a_record_that_falls_silent_after_a_loud_start_has_a_noise_above_zero():
+    samples = np.full(1900, 3.0)
+    samples[:200] += 1e7 * noise(0, "white")[:200]
+    samples[1] = samples[0] + 1e-6
+    found = features(samples)
+    assert 0 < found.noise_power < 1e-9 * found.peak_power

@@ -24,6 +24,8 @@ def locate_signal(
     """
     size = len(energies)
     sta = min(sta, size)
+    # Differences of running sums lose what is far below the total, and a noise of 0 divides.
+    floor = max(floor, 1e-14 * energies.sum())
     sums = np.zeros(size + 1)
     for i in range(size):
         sums[i + 1] = sums[i] + max(energies[i], floor)

@@ -12,6 +12,7 @@ SURE = 0.9
 """An event is expected where this share of the working sensors see one as strong."""
 ORDINARY_SITE_DB = 4.0
 _LEAST_SURE_DB = 10.0
+_UNSEEN_LIMIT_DB = 10.0
 _NOTICED_DB = 7.0
 
 
@@ -103,4 +104,5 @@ def sure_level_db(predicted_db: Floats, seen: Flags) -> float:
     # The cumulative surplus peaks where the chance of being seen falls through the target.
     surplus = np.cumsum(saw - SURE)
     last = max(int(np.argmax(surplus)), len(levels) // 20)
-    return max(float(levels[last]), _LEAST_SURE_DB)
+    # Where even the weakest were seen, the day shows only that the limit lies further down.
+    return max(float(levels[last]) - _UNSEEN_LIMIT_DB * (last == len(levels) - 1), _LEAST_SURE_DB)

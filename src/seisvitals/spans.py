@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seisvitals.arrays import Flags
+from seisvitals.arrays import Flags, Floats
 
 Spans = NDArray[np.int64]
 NS = 1_000_000_000
@@ -62,3 +62,10 @@ def contains(spans: Spans, times_ns: Any) -> Flags:
 def runs_of(flags: Flags) -> NDArray[np.intp]:
     """The [first, stop) positions of each unbroken run of true values."""
     return np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]))).reshape(-1, 2)
+
+
+def best_run(votes: Floats) -> tuple[int, int, Floats]:
+    """The [first, stop) of the run with the greatest sum, and the running sums from 0."""
+    sums = np.append(0, np.cumsum(votes))
+    stop = int(np.argmax(sums - np.minimum.accumulate(sums)))
+    return int(np.argmin(sums[: stop + 1])), stop, sums

@@ -105,9 +105,7 @@ def _lowest_run(offsets_db: Floats, seen: Flags, limit_db: float) -> Flags:
     """The unbroken stretch of events that speaks most for a low gain."""
     votes = np.clip(-offsets_db / limit_db - 0.5, -0.5, 0.5)
     votes = np.nan_to_num(np.where(seen, votes, np.maximum(votes, 0) / 4))
-    sums = np.append(0, np.cumsum(votes))
-    stop = int(np.argmax(sums - np.minimum.accumulate(sums)))
-    first = int(np.argmin(sums[: stop + 1]))
+    first, stop, sums = sp.best_run(votes)
     run = np.zeros(len(votes), bool)
     # A few unlucky events in a row prove nothing, and a few lucky ones at either end no recovery.
     if stop and (sums[stop] - sums[first] >= 3 or stop - first >= 0.6 * len(votes)):

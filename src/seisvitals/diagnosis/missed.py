@@ -77,8 +77,7 @@ def misses_many(day: Day) -> Flags:
 
 def _worst_run(missed: Flags, share: float) -> Flags:
     """The stretch of events in which misses most exceed `share`."""
-    sums = np.append(0, np.cumsum(missed - share))
-    stop = int(np.argmax(sums - np.minimum.accumulate(sums)))
+    first, stop, _ = sp.best_run(missed - share)
     run = np.zeros(len(missed), bool)
-    run[int(np.argmin(sums[: stop + 1])) : stop] = True
+    run[first:stop] = True
     return run

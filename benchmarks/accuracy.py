@@ -1,6 +1,7 @@
 """How often the findings and the ranking are right, on days whose faults are known.
 
     python benchmarks/accuracy.py [--seeds development] [--parts simulated,real] [--details]
+                                  [--set SECTION.KEY=VALUE]...
 
 The methods were developed on the `development` seeds. docs/accuracy.md reports the `held-out` ones.
 """
@@ -10,6 +11,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 import accuracy_cases as cases
@@ -24,14 +26,23 @@ FIRST_SEED = {"development": 0, "held-out": 3000}
 PARTS = ("simulated", "plain", "real", "intervals", "weakest")
 
 
-def run_case(case: cases.Case, cache: Path) -> tuple[list[DayPaths], pd.DataFrame]:
-    folder = cache / case.name
+@dataclass(frozen=True)
+class Bench:
+    cache: Path
+    assignments: list[str]
+
+
+def run_case(case: cases.Case, bench: Bench) -> tuple[list[DayPaths], pd.DataFrame]:
+    folder = bench.cache / case.name
     if not (folder / "data" / "truth.csv").exists():
         shutil.rmtree(folder, ignore_errors=True)
         case.write(folder / "data")
     sensors = case.sensors or folder / "data" / "sensors.csv"
     settings = load_settings(
-        archive=folder / "data" / "waveforms", sensors=sensors, out=folder / "out"
+        assignments=bench.assignments,
+        archive=folder / "data" / "waveforms",
+        sensors=sensors,
+        out=folder / "out",
     )
     return rank_days(settings), read_table(folder / "data" / "truth.csv")
 
@@ -92,10 +103,10 @@ def share(flags: pd.Series) -> str:
     return f"{flags.sum()} of {len(flags)} ({100 * flags.mean():.1f}%)" if len(flags) else "none"
 
 
-def verdicts(listed: Iterable[cases.Case], cache: Path, details: bool) -> None:
+def verdicts(listed: Iterable[cases.Case], bench: Bench, details: bool) -> None:
     judged = []
     for case in listed:
-        (paths,), truth = run_case(case, cache)
+        (paths,), truth = run_case(case, bench)
         judged.append(judge(case, paths, truth))
     table = pd.concat(judged)
     network, table = table[table["sensor"] == ""], table[table["sensor"] != ""]
@@ -128,10 +139,10 @@ def verdicts(listed: Iterable[cases.Case], cache: Path, details: bool) -> None:
             print(f"  {row.case} {row.sensor} [{planted}] s={row.s:.2f}: {row.said}")
 
 
-def intervals(listed: Iterable[cases.Case], cache: Path) -> None:
+def intervals(listed: Iterable[cases.Case], bench: Bench) -> None:
     tables = []
     for case in listed:
-        days, truth = run_case(case, cache)
+        days, truth = run_case(case, bench)
         table = pd.concat([read_table(paths / "ranking.csv") for paths in days]).dropna(subset="s")
         mean = table.groupby("sensor")["s"].transform("mean")
         table["covers"] = (table["s_low"] <= mean + 1e-9) & (mean - 1e-9 <= table["s_high"])
@@ -144,11 +155,11 @@ def intervals(listed: Iterable[cases.Case], cache: Path) -> None:
     print(f"    of faulty sensors                      {share(table['covers'][table['faulty']])}")
 
 
-def weakest(listed: Iterable[cases.Case], cache: Path) -> None:
+def weakest(listed: Iterable[cases.Case], bench: Bench) -> None:
     """The last strength down to which every step of the ladder was found."""
     judged = []
     for case in listed:
-        (paths,), truth = run_case(case, cache)
+        (paths,), truth = run_case(case, bench)
         judged.append(judge(case, paths, truth).assign(layout=case.name.split("-")[2]))
     table = pd.concat(judged)
     for (cause, layout), its in table[table["cause"] != ""].groupby(["cause", "layout"]):
@@ -168,21 +179,28 @@ def main() -> None:
     parser.add_argument("--mines", type=int, default=30)
     parser.add_argument("--cache", type=Path, help="keep the generated archives here")
     parser.add_argument("--details", action="store_true", help="list every wrong verdict")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="SECTION.KEY=VALUE",
+        help="a setting for every run; repeat for more",
+    )
     arguments = parser.parse_args()
     first, parts = FIRST_SEED[arguments.seeds], arguments.parts.split(",")
     field_data = os.environ.get("SEISVITALS_FIELD_DATA")
     with tempfile.TemporaryDirectory() as scratch:
-        cache = arguments.cache or Path(scratch)
+        bench = Bench(arguments.cache or Path(scratch), arguments.set)
         if "simulated" in parts:
             print("Simulated mines")
             verdicts(
                 cases.simulated_cases(range(first, first + arguments.mines)),
-                cache,
+                bench,
                 arguments.details,
             )
         if "plain" in parts:
             print("Mines from the naive simulator")
-            verdicts(cases.plain_cases(range(first, first + 20)), cache, arguments.details)
+            verdicts(cases.plain_cases(range(first, first + 20)), bench, arguments.details)
         if "real" in parts and not field_data:
             print("Real recordings are left out: set SEISVITALS_FIELD_DATA.")
         elif "real" in parts and field_data:
@@ -191,15 +209,15 @@ def main() -> None:
                 print(f"Faults added to the {name.capitalize()} recording")
                 verdicts(
                     [case for case in listed if case.name.startswith(name)],
-                    cache,
+                    bench,
                     arguments.details,
                 )
         if "intervals" in parts:
             print("90% intervals of s, over 20 days of each of 4 simulated mines")
-            intervals(cases.repeated_cases(range(first, first + 4), 20), cache)
+            intervals(cases.repeated_cases(range(first, first + 4), 20), bench)
         if "weakest" in parts:
             print("The weakest simulated fault still found")
-            weakest(cases.ladder_cases(first), cache)
+            weakest(cases.ladder_cases(first), bench)
 
 
 if __name__ == "__main__":

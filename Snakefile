@@ -2,6 +2,7 @@
 
     snakemake --cores 2                                        a simulated mine
     snakemake --cores 2 --config archive=DIR sensors=FILE      your own
+    snakemake --cores 2 --config catalogue=PATH sensors=FILE   a sensitivity map alone
 
 Each rule follows a recipe in work/DAY/, writes its results into days/DAY/, and passes a receipt
 on. The results are not declared as outputs, because Snakemake deletes those before a job starts,
@@ -35,13 +36,16 @@ rule all:
     default_target: True
     input:
         expand("work/{day}/report.done", day=list(JOBS.days)),
-        history_target(),
+        expand("work/{branch}.done", branch=JOBS.branches),
+        history_target(JOBS),
 
 
 include: "workflow/rules/scan.smk"
 include: "workflow/rules/activations.smk"
 include: "workflow/rules/rank.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/sensitivity.smk"
+include: "workflow/rules/placement.smk"
 include: "workflow/rules/history.smk"
 
 

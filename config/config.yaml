@@ -4,6 +4,8 @@
 archive: null
 # The sensor table, or StationXML.
 sensors: null
+# The event catalogue: a file, or a folder of them.
+catalogue: null
 # The folder that results go to.
 out: results
 # The first day to do; else the archive's first.
@@ -53,6 +55,33 @@ sensor_table:
   # never installed.
   undated: active
 
+# How the catalogue is read
+catalogue_table:
+  # The file's header for each column that is not recognised, such as `{x: Ost, y: Nord}`, where an
+  # empty header means that the file has no such column.
+  columns: {}
+  # Unit of the coordinates whose header names none (metres if unset).
+  length_unit: null
+  # Unit of an elevation or depth whose header names none, where it differs from `length_unit`.
+  elevation_unit: null
+  # Elevation in metres from which a depth column is measured downwards.
+  depth_datum_m: 0.0
+  # Whether 01/02/2024 is 1 February, needed only if no date in the file tells.
+  day_first: null
+  # Time zone of dates that carry none, such as `Australia/Perth` (UTC if unset).
+  time_zone: null
+  # The decimal mark, needed only if no number in the file tells.
+  decimal: null
+  # What separates the columns of a text file (found from the header if unset).
+  separator: null
+  # Encoding of a text file, such as `cp1250` (detected if unset).
+  encoding: null
+  # Name of the workbook's sheet, needed only if several hold such a table.
+  sheet: null
+  # Whether a sensor with no dates, in a table that dates others, is always active or is left out as
+  # never installed.
+  undated: active
+
 # The pass over the samples
 scan:
   # The length of a background spectrum's window; 30 to 600 s by the span recorded.
@@ -74,6 +103,9 @@ trigger:
   low_hz: auto
   # The band's upper edge; 0.4 × rate.
   high_hz: auto
+
+# Where an activation starts and ends
+segmentation:
 
 # The three noise indicators
 noise:
@@ -109,6 +141,9 @@ events:
   # The slowest wave that activations are grouped by.
   slowest_m_s: 2000.0
 
+# Locating the day's events
+location:
+
 # What counts as a fault
 findings:
   # A spectral line this high above its surroundings is reported.
@@ -128,6 +163,17 @@ ranking:
   min_intervals: 50
   # The lowest share of the ranking, marked for inspection.
   inspect_share: 0.15
+
+# What to fix first
+repairs:
+
+# The sensitivity map
+sensitivity:
+
+# Where the next sensors should go
+placement:
+  # How many sensors to add.
+  count: null
 
 # Jobs on a cluster, with --profile
 cluster:

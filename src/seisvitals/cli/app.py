@@ -9,7 +9,10 @@ import typer
 from seisvitals import __version__
 from seisvitals.cli import study
 from seisvitals.cli.audit import audit
+from seisvitals.cli.place import place
 from seisvitals.cli.run import demo, run
+from seisvitals.cli.segment import segment
+from seisvitals.cli.sensitivity import sensitivity
 from seisvitals.cli.simulate import simulate
 from seisvitals.errors import InputError
 from seisvitals.workflow.failures import DISK_FULL, is_disk_full
@@ -18,7 +21,7 @@ _INTERRUPTED = 130
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (demo, run, audit, simulate):
+for command in (demo, run, audit, segment, sensitivity, place, simulate):
     app.command()(command)
 app.add_typer(study.app, name="study")
 

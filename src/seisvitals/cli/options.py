@@ -16,6 +16,15 @@ Cores = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="How many cores to use.", show_default="all")
 ]
 Config = Annotated[Path | None, typer.Option(metavar="FILE", help="A YAML file of settings.")]
+Sensors = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="The sensor table, or StationXML.")
+]
+Catalogue = Annotated[
+    Path | None, typer.Option(metavar="PATH", help="The event catalogue: a file or a folder.")
+]
+Profile = Annotated[
+    str | None, typer.Option(metavar="NAME", help="`slurm`, or a Snakemake profile of your own.")
+]
 Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="One setting. Repeat for more."),

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from seisvitals.cli.options import Config, Cores, Out, Set, available_cores, parse_day
+from seisvitals.cli.options import (
+    Catalogue,
+    Config,
+    Cores,
+    Out,
+    Profile,
+    Sensors,
+    Set,
+    available_cores,
+    parse_day,
+)
 from seisvitals.errors import InputError
 
 _Day = str | None
@@ -15,18 +25,14 @@ def run(
     archive: Annotated[
         Path | None, typer.Argument(metavar="ARCHIVE", help="A folder, or a file, of waveforms.")
     ] = None,
-    sensors: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The sensor table, or StationXML.")
-    ] = None,
+    sensors: Sensors = None,
     day: Annotated[
         _Day, typer.Option("--day", metavar="DAY", help="One day, as YYYY-MM-DD.")
     ] = None,
     first: Annotated[_Day, typer.Option("--from", metavar="DAY", help="The first day.")] = None,
     last: Annotated[_Day, typer.Option("--to", metavar="DAY", help="The last day.")] = None,
-    profile: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="`slurm`, or a Snakemake profile of your own."),
-    ] = None,
+    catalogue: Catalogue = None,
+    profile: Profile = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="Say what would run and why, and stop.")
     ] = False,
@@ -49,6 +55,7 @@ def run(
         assignments or (),
         archive=archive,
         sensors=sensors,
+        catalogue=catalogue,
         out=out,
         first_day=parse_day(day, "--day") or parse_day(first, "--from"),
         last_day=parse_day(day, "--day") or parse_day(last, "--to"),

@@ -1,13 +1,16 @@
 """One run from start to end, as the terminal shows it."""
 
 from seisvitals.cli import terminal
+from seisvitals.cli.branches import describe_branches
 from seisvitals.cli.history import finish_history
 from seisvitals.cli.planning import planned
 from seisvitals.history.summary import has_new_faults
+from seisvitals.planning.branches import asked_branches, check_branch, plan_branches
 from seisvitals.settings.schema import Settings
+from seisvitals.stores.branches import BranchPaths
 from seisvitals.stores.paths import DayPaths
 from seisvitals.workflow.driver import run_snakemake, snakemake_log
-from seisvitals.workflow.failures import why_failed
+from seisvitals.workflow.failures import refusal_in, why_failed
 from seisvitals.workflow.prepare import prepare_jobs
 from seisvitals.workflow.profiles import find_profile
 
@@ -21,22 +24,32 @@ def run_days(
     dry_run: bool = False,
     fail_on_new_faults: bool = False,
 ) -> int:
-    """The exit status: 1 if something was not finished, 3 for new faults if asked, else 0."""
+    """The exit status: 1 if something was not finished, 3 for new faults if asked, else 0.
+
+    A catalogue that cannot be used gives 2, but the days are done all the same.
+    """
     profile = find_profile(profile_name, settings.cluster) if profile_name else None
     out = settings.out
+    for name in asked_branches(settings):
+        check_branch(settings, name)
     with planned(settings, cores, is_demo=is_demo, in_full=dry_run) as (settings, plan):
+        branches = asked_branches(settings)
+        tried_branches = plan_branches(settings, branches, dry_run=dry_run)
+        if tried_branches:
+            terminal.say(f"Also to do: {' and '.join(tried_branches)}.")
         if dry_run:
             terminal.say("This was a dry run: no result has changed.")
             return 0
         to_do, output = [day for day in plan.days if day.stages], ""
         added = {day.day for day in to_do if not DayPaths(out, day.day).provenance.exists()}
-        if to_do:
-            prepare_jobs(settings, to_do)
+        if to_do or tried_branches:
+            prepare_jobs(settings, to_do, tried_branches)
             with terminal.progress() as show:
                 output = run_snakemake(out, cores, profile, show)
         tried = [DayPaths(out, day.day) for day in to_do]
         failed = {paths for paths in tried if not paths.receipt("report").exists()}
         terminal.describe_replaced([paths for paths in tried if paths not in failed])
+        has_branches = describe_branches(out, branches, tried_branches, output, snakemake_log(out))
         has_history = finish_history(settings)
         days = (DayPaths(out, day.day) for day in plan.days)
         terminal.describe_results([paths for paths in days if paths not in failed])
@@ -44,6 +57,8 @@ def run_days(
             terminal.complain(
                 f"{paths.day} failed: {why_failed(paths, output, snakemake_log(out))}"
             )
-        if failed or not has_history:
+        if any(refusal_in(BranchPaths(out, name).log) for name in tried_branches):
+            return 2
+        if failed or not has_history or not has_branches:
             return 1
         return 3 if fail_on_new_faults and has_new_faults(out, added) else 0

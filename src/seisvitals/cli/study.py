@@ -5,9 +5,13 @@ from typing import Annotated
 
 import typer
 
-from seisvitals.errors import InputError
+from seisvitals.cli.study_folder import study_folder
+from seisvitals.cli.study_segmentation import segmentation
+from seisvitals.cli.study_tuning import tuning
 
 app = typer.Typer(no_args_is_help=True)
+app.command()(segmentation)
+app.command()(tuning)
 
 
 @app.callback()
@@ -27,12 +31,9 @@ def weibull(
 
     from seisvitals.studies.weibull_error import SAMPLE_SIZES, draw_errors, measure_errors
 
-    folder = out / "studies"
-    table_path, figure_path = folder / "weibull_error.csv", folder / "weibull_error.png"
     console = Console(stderr=True)
-    try:
-        # Made first, so that a bad folder is reported before the wait.
-        folder.mkdir(parents=True, exist_ok=True)
+    with study_folder(out) as folder:
+        table_path, figure_path = folder / "weibull_error.csv", folder / "weibull_error.png"
         sizes = track(
             SAMPLE_SIZES,
             "Fitting",
@@ -43,11 +44,6 @@ def weibull(
         errors = measure_errors(sizes, trials=trials, seed=seed)
         errors.to_csv(table_path, index=False, float_format="%.6g")
         draw_errors(errors).savefig(figure_path, dpi=120)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {error.filename or folder}: {error.strerror}. "
-            "Give --out a folder that you can write to."
-        ) from error
 
     by_parameter = errors.sort_values(["parameter", "n"], ascending=[False, True])
     typer.echo(by_parameter.to_string(index=False, float_format="{:.3g}".format))

@@ -12,6 +12,7 @@ from seisvitals.planning.plan import Plan
 from seisvitals.stores.atomic import read_note
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.tables import read_table
+from seisvitals.stores.verdicts import FAULTY_STATUSES
 
 _MOST_LISTED = 5
 _WORST_SHOWN = 5
@@ -120,7 +121,7 @@ def _describe_day(paths: DayPaths, *, in_full: bool) -> None:
 
 
 def _headline(day: str, ranking: Any) -> str:
-    faulty = ranking["status"].isin(["fault", "no_data", "unreadable"]).sum()
+    faulty = ranking["status"].isin(FAULTY_STATUSES).sum()
     unsure = (ranking["status"] == "too_little_data").sum()
     doubt = f", {unsure} with too little data" if unsure else ""
     return f"{day}: {count_of(len(ranking), 'sensor')}, {faulty} with a fault{doubt}."
@@ -129,7 +130,7 @@ def _headline(day: str, ranking: Any) -> str:
 def _describe_worst(ranking: Any, findings: Any) -> None:
     if ranking["s"].isna().all():
         say(f"No ranking: too little data. {ranking['note'].mode()[0]}")
-    is_faulty = ranking["status"].isin(["fault", "no_data", "unreadable"])
+    is_faulty = ranking["status"].isin(FAULTY_STATUSES)
     order = ranking.assign(sound=~is_faulty, clean=ranking["causes"] == "")[::-1]
     order = order[order["s"].notna() | ~order["clean"]].sort_values(["sound", "s"], kind="stable")
     worst = order.head(max(_WORST_SHOWN, min(int(is_faulty.sum()), 4 * _WORST_SHOWN)))

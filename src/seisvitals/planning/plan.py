@@ -184,7 +184,8 @@ class Planner:
 
     @cached_property
     def _signature(self) -> str:
-        unused = {"sensors", "out", "first_day", "last_day", "cluster", "notify"}
+        unused = {"sensors", "out", "first_day", "last_day", "cluster", "notify", "repairs"}
+        unused |= {"catalogue", "catalogue_table", "sensitivity", "placement"}
         table = f"{self._table.epochs.to_csv()} {self._table.notes}"
         versions = f"{__version__} {METHOD_VERSIONS} {INDEX_VERSION}"
         text = ascii((self._settings.model_dump(exclude=unused), table, versions))

@@ -38,7 +38,7 @@ def write_out_recipes(
 
     recipes: Recipes = {
         "scan": {
-            "settings": sections("trigger"),
+            "settings": sections("trigger", "segmentation"),
             "interval_ns": list(inventory.interval_ns),
             "layout": inventory.layout,
             "edges_ns": inventory.edges_ns,
@@ -52,7 +52,7 @@ def write_out_recipes(
             "sensors": match.sensors.to_dict("records"),
         },
         "rank": {
-            "settings": sections("findings", "ranking"),
+            "settings": sections("location", "findings", "ranking"),
             "unknown_channels": match.unknown_reasons,
             "bad_files": [_listed(file) | {"sensor": _owner(file, inventory)} for file in troubled],
         },

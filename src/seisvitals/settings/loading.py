@@ -18,7 +18,13 @@ from seisvitals.tables.text import WESTERN, decode, read_bytes
 
 _FILE_LIMITS = Limits(rows=MIB, unpacked_bytes=MIB)
 _log = logging.getLogger(__name__)
-_PATHS = ("archive", "sensors", "out")
+_PATHS = ("archive", "sensors", "catalogue", "out")
+_TEXTS = (
+    ("day", "start"),
+    ("waveforms", "mapping"),
+    ("sensor_table", "columns"),
+    ("catalogue_table", "columns"),
+)
 
 
 class _TextLoader(yaml.BaseLoader):
@@ -42,7 +48,10 @@ class _TextLoader(yaml.BaseLoader):
 def load_settings(
     file: Path | None = None, assignments: Iterable[str] = (), **given: Any
 ) -> Settings:
-    """The file, then each `section.key=value`, then the arguments that are not None."""
+    """The file, then each `section.key=value`, then the arguments that are not None.
+
+    An argument for a section is a dict of its keys, of which those that are None are left out too.
+    """
     values = _read_file(file) if file else {}
     if file:
         settings_from(values, str(file), whole=False)
@@ -50,8 +59,15 @@ def load_settings(
         change = _parse_assignment(assignment)
         settings_from(change, f"--set {assignment}", whole=False)
         values = _merged(values, change)
-    values |= {name: value for name, value in given.items() if value is not None}
-    return settings_from(values, "the settings")
+    return settings_from(_merged(values, _without_none(given)), "the settings")
+
+
+def _without_none(values: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: _without_none(value) if isinstance(value, dict) else value
+        for name, value in values.items()
+        if value is not None
+    }
 
 
 def settings_from(values: Mapping[str, Any], source: str, *, whole: bool = True) -> Settings:
@@ -68,10 +84,16 @@ def settings_from(values: Mapping[str, Any], source: str, *, whole: bool = True)
         ):
             return Settings()
         raise InputError(f"{source}: {_explain(problems)}") from None
-    paths = {name: path for name in _PATHS if (path := getattr(settings, name))}
-    return settings.model_copy(
-        update={name: path.expanduser().resolve() for name, path in paths.items()}
-    )
+    return _with_absolute_paths(settings)
+
+
+def _with_absolute_paths(value: Any) -> Any:
+    """Jobs run in the results folder."""
+    if isinstance(value, BaseModel):
+        return value.model_copy(update={name: _with_absolute_paths(each) for name, each in value})
+    if isinstance(value, list | tuple):
+        return type(value)(map(_with_absolute_paths, value))
+    return value.expanduser().resolve() if isinstance(value, Path) else value
 
 
 def setting_names(model: type[BaseModel] = Settings, prefix: str = "") -> Iterator[str]:
@@ -84,7 +106,7 @@ def setting_names(model: type[BaseModel] = Settings, prefix: str = "") -> Iterat
 def _refuse_retyped(values: Mapping[str, Any], source: str) -> None:
     """Snakemake's own YAML reads 010 as 8, NO as false and 18:00 as 1080, past any undoing."""
     texts = [(name, values.get(name)) for name in _PATHS]
-    for section, key in (("day", "start"), ("waveforms", "mapping"), ("sensor_table", "columns")):
+    for section, key in _TEXTS:
         value = its.get(key) if isinstance(its := values.get(section), Mapping) else None
         parts = [*value, *value.values()] if isinstance(value, Mapping) else [value]
         texts += [(f"{section}.{key}", part) for part in parts]

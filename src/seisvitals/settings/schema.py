@@ -6,33 +6,21 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from seisvitals.settings.location import Location
+from seisvitals.settings.placement import Placement
+from seisvitals.settings.repairs import Repairs
+from seisvitals.settings.section import Auto, Positive, Section, Share, setting
+from seisvitals.settings.segmentation import Segmentation
+from seisvitals.settings.sensitivity import Sensitivity
+from seisvitals.settings.trigger import Trigger
 from seisvitals.tables.options import TableOptions
-
-Auto = Literal["auto"]
-Positive = Annotated[float, Field(gt=0)]
-Share = Annotated[float, Field(gt=0, lt=1)]
-
-
-def _setting(default: Any, meaning: str, **limits: Any) -> Any:
-    return Field(default=default, description=meaning, **limits)
-
-
-def fixed(value: float | Auto) -> float | None:
-    """A setting's number, or None where it is left to the data."""
-    return None if isinstance(value, str) else value
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
-    )
 
 
 class Day(Section):
-    timezone: str = _setting("UTC", "The zone in which days are counted, such as America/Santiago.")
-    start: dt.time = _setting(dt.time(0), "The time on that zone's clock at which a day begins.")
+    timezone: str = setting("UTC", "The zone in which days are counted, such as America/Santiago.")
+    start: dt.time = setting(dt.time(0), "The time on that zone's clock at which a day begins.")
 
     @field_validator("timezone")
     @classmethod
@@ -54,10 +42,10 @@ class Day(Section):
 
 
 class Waveforms(Section):
-    layout: Literal["auto", "continuous", "triggered"] = _setting(
+    layout: Literal["auto", "continuous", "triggered"] = setting(
         "auto", "Whether the archive is continuous or holds records that the mine's system cut."
     )
-    mapping: dict[str, str] = _setting(
+    mapping: dict[str, str] = setting(
         {},
         "From a station code, a trace number or a pattern of channel ids to a sensor of the table,"
         ' optionally with an axis: {"1": "Shaft north:Z"}.',
@@ -65,101 +53,82 @@ class Waveforms(Section):
 
 
 class Scan(Section):
-    window_s: Annotated[float, Field(ge=10, le=3600)] | Auto = _setting(
+    window_s: Annotated[float, Field(ge=10, le=3600)] | Auto = setting(
         "auto", "The length of a background spectrum's window; 30 to 600 s by the span recorded."
     )
-    shard_samples: int = _setting(
+    shard_samples: int = setting(
         2_000_000_000, "The most samples that one scan job should take.", ge=1000
     )
 
 
-class Trigger(Section):
-    level: float = _setting(5.0, "The STA/LTA ratio of energies that activates a sensor.", gt=1)
-    off_level: float = _setting(2.0, "The ratio below which an activation ends.", ge=1)
-    sta_s: Annotated[float, Field(gt=0, le=10)] | Auto = _setting(
-        "auto", "The short window; 50 samples, and at least 0.05 s."
-    )
-    lta_s: Positive | Auto = _setting("auto", "The long window; 40 short ones.")
-    low_hz: Positive | Auto = _setting("auto", "The band's lower edge; rate / 40, at most 10 Hz.")
-    high_hz: Positive | Auto = _setting("auto", "The band's upper edge; 0.4 × rate.")
-
-    @model_validator(mode="after")
-    def _is_ordered(self) -> Self:
-        for lower, upper in (("low_hz", "high_hz"), ("sta_s", "lta_s")):
-            low, high = fixed(getattr(self, lower)), fixed(getattr(self, upper))
-            if low and high and low >= high:
-                raise ValueError(f"{lower} must be below {upper}")
-        return self
-
-
 class Noise(Section):
-    mains_hz: Annotated[float, Field(ge=10, le=1000)] | Auto = _setting(
+    mains_hz: Annotated[float, Field(ge=10, le=1000)] | Auto = setting(
         "auto", "The supply's frequency; 50 or 60 Hz, whichever the spectra show."
     )
-    harmonics: int = _setting(20, "How many harmonics of the supply ENM sums.", ge=1, le=200)
-    drift_hz: float = _setting(0.25, "How far the supply may drift.", ge=0, le=2)
-    lobe_bins: float = _setting(
+    harmonics: int = setting(20, "How many harmonics of the supply ENM sums.", ge=1, le=200)
+    drift_hz: float = setting(0.25, "How far the supply may drift.", ge=0, le=2)
+    lobe_bins: float = setting(
         3.0, "The half-width of a line, in bins; 0 gives ENM as the paper prints it.", ge=0, le=20
     )
-    low_hz: Annotated[float, Field(ge=0)] | Auto = _setting(
+    low_hz: Annotated[float, Field(ge=0)] | Auto = setting(
         "auto", "The lower edge of every indicator's band; rate / 40, at most 10 Hz."
     )
-    limit_hz: Positive | Auto = _setting(
+    limit_hz: Positive | Auto = setting(
         "auto", "The upper edge of ENM's band (f_lim); just past the last harmonic."
     )
-    hfnr_cutoff_hz: Positive | Literal["auto", "per_record"] = _setting(
+    hfnr_cutoff_hz: Positive | Literal["auto", "per_record"] = setting(
         "auto",
         "HFNR's cut-off; from events that several sensors saw. `per_record` is the paper's form.",
     )
-    hfnr_share: Share = _setting(0.95, "The share of the events' power below that cut-off.")
-    noise_sigma: Literal["whole_record", "sampled"] = _setting(
+    hfnr_share: Share = setting(0.95, "The share of the events' power below that cut-off.")
+    noise_sigma: Literal["whole_record", "sampled"] = setting(
         "whole_record", "SNR's noise: the record's MAD, or the paper's mean over random samples."
     )
-    enm_threshold: Annotated[float, Field(ge=0, le=100)] | Auto = _setting(
+    enm_threshold: Annotated[float, Field(ge=0, le=100)] | Auto = setting(
         "auto", "A seismogram is noisy above this ENM, in percent."
     )
-    hfnr_threshold: float | Auto = _setting("auto", "A seismogram is noisy below this HFNR, in dB.")
-    snr_threshold: float | Auto = _setting("auto", "A seismogram is noisy below this SNR, in dB.")
+    hfnr_threshold: float | Auto = setting("auto", "A seismogram is noisy below this HFNR, in dB.")
+    snr_threshold: float | Auto = setting("auto", "A seismogram is noisy below this SNR, in dB.")
 
 
 class Events(Section):
-    min_sensors: int = _setting(3, "How many sensors make an event.", ge=2)
-    slowest_m_s: Positive = _setting(2000.0, "The slowest wave that activations are grouped by.")
+    min_sensors: int = setting(3, "How many sensors make an event.", ge=2)
+    slowest_m_s: Positive = setting(2000.0, "The slowest wave that activations are grouped by.")
 
 
 class Ranking(Section):
-    horizon_h: Positive | Auto = _setting(
+    horizon_h: Positive | Auto = setting(
         "auto", "The time t* that reliability looks ahead; 0.5 h, less on a short or busy day."
     )
-    min_intervals: int = _setting(50, "The intervals that a Weibull fit needs.", ge=5)
-    inspect_share: Share = _setting(0.15, "The lowest share of the ranking, marked for inspection.")
+    min_intervals: int = setting(50, "The intervals that a Weibull fit needs.", ge=5)
+    inspect_share: Share = setting(0.15, "The lowest share of the ranking, marked for inspection.")
 
 
 class Findings(Section):
-    line_db: Positive = _setting(
+    line_db: Positive = setting(
         15.0, "A spectral line this high above its surroundings is reported."
     )
-    level_db: Positive = _setting(
+    level_db: Positive = setting(
         12.0,
         "A noise floor or a gain this far from its peers' is a fault; more where they scatter.",
     )
-    lost_share: Share = _setting(0.05, "Losing this share of the time or the records is a fault.")
-    missed_share: Share = _setting(0.25, "Missing this share of the expected events is a fault.")
+    lost_share: Share = setting(0.05, "Losing this share of the time or the records is a fault.")
+    missed_share: Share = setting(0.25, "Missing this share of the expected events is a fault.")
 
 
 class Cluster(Section):
-    partition: str | None = _setting(None, "The Slurm partition; else the cluster's default.")
-    account: str | None = _setting(None, "The Slurm account to charge; else the user's default.")
-    time_factor: Positive = _setting(1.0, "Multiplies the time that each job asks for.")
-    memory_factor: Positive = _setting(1.0, "Multiplies the memory that each job asks for.")
+    partition: str | None = setting(None, "The Slurm partition; else the cluster's default.")
+    account: str | None = setting(None, "The Slurm account to charge; else the user's default.")
+    time_factor: Positive = setting(1.0, "Multiplies the time that each job asks for.")
+    memory_factor: Positive = setting(1.0, "Multiplies the memory that each job asks for.")
 
 
 class Notify(Section):
-    webhook: str | None = _setting(None, "An http or https address to post `summary.json` to.")
-    when: Literal["new_result", "faults_change"] = _setting(
+    webhook: str | None = setting(None, "An http or https address to post `summary.json` to.")
+    when: Literal["new_result", "faults_change"] = setting(
         "new_result", "Post for every new day, or only when the list of open faults changes."
     )
-    timeout_s: float = _setting(10.0, "How long to wait for the webhook.", gt=0, le=600)
+    timeout_s: float = setting(10.0, "How long to wait for the webhook.", gt=0, le=600)
 
     @field_validator("webhook")
     @classmethod
@@ -172,22 +141,29 @@ class Notify(Section):
 
 
 class Settings(Section):
-    archive: Path | None = _setting(None, "The folder (or file) of waveforms.")
-    sensors: Path | None = _setting(None, "The sensor table, or StationXML.")
-    out: Path = _setting(Path("results"), "The folder that results go to.")
-    first_day: dt.date | None = _setting(None, "The first day to do; else the archive's first.")
-    last_day: dt.date | None = _setting(None, "The last day to do; else the archive's last.")
-    day: Day = _setting(Day(), "Where one day ends and the next begins")
-    waveforms: Waveforms = _setting(Waveforms(), "How the archive is read")
-    sensor_table: TableOptions = _setting(TableOptions(), "How the sensor table is read")
-    scan: Scan = _setting(Scan(), "The pass over the samples")
-    trigger: Trigger = _setting(Trigger(), "STA/LTA, for continuous archives")
-    noise: Noise = _setting(Noise(), "The three noise indicators")
-    events: Events = _setting(Events(), "Grouping activations into events")
-    findings: Findings = _setting(Findings(), "What counts as a fault")
-    ranking: Ranking = _setting(Ranking(), "The s-index")
-    cluster: Cluster = _setting(Cluster(), "Jobs on a cluster, with --profile")
-    notify: Notify = _setting(Notify(), "Telling another system about each new result")
+    archive: Path | None = setting(None, "The folder (or file) of waveforms.")
+    sensors: Path | None = setting(None, "The sensor table, or StationXML.")
+    catalogue: Path | None = setting(None, "The event catalogue: a file, or a folder of them.")
+    out: Path = setting(Path("results"), "The folder that results go to.")
+    first_day: dt.date | None = setting(None, "The first day to do; else the archive's first.")
+    last_day: dt.date | None = setting(None, "The last day to do; else the archive's last.")
+    day: Day = setting(Day(), "Where one day ends and the next begins")
+    waveforms: Waveforms = setting(Waveforms(), "How the archive is read")
+    sensor_table: TableOptions = setting(TableOptions(), "How the sensor table is read")
+    catalogue_table: TableOptions = setting(TableOptions(), "How the catalogue is read")
+    scan: Scan = setting(Scan(), "The pass over the samples")
+    trigger: Trigger = setting(Trigger(), "STA/LTA, for continuous archives")
+    segmentation: Segmentation = setting(Segmentation(), "Where an activation starts and ends")
+    noise: Noise = setting(Noise(), "The three noise indicators")
+    events: Events = setting(Events(), "Grouping activations into events")
+    location: Location = setting(Location(), "Locating the day's events")
+    findings: Findings = setting(Findings(), "What counts as a fault")
+    ranking: Ranking = setting(Ranking(), "The s-index")
+    repairs: Repairs = setting(Repairs(), "What to fix first")
+    sensitivity: Sensitivity = setting(Sensitivity(), "The sensitivity map")
+    placement: Placement = setting(Placement(), "Where the next sensors should go")
+    cluster: Cluster = setting(Cluster(), "Jobs on a cluster, with --profile")
+    notify: Notify = setting(Notify(), "Telling another system about each new result")
 
     @model_validator(mode="after")
     def _days_are_ordered(self) -> Self:

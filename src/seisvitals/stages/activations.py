@@ -8,7 +8,8 @@ import pandas as pd
 from seisvitals.activations import choices
 from seisvitals.activations.grouping import group_activations
 from seisvitals.activations.indicators import Method, measure
-from seisvitals.settings.schema import Noise, fixed
+from seisvitals.settings.schema import Noise
+from seisvitals.settings.section import fixed
 from seisvitals.stages.recipe import DayRecipes
 from seisvitals.stores.activations import write_activations
 from seisvitals.stores.paths import DayPaths

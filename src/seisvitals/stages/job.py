@@ -2,7 +2,8 @@
 
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from seisvitals.audit.replaced import set_aside
@@ -10,7 +11,7 @@ from seisvitals.errors import InputError
 from seisvitals.stores.atomic import discard, write_json
 from seisvitals.stores.paths import OUTPUTS, STAGES, DayPaths
 from seisvitals.stores.receipts import new_receipt
-from seisvitals.workflow.failures import FAILED, cause_of
+from seisvitals.workflow.failures import FAILED, REFUSED, cause_of
 from seisvitals.workflow.lock import follow_run
 
 
@@ -30,13 +31,21 @@ def run_job(work: Callable[..., None], stage: str | None = None) -> None:
     """The arguments are the day, then any numbers. `stage` is the one that this job completes."""
     day, *numbers = sys.argv[1:]
     paths = DayPaths(Path.cwd(), day)
-    follow_run(paths.out)
-    try:
+    with as_job(paths.out):
         if stage:
             run_stage(paths, stage, work)
         else:
             work(paths, *map(int, numbers))
+
+
+@contextmanager
+def as_job(out: Path) -> Iterator[None]:
+    """Stop with the run, and leave the cause of a failure as the log's last line."""
+    follow_run(out)
+    try:
+        yield
+    except InputError as error:
+        sys.exit(REFUSED + cause_of(error))
     except Exception as error:
-        if not isinstance(error, InputError):
-            traceback.print_exc()
+        traceback.print_exc()
         sys.exit(FAILED + cause_of(error))

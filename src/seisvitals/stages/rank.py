@@ -12,7 +12,7 @@ from seisvitals.diagnosis.verdict import diagnose, findings_table
 from seisvitals.quality.figures import quality_table
 from seisvitals.ranking.assessment import Assessment, assess
 from seisvitals.ranking.index import NOISES
-from seisvitals.settings.schema import fixed
+from seisvitals.settings.section import fixed
 from seisvitals.stages.activations import method_of, with_sensor_numbers
 from seisvitals.stages.recipe import DayRecipes
 from seisvitals.stores.activations import read_activations

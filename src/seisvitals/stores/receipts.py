@@ -21,13 +21,17 @@ _LIBRARIES = ("numba", "numpy", "obspy", "pandas", "pymseed", "scipy", "snakemak
 
 
 def new_receipt(paths: DayPaths, stage: str) -> Receipt:
-    versions = {"seisvitals": __version__, "python": platform.python_version()}
     return {
         "digest": read_json(paths.plan)["digests"][stage],
         "finished": dt.datetime.now(dt.UTC).isoformat(timespec="milliseconds"),
-        "versions": versions | {name: version(name) for name in _LIBRARIES},
+        "versions": library_versions(),
         "outputs": {name: file_checksum(paths / name) for name in output_files(paths, [stage])},
     }
+
+
+def library_versions() -> dict[str, str]:
+    versions = {"seisvitals": __version__, "python": platform.python_version()}
+    return versions | {name: version(name) for name in _LIBRARIES}
 
 
 def stored_receipts(paths: DayPaths) -> dict[str, Receipt]:

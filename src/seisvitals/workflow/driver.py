@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from seisvitals.stores.branches import BRANCHES
 from seisvitals.workflow.lock import CANCELLING_S
 from seisvitals.workflow.prepare import cache_variables
 from seisvitals.workflow.profiles import Profile, workflow_root
@@ -85,7 +86,9 @@ class _Progress:
         if found := _STARTED.match(line):
             # A group's rules are indented, and are all announced when it is submitted.
             self._rule = "submitted" if found[1] else found[2]
-            return False
+            if self._rule in BRANCHES:  # a branch has no day to wait for
+                self.doing, self._rule = self._rule, ""
+            return not self._rule
         if self._rule and (found := _DAY.match(line)):
             self.doing, self._rule = f"{found[1]} {self._rule}", ""
         elif found := _TOTAL.match(line):

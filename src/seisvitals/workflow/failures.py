@@ -6,9 +6,11 @@ import shutil
 from pathlib import Path
 
 from seisvitals.errors import InputError
+from seisvitals.stores.branches import BranchPaths
 from seisvitals.stores.paths import DayPaths
 
 FAILED = "Failed: "
+REFUSED = "Refused: "
 DISK_FULL = "the disk is full. Free some space, then give the same command again"
 
 _LAST_FREE_BYTES = 1 << 20
@@ -39,17 +41,31 @@ def cause_of(error: Exception) -> str:
     return kind + " ".join(str(error).split())
 
 
-def why_failed(paths: DayPaths, output: str, output_log: Path) -> str:
+def refusal_in(log: Path) -> str | None:
+    """Why the job would not take its input, if that is how it ended."""
+    last = _last_line(log)
+    return last.removeprefix(REFUSED) if last.startswith(REFUSED) else None
+
+
+def _last_line(log: Path) -> str:
+    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
+    return text.strip().rpartition("\n")[2]
+
+
+def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> str:
     """The job's own last words, or else what Snakemake's `output` says of it."""
-    for log in sorted(paths.log("*").parent.glob("*.log")):
-        last = log.read_text(encoding="utf-8", errors="replace").strip().rpartition("\n")[2]
-        if last.startswith(FAILED):
-            return f"{last.removeprefix(FAILED).rstrip('.')} (see {log})"
+    if isinstance(paths, DayPaths):
+        logs, named = sorted(paths.log("*").parent.glob("*.log")), f"logs/{paths.day}/"
+    else:
+        logs, named = [paths.log], f"logs/{paths.log.name}"
+    for log in logs:
+        if (last := _last_line(log)).startswith((FAILED, REFUSED)):
+            return f"{last.partition(': ')[2].rstrip('.')} (see {log})"
     if "No space left" in output or shutil.disk_usage(paths.out).free < _LAST_FREE_BYTES:
         return f"{DISK_FULL}."
     # Each of Snakemake's messages starts with a time.
     messages = re.split(r"^\[\w{3} ", output, flags=re.MULTILINE)
-    errors = [each for each in messages if "Error in " in each and f"logs/{paths.day}/" in each]
+    errors = [each for each in messages if "Error in " in each and named in each]
     if not errors:
         said = [line.strip() for line in output.splitlines() if "error" in line.lower()]
         return f"Snakemake stopped before it{': ' + said[-1] if said else ''} (see {output_log})"

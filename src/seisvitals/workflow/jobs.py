@@ -1,7 +1,7 @@
 """What the rules need to know. It is imported by every job, so it loads nothing heavy."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,8 @@ _SCAN_MB_PER_SENSOR = 5
 # The later stages hold a row for each seismogram, and together take less time than the scan.
 _LATER_SAMPLES_PER_MINUTE = 60 * 50_000_000
 _LATER_SAMPLES_PER_MB = 25_000_000
+_BRANCH_MB = 1500
+_BRANCH_MINUTES = 20
 
 Resource = Callable[..., int]
 
@@ -30,6 +32,7 @@ class Jobs:
     days: dict[str, dict[str, Any]]
     """Each one's layout and shards."""
     cluster: dict[str, Any]
+    branches: Sequence[str] = ()
 
     @classmethod
     def read(cls, out: Path) -> "Jobs":
@@ -57,6 +60,13 @@ class Jobs:
             return cost / _LATER_SAMPLES_PER_MB, cost / _LATER_SAMPLES_PER_MINUTE
 
         return self._resources(needs)
+
+    def branch_resources(self) -> dict[str, Any]:
+        return self._resources(lambda _: (_BRANCH_MB, _BRANCH_MINUTES))
+
+    def before_placement(self) -> list[str]:
+        """A placement study reports the change in m_min, if there is a relation."""
+        return ["work/sensitivity.done"] if "sensitivity" in self.branches else []
 
     def _cost(self, day: str, shards: list[dict[str, int]]) -> int:
         weight = _TRIGGERED_COST if self.days[day]["layout"] == "triggered" else 1

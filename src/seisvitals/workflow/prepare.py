@@ -1,6 +1,7 @@
 """Between the plan and Snakemake: putting the results folder in the state that the rules expect."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from seisvitals.planning.reruns import PlannedDay, restore_receipts
@@ -11,7 +12,7 @@ from seisvitals.stores.paths import DayPaths
 from seisvitals.workflow.jobs import RUN_FILE
 
 
-def prepare_jobs(settings: Settings, days: list[PlannedDay]) -> None:
+def prepare_jobs(settings: Settings, days: list[PlannedDay], branches: Sequence[str] = ()) -> None:
     """Call this while holding the folder's lock."""
     for day in days:
         restore_receipts(paths := DayPaths(settings.out, day.day), day)
@@ -23,7 +24,8 @@ def prepare_jobs(settings: Settings, days: list[PlannedDay]) -> None:
         if path.name != "log":
             remove(path)
     jobs = {day.day: {"layout": day.layout, "shards": day.shards} for day in days}
-    write_json(settings.out / RUN_FILE, {"days": jobs, "cluster": settings.cluster.model_dump()})
+    run = {"days": jobs, "branches": list(branches), "cluster": settings.cluster.model_dump()}
+    write_json(settings.out / RUN_FILE, run)
 
 
 def _forget_failures(paths: DayPaths) -> None:

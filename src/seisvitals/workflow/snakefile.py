@@ -12,7 +12,7 @@ from seisvitals.errors import InputError
 from seisvitals.stores.paths import DayPaths
 from seisvitals.workflow.failures import DISK_FULL, is_disk_full, why_failed
 from seisvitals.workflow.jobs import Jobs
-from seisvitals.workflow.lock import RUN_VARIABLE, follow_run
+from seisvitals.workflow.lock import RUN_VARIABLE, follow_run, locked
 
 # Set by `seisvitals run` for the Snakemake that it starts: `local` or `cluster`.
 DRIVEN_VARIABLE = "SEISVITALS_DRIVEN"
@@ -30,9 +30,9 @@ def jobs_for(config: Mapping[str, Any], workflow: Any) -> Jobs:
     return Jobs.read(out)
 
 
-def history_target() -> list[str]:
+def history_target(jobs: Jobs) -> list[str]:
     """`seisvitals run` writes the history itself, since a rule is skipped when a day fails."""
-    return [] if _driven() else ["work/history.done"]
+    return [] if _driven() or not jobs.days else ["work/history.done"]
 
 
 def describe_end(jobs: Jobs, config: Mapping[str, Any], log: Any) -> None:
@@ -40,12 +40,17 @@ def describe_end(jobs: Jobs, config: Mapping[str, Any], log: Any) -> None:
     if _driven():
         return
     from seisvitals.cli import terminal
+    from seisvitals.cli.branches import describe_branches
     from seisvitals.cli.history import finish_history
+    from seisvitals.planning.branches import asked_branches
     from seisvitals.settings.loading import settings_from
 
-    finish_history(settings_from({**config, "out": str(jobs.out)}, "Snakemake's configuration"))
+    settings = settings_from({**config, "out": str(jobs.out)}, "Snakemake's configuration")
+    if jobs.days:
+        finish_history(settings)
     log = Path(log[0] if isinstance(log, list) else log)
     output = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
+    describe_branches(jobs.out, asked_branches(settings), jobs.branches, output, log)
     days = [DayPaths(jobs.out, day) for day in jobs.days]
     failed = [paths for paths in days if not paths.receipt("report").exists()]
     terminal.describe_results([paths for paths in days if paths not in failed])
@@ -59,6 +64,7 @@ def _driven() -> str | None:
 
 def _plan(config: Mapping[str, Any], cores: int | None) -> Path:
     from seisvitals.cli.planning import planned
+    from seisvitals.planning.branches import asked_branches, check_branch, plan_branches
     from seisvitals.settings.loading import settings_from
     from seisvitals.workflow.prepare import prepare_jobs
 
@@ -67,10 +73,17 @@ def _plan(config: Mapping[str, Any], cores: int | None) -> Path:
     try:
         settings = settings_from(config, "Snakemake's configuration")
         is_demo = settings.archive is None and settings.sensors is None
-        # Its standard output is for --dag and --summary.
-        with redirect_stdout(sys.stderr):
-            settings, plan = held.enter_context(planned(settings, cores or 1, is_demo=is_demo))
-        prepare_jobs(settings, [day for day in plan.days if not day.is_kept])
+        for name in (branches := asked_branches(settings)):
+            check_branch(settings, name)
+        if branches and settings.archive is None:
+            held.enter_context(locked(settings.out))
+            days = []
+        else:
+            # Its standard output is for --dag and --summary.
+            with redirect_stdout(sys.stderr):
+                settings, plan = held.enter_context(planned(settings, cores or 1, is_demo=is_demo))
+            days = [day for day in plan.days if not day.is_kept]
+        prepare_jobs(settings, days, plan_branches(settings, asked_branches(settings)))
     except Exception as error:
         if not (isinstance(error, InputError) or is_disk_full(error)):
             raise

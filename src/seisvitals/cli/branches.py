@@ -1,0 +1,49 @@
+"""One branch from start to end, as the terminal shows it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from seisvitals.cli import terminal
+from seisvitals.errors import InputError
+from seisvitals.planning.branches import check_branch, plan_branches
+from seisvitals.settings.schema import Settings
+from seisvitals.stores.atomic import read_note
+from seisvitals.stores.branches import BranchPaths
+from seisvitals.workflow.driver import run_snakemake, snakemake_log
+from seisvitals.workflow.failures import refusal_in, why_failed
+from seisvitals.workflow.lock import locked
+from seisvitals.workflow.prepare import prepare_jobs
+from seisvitals.workflow.profiles import find_profile
+
+
+def run_branch(settings: Settings, name: str, cores: int, profile_name: str | None = None) -> int:
+    """The exit status: 1 if the job failed, else 0. Input that the job refuses is raised here."""
+    profile = find_profile(profile_name, settings.cluster) if profile_name else None
+    check_branch(settings, name)
+    out, output = settings.out, ""
+    with locked(out):
+        if tried := plan_branches(settings, [name]):
+            prepare_jobs(settings, [], tried)
+            with terminal.progress() as show:
+                output = run_snakemake(out, cores, profile, show)
+            if refusal := refusal_in(BranchPaths(out, name).log):
+                raise InputError(refusal)
+        else:
+            terminal.say("The results are up to date.")
+        return 0 if describe_branches(out, [name], tried, output, snakemake_log(out)) else 1
+
+
+def describe_branches(
+    out: Path, names: Sequence[str], tried: Sequence[str], output: str, output_log: Path
+) -> bool:
+    """Say what each branch found, or why it failed, and return whether all are finished."""
+    are_finished = True
+    for paths in (BranchPaths(out, name) for name in names):
+        if paths.name in tried and not paths.receipt.exists():
+            terminal.complain(f"{paths.name} failed: {why_failed(paths, output, output_log)}")
+            are_finished = False
+            continue
+        for line in read_note(paths.provenance).get("summary", ()):
+            terminal.say(line)
+        terminal.say(f"{paths.name.capitalize()}: {paths.folder / 'report.html'}")
+    return are_finished

@@ -1,0 +1,5 @@
+"""`seisvitals study segmentation`."""
+
+
+def segmentation() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`seisvitals study tuning`."""
+
+
+def tuning() -> None:
+    raise NotImplementedError

@@ -1,0 +1,117 @@
+"""Planning the branches: the sensitivity map and the placement study."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import xxhash
+from pydantic import BaseModel
+
+from seisvitals.archive.checksums import file_checksum
+from seisvitals.errors import InputError
+from seisvitals.settings.schema import Settings
+from seisvitals.stores.atomic import as_json, read_note, write_json
+from seisvitals.stores.branches import BranchPaths
+from seisvitals.stores.verdicts import LATEST, finished_day
+from seisvitals.stores.version import check_format
+
+# Raise a branch's number when a change to the code changes its results.
+METHOD_VERSIONS = {"sensitivity": 1, "placement": 1}
+
+_INPUTS = ("sensors", "catalogue", "sensor_table", "catalogue_table")
+_SECTIONS = {"sensitivity": (*_INPUTS, "sensitivity"), "placement": (*_INPUTS, "placement")}
+
+
+def asked_branches(settings: Settings) -> list[str]:
+    """Those that the settings give enough for, in the order in which they run."""
+    asked = {"sensitivity": settings.catalogue, "placement": settings.placement.count}
+    return [name for name, given in asked.items() if given]
+
+
+def check_branch(settings: Settings, name: str) -> None:
+    """What can be refused without reading a file."""
+    if settings.sensors is None:
+        raise InputError("`sensors` is not set. Give the sensor table with --sensors FILE.")
+    if name == "sensitivity" and settings.catalogue is None:
+        raise InputError("`catalogue` is not set. Give the events with --catalogue PATH.")
+    paths = BranchPaths(settings.out, name)
+    for key, value in _values(settings, name):
+        if not isinstance(value, Path):
+            continue
+        if not value.exists():
+            raise InputError(f"{value}: there is no such file. Check the path given for `{key}`.")
+        if value.is_relative_to(paths.folder) or settings.out.is_relative_to(value):
+            raise InputError(
+                f"{value}: the results in {paths.folder} would replace this input or lie inside"
+                " it. Choose another folder with --out."
+            )
+    if record := read_note(paths.provenance):
+        check_format(record.get("format_version"), paths.provenance)
+    elif paths.folder.exists() and not _is_ours(paths):
+        raise InputError(
+            f"{paths.folder}: this was not written by seisvitals, and the results would replace"
+            " it. Move it, or choose another folder with --out."
+        )
+
+
+def plan_branches(settings: Settings, names: list[str], *, dry_run: bool = False) -> list[str]:
+    """Write the recipes, and return the branches whose results do not follow theirs."""
+    digests = {"sensitivity": _stored_digest(BranchPaths(settings.out, "sensitivity"))}
+    to_do = []
+    for name in names:
+        recipe = {
+            "method": METHOD_VERSIONS[name],
+            "settings": settings.model_dump(mode="json", include=set(_SECTIONS[name])),
+            "inputs": dict(_checksums(settings, name)),
+            "relation": digests["sensitivity"] if name == "placement" else None,
+        }
+        digests[name] = xxhash.xxh3_64_hexdigest(as_json(recipe).encode())
+        paths = BranchPaths(settings.out, name)
+        if digests[name] != _stored_digest(paths):
+            to_do.append(name)
+            if not dry_run:
+                paths.receipt.unlink(missing_ok=True)
+                paths.log.unlink(missing_ok=True)
+                write_json(paths.recipe, recipe | {"digest": digests[name]})
+    return to_do
+
+
+def _is_ours(paths: BranchPaths) -> bool:
+    return paths.folder.is_dir() and (paths.recipe.exists() or not any(paths.folder.iterdir()))
+
+
+def _stored_digest(paths: BranchPaths) -> str | None:
+    record = read_note(paths.provenance)
+    is_whole = all((paths.folder / name).is_file() for name in record.get("outputs", ()))
+    return record.get("digest") if is_whole else None
+
+
+def _checksums(settings: Settings, name: str) -> Iterator[tuple[str, str]]:
+    """Of each file that a setting names, and of each finished day that one names."""
+    for _, value in _values(settings, name):
+        files = []
+        if isinstance(value, Path):
+            files = [path for path in (value, *sorted(value.rglob("*"))) if path.is_file()]
+        elif isinstance(value, dt.date) or value == LATEST:
+            with suppress(InputError):
+                files = [finished_day(settings.out, value).provenance]
+        for file in files:
+            with suppress(OSError):  # the job will say why it cannot be read
+                yield str(file), file_checksum(file)
+
+
+def _values(settings: Settings, name: str) -> Iterator[tuple[str, Any]]:
+    def within(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+        if isinstance(value, BaseModel):
+            for part, each in value:
+                yield from within(f"{key}.{part}", each)
+        elif isinstance(value, list | tuple):
+            for each in value:
+                yield from within(key, each)
+        else:
+            yield key, value
+
+    for section in _SECTIONS[name]:
+        yield from within(section, getattr(settings, section))

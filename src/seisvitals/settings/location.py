@@ -1,0 +1,7 @@
+"""The settings of event location."""
+
+from seisvitals.settings.section import Section
+
+
+class Location(Section):
+    pass

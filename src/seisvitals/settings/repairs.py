@@ -1,0 +1,7 @@
+"""The settings of the repair priority."""
+
+from seisvitals.settings.section import Section
+
+
+class Repairs(Section):
+    pass

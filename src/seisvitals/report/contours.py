@@ -1,0 +1,153 @@
+"""A field on a plan or a section, with its contours, its colour scale and the mine's outlines."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from contourpy import contour_generator
+from markupsafe import Markup, escape
+from numpy.typing import ArrayLike
+from scipy.ndimage import map_coordinates
+
+from seisvitals.arrays import Flags, Floats
+from seisvitals.report import scales
+from seisvitals.report.plot import Plot
+from seisvitals.report.raster import picture
+from seisvitals.report.wording import number
+
+_PIXELS = 520
+_STRIPE_PX = 7
+# The ramp's darkest end would hide the markers and the lines.
+_DARKEST = 0.8
+_MOST_OUTLINE_POINTS = 20_000
+_STRETCHES = (1, 2, 5, 10, 20)
+
+
+def contour_levels(values: ArrayLike, most: int = 8) -> Floats:
+    """Round values within the range of the finite ones. Maps that share them share colours."""
+    values = np.asarray(values, float)
+    values = values[np.isfinite(values)]
+    if not values.size or np.ptp(values) < 1e-6:
+        return np.round(values[:1], 2) if values.size else np.zeros(1)
+    return np.array([value for value, _ in scales.linear(values, "", most=most).ticks])
+
+
+class FieldMap(Plot):
+    """`values[i, j]` lies at `across_m[i]`, `up_m[j]`, both evenly spaced and rising.
+
+    `axes` names the two, such as "xy" or "xz". `label` says what the values are, with their unit.
+    High values are dark, and infinite ones darkest; NaN is left clear; `hatched` is striped.
+    Add sensors with `mark`, and the workings with `outline`.
+    """
+
+    def __init__(
+        self,
+        across_m: Floats,
+        up_m: Floats,
+        values: Floats,
+        axes: str,
+        title: str,
+        label: str,
+        *,
+        levels: Floats | None = None,
+        hatched: Flags | None = None,
+        caption: str = "",
+        key: Sequence[tuple[str, str]] = (),
+    ) -> None:
+        self._axes = ["xyz".index(name) for name in axes]
+        self._levels = contour_levels(values) if levels is None else np.asarray(levels, float)
+        self._quantity = label
+        aspect = float(np.ptp(across_m) / np.ptp(up_m))
+        if axes[1] == "z" and aspect > 4:
+            stretch = next((each for each in _STRETCHES if aspect / each <= 4), _STRETCHES[-1])
+            title, aspect = f"{title}, heights stretched {stretch} times", aspect / stretch
+        if not 0.6 <= aspect <= 5:
+            title, aspect = f"{title}, not to scale", float(np.clip(aspect, 0.6, 5))
+        x, y = (
+            scales.linear(along, f"{name} (m)", most=5)
+            for along, name in zip((across_m, up_m), axes, strict=True)
+        )
+        super().__init__(x, y, title, aspect=aspect, caption=caption, key=key)
+        self._paint(values, hatched, aspect)
+        self._draw_contours(across_m, up_m, values)
+
+    def mark(
+        self, position_m: ArrayLike, shape: str, *, label: str = "", tip: str = "", link: str = ""
+    ) -> None:
+        """A marker at x, y, z, seen along the third axis. One outside the map is left out."""
+        across, up = np.asarray(position_m, float)[self._axes]
+        if self._holds(across, up):
+            self.marker(across, up, shape, label=label, tip=tip, link=link)
+
+    def outline(self, outlines: Iterable[tuple[Floats, str]]) -> None:
+        """Polylines of x, y, z with their layers, seen along the third axis."""
+        lines = [points[:, self._axes] for points, _ in outlines]
+        lines = [line for line in lines if self._crosses(line)]
+        step = -(-sum(map(len, lines)) // _MOST_OUTLINE_POINTS)
+        if step > 1:
+            lines.sort(key=lambda line: -np.ptp(line, axis=0).max())
+            lines = [np.vstack([line[:-1:step], line[-1:]]) for line in lines]
+        self._polylines(lines[: _MOST_OUTLINE_POINTS // 2], "series-1")
+
+    def __html__(self) -> Markup:
+        count = len(self._levels) + 1
+        ticks = "".join(
+            f'<span style="position:absolute;left:{100 * k / count:.1f}%;top:11px;'
+            f'transform:translateX(-50%);white-space:nowrap">{self._said(level)}</span>'
+            for k, level in enumerate(self._levels, 1)
+        )
+        bar = (
+            '<div class="x-label" style="margin-top:6px">'
+            '<div style="position:relative;max-width:380px;height:27px;margin:auto">'
+            '<img alt="" style="display:block;width:100%;height:10px;image-rendering:pixelated" '
+            f'src="{self._picture(np.arange(count, dtype=float)[None])}">{ticks}</div>'
+            f"{escape(self._quantity)}</div>"
+        )
+        figure = str(super().__html__())
+        end = figure.index("</div>", figure.index('<div class="x-label">')) + len("</div>")
+        return Markup(figure[:end] + bar + figure[end:])
+
+    def _picture(self, bands: Floats) -> str:
+        return picture(_DARKEST * bands / len(self._levels))
+
+    def _said(self, level: float) -> str:
+        return number(round(level, 6), ",g")
+
+    def _paint(self, values: Floats, hatched: Flags | None, aspect: float) -> None:
+        width, height = _PIXELS, round(_PIXELS / aspect)
+        row, column = np.indices((height, width))
+        places = [
+            (column + 0.5) / width * (values.shape[0] - 1),
+            (1 - (row + 0.5) / height) * (values.shape[1] - 1),
+        ]
+        fine = map_coordinates(values.clip(-1e12, 1e12), places, order=1)
+        bands = np.where(np.isnan(fine), np.nan, np.searchsorted(self._levels, fine))
+        if hatched is not None:
+            is_striped = map_coordinates(hatched.astype(float), places, order=1) > 0.5
+            is_striped &= (row + column) % _STRIPE_PX == 0
+            # A clear stripe would not show on the lightest bands.
+            is_light = bands < len(self._levels) / 4
+            bands[is_striped] = np.where(is_light, len(self._levels) / 2, np.nan)[is_striped]
+        self.image(self._picture(bands))
+
+    def _draw_contours(self, across_m: Floats, up_m: Floats, values: Floats) -> None:
+        generator = contour_generator(across_m, up_m, np.ma.masked_invalid(values.T))
+        for k, level in enumerate(self._levels):
+            lines = [np.asarray(line) for line in generator.lines(level)]
+            self._polylines(lines, "series-2 thin")
+            if lines and len(longest := max(lines, key=len)) > max(values.shape) / 3:
+                # Neighbouring contours are named at different places along them.
+                across, up = longest[int(len(longest) * (0.2 + 0.37 * k % 0.6))]
+                if self._holds(across, up, margin=0.04):
+                    self.text(across, up, self._said(level))
+
+    def _polylines(self, lines: list[Floats], style: str) -> None:
+        if lines:
+            gap = np.full((1, 2), np.nan)
+            self.line(*np.vstack([part for line in lines for part in (line, gap)]).T, style)
+
+    def _holds(self, across: float, up: float, margin: float = 0.0) -> bool:
+        return all(margin <= at <= 1 - margin for at in (self.x.share(across), self.y.share(up)))
+
+    def _crosses(self, line: Floats) -> bool:
+        low, high = (self.x.low, self.y.low), (self.x.high, self.y.high)
+        return bool((line.max(axis=0) >= low).all() and (line.min(axis=0) <= high).all())

@@ -1,0 +1,1 @@
+"""The smallest magnitude that the network is sure to record, from a catalogue (Wesseloo)."""

@@ -1,6 +1,6 @@
 """The band and the windows that suit a sample rate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from seisvitals.spans import NS
 
@@ -25,6 +25,8 @@ class Tuning:
     lta_s: float
     level: float
     off_level: float
+    choose: str = "level"
+    """What self-tuning may choose beside the level: `windows`, `band` or `both`."""
 
     @property
     def block_s(self) -> float:
@@ -53,6 +55,20 @@ class Tuning:
         """Samples in a segment of the background spectrum: bins of 0.5 Hz or finer."""
         return max(256, 1 << (round(2 * self.rate_hz) - 1).bit_length())
 
+    @property
+    def variants(self) -> list["Tuning"]:
+        """This trigger, then those that may be chosen instead. Every rate has as many."""
+        variants = [self]
+        if self.choose in ("windows", "both"):
+            for block in (max(self.block // 2, 1), 2 * self.block):
+                variants.append(replace(self, block=block, lta_s=self.lta_s * block / self.block))
+        if self.choose in ("band", "both"):
+            # Each leaves out a third of the octaves, at one end.
+            third = (self.high_hz / self.low_hz) ** (1 / 3)
+            variants.append(replace(self, high_hz=self.high_hz / third))
+            variants.append(replace(self, low_hz=self.low_hz * third))
+        return variants
+
 
 def tune(
     rate_hz: float,
@@ -63,6 +79,8 @@ def tune(
     lta_s: float | None = None,
     low_hz: float | None = None,
     high_hz: float | None = None,
+    choose: str = "level",
+    **_: object,
 ) -> Tuning:
     """Fill in what is not given. A band that this rate cannot hold is cut down to one it can."""
     sta_s = sta_s or max(50 / rate_hz, 0.05)
@@ -70,4 +88,4 @@ def tune(
     low_hz = min(low_hz or lower_band_edge_hz(rate_hz), high_hz / 2)
     block = max(1, round(sta_s * rate_hz / BLOCKS_PER_STA))
     lta_s = max(lta_s or 40 * sta_s, 2 * sta_s)
-    return Tuning(rate_hz, low_hz, high_hz, block, lta_s, level, min(off_level, level))
+    return Tuning(rate_hz, low_hz, high_hz, block, lta_s, level, min(off_level, level), choose)

@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
+  - contourpy>=1.2
   - ezdxf>=1.3
   - jinja2>=3.1
   - markupsafe>=2.1

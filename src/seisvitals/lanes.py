@@ -59,6 +59,29 @@ def store(_: Any, array: Any, first: Any, step: Any, lanes: Any) -> Any:
     return types.none(array, types.intp, types.intp, lanes), generate
 
 
+def _run_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+@_instructions
+def load_run(_: Any, array: Any, first: Any) -> Any:
+    """`load` with a step of 1, in one instruction."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_run_address(context, builder, signature, arguments), align=8)
+
+    return _LANES(array, types.intp), generate
+
+
+@_instructions
+def store_run(_: Any, array: Any, first: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _run_address(context, builder, signature, arguments), align=8)
+
+    return types.none(array, types.intp, lanes), generate
+
+
 def _define(operation: Any, instruction: str) -> None:
     @type_callable(operation)
     def result_type(context: Any) -> Any:

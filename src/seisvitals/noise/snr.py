@@ -10,8 +10,8 @@ from seisvitals.compiled import compiled
 MAD_TO_SIGMA = 1.4826
 DRAW_POINTS = 139
 DRAWS = 200
-_FEW, _STRETCH = 16, 64
-_MOST_HALVINGS = 40
+_FEW, _STRETCH = 24, 32
+_MOST_COUNTS = 40
 
 
 def snr_db(filtered: Floats, seed: int | None = None) -> float:
@@ -19,13 +19,15 @@ def snr_db(filtered: Floats, seed: int | None = None) -> float:
 
     The noise's σ is from the whole record's MAD or, given a seed, the paper's mean over draws.
     """
-    sigma = mad_sigma(filtered) if seed is None else sampled_sigma(filtered, seed)
-    return 20 * math.log10(_mean_and_deviation(filtered)[1] / sigma) if sigma > 0 else np.nan
+    if seed is None:
+        deviation, sigma = _deviation_and_mad_sigma(filtered)
+    else:
+        deviation, sigma = _mean_and_deviation(filtered)[1], sampled_sigma(filtered, seed)
+    return 20 * math.log10(deviation / sigma) if sigma > 0 else np.nan
 
 
 def mad_sigma(samples: Floats) -> float:
-    deviations = samples - _median(samples)
-    return MAD_TO_SIGMA * _median(np.abs(deviations, out=deviations))
+    return _deviation_and_mad_sigma(samples)[1]
 
 
 def sampled_sigma(samples: Floats, seed: int) -> float:
@@ -34,42 +36,78 @@ def sampled_sigma(samples: Floats, seed: int) -> float:
     return float(MAD_TO_SIGMA * np.median(deviations, axis=1).mean())
 
 
-def _median(values: Floats) -> float:
-    near, below = _near_the_median(values)
-    near.sort()
-    return (near.item((len(values) - 1) // 2 - below) + near.item(len(values) // 2 - below)) / 2
+@compiled
+def _deviation_and_mad_sigma(samples: Floats) -> tuple[float, float]:
+    mean, deviation = _mean_and_deviation(samples)
+    if not deviation < np.inf:
+        return np.nan, np.nan
+    room, deviations = np.empty(len(samples) + 1), np.empty(len(samples))
+    centre, total = _median(samples, mean, mean - deviation, mean + deviation, room), 0.0
+    for i in range(len(samples)):
+        deviations[i] = abs(samples[i] - centre)
+        total += deviations[i]
+    typical = total / len(samples)
+    return deviation, MAD_TO_SIGMA * _median(deviations, 0.8 * typical, 0.0, 2 * typical, room)
 
 
 @compiled
-def _near_the_median(values: Floats) -> tuple[Floats, int]:
-    """A few values that include the middle ones, and how many lie below them.
+def _median(values: Floats, pivot: float, least: float, most: float, room: Floats) -> float:
+    """`least` and `most` are guesses at its bounds, and `pivot` at its value.
 
-    Counting vectorises and partitioning does not. The median is within a σ of the mean.
+    Counting vectorises and partitioning does not, so the counts close in on a few values first.
     """
     size = len(values)
-    pivot, step = _mean_and_deviation(values)
     low, high, below, within = -np.inf, np.inf, 0, size
-    for _ in range(_MOST_HALVINGS):
+    for turn in range(_MOST_COUNTS):
         count = 0
         for i in range(size):
             count += values[i] < pivot
-        step /= 2
         if count <= (size - 1) // 2:
-            low, below, pivot = pivot, count, pivot + step
+            low, least, below = pivot, pivot, count
         elif count > size // 2:
-            high, within, pivot = pivot, count, pivot - step
-        # A pivot that parts the two middle values can narrow nothing.
-        if within - below <= _FEW or 2 * count == size:
+            high, most, within = pivot, pivot, count
+        if within - below <= _FEW:
             break
-    near, found = np.empty(size + 1), 0
+        if 2 * count == size:
+            return _across(values, pivot)
+        # Aim just past the middle, so that the far bound comes in too.
+        aim = size / 2 + (_FEW / 4 if low == pivot else -_FEW / 4)
+        share = 0.5 if turn % 4 == 3 else min(max((aim - below) / (within - below), 0.02), 0.98)
+        pivot = least + share * (most - least)
+    found = 0
     for first in range(0, size, _STRETCH):
         stretch, count = values[first : first + _STRETCH], 0
         for i in range(len(stretch)):
-            count += (not stretch[i] < low) & (not stretch[i] >= high)
+            count += (stretch[i] >= low) & (stretch[i] < high)
         for i in range(len(stretch) if count else 0):
-            near[found] = stretch[i]
-            found += (not stretch[i] < low) & (not stretch[i] >= high)
-    return near[:found], below
+            room[found] = stretch[i]
+            found += (stretch[i] >= low) & (stretch[i] < high)
+    return _mean_of_ranks(room[:found], (size - 1) // 2 - below, size // 2 - below)
+
+
+@compiled
+def _across(values: Floats, pivot: float) -> float:
+    """The mean of the two values that lie either side of the pivot."""
+    below, above = -np.inf, np.inf
+    for value in values:
+        below = max(below, value if value < pivot else -np.inf)
+        above = min(above, np.inf if value < pivot else value)
+    return (below + above) / 2
+
+
+@compiled
+def _mean_of_ranks(values: Floats, lower: int, upper: int) -> float:
+    """By Shell's sort, in place. Numba's own sort takes seconds to compile."""
+    gap = len(values)
+    while gap > 1:
+        gap = max(gap // 3, 1)
+        for i in range(gap, len(values)):
+            value, k = values[i], i
+            while k >= gap and values[k - gap] > value:
+                values[k] = values[k - gap]
+                k -= gap
+            values[k] = value
+    return (values[lower] + values[upper]) / 2
 
 
 @compiled

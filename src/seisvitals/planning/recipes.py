@@ -21,7 +21,7 @@ from seisvitals.stores.provenance import REMARKS, Recipes
 from seisvitals.tables.sensors import SensorTable
 
 # Raise a stage's number when a change to the code changes its results.
-METHOD_VERSIONS = {"scan": 1, "activations": 1, "rank": 1, "report": 1}
+METHOD_VERSIONS = {"scan": 2, "activations": 2, "rank": 2, "report": 2}
 
 _DATES = ("start", "end")
 
@@ -38,7 +38,7 @@ def write_out_recipes(
 
     recipes: Recipes = {
         "scan": {
-            "settings": sections("trigger", "segmentation"),
+            "settings": {"trigger": settings.trigger.for_scan()} | sections("segmentation"),
             "interval_ns": list(inventory.interval_ns),
             "layout": inventory.layout,
             "edges_ns": inventory.edges_ns,
@@ -48,7 +48,7 @@ def write_out_recipes(
             "ran_before": inventory.ran_before,
         },
         "activations": {
-            "settings": sections("noise", "events"),
+            "settings": sections("trigger", "noise", "events"),
             "sensors": match.sensors.to_dict("records"),
         },
         "rank": {

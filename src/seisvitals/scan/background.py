@@ -12,6 +12,7 @@ from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
 from seisvitals.scan.seismogram import SHORTEST_SAMPLES
 from seisvitals.spectra.psd import nuttall, one_sided, quick_length
+from seisvitals.spectra.summed import summed_power
 
 _BATCH_SAMPLES = 1 << 16  # stays in the processor's cache
 _LOUD_RATIO = 2.0
@@ -52,14 +53,9 @@ class Background:
     def add_continuous(self, samples: Floats, energies: Floats, block: int) -> None:
         """Add the quiet segments of a stretch, given the energies of its blocks."""
         starts, typical = quiet_segments(energies, block, self.length)
-        if not typical > 0:
-            return
-        power = self.sum_for(0, len(starts), self.length)
-        batch = _new_batch(self.length)
-        for first in range(0, len(starts), len(batch)):
-            chosen = starts[first : first + len(batch)]
-            _taper_each(samples, chosen, nuttall(self.length), typical, batch)
-            _add_power(_transform(batch[: len(chosen)]), typical * self.length, power)
+        if typical > 0:
+            power = self.sum_for(0, len(starts), self.length)
+            power += self.length * summed_power(samples, starts, nuttall(self.length))
 
     def sum_for(self, octave: int, segments: int, size: int) -> Floats:
         """Count some segments, and give the sum that their power is to be added to."""
@@ -85,7 +81,8 @@ class RecordNoise:
             return
         length = background.length
         if length not in self._batches:
-            self._batches[length] = _new_batch(length)
+            rows = max(_BATCH_SAMPLES // length, 4)
+            self._batches[length] = np.empty((rows, length), np.float32)
         batch, waiting = self._batches[length], self._waiting[length]
         size = min(quick_length(len(quiet_part)), length)
         for start in range(len(quiet_part) % size, len(quiet_part), size):
@@ -96,18 +93,10 @@ class RecordNoise:
 
     def flush(self) -> None:
         for length, waiting in self._waiting.items():
-            spectra = _transform(self._batches[length][: len(waiting)])
-            for row, (weight, power) in enumerate(waiting):
-                _add_power(spectra[row : row + 1], weight, power)
+            spectra = fft.rfft(self._batches[length][: len(waiting)]).view(np.float32)
+            for pairs, (weight, power) in zip(spectra, waiting, strict=True):
+                _add_power(pairs, weight, power)
             waiting.clear()
-
-
-def _new_batch(length: int) -> Floats:
-    return np.empty((max(_BATCH_SAMPLES // length, 4), length), np.float32)
-
-
-def _transform(batch: Floats) -> Floats:
-    return np.asarray(fft.rfft(batch).view(np.float32))
 
 
 def quiet_segments(energies: Floats, block: int, length: int) -> tuple[Integers, float]:
@@ -141,17 +130,7 @@ def _taper(samples: Floats, start: int, window: Floats, level: float, target: Fl
 
 
 @compiled
-def _taper_each(
-    samples: Floats, starts: Integers, window: Floats, level: float, batch: Floats
-) -> None:
-    for row in range(len(starts)):
-        _taper(samples, starts[row], window, level, batch[row])
-
-
-@compiled
-def _add_power(spectra: Floats, weight: float, power: Floats) -> None:
-    for row in range(len(spectra)):
-        pairs = spectra[row]
-        for k in range(len(power)):
-            real, imaginary = np.float64(pairs[2 * k]), np.float64(pairs[2 * k + 1])
-            power[k] += weight * (real * real + imaginary * imaginary)
+def _add_power(pairs: Floats, weight: float, power: Floats) -> None:
+    for k in range(len(power)):
+        real, imaginary = np.float64(pairs[2 * k]), np.float64(pairs[2 * k + 1])
+        power[k] += weight * (real * real + imaginary * imaginary)

@@ -4,6 +4,7 @@ import warnings
 from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -145,6 +146,16 @@ class Ragged:
             row[done : done + len(part)] = part
             done += len(part)
         return row
+
+    def rows(self, offsets: NDArray[Any], sizes: NDArray[Any]) -> list[NDArray[Any]]:
+        """Rows that lie end to end are copied out together."""
+        ends = offsets + sizes
+        firsts = np.flatnonzero(offsets != np.append(-1, ends[:-1])).tolist()
+        starts, stops, rows = offsets.tolist(), ends.tolist(), []
+        for a, b in pairwise([*firsts, len(starts)]):
+            run, at = self.row(starts[a], stops[b - 1] - starts[a]), starts[a]
+            rows += [run[starts[k] - at : stops[k] - at] for k in range(a, b)]
+        return rows
 
     def _decoded(self, number: int) -> NDArray[Any]:
         if number not in self._held:

@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+from scipy import fft
+
+from seisvitals.spectra.psd import nuttall
+from seisvitals.spectra.summed import summed_power
+
+
+@pytest.mark.parametrize("length", [32, 64, 256, 512, 1024, 2048, 16384])
+@pytest.mark.parametrize("count", [0, 1, 9, 16, 35])
+def test_it_equals_scipy_for_any_number_of_segments(length, count):
+    rng = np.random.default_rng(length + count)
+    samples = 1e-9 * (rng.normal(size=5 * length) + 100 + np.sin(np.arange(5 * length)))
+    starts = rng.integers(0, 4 * length + 1, count)
+    segments = samples[starts[:, None] + np.arange(length)]
+    tapered = (segments - segments.mean(axis=1, keepdims=True)) * nuttall(length)
+
+    expected = (np.abs(fft.rfft(tapered)) ** 2).sum(axis=0)
+
+    np.testing.assert_allclose(summed_power(samples, starts, nuttall(length)), expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize("length", [16, 100])
+def test_other_lengths_are_refused(length):
+    with pytest.raises(ValueError, match="power of two"):
+        summed_power(np.zeros(200), np.array([0]), nuttall(length))

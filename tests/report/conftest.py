@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from seisvitals.report.daily import daily_page
+from seisvitals.report.daily import write_daily_report
 from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
@@ -11,8 +11,7 @@ from seisvitals.stages.recipe import DayRecipes
 @pytest.fixture(scope="session")
 def write_report():
     def write(paths):
-        page = daily_page(paths, DayRecipes(paths, "report").by_stage)
-        (paths / "report.html").write_text(page, encoding="utf-8")
+        write_daily_report(paths, DayRecipes(paths, "report").by_stage)
         return paths / "report.html"
 
     return write

@@ -11,7 +11,7 @@ from typing import Any
 
 from seisvitals.archive.headers import read_headers
 from seisvitals.archive.index import ArchiveIndex
-from seisvitals.audit.outputs import output_differences, recorded_outputs
+from seisvitals.audit.outputs import addition_differences, output_differences, recorded_outputs
 from seisvitals.audit.reasons import differing_keys, input_changes
 from seisvitals.audit.recompute import RECOMPUTED_STAGES, recomputed_differences
 from seisvitals.errors import InputError
@@ -56,6 +56,8 @@ def audit_day(
     audit = Audit(len(inputs), len(recorded_outputs(record)))
     damaged = dict(output_differences(paths, record))
     audit.differences += [f"{how}: {name}" for name, how in damaged.items()]
+    added = addition_differences(paths)
+    audit.differences += [each for each in added if each not in audit.differences]
     audit.differences += _record_differences(record)
     archive = archive or next((each for each in record.archives if each.exists()), None)
     if archive is None:

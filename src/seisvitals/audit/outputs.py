@@ -1,11 +1,22 @@
 """A day's stored files against the checksums in its provenance."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from seisvitals.archive.checksums import file_checksum
+from seisvitals.stores.context import (
+    CONTEXT,
+    REPAIRS,
+    is_sealed,
+    read_context,
+    read_page,
+    text_checksum,
+    value_checksum,
+)
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.provenance import Record
 from seisvitals.stores.receipts import output_files
+from seisvitals.stores.slots import filled, fillings
 
 
 def recorded_outputs(record: Record) -> dict[str, str]:
@@ -24,7 +35,41 @@ def output_differences(paths: DayPaths, record: Record) -> Iterator[tuple[str, s
             yield name, "new file among the outputs"
         else:
             try:
-                if file_checksum(paths / name) != recorded[name]:
+                if _own_checksum(paths, name) != recorded[name]:
                     yield name, f"{'edited' if thing == 'table' else 'changed'} {thing}"
             except OSError as error:
                 yield name, f"unreadable {thing} ({error.strerror})"
+
+
+def addition_differences(paths: DayPaths) -> Iterator[str]:
+    """What the last step added to the day, against that step's own record."""
+    context, slots = read_context(paths), {}
+    with suppress(OSError):  # the day's own part has named it
+        slots = fillings(read_page(paths))
+    outputs = context.get("outputs")
+    if not isinstance(outputs, dict):
+        if context:
+            yield f"unfinished output: {CONTEXT}; run the same command again"
+        elif (paths / CONTEXT).exists():
+            yield f"changed output: {CONTEXT}"
+        elif slots or (paths / REPAIRS).exists():
+            yield f"lost output: {CONTEXT}"
+        return
+    if not is_sealed(context):
+        yield f"changed output: {CONTEXT}"
+    try:
+        if file_checksum(paths / REPAIRS) != outputs.get(REPAIRS):
+            yield f"edited table: {REPAIRS}"
+    except FileNotFoundError:
+        yield f"lost table: {REPAIRS}"
+    except OSError as error:
+        yield f"unreadable table ({error.strerror}): {REPAIRS}"
+    if (paths / "report.html").is_file() and value_checksum(slots) != outputs.get("slots"):
+        yield "changed output: report.html"
+
+
+def _own_checksum(paths: DayPaths, name: str) -> str:
+    """The page's is that of what its stage wrote, before the last step filled its slots."""
+    if name == "report.html":
+        return text_checksum(filled(read_page(paths), {}))
+    return file_checksum(paths / name)

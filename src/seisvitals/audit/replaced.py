@@ -7,24 +7,29 @@ from typing import Any
 from seisvitals.audit.reasons import why_different
 from seisvitals.audit.tables import table_change
 from seisvitals.stores.atomic import replacing, write_text
-from seisvitals.stores.paths import OUTPUTS, DayPaths
+from seisvitals.stores.paths import ADDITIONS, OUTPUTS, DayPaths
 from seisvitals.stores.provenance import Recipes, read_record
 
 
 def set_aside(paths: DayPaths) -> None:
     """Copy a finished day's report, tables and provenance, then mark the day as unfinished."""
-    if not paths.provenance.is_file():
-        return
+    if paths.provenance.is_file():
+        _keep_a_copy(paths)
+        paths.provenance.unlink()
+    for name in ADDITIONS:
+        (paths / name).unlink(missing_ok=True)
+
+
+def _keep_a_copy(paths: DayPaths) -> None:
     last = _last_version(paths)
     copy = last and last / paths.provenance.name
     # A crash may have come between the copy and the mark.
     if not (copy and copy.is_file() and copy.read_bytes() == paths.provenance.read_bytes()):
         with replacing(paths.replaced / f"{int(last.name) + 1 if last else 1:03d}") as folder:
             folder.mkdir()
-            for name in (name for names in OUTPUTS.values() for name in names):
+            for name in (name for names in (*OUTPUTS.values(), ADDITIONS) for name in names):
                 if (paths / name).is_file():
                     shutil.copy2(paths / name, folder)
-    paths.provenance.unlink()
 
 
 def note_replacement(paths: DayPaths, recipes: Recipes) -> dict[str, Any] | None:

@@ -11,7 +11,7 @@ from seisvitals.workflow.failures import cause_of
 def finish_history(settings: Settings) -> bool:
     """Whether the history could be written. If not, the days' results are still worth printing."""
     try:
-        write_history(settings.out)
+        write_history(settings.out, settings)
         complaint = notify(settings.out, settings.notify)
     except OSError as error:
         terminal.complain(f"The history could not be written: {cause_of(error)}.")

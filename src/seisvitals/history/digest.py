@@ -8,21 +8,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from seisvitals.archive.checksums import file_checksum
 from seisvitals.ranking.index import NOISES, sensor_reliability
 from seisvitals.reliability.distribution import clean_chance
 from seisvitals.reliability.failures import clean_share
 from seisvitals.stores.atomic import read_json, read_note, write_text
-from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.paths import BACKGROUNDS, DayPaths
 from seisvitals.stores.tables import read_table
 from seisvitals.stores.version import check_format
 
-# Raise it when a change to this package changes the history.
-METHOD_VERSION = 1
+# Raise it when a change to the code changes the history, or what the last step adds to a day.
+METHOD_VERSION = 2
 
 Digest = dict[str, Any]
 """`sensors` and `axes` map column names to lists; `findings` is a list of rows."""
 
-_SOURCES = ("assessment.json", "ranking.csv", "findings.csv", "quality.csv", "weibull.csv")
+_SOURCES = (
+    *("assessment.json", "ranking.csv", "findings.csv", "quality.csv", "weibull.csv"),
+    *("events.csv", BACKGROUNDS),
+)
 _SENSOR_COLUMNS = (
     *("sensor", "status", "note", "s", "s_low", "s_high"),
     *("reliability", "activation_ratio", "enm_pct"),
@@ -103,6 +107,9 @@ def _read(paths: DayPaths) -> Digest:
     recorded = np.ravel(assessment["recorded_ns"]).tolist() or assessment["interval_ns"]
     return {
         "day": paths.day,
+        "checksums": {
+            name: file_checksum(paths / name) for name in _SOURCES if (paths / name).is_file()
+        },
         "is_continuous": is_continuous,
         "interval_ns": assessment["interval_ns"],
         "recorded_ns": [recorded[0], recorded[-1]],

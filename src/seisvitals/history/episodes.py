@@ -40,6 +40,11 @@ class Episode:
     """The first day that showed it gone."""
     is_retired: bool = False
     """It was closed because the sensor left the table, or was moved or replaced."""
+    silent_from: str = ""
+    """The day on which what began as gaps became no data."""
+
+    def cause_on(self, day: str) -> str:
+        return "gaps" if day < self.silent_from else self.cause
 
     def state_on(self, day: str) -> str:
         if self.closed_day is not None and self.closed_day <= day:
@@ -47,7 +52,7 @@ class Episode:
         return "new" if self.first_day == day else "continuing"
 
     def days_open(self, latest_day: str) -> int:
-        last = self.last_day if self.closed_day else latest_day
+        last = self.last_day if self.closed_day and self.closed_day <= latest_day else latest_day
         return (dt.date.fromisoformat(last) - dt.date.fromisoformat(self.first_day)).days + 1
 
     def as_record(self) -> dict[str, Any]:
@@ -123,8 +128,8 @@ def _extend(episode: Episode, signs: list[_Finding], day: str) -> str:
     episode.last_day, episode.end_ns = day, max(each["end"] for each in signs)
     episode.axes |= {each["axis"] for each in signs if each["severity"] == "fault"}
     episode.evidence, episode.action = lead["evidence"], lead["action"]
-    if lead["cause"] == "no_data":
-        episode.cause = "no_data"
+    if lead["cause"] == "no_data" != episode.cause:
+        episode.cause, episode.silent_from = "no_data", day
     return str(lead["cause"])
 
 

@@ -7,18 +7,22 @@ import pandas as pd
 
 from seisvitals.report.maps import sensor_maps
 from seisvitals.report.page import render
-from seisvitals.report.results import DayResults, Row, by_sensor
+from seisvitals.report.results import DayResults
 from seisvitals.report.spectra import NetworkSpectra
 from seisvitals.report.timeline import timeline
-from seisvitals.report.verdict import judge, troubles_by_sensor, worst_first
+from seisvitals.report.verdict import by_sensor, judge, troubles_by_sensor, worst_first
 from seisvitals.report.waveforms import example_plots
 from seisvitals.report.weibull import weibull_plots
-from seisvitals.report.wording import is_faulty, is_known
+from seisvitals.report.wording import Row, is_faulty, is_known
+from seisvitals.stores.atomic import write_text
+from seisvitals.stores.backgrounds import write_backgrounds
 from seisvitals.stores.paths import DayPaths
 
+_MOST_UNPACKED = 80
 
-def daily_page(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> str:
-    """The same results and recipes give the same text."""
+
+def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
+    """The same results and recipes give the same bytes."""
     day = DayResults(paths)
     settings = {name: v for recipe in recipes.values() for name, v in recipe["settings"].items()}
     troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
@@ -43,7 +47,7 @@ def daily_page(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> str:
     mended = {"", *(row["sensor"] for row in faulty)}
     weibull = [each for row in sensors for each in row["weibull"]]
     humming = [row for row in sensors if is_known(row["enm_pct"])]
-    return render(
+    page = render(
         "daily.html",
         day=paths.day,
         verdict=judge(day.ranking, troubles.get("", [])),
@@ -53,6 +57,8 @@ def daily_page(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> str:
         warnings=[each for name, its in troubles.items() if name not in mended for each in its],
         ranking=day.ranking,
         sensors=sensors,
+        unpacked=_MOST_UNPACKED,
+        curves=spectra.shared_curves(),
         maps=sensor_maps(sensors),
         spectra=spectra.network_plots(sensors),
         humming=sorted(humming, key=lambda row: -row["enm_pct"]),
@@ -64,6 +70,8 @@ def daily_page(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> str:
         inputs=recipes["report"],
         unknown_channels=recipes["rank"]["unknown_channels"],
     )
+    write_text(paths / "report.html", page)
+    write_backgrounds(paths, spectra.backgrounds)
 
 
 def _missed_events(events: pd.DataFrame) -> dict[str, list[Row]]:

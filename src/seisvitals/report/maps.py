@@ -6,8 +6,7 @@ from seisvitals.arrays import Floats
 from seisvitals.report import scales
 from seisvitals.report.page import anchor
 from seisvitals.report.plot import Plot
-from seisvitals.report.results import Row
-from seisvitals.report.wording import health, status_name
+from seisvitals.report.wording import Row, health, status_name
 
 _MOST_NAMED = 40
 _STRETCHES = (1, 2, 5, 10, 20)
@@ -24,18 +23,23 @@ def sensor_maps(worst_first: list[Row]) -> tuple[Plot, Plot]:
     title = f"Section along {'xy'[along]}" + f", heights stretched {stretch} times" * (stretch > 1)
     plan = _view(positions, 0, 1, "Plan", (0.55, 0.75))
     section = _view(positions, along, 2, title, (0.3, 0.5), stretch)
-    for row in reversed(worst_first):
-        for plot, across, up in ((plan, "x", "y"), (section, "xy"[along], "z")):
-            is_named = row["causes"] or (plot is plan and len(worst_first) <= _MOST_NAMED)
-            plot.marker(
-                row[across],
-                row[up],
-                health(row["status"]),
-                label=row["sensor"] if is_named else "",
-                tip=f"{row['sensor']}: {status_name(row['status'])}",
-                link="#" + anchor(row["sensor"]),
-            )
+    mark_sensors(plan, worst_first, "xy")
+    mark_sensors(section, worst_first, "xy"[along] + "z")
     return plan, section
+
+
+def mark_sensors(plot: Plot, worst_first: list[Row], axes: str) -> None:
+    """`axes` are the plot's two, such as "xz". The worst lie on top."""
+    are_all_named = axes == "xy" and len(worst_first) <= _MOST_NAMED
+    for row in reversed(worst_first):
+        plot.marker(
+            row[axes[0]],
+            row[axes[1]],
+            health(row["status"]),
+            label=row["sensor"] if row["causes"] or are_all_named else "",
+            tip=f"{row['sensor']}: {status_name(row['status'])}",
+            link="#" + anchor(row["sensor"]),
+        )
 
 
 def _view(

@@ -1,22 +1,44 @@
 """Filling the templates. Every report extends `base.html`, and is one file that works offline."""
 
+import base64
 import re
+import zlib
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
-from seisvitals.diagnosis.finding import count_of, duration
+from seisvitals.diagnosis.finding import count_of, duration, percent
 from seisvitals.report import wording
+from seisvitals.stores.slots import slot
 
 
 def render(template: str, **values: Any) -> str:
-    return re.sub(r"\n\s+", "\n", _environment().get_template(template).render(values))
+    return _unindented(_environment().get_template(template).render(values))
+
+
+def call_macro(template: str, name: str, *values: Any) -> str:
+    return _unindented(str(getattr(_environment().get_template(template).module, name)(*values)))
 
 
 def anchor(sensor: str) -> str:
     """A sensor's id in every report. Different names never share one."""
     return "sensor-" + re.sub(r"[^A-Za-z0-9]", lambda found: f"_{ord(found[0]):x}_", sensor)
+
+
+def _unindented(html: str) -> str:
+    return re.sub(r"\n\s+", "\n", html)
+
+
+def _packed(html: str, is_wanted: bool = True) -> Markup:
+    """Compressed, until `page.js` sees its fold open: the browser has that much less to load."""
+    if not is_wanted:
+        return Markup(html)
+    data = base64.b64encode(zlib.compress(_unindented(html).encode(errors="backslashreplace"), 5))
+    return Markup(
+        '<div data-packed="{}"><noscript>This part needs JavaScript.</noscript></div>'
+    ).format(data.decode())
 
 
 @cache
@@ -28,8 +50,11 @@ def _environment() -> Environment:
     )
     environment.filters.update(
         anchor=anchor,
+        packed=_packed,
+        slot=lambda html, name: Markup(slot(name, html)),
         count_of=count_of,
         duration=duration,
+        percent=percent,
         number=wording.number,
         known=wording.is_known,
         cause=wording.cause_name,

@@ -10,13 +10,14 @@ from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
 from seisvitals import spans as sp
-from seisvitals.arrays import Integers
+from seisvitals.arrays import Floats, Integers
 from seisvitals.report.labels import place_labels
 from seisvitals.report.scales import Scale
 
 _GRID = 1000
 _LONGEST_TICK = 14
 _NARROW_PX = 310
+_CURVE_STEPS = 4
 
 
 class Plot:
@@ -55,6 +56,12 @@ class Plot:
             for a, b in sp.runs_of(np.isfinite(low + high))
         )
         self._path("".join(outlines), f"area {style}")
+
+    def curve(self, name: str, points: int, style: str) -> None:
+        """Draw what `shared_curve` defines elsewhere in the page, across the whole plot."""
+        bottom, top = (1 - self.y.share([0, 1 / _CURVE_STEPS])) * _GRID
+        matrix = f"{_GRID / (points - 1):.5g} 0 0 {top - bottom:.5g} 0 {bottom:.1f}"
+        self._data.append(f'<use href="#{name}" class="{style}" transform="matrix({matrix})"/>')
 
     def dots(self, x: ArrayLike, y: ArrayLike, style: str) -> None:
         known = np.isfinite(np.add(x, y))
@@ -143,9 +150,7 @@ class Plot:
         return np.rint(shares.clip(-20, 20) * _GRID).astype(np.int64)
 
     def _trace(self, x: ArrayLike, y: ArrayLike) -> str:
-        points = self._points(x, y)
-        steps = " ".join(map(str, np.diff(points, axis=0).ravel().tolist())).replace(" -", "-")
-        return f"M{points[0, 0]} {points[0, 1]}l{steps or '0 0'}"
+        return _outline(self._points(x, y))
 
     def _place(self, x: float, y: float) -> str:
         return f'x="{100 * self.x.share(x):.1f}%" y="{100 - 100 * self.y.share(y):.2f}%"'
@@ -154,6 +159,26 @@ class Plot:
         if outline:
             title = f"<title>{escape(tip)}</title>" if tip else ""
             self._data.append(f'<path class="{style}" d="{outline}">{title}</path>')
+
+
+def shared_curve(name: str, values: Floats, other_edge: Floats | None = None) -> Markup:
+    """A line, or a band between two, of evenly spaced values to a quarter of their unit.
+
+    It is written once, in any `<defs>`, for plots of any linear scale to draw with `Plot.curve`.
+    """
+    edges = [values] if other_edge is None else [values, other_edge]
+    outlines = []
+    for a, b in sp.runs_of(np.isfinite(sum(edges))):
+        lines = [np.column_stack([np.arange(a, b), _CURVE_STEPS * each[a:b]]) for each in edges]
+        points = np.concatenate([lines[0], *(each[::-1] for each in lines[1:])])
+        outlines.append(_outline(np.rint(points).astype(np.int64)))
+    path = '<path id="{}" vector-effect="non-scaling-stroke" d="{}"/>'
+    return Markup(path).format(name, "".join(outlines))
+
+
+def _outline(points: Integers) -> str:
+    steps = str(np.diff(points, axis=0).ravel().tolist())[1:-1].replace(", -", "-").replace(",", "")
+    return f"M{points[0, 0]} {points[0, 1]}l{steps or '0 0'}"
 
 
 def axis_style(number: int) -> str:

@@ -6,19 +6,19 @@ import io
 import numpy as np
 from PIL import Image
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Floats, Integers
 
 _LEVELS = 15
 # Light to dark, so that it reads in grey. `.ramp` in `style.css` is its key.
 _RAMP = np.array([(255, 247, 214), (153, 214, 185), (52, 167, 194), (35, 81, 163), (8, 22, 70)])
 
 
-def picture(shares: Floats) -> str:
+def picture(shares: Floats, ramp: Integers = _RAMP) -> str:
     """The address of a picture whose first row is on top. 0 is light, 1 dark and NaN clear."""
     levels = np.where(np.isnan(shares), _LEVELS, np.rint(shares.clip(0, 1) * (_LEVELS - 1)))
     image = Image.fromarray(levels.astype(np.uint8))
-    places = np.linspace(0, len(_RAMP) - 1, _LEVELS)
-    colours = np.column_stack([np.interp(places, range(len(_RAMP)), each) for each in _RAMP.T])
+    places = np.linspace(0, len(ramp) - 1, _LEVELS)
+    colours = np.column_stack([np.interp(places, range(len(ramp)), each) for each in ramp.T])
     image.putpalette(colours.round().astype(np.uint8).tobytes() + b"\xff\xff\xff")
     file = io.BytesIO()
     image.save(file, "PNG", transparency=_LEVELS)

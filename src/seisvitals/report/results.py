@@ -1,6 +1,5 @@
 """A day's results, as its report reads them."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -9,14 +8,14 @@ import pandas as pd
 from seisvitals.arrays import Floats, Integers
 from seisvitals.ranking.series import Series
 from seisvitals.report import scales
+from seisvitals.report.verdict import by_sensor
+from seisvitals.report.wording import Row
 from seisvitals.spans import NS
 from seisvitals.stores.activations import read_activations
 from seisvitals.stores.atomic import read_json
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.scanned import ScannedDay
 from seisvitals.stores.tables import read_table
-
-Row = dict[str, Any]
 
 
 class DayResults:
@@ -58,13 +57,6 @@ class DayResults:
         """Over all of the sensor's axes, each activation once."""
         found = (self.failures.get((sensor, axis, noise)) for axis in self.axes[sensor])
         return np.unique(np.concatenate([[], *(each.times_s for each in found if each)]))
-
-
-def by_sensor(rows: list[Row]) -> defaultdict[str, list[Row]]:
-    grouped = defaultdict(list)
-    for row in rows:
-        grouped[row["sensor"]].append(row)
-    return grouped
 
 
 def _ranking(paths: DayPaths) -> list[Row]:

@@ -4,19 +4,20 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+from markupsafe import Markup
 
 from seisvitals.activations.records import steady_spectra
 from seisvitals.arrays import Floats
 from seisvitals.report import scales
-from seisvitals.report.plot import Plot, axis_style
+from seisvitals.report.past import past_curve
+from seisvitals.report.plot import Plot, axis_style, shared_curve
 from seisvitals.report.raster import picture
-from seisvitals.report.results import DayResults, Row
-from seisvitals.report.wording import number
+from seisvitals.report.results import DayResults
+from seisvitals.report.wording import Row, number
 from seisvitals.spectra.spectrum import Spectra
+from seisvitals.stores.backgrounds import POINTS, Background, Backgrounds, frequencies_hz
 
 _POWER = "PSD (dB re 1 unit²/Hz)"
-_POINTS = 260
-_LOWEST_HZ = 4.0
 _FEWEST_PEERS = 3
 _MOST_SINGLED_OUT = 5
 _SPECTRAL_CAUSES = {"dead_axis", "mains_hum", "machine_noise", "high_noise_floor", "low_gain"}
@@ -45,12 +46,26 @@ class NetworkSpectra:
                 spectra = steady_spectra(day.records, axis)
                 if spectra and spectra.psds.any():
                     group = (row["kind"], float(f"{spectra.rate_hz:.4g}"))
-                    level_db = _thinned_db(spectra, _frequencies_hz(group))
+                    level_db = _thinned_db(spectra, frequencies_hz(group[1]))
                     spectrogram = _spectrogram(spectra, day.clock, name)
                     self._axes[row["sensor"]][name] = _Axis(group, level_db, spectrogram)
                     levels[group].append(level_db)
         self._counts = {group: len(its) for group, its in levels.items()}
         self._usual_db = {group: _quantiles(np.array(its)) for group, its in levels.items()}
+
+    @property
+    def backgrounds(self) -> Backgrounds:
+        return {
+            sensor: {name: Background(axis.group[1], axis.level_db) for name, axis in axes.items()}
+            for sensor, axes in self._axes.items()
+        }
+
+    def shared_curves(self) -> Markup:
+        """Each group's band and median, which all of its plots draw."""
+        return Markup().join(
+            shared_curve(f"band-{k}", low, high) + shared_curve(f"median-{k}", median)
+            for k, (low, median, high) in enumerate(self._usual_db.values())
+        )
 
     def network_plots(self, worst_first: list[Row]) -> list[Plot]:
         """For each group, its usual spectrum and the strangest axis of its worst sensors."""
@@ -68,10 +83,11 @@ class NetworkSpectra:
         return plots
 
     def sensor_plots(self, sensor: str) -> list[Plot]:
-        return [
-            self._plot(axis.group, f"Spectrum, axis {name}", [(name, axis_style(k), axis)], 160)
-            for k, (name, axis) in enumerate(self._axes[sensor].items())
-        ]
+        plots = []
+        for k, (name, axis) in enumerate(self._axes[sensor].items()):
+            curves, title = [("today", axis_style(k), axis)], f"Spectrum, axis {name}"
+            plots.append(self._plot(axis.group, title, curves, 160, past_curve(sensor, k)))
+        return plots
 
     def spectrograms(self, sensor: str) -> list[Plot]:
         return [axis.spectrogram for axis in self._axes[sensor].values()]
@@ -80,29 +96,34 @@ class NetworkSpectra:
         return float(np.nansum((axis.level_db - self._usual_db[axis.group][1]) ** 2))
 
     def _plot(
-        self, group: Group, title: str, curves: list[tuple[str, str, _Axis]], height_px: int
+        self,
+        group: Group,
+        title: str,
+        curves: list[tuple[str, str, _Axis]],
+        height_px: int,
+        past: str = "",
     ) -> Plot:
-        frequencies_hz, usual_db = _frequencies_hz(group), self._usual_db[group]
+        points_hz, usual_db = frequencies_hz(group[1]), self._usual_db[group]
         has_peers = self._counts[group] >= _FEWEST_PEERS
         key = [(style, name) for name, style, _ in curves]
+        key += [("past", "own past")] * bool(past)
         key += [("usual", f"{self._counts[group]} like axes")] * has_peers
-        key += [("harmonic", "mains")] * bool(self._mains_hz[0] < frequencies_hz[-1])
+        key += [("harmonic", "mains")] * bool(self._mains_hz[0] < points_hz[-1])
         shown = np.array([*usual_db, *(axis.level_db for *_, axis in curves)])
         # The anti-alias filter's fall would flatten all the rest.
-        power = scales.linear(shown[:, frequencies_hz < 0.43 * group[1]], _POWER, 0.08)
-        frequency = scales.logarithmic(frequencies_hz[0], frequencies_hz[-1], "Frequency (Hz)")
+        power = scales.linear(shown[:, points_hz < 0.43 * group[1]], _POWER, 0.08)
+        frequency = scales.logarithmic(points_hz[0], points_hz[-1], "Frequency (Hz)")
         plot = Plot(frequency, power, title, height_px=height_px, key=key)
         if has_peers:
-            plot.band(frequencies_hz[::2], usual_db[0, ::2], usual_db[2, ::2], "usual")
-            plot.line(frequencies_hz, usual_db[1], "median")
+            place = list(self._usual_db).index(group)
+            plot.curve(f"band-{place}", POINTS, "area usual")
+            plot.curve(f"median-{place}", POINTS, "line median")
         plot.rules(self._mains_hz, "harmonic")
         for _, style, axis in curves:
-            plot.line(frequencies_hz, axis.level_db, style)
+            plot.line(points_hz, axis.level_db, style)
+        if past:
+            plot.curve(past, POINTS, "line past")
         return plot
-
-
-def _frequencies_hz(group: Group) -> Floats:
-    return np.geomspace(min(group[1] / 500, _LOWEST_HZ), group[1] / 2, _POINTS)
 
 
 def _decibels(psd: Floats) -> Floats:

@@ -7,8 +7,9 @@ from seisvitals.arrays import Floats
 from seisvitals.ranking.index import NOISES
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot
-from seisvitals.report.results import DayResults, Row, by_sensor
-from seisvitals.report.wording import NOISE_NAMES, cause_name, period
+from seisvitals.report.results import DayResults
+from seisvitals.report.verdict import by_sensor
+from seisvitals.report.wording import NOISE_NAMES, Row, cause_name, period
 from seisvitals.spans import NS
 
 _SLOTS = 250

@@ -1,13 +1,12 @@
 """The first screen: whether the network is fit, and what to fix first."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import pandas as pd
 
 from seisvitals.diagnosis.finding import count_of
-from seisvitals.report.results import Row, by_sensor
-from seisvitals.report.wording import cause_name, is_faulty, is_known
+from seisvitals.report.wording import Row, cause_name, is_faulty, is_known
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,13 @@ class Verdict:
     detail: str
     doubts: list[str]
     """Why the day gives no confident ranking; empty if it gives one."""
+
+
+def by_sensor(rows: list[Row]) -> defaultdict[str, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row["sensor"]].append(row)
+    return grouped
 
 
 def troubles_by_sensor(findings: list[Row]) -> dict[str, list[Trouble]]:

@@ -13,8 +13,8 @@ from seisvitals.reliability.distribution import relative_cramer_rao
 from seisvitals.reliability.goodness import KS_CRITICAL, ks_statistic
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot, axis_style
-from seisvitals.report.results import DayResults, Row
-from seisvitals.report.wording import NOISE_NAMES, is_known, number
+from seisvitals.report.results import DayResults
+from seisvitals.report.wording import NOISE_NAMES, Row, is_known, number
 
 _MOST_DOTS = 50
 _FEWEST_PLOTTED = 10

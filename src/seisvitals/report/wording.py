@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+Row = dict[str, Any]
+
 NOISE_NAMES = {
     "mains": "Mains noise",
     "machine": "Machine noise",

@@ -1,40 +1,48 @@
-"""The last stage: the history of every finished day. It changes no day's files."""
+"""The last stage: the history of every finished day, then each day's repairs and coverage."""
 
 import hashlib
 from pathlib import Path
 
+from seisvitals.archive.checksums import file_checksum
 from seisvitals.history.digest import stamp
 from seisvitals.history.summary import SUMMARY, summarise
+from seisvitals.settings.schema import Settings
 from seisvitals.stores.atomic import discard, read_note, write_json, write_text
-from seisvitals.stores.paths import DayPaths, stored_days
+from seisvitals.stores.branches import BranchPaths
+from seisvitals.stores.paths import ADDITIONS, DayPaths, stored_days
 
 HISTORY_OUTPUTS = ("index.html", "history.zarr", SUMMARY)
 HISTORY_RECEIPT = "work/history.done"
 
 
-def write_history(out: Path) -> None:
-    """Does nothing if the history is up to date."""
-    if is_history_current(out):
+def write_history(out: Path, settings: Settings | None = None) -> None:
+    """Does nothing if all is up to date."""
+    if is_history_current(out, settings):
         return
     # xarray is slow to import.
     from seisvitals.history.page import history_page
     from seisvitals.history.record import build_history, store_history
+    from seisvitals.stages.context import ContextWriter
 
-    receipt, (finished, unfinished) = _receipt(out), _days(out)
+    settings = (settings or Settings()).model_copy(update={"out": out})
+    inputs, (finished, unfinished) = _inputs(out, settings), _days(out)
     (out / HISTORY_RECEIPT).unlink(missing_ok=True)
     if history := build_history(finished, unfinished):
         store_history(history.dataset, out)
         write_text(out / "index.html", history_page(history))
         write_json(out / SUMMARY, summarise(history))
+        ContextWriter(history, settings).write_all()
     else:
         for name in HISTORY_OUTPUTS:
             discard(out / name)
-    write_json(out / HISTORY_RECEIPT, receipt)
+    write_json(out / HISTORY_RECEIPT, {"inputs": inputs, "additions": _additions(out)})
 
 
-def is_history_current(out: Path) -> bool:
-    is_whole = all((out / name).exists() for name in HISTORY_OUTPUTS)
-    return is_whole and read_note(out / HISTORY_RECEIPT) == _receipt(out)
+def is_history_current(out: Path, settings: Settings | None = None) -> bool:
+    if not all((out / name).exists() for name in HISTORY_OUTPUTS):
+        return False
+    receipt = {"inputs": _inputs(out, settings or Settings()), "additions": _additions(out)}
+    return read_note(out / HISTORY_RECEIPT) == receipt
 
 
 def _days(out: Path) -> tuple[list[DayPaths], list[str]]:
@@ -42,7 +50,21 @@ def _days(out: Path) -> tuple[list[DayPaths], list[str]]:
     return [p for p, is_done in days.items() if is_done], [p.day for p in days if not days[p]]
 
 
-def _receipt(out: Path) -> dict[str, str]:
+def _inputs(out: Path, settings: Settings) -> str:
     finished, unfinished = _days(out)
-    state = [[(paths.day, stamp(paths)) for paths in finished], unfinished]
-    return {"digest": hashlib.sha256(repr(state).encode()).hexdigest()}
+    files = (settings.repairs.region, BranchPaths(out, "sensitivity").provenance)
+    return _digest(
+        [(paths.day, stamp(paths)) for paths in finished],
+        unfinished,
+        [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
+        (settings.repairs, getattr(settings.sensitivity, "rank", 5)),
+    )
+
+
+def _additions(out: Path) -> str:
+    files = (paths / name for paths in _days(out)[0] for name in ADDITIONS)
+    return _digest([file.stat().st_size if file.is_file() else None for file in files])
+
+
+def _digest(*state: object) -> str:
+    return hashlib.sha256(repr(state).encode()).hexdigest()

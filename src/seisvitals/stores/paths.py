@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+BACKGROUNDS = "background.parquet"
 # Each stage's outputs, in the day's folder. A name without a suffix, or with .zarr, is a folder.
 OUTPUTS = {
     "scan": ("psd.zarr", "scan"),
@@ -17,9 +18,11 @@ OUTPUTS = {
         "quality.csv",
         "assessment.json",
     ),
-    "report": ("report.html", "provenance.json"),
+    "report": ("report.html", BACKGROUNDS, "provenance.json"),
 }
 STAGES = tuple(OUTPUTS)
+# What the last step adds to a finished day. The second vouches for the first, and for the slots.
+ADDITIONS = ("repairs.csv", "context.json")
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,11 @@ wrong in every later provenance, until its own stage runs again.
 """
 
 import datetime as dt
+import os
 import platform
 from collections.abc import Iterable
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from seisvitals import __version__
@@ -36,6 +38,13 @@ def library_versions() -> dict[str, str]:
 
 def stored_receipts(paths: DayPaths) -> dict[str, Receipt]:
     return {stage: note for stage in STAGES if (note := read_note(paths.receipt(stage)))}
+
+
+def flush_to_disk(files: Iterable[Path]) -> None:
+    """So that after a power cut no record vouches for files that were still in RAM."""
+    for path in files:
+        with path.open("rb") as file:
+            os.fsync(file.fileno())
 
 
 def output_files(paths: DayPaths, stages: Iterable[str] = STAGES) -> list[str]:

@@ -1,4 +1,4 @@
-// Sorting tables, and opening what a link points into. The page reads without either.
+// Sorting tables, opening what a link points into, and unpacking a large network's folds.
 "use strict";
 
 function sortBy(heading) {
@@ -27,6 +27,14 @@ function reveal(fragment) {
   target?.scrollIntoView();
 }
 
+async function unpack(part) {
+  const bytes = Uint8Array.from(atob(part.dataset.packed), (letter) => letter.charCodeAt(0));
+  delete part.dataset.packed;
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  part.innerHTML = await new Response(stream).text();
+}
+
+document.addEventListener("toggle", (event) => event.target.querySelectorAll(":scope > [data-packed]").forEach(unpack), true);
 document.addEventListener("click", (event) => {
   const heading = event.target.closest("table.sortable thead th");
   const link = event.target.closest("a[href^='#']");

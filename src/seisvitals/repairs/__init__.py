@@ -1,0 +1,1 @@
+"""What each repair gives back to the mine, and the order in which to make them."""

@@ -1,0 +1,75 @@
+"""Where the faults have weakened the coverage, and where it is thinnest anyway."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisvitals.arrays import Flags, Floats
+from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.volume import span_m
+from seisvitals.sensitivity.distance import nth_distance_m
+
+_MOST_AREAS = 3
+_MOST_BLAMED = 3
+_THIN_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Area:
+    centre_m: Floats
+    share: float
+    """Of the active volume."""
+    now: dict[str, float]
+    whole: dict[str, float]
+    """The typical coverage today, and with every sensor working."""
+    nearest: int
+    """The sensor to name it by."""
+    blamed: list[int]
+    """The faulty sensors near it, the nearest first."""
+
+
+@dataclass(frozen=True)
+class BlindSpots:
+    overall: Area
+    weakened: Flags
+    """For each point."""
+    weakened_share: float
+    areas: list[Area]
+    """Where most is lost, the worst first."""
+    thinnest: Area | None
+    """The heart of the tenth of the volume with the greatest D5, if D5 can be measured."""
+
+
+def blind_spots(network: Network, working: Flags, ratio: float) -> BlindSpots:
+    """A point is weakened if the faults multiply its D5 or its location error by `ratio`."""
+    points_m, weights = network.volume.points_m, network.volume.weights
+    now = network.coverage(working)
+    whole = now if working.all() else network.coverage(np.ones_like(working))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        growth = np.fmax(now.d5_m / whole.d5_m, now.location_error_m / whole.location_error_m)
+    weakened = growth >= ratio
+    radius_m = min(float(np.median(whole.d5_m)), span_m(network.sensors_m) / 4)
+    together = np.linalg.norm(points_m[:, None] - points_m, axis=2) <= radius_m
+
+    def area(inside: Flags) -> Area:
+        shares = weights * inside
+        centre_m = shares @ points_m / shares.sum()
+        distances_m = np.linalg.norm(network.sensors_m - centre_m, axis=1)
+        faulty = [k for k in np.argsort(distances_m, kind="stable").tolist() if not working[k]]
+        reach_m = nth_distance_m(centre_m, network.sensors_m[working], network.rank)
+        blamed = [k for k in faulty if distances_m[k] <= reach_m][:_MOST_BLAMED] or faulty[:1]
+        figures = now.typical(shares), whole.typical(shares)
+        return Area(centre_m, float(shares.sum()), *figures, int(distances_m.argmin()), blamed)
+
+    def densest(harm: Floats) -> Flags:
+        return np.asarray(together[np.argmax((together @ harm) * (harm > 0))] & (harm > 0))
+
+    areas, harm = [], weights * np.log(np.where(weakened, np.minimum(growth, 100), 1))
+    while harm.any() and len(areas) < _MOST_AREAS:
+        areas.append(area(inside := densest(harm)))
+        harm[inside] = 0
+    thinnest = None
+    if np.isfinite(now.d5_m).all():
+        edge_m = np.quantile(now.d5_m, 1 - _THIN_SHARE, weights=weights, method="inverted_cdf")
+        thinnest = area(densest(weights * (now.d5_m >= edge_m)))
+    return BlindSpots(area(weights > 0), weakened, float(weights @ weakened), areas, thinnest)

@@ -1,0 +1,61 @@
+"""A day's real coverage in plan and in section: what its working sensors can be sure to record."""
+
+import numpy as np
+
+from seisvitals.arrays import Flags, Floats
+from seisvitals.repairs.blind import BlindSpots
+from seisvitals.repairs.coverage import Network
+from seisvitals.report.contours import FieldMap, contour_levels
+from seisvitals.report.maps import mark_sensors, sensor_maps
+from seisvitals.report.plot import Plot
+from seisvitals.report.verdict import worst_first
+from seisvitals.report.wording import Row, number
+from seisvitals.sensitivity.distance import nth_distance_m
+
+_NODES = 48
+_MARGIN = 1.16
+_SMALLEST_EXTENT_M = 100.0
+
+
+def coverage_maps(
+    network: Network, ranking: list[Row], working: Flags, spots: BlindSpots
+) -> list[Plot]:
+    """Slices through the worst place. They show m_min where D5 predicts it, and otherwise D5."""
+    sensors, points_m = worst_first(ranking), network.volume.points_m
+    if not spots.thinnest:
+        return [sensor_maps(sensors)[0]]
+    through_m = [*spots.areas, spots.thinnest][0].centre_m
+    shown_m = np.vstack([network.sensors_m, points_m])
+    middle_m = (shown_m.min(axis=0) + shown_m.max(axis=0)) / 2
+    extents_m = np.maximum(_MARGIN * np.ptp(shown_m, axis=0), _SMALLEST_EXTENT_M)
+    along = int(extents_m[1] > extents_m[0])
+    extents_m[:2] = np.maximum(extents_m[:2], extents_m[1::-1] * (1.3, 0.5))
+    extents_m[2] = max(extents_m[2], extents_m[along] / 40)
+    nodes_m = middle_m + np.outer(np.linspace(-0.5, 0.5, _NODES), extents_m)
+    relation = network.relation if network.relation and network.relation.is_informative else None
+
+    def field(across: int, up: int) -> Floats:
+        grid_m = np.tile(through_m, (_NODES, _NODES, 1))
+        grid_m[..., across], grid_m[..., up] = nodes_m[:, across, None], nodes_m[:, up]
+        d5_m = nth_distance_m(grid_m, network.sensors_m[working], network.rank)
+        return relation.m_min(d5_m) if relation else d5_m
+
+    label = f"D{network.rank} (m): darker is less sensitive"
+    if relation:
+        label = "m_min (magnitude): darker is less sensitive"
+    views = {(0, 1): field(0, 1), (along, 2): field(along, 2)}
+    levels, plots = contour_levels(list(views.values()), most=7), []
+    for (across, up), values in views.items():
+        normal = 3 - across - up
+        place = f"{'xyz'[normal]} = {number(through_m[normal], ',.0f')} m"
+        plot = FieldMap(
+            *(nodes_m[:, across], nodes_m[:, up], values, axes := "xyz"[across] + "xyz"[up]),
+            *(f"{'Plan' if up == 1 else 'Section'} at {place}", label),
+            levels=levels,
+            key=[("active", "active volume"), *[("weakened", "weakened")] * bool(spots.areas)],
+        )
+        for style, chosen in (("active", ~spots.weakened), ("weakened", spots.weakened)):
+            plot.dots(points_m[chosen, across], points_m[chosen, up], style)
+        mark_sensors(plot, sensors, axes)
+        plots.append(plot)
+    return list(plots)

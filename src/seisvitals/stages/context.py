@@ -1,0 +1,136 @@
+"""Setting each finished day among the others: its repairs, and the slots of its report."""
+
+import logging
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import xxhash
+
+from seisvitals.archive.checksums import file_checksum
+from seisvitals.history.days import PAST_DAYS, DayInHistory, days_in_history
+from seisvitals.history.decline import DECLINES
+from seisvitals.history.digest import METHOD_VERSION
+from seisvitals.history.record import History
+from seisvitals.repairs.blind import blind_spots
+from seisvitals.repairs.plan import repairs_table
+from seisvitals.report.context import DayContext, slot_texts
+from seisvitals.report.past import Past, own_past
+from seisvitals.settings.schema import Settings
+from seisvitals.stages.region import read_region
+from seisvitals.stages.volume import Catalogued, day_network, read_catalogued, read_events
+from seisvitals.stores.backgrounds import read_backgrounds
+from seisvitals.stores.context import (
+    REPAIRS,
+    Context,
+    fill_page,
+    is_sealed,
+    read_context,
+    value_checksum,
+    write_context,
+)
+from seisvitals.stores.paths import BACKGROUNDS, DayPaths
+from seisvitals.stores.receipts import flush_to_disk
+from seisvitals.stores.slots import fillings
+from seisvitals.stores.tables import read_table, write_table
+from seisvitals.stores.verdicts import FAULTY_STATUSES
+
+_log = logging.getLogger(__name__)
+
+
+class ContextWriter:
+    """Writes to a day only if something that its additions rest on has changed."""
+
+    def __init__(self, history: History, settings: Settings) -> None:
+        self._history, self._settings = history, settings
+        self._region = read_region(settings)
+        self._catalogued = read_catalogued(settings.out)
+        self._days = [DayPaths(settings.out, digest["day"]) for digest in history.digests]
+        self._backgrounds = lru_cache(4 * PAST_DAYS)(read_backgrounds)
+        marks = (each["day"] + each["checksums"].get(BACKGROUNDS, "") for each in history.digests)
+        self._marks = np.array([*map(xxhash.xxh3_64_intdigest, map(str.encode, marks)), 0], "<u8")
+        self._choices = settings.repairs.model_dump(mode="json") | {
+            "rank": getattr(settings.sensitivity, "rank", 5),
+            "region": self._region and value_checksum(self._region.points_m.tolist()),
+        }
+
+    def write_all(self) -> None:
+        """The latest day first, since someone is waiting for it."""
+        days = days_in_history(self._history.digests, self._history.episodes)
+        for paths, day in reversed(list(zip(self._days, days, strict=True))):
+            if not (paths / "report.html").is_file():
+                continue
+            stored = read_context(paths)
+            stored = stored if is_sealed(stored) else {}
+            catalogued = self._catalogued_for(paths, stored)
+            inputs = self._inputs(day, catalogued)
+            is_done = stored.get("inputs") == inputs and "outputs" in stored
+            if not (is_done and (paths / REPAIRS).is_file()):
+                context = {"inputs": inputs, "settings": self._choices, "catalogue": catalogued}
+                self._write(paths, day, context)
+
+    def _catalogued_for(self, paths: DayPaths, stored: Context) -> Catalogued | None:
+        """A catalogue grows every day, so a past day keeps what it first took from it."""
+        kept = stored.get("catalogue")
+        if paths == self._days[-1] or stored.get("settings") != self._choices or not kept:
+            return self._catalogued
+        return kept
+
+    def _inputs(self, day: DayInHistory, catalogued: Catalogued | None) -> str:
+        return value_checksum(
+            [
+                *(METHOD_VERSION, day.digest["checksums"], day.previous_day, day.faults),
+                xxhash.xxh3_64_hexdigest(self._marks[day.past].tobytes()),
+                *(self._choices, catalogued),
+            ]
+        )
+
+    def _write(self, paths: DayPaths, day: DayInHistory, context: Context) -> None:
+        """The record vouches for nothing until the end, so a crash may fall anywhere."""
+        try:
+            ranking, findings = (
+                read_table(paths / f"{name}.csv") for name in ("ranking", "findings")
+            )
+            events = read_events(paths)
+        except (FileNotFoundError, ValueError, LookupError):
+            _log.warning(
+                "%s has no repairs.csv: its tables cannot be read. Try `seisvitals audit %s`.",
+                paths.day,
+                paths.day,
+            )
+            return
+        network, source = day_network(
+            ranking[["x", "y", "z"]].to_numpy(float),
+            *(events, self._region, context["catalogue"], self._settings),
+        )
+        working = ~ranking["status"].isin(FAULTY_STATUSES).to_numpy()
+        faults = [f for f in day.faults if f["state"] != "recovered" and f["cause"] not in DECLINES]
+        repairs = repairs_table(network, ranking, working, findings, faults)
+        spots = blind_spots(network, working, self._settings.repairs.blind_ratio)
+        texts = slot_texts(
+            DayContext(
+                *(paths.day, day.previous_day, day.faults, ranking.to_dict("records")),
+                *(findings.to_dict("records"), repairs.to_dict("records")),
+                *(network, working, source, spots, self._pasts(paths, day)),
+            )
+        )
+        write_context(paths, context)
+        write_table(paths / REPAIRS, repairs.round(3).assign(volume=source))
+        slots = value_checksum(fillings(fill_page(paths, texts)))
+        flush_to_disk(paths / name for name in (REPAIRS, "report.html"))
+        outputs = {REPAIRS: file_checksum(paths / REPAIRS), "slots": slots}
+        write_context(paths, context | {"volume": source, "outputs": outputs})
+
+    def _pasts(self, paths: DayPaths, day: DayInHistory) -> dict[str, Past]:
+        today, places = (
+            self._backgrounds(paths),
+            dict(zip(day.digest["sensors"]["sensor"], day.past, strict=True)),
+        )
+        earlier: dict[str, dict[str, Any]] = {sensor: {} for sensor in today if sensor in places}
+        # A day at a time: long-standing faults each look back to days of their own.
+        for place in np.unique(day.past[day.past >= 0]).tolist():
+            then = self._days[place]
+            for sensor, axes in self._backgrounds(then).items():
+                if sensor in earlier and place in places[sensor]:
+                    earlier[sensor][then.day] = axes
+        return {sensor: own_past(sensor, today[sensor], its) for sensor, its in earlier.items()}

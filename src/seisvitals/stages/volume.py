@@ -1,0 +1,84 @@
+"""Choosing a day's active volume, and the relation that turns D5 into m_min."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.arrays import Floats
+from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.volume import Volume, near_the_network
+from seisvitals.sensitivity.relation import Relation
+from seisvitals.settings.schema import Settings
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.sensitivity import read_active_volume, read_relation
+from seisvitals.stores.tables import read_table
+
+_FEWEST_EVENTS = 5
+_LOCATED, _ROUGH = ["x", "y", "z"], ["rough_x", "rough_y", "rough_z"]
+
+Catalogued = dict[str, Any]
+"""All that a day takes from the sensitivity branch, in the form that its context keeps."""
+
+
+def read_catalogued(out: Path) -> Catalogued | None:
+    relation, active = read_relation(out), read_active_volume(out)
+    if not relation or not active:
+        return None
+    volume = Volume.of_points(*active)
+    table = relation.table[["distance_m", "m_min"]].to_dict("list")
+    return {
+        "relation": asdict(relation) | {"table": table, "slope_range": [*relation.slope_range]},
+        "points": [
+            f"{x:.1f} {y:.1f} {z:.1f} {weight:.6g}"
+            for (x, y, z), weight in zip(volume.points_m, volume.weights, strict=True)
+        ],
+    }
+
+
+def read_events(paths: DayPaths) -> pd.DataFrame:
+    """The places of the events that enough sensors recorded well: located, and rough."""
+    events = read_table(paths / "events.csv")
+    events = events[events["judged"].astype(bool)]
+    return events[_ROUGH].join(events.reindex(columns=_LOCATED)).astype(float)
+
+
+def day_network(
+    sensors_m: Floats,
+    events: pd.DataFrame,
+    region: Volume | None,
+    catalogued: Catalogued | None,
+    settings: Settings,
+) -> tuple[Network, str]:
+    """With where its volume is from: `region`, `catalogue`, `events`, or else `network`."""
+    repairs, relation, active = settings.repairs, None, None
+    if catalogued:
+        rows = np.array([line.split() for line in catalogued["points"]], float)
+        # A map of another mine, or on another grid, may share the results folder.
+        if (near := near_the_network(rows[:, :3], sensors_m)).any():
+            active = Volume.of_points(rows[near, :3], rows[near, 3])
+            fields = catalogued["relation"]
+            relation = Relation(**fields | {"table": pd.DataFrame(fields["table"])})
+    offers = {"region": region, "catalogue": active, "events": _of_events(events, sensors_m)}
+    wanted = [name for name in offers if repairs.volume in ("auto", name)]
+    source = next((name for name in (*wanted, "events") if offers[name]), "network")
+    network = Network(
+        sensors_m,
+        offers.get(source) or Volume.of_box(sensors_m.min(axis=0), sensors_m.max(axis=0)),
+        relation.rank if relation else getattr(settings.sensitivity, "rank", 5),
+        relation,
+        repairs.velocity_m_s,
+        repairs.pick_sd_s,
+        repairs.velocity_error,
+    )
+    return network, source
+
+
+def _of_events(events: pd.DataFrame, sensors_m: Floats) -> Volume | None:
+    """An event that was not located counts at its rough place."""
+    located_m, rough_m = events[_LOCATED].to_numpy(), events[_ROUGH].to_numpy()
+    points_m = np.where(near_the_network(located_m, sensors_m)[:, None], located_m, rough_m)
+    points_m = points_m[near_the_network(points_m, sensors_m)]
+    return Volume.of_points(points_m) if len(points_m) >= _FEWEST_EVENTS else None

@@ -1,0 +1,62 @@
+"""Each axis's background spectrum as the report draws it, kept for later days to compare with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from seisvitals.arrays import Floats
+from seisvitals.stores.atomic import replacing
+from seisvitals.stores.paths import BACKGROUNDS, DayPaths
+from seisvitals.stores.version import FORMAT_VERSION, check_format
+
+POINTS = 260
+
+_LOWEST_HZ = 4.0
+
+
+@dataclass(frozen=True)
+class Background:
+    rate_hz: float
+    level_db: Floats
+    """At `frequencies_hz(rate_hz)`; NaN where it is not known."""
+
+
+Backgrounds = dict[str, dict[str, Background]]
+"""By sensor, then by axis."""
+
+
+def frequencies_hz(rate_hz: float) -> Floats:
+    return np.geomspace(min(rate_hz / 500, _LOWEST_HZ), rate_hz / 2, POINTS)
+
+
+def write_backgrounds(paths: DayPaths, backgrounds: Backgrounds) -> None:
+    rows = [(sensor, *each) for sensor, axes in backgrounds.items() for each in axes.items()]
+    levels_db = np.array([each.level_db for *_, each in rows], np.float32).ravel()
+    columns = {
+        "sensor": pa.array([sensor for sensor, *_ in rows], pa.string()),
+        "axis": pa.array([axis for _, axis, _ in rows], pa.string()),
+        "rate_hz": pa.array([each.rate_hz for *_, each in rows], pa.float64()),
+        "level_db": pa.FixedSizeListArray.from_arrays(levels_db.round(1), POINTS),
+    }
+    table = pa.table(columns, metadata={"format_version": str(FORMAT_VERSION)})
+    with replacing(paths / BACKGROUNDS) as partial:
+        pq.write_table(table, partial, compression="zstd")
+
+
+def read_backgrounds(paths: DayPaths) -> Backgrounds:
+    """Empty for a day that has none, or whose file is damaged: the audit names that."""
+    try:
+        with pq.ParquetFile(paths / BACKGROUNDS, pre_buffer=False) as file:
+            table = file.read(use_threads=False)
+        version = int((table.schema.metadata or {})[b"format_version"])
+        levels_db = table["level_db"].combine_chunks().flatten().to_numpy().reshape(-1, POINTS)
+        names = [table[name].to_pylist() for name in ("sensor", "axis", "rate_hz")]
+    except (OSError, ValueError, KeyError):
+        return {}
+    check_format(version, paths / BACKGROUNDS)
+    backgrounds: Backgrounds = {}
+    for sensor, axis, rate_hz, level_db in zip(*names, levels_db, strict=True):
+        backgrounds.setdefault(sensor, {})[axis] = Background(rate_hz, level_db)
+    return backgrounds

@@ -1,0 +1,30 @@
+"""Marked places in a day's report, which the last step fills.
+
+A filled slot keeps its first text in a comment, so the page that the day's own stage wrote can
+always be had back, byte for byte. Users' text is escaped, and so can never pass for a mark.
+"""
+
+import re
+from collections.abc import Mapping
+
+_SLOT = re.compile(r"<!--slot ([\w-]+)(?: was (.*?))?-->(.*?)<!--/slot-->", re.DOTALL)
+
+
+def slot(name: str, first_text: str) -> str:
+    return f"<!--slot {name}-->{first_text}<!--/slot-->"
+
+
+def filled(page: str, texts: Mapping[str, str]) -> str:
+    """Each slot holds its text, or its first one if `texts` has none for it."""
+
+    def fill(found: re.Match[str]) -> str:
+        name, first = found[1], found[3] if found[2] is None else found[2]
+        if name not in texts:
+            return slot(name, first)
+        return f"<!--slot {name} was {first}-->{texts[name]}<!--/slot-->"
+
+    return _SLOT.sub(fill, page)
+
+
+def fillings(page: str) -> dict[str, str]:
+    return {found[1]: found[3] for found in _SLOT.finditer(page) if found[2] is not None}

@@ -1,5 +1,9 @@
 """`seisvitals sensitivity`."""
 
+import math
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
 from seisvitals.cli.options import (
@@ -11,12 +15,38 @@ from seisvitals.cli.options import (
     Sensors,
     Set,
     available_cores,
+    parse_day,
 )
+from seisvitals.errors import InputError
 
 
 def sensitivity(
     catalogue: Catalogue = None,
     sensors: Sensors = None,
+    on: Annotated[
+        str | None,
+        typer.Option(metavar="DAY", help="Map this day's network.", show_default="last event's"),
+    ] = None,
+    without: Annotated[
+        list[str] | None,
+        typer.Option(metavar="SENSOR", help="What if this sensor were lost. Repeat for more."),
+    ] = None,
+    add: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X,Y,Z", help="What if a sensor were here, in metres. Repeat too."),
+    ] = None,
+    without_faulty: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DAY", help="What if the sensors faulty on this day, or `latest`, were lost."
+        ),
+    ] = None,
+    target: Annotated[
+        float | None, typer.Option(metavar="MAGNITUDE", help="Give volumes at this magnitude.")
+    ] = None,
+    outlines: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A DXF drawing of the workings.")
+    ] = None,
     profile: Profile = None,
     out: Out = None,
     cores: Cores = None,
@@ -27,7 +57,26 @@ def sensitivity(
     from seisvitals.cli.branches import run_branch
     from seisvitals.settings.loading import load_settings
 
+    is_latest = without_faulty == "latest"
+    flags = {
+        "on": parse_day(on, "--on"),
+        "without": without or None,
+        "add": [_position(text) for text in add or ()] or None,
+        "without_faulty": "latest" if is_latest else parse_day(without_faulty, "--without-faulty"),
+        "target_magnitude": target,
+        "outlines": outlines,
+    }
     settings = load_settings(
-        config, assignments or (), sensors=sensors, catalogue=catalogue, out=out, sensitivity={}
+        config, assignments or (), sensors=sensors, catalogue=catalogue, out=out, sensitivity=flags
     )
     raise typer.Exit(run_branch(settings, "sensitivity", cores or available_cores(), profile))
+
+
+def _position(text: str) -> list[float]:
+    try:
+        position = [float(part) for part in text.split(",")]
+    except ValueError:
+        position = []
+    if len(position) != 3 or not all(map(math.isfinite, position)):
+        raise InputError(f"--add {text}: give x, y and z in metres, such as 1200,850.5,-640.")
+    return position

@@ -18,6 +18,7 @@ _PIXELS = 520
 _STRIPE_PX = 7
 # The ramp's darkest end would hide the markers and the lines.
 _DARKEST = 0.8
+_DIVERGING = np.array([(33, 102, 172), (146, 197, 222), (250,) * 3, (253, 184, 99), (179, 88, 6)])
 _MOST_OUTLINE_POINTS = 20_000
 _STRETCHES = (1, 2, 5, 10, 20)
 
@@ -36,6 +37,7 @@ class FieldMap(Plot):
 
     `axes` names the two, such as "xy" or "xz". `label` says what the values are, with their unit.
     High values are dark, and infinite ones darkest; NaN is left clear; `hatched` is striped.
+    If `is_signed`, the levels lie evenly about zero, which is white, from blue to orange.
     Add sensors with `mark`, and the workings with `outline`.
     """
 
@@ -50,12 +52,13 @@ class FieldMap(Plot):
         *,
         levels: Floats | None = None,
         hatched: Flags | None = None,
+        is_signed: bool = False,
         caption: str = "",
         key: Sequence[tuple[str, str]] = (),
     ) -> None:
         self._axes = ["xyz".index(name) for name in axes]
         self._levels = contour_levels(values) if levels is None else np.asarray(levels, float)
-        self._quantity = label
+        self._quantity, self._is_signed = label, is_signed
         aspect = float(np.ptp(across_m) / np.ptp(up_m))
         if axes[1] == "z" and aspect > 4:
             stretch = next((each for each in _STRETCHES if aspect / each <= 4), _STRETCHES[-1])
@@ -107,6 +110,8 @@ class FieldMap(Plot):
         return Markup(figure[:end] + bar + figure[end:])
 
     def _picture(self, bands: Floats) -> str:
+        if self._is_signed:
+            return picture(bands / len(self._levels), _DIVERGING)
         return picture(_DARKEST * bands / len(self._levels))
 
     def _said(self, level: float) -> str:

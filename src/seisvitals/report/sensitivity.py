@@ -1,0 +1,38 @@
+"""The sensitivity report."""
+
+from collections.abc import Mapping, Sequence
+
+from numpy.typing import ArrayLike
+
+from seisvitals.report import sensitivity_plots as plots
+from seisvitals.report import sensitivity_words as words
+from seisvitals.report.page import render
+from seisvitals.report.sensitivity_maps import SensitivityMaps
+from seisvitals.sensitivity.held_out import CLEAR_GAIN
+from seisvitals.sensitivity.study import Study
+from seisvitals.tables.dxf import Outline
+
+
+def sensitivity_report(
+    study: Study,
+    inputs: Mapping[str, list[str]],
+    doubts: Sequence[str] = (),
+    outlines: Sequence[Outline] = (),
+    slice_at_m: ArrayLike | None = None,
+) -> str:
+    """`inputs` says how each file was read, and `doubts` what the reader should check."""
+    fit = study.estimates.gridless
+    return render(
+        "sensitivity.html",
+        study=study,
+        fit=fit,
+        d=f"D{fit.relation.rank}",
+        words=words,
+        inputs=inputs,
+        doubts=doubts,
+        clear_gain=CLEAR_GAIN,
+        maps=SensitivityMaps(study, outlines, slice_at_m),
+        against_time=plots.against_time(study),
+        against_distance=plots.against_distance(study),
+        distributions=plots.distributions(study),
+    )

@@ -1,0 +1,190 @@
+"""The sensitivity branch: from a catalogue and a sensor table to the map and its report."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.errors import InputError
+from seisvitals.report.sensitivity import sensitivity_report
+from seisvitals.report.sensitivity_words import summary_lines
+from seisvitals.sensitivity import extent, labels
+from seisvitals.sensitivity.coverage import map_coverage, usual_target
+from seisvitals.sensitivity.distance import positions_m
+from seisvitals.sensitivity.estimates import FEWEST_EVENTS, Choices, estimate, estimate_gridless
+from seisvitals.sensitivity.filters import FEW_SENSORS, Filters, select_events
+from seisvitals.sensitivity.scenario import build_scenario, never_installed
+from seisvitals.sensitivity.space import Box, Grid
+from seisvitals.sensitivity.study import Reviewed, Study
+from seisvitals.settings.schema import Settings
+from seisvitals.settings.section import fixed
+from seisvitals.settings.sensitivity import Ranges, Sensitivity
+from seisvitals.stores.atomic import write_text
+from seisvitals.stores.sensitivity_maps import write_study
+from seisvitals.stores.verdicts import faulty_sensors, finished_day
+from seisvitals.tables.catalogue import read_catalogue
+from seisvitals.tables.dxf import read_outlines
+from seisvitals.tables.sensors import read_sensor_table
+from seisvitals.tables.table import some_of
+
+_AUTOMATIC_SHARE = 0.05
+
+
+def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
+    """Write every result into `folder`, and return what to tell the user."""
+    chosen = settings.sensitivity
+    assert settings.sensors and settings.catalogue
+    outlines = read_outlines(chosen.outlines, chosen.outlines_unit_m) if chosen.outlines else []
+    sensors = read_sensor_table(settings.sensors, settings.sensor_table)
+    catalogue = read_catalogue(settings.catalogue, settings.catalogue_table, sensors.origin)
+    if catalogue.origin != sensors.origin:
+        raise InputError(
+            f"{settings.catalogue}: is in latitude and longitude, but {settings.sensors} is in "
+            "mine coordinates. Give both in the same coordinate system."
+        )
+    epochs, notes, doubts = sensors.epochs, sensors.notes, []
+    if not chosen.trust_undated and (undated := never_installed(epochs)):
+        epochs = epochs[~epochs["sensor"].isin(undated)]
+        notes = [note for note in notes if not note.startswith("No dates for")]
+        doubts.append(
+            f"Left out as never installed, for having no dates: {some_of(undated)}. "
+            "If that is wrong, use --set sensitivity.trust_undated=true."
+        )
+    study = study_sensitivity(catalogue.events, epochs, settings)
+    corners = np.array([[axis[0], axis[-1]] for axis in study.coverage.grid.axes]).T
+    if outlines and not any(Box(*corners[:, :2]).holds(p[:, :2]).any() for p, _ in outlines):
+        doubts.append(
+            f"No outline of {chosen.outlines} lies on the map. Check its coordinates, and "
+            "sensitivity.outlines_unit_m."
+        )
+    inputs = {
+        f"Catalogue {settings.catalogue.name}": catalogue.notes,
+        f"Sensors {settings.sensors.name}": notes,
+    }
+    write_study(folder, study)
+    page = sensitivity_report(study, inputs, doubts, outlines, chosen.slice_at)
+    write_text(folder / "report.html", page)
+    read = [f"{name}: {' '.join(said)}" for name, said in inputs.items()]
+    return [*read, *doubts, *summary_lines(study)]
+
+
+def study_sensitivity(catalogue: pd.DataFrame, epochs: pd.DataFrame, settings: Settings) -> Study:
+    """The whole computation. It reads no input and writes nothing."""
+    chosen, choices = settings.sensitivity, _choices(settings.sensitivity)
+    if (count := epochs["sensor"].nunique()) < chosen.rank:
+        raise InputError(
+            f"{settings.sensors}: lists {count} sensors, and D{chosen.rank} needs {chosen.rank} "
+            "active ones. Add the others, or lower sensitivity.rank."
+        )
+    with _about(settings.catalogue):
+        events, filters = select_events(catalogue, epochs, chosen.rank, _filters(chosen))
+        judged = events if len(events) >= FEWEST_EVENTS else catalogue
+        if chosen.check_frame and (why := extent.other_frame(*map(positions_m, (judged, epochs)))):
+            raise InputError(
+                f"seems to be in another coordinate system than {settings.sensors}: {why}. Give "
+                "both in the same coordinates (catalogue_table.length_unit and .columns can "
+                "help), or if they are, use --set sensitivity.check_frame=false."
+            )
+        _check_enough(catalogue, filters, settings)
+        estimates = estimate(events, choices, {k: _box(v) for k, v in chosen.domains.items()})
+    day, faulty = chosen.on, []
+    if chosen.without_faulty:
+        faulty = faulty_sensors(settings.out, chosen.without_faulty)
+        day = day or dt.date.fromisoformat(finished_day(settings.out, chosen.without_faulty).day)
+    # Midday lies within the day whichever zone the table's dates were written in.
+    time = pd.Timestamp(day) + pd.Timedelta(hours=12) if day else events["time"].iloc[-1]
+    with _about(settings.sensors):
+        scenario = build_scenario(epochs, time, chosen.rank, chosen.without, chosen.add, faulty)
+    box = extent.map_box(positions_m(events), positions_m(epochs))
+    grid = Grid.over(_box(chosen.grid or Ranges()).closed_by(box), fixed(chosen.spacing_m))
+    recent = extent.recent(events, time)
+    active, before_m = extent.active_volume(recent), positions_m(scenario.before)
+    if (target := fixed(chosen.target_magnitude)) is None:
+        target = usual_target(active, before_m, estimates.domains)
+    is_compared = scenario.is_what_if or chosen.without_faulty
+    coverage = map_coverage(
+        grid, estimates.domains, scenario.sensors, active, target, before_m if is_compared else None
+    )
+    reviewed = _reviewed(events, choices)
+    return Study(
+        events, epochs, filters, choices, estimates, reviewed, scenario, recent, active, coverage
+    )
+
+
+def _check_enough(catalogue: pd.DataFrame, filters: pd.DataFrame, settings: Settings) -> None:
+    left, rank = filters["left"].iloc[-1], settings.sensitivity.rank
+    if left >= FEWEST_EVENTS:
+        return
+    removed = filters[filters["removed"] > 0]
+    if left + removed["removed"][removed["filter"] == FEW_SENSORS].sum() >= FEWEST_EVENTS:
+        first, last = catalogue["time"].iloc[[0, -1]].dt.date
+        raise InputError(
+            f"only {left} of its events, from {first} to {last}, fall at times when {rank} sensors "
+            f"of {settings.sensors} were active. Check the sensors' dates, or lower "
+            "sensitivity.rank."
+        )
+    counts = ", ".join(f"{row.filter}: {row.removed:,}" for row in removed.itertuples())
+    raise InputError(
+        f"too few events: {left} can be used, and a relation needs at least {FEWEST_EVENTS}. "
+        + (f"The filters removed the others ({counts}). Loosen them, or give" if counts else "Give")
+        + " a longer catalogue."
+    )
+
+
+def _reviewed(events: pd.DataFrame, choices: Choices) -> Reviewed | None:
+    """Automatic locations are often poor, so say what the others alone would give."""
+    is_automatic, columns = labels.marked(events, labels.AUTOMATIC)
+    if is_automatic.mean() < _AUTOMATIC_SHARE:
+        return None
+    fit = estimate_gridless(events.loc[~is_automatic, ["time", "magnitude", "distance_m"]], choices)
+    for column in columns if fit else ():
+        values = events[column][labels.marked(events[[column]], labels.AUTOMATIC)[0]].unique()
+        if fit and len(values):
+            return Reviewed(fit, column, [str(value) for value in values])
+    return None
+
+
+@contextmanager
+def _about(path: Path | None) -> Iterator[None]:
+    """The science knows no files, so name the one that its complaint is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _choices(chosen: Sensitivity) -> Choices:
+    return Choices(
+        rank=chosen.rank,
+        method=chosen.method,
+        correction=fixed(chosen.correction),
+        bin_width=fixed(chosen.bin_width),
+        floor=fixed(chosen.floor),
+        window_events=None if chosen.window_events == "auto" else chosen.window_events,
+        cell_m=chosen.cell_m,
+        cell_events=chosen.cell_events,
+        resamples=chosen.resamples,
+    )
+
+
+def _filters(chosen: Sensitivity) -> Filters:
+    return Filters(
+        start=chosen.start,
+        end=chosen.end,
+        volume=_box(chosen.volume) if chosen.volume else None,
+        drop_blasts=chosen.drop_blasts,
+        drop_rejected=chosen.drop_rejected,
+        drop_wild=chosen.drop_wild,
+        max_location_error=fixed(chosen.max_location_error or np.inf),
+        min_sensors_used=chosen.min_sensors_used,
+        keep=chosen.keep,
+        drop=chosen.drop,
+    )
+
+
+def _box(ranges: Ranges) -> Box:
+    low, high = np.array([ranges.x, ranges.y, ranges.z], float).T
+    return Box(np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high))

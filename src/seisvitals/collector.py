@@ -1,10 +1,18 @@
 """Keeping Python's garbage collector from searching long-lived objects again and again."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _NEW_OBJECTS = 200_000
+_NEW_OBJECTS_IN_A_JOB = 50_000
+
+
+def collect_seldom_from_now() -> None:
+    """For a process of our own. Searching its libraries is a third of its start and its exit."""
+    gc.set_threshold(_NEW_OBJECTS_IN_A_JOB)
+    atexit.register(gc.freeze)
 
 
 @contextmanager

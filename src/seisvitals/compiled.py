@@ -21,12 +21,17 @@ _OPTIONS: dict[str, Any] = {
 
 def compiled(function: Function) -> Function:
     """Compile with Numba, cached beside the source, else in the user's cache, else not at all."""
-    return cast(Function, _Loop(function))
+    return cast(Function, _Loop(function, _OPTIONS))
+
+
+def compiled_in_order(function: Function) -> Function:
+    """For a recurrence, whose sums are written so that its last output is needed last."""
+    return cast(Function, _Loop(function, _OPTIONS | {"fastmath": {"contract"}}))
 
 
 class _Loop:
-    def __init__(self, function: Any) -> None:
-        self._function, self._has_run = function, False
+    def __init__(self, function: Any, options: dict[str, Any]) -> None:
+        self._function, self._options, self._has_run = function, options, False
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
@@ -48,9 +53,9 @@ class _Loop:
         # Numba notices a change to a loop's own file, but not to those whose loops it calls.
         self._function.__qualname__ += "".join(f"_{_digest(path)}" for path in self._other_files())
         try:
-            return numba.njit(cache=True, **_OPTIONS)(self._function)
+            return numba.njit(cache=True, **self._options)(self._function)
         except RuntimeError:  # a read-only install and a read-only home
-            return numba.njit(**_OPTIONS)(self._function)
+            return numba.njit(**self._options)(self._function)
 
     def _other_files(self) -> list[str]:
         reached, waiting = {self._function}, [self._function]

@@ -1,27 +1,12 @@
 """The commands' words and exit codes, in the cases that start no job."""
 
 import shutil
-import sys
 
 import pytest
 
-from seisvitals.cli.app import main
 from seisvitals.workflow.lock import locked
 
 RUN = ("run", "waveforms", "--sensors", "sensors.csv")
-
-
-@pytest.fixture
-def command(moved_mine, monkeypatch, capsys):
-    monkeypatch.chdir(moved_mine)
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["seisvitals", *arguments])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return (stop.value.code, *capsys.readouterr())
-
-    return call
 
 
 def test_a_finished_archive_ends_with_the_worst_sensors_and_the_report(command, moved_mine):

@@ -67,6 +67,7 @@ def test_so_can_any_file_in_it(mine, name):
     ("setting", "stages", "was"),
     [
         ("trigger.level=4.5", ALL, "5.0"),
+        ("trigger.level=6.5", ALL[1:], "5.0"),
         ("noise.enm_threshold=30.5", ALL[1:], "auto"),
         ("ranking.horizon_h=0.25", ALL[2:], "auto"),
     ],

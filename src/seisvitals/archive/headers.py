@@ -1,5 +1,6 @@
 """What one file holds. No file, however broken, raises an error here."""
 
+from io import BytesIO
 from pathlib import Path
 
 from seisvitals.archive import miniseed, other_formats
@@ -17,9 +18,10 @@ _FIRST_NS, _LAST_NS = -70 * 365 * 86_400 * NS, 230 * 365 * 86_400 * NS  # about 
 _HEAD_BYTES = 1 << 14
 
 
-def read_headers(path: Path) -> Contents:
+def read_headers(path: Path, first_bytes: int | None = None) -> Contents:
+    """With `first_bytes`, a miniSEED file is taken to end there."""
     try:
-        contents = _within_limits(_read(path))
+        contents = _within_limits(_read(path, first_bytes))
     except OSError as error:
         reason = "a broken link" if path.is_symlink() and not path.exists() else error.strerror
         contents = Contents("unreadable", reason or str(error))
@@ -29,12 +31,13 @@ def read_headers(path: Path) -> Contents:
     return contents
 
 
-def _read(path: Path) -> Contents:
+def _read(path: Path, first_bytes: int | None) -> Contents:
     with open_unpacked(path) as stream:
         head, trouble = read_up_to(stream, _HEAD_BYTES)
         if miniseed.is_miniseed(head):
             stream.seek(0)
-            return miniseed.index_stream(stream)
+            start = BytesIO(read_up_to(stream, first_bytes)[0]) if first_bytes else None
+            return miniseed.index_stream(start or stream)
     if trouble:
         return Contents("unreadable", trouble)
     is_promised = _promises_waveforms(path, head)

@@ -4,10 +4,9 @@ import json
 import multiprocessing
 import os
 import sqlite3
-import stat
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +16,7 @@ import pandas as pd
 
 from seisvitals.archive.headers import read_headers
 from seisvitals.archive.pieces import Contents, Piece
+from seisvitals.archive.walk import walk
 
 INDEX_VERSION = 2
 _PARALLEL_FROM_BYTES = 4 << 30
@@ -55,7 +55,7 @@ class ArchiveIndex:
         self, cores: int = 1, on_progress: Callable[[int, int], None] = lambda done, total: None
     ) -> list[IndexedFile]:
         """Read the headers of new and changed files, forget the vanished, and list them all."""
-        present = dict(_walk(self._archive))
+        present = dict(walk(self._archive))
         if not present:  # more likely a disk that is not mounted: keep what took hours to read
             return []
         known = {file.path: file for file in self._files()}
@@ -143,37 +143,3 @@ def _read_all(paths: list[Path], cores: int) -> Iterable[Contents]:
         return
     with ProcessPoolExecutor(cores, mp_context=multiprocessing.get_context("spawn")) as pool:
         yield from pool.map(read_headers, paths, chunksize=8)
-
-
-def _walk(archive: Path) -> Iterator[tuple[str, tuple[str, int]]]:
-    """Each file's relative path, a stamp that changes whenever its bytes may have, and its size."""
-    if not archive.is_dir():
-        yield archive.name, _stamp(str(archive))
-        return
-    visited: set[str] = set()
-    folders = [(str(archive), "")]
-    while folders:
-        folder, prefix = folders.pop()
-        if (real := os.path.realpath(folder)) in visited:  # links may lead in a circle
-            continue
-        visited.add(real)
-        try:
-            entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
-        except OSError:
-            yield prefix or ".", ("", 0)
-            continue
-        for entry in entries:
-            if os.path.isdir(entry):  # noqa: PTH112 - unlike DirEntry's, it survives a link loop
-                folders.append((entry.path, f"{prefix}{entry.name}/"))
-            elif (stamp := _stamp(entry.path))[1] >= 0:
-                yield prefix + entry.name, stamp
-
-
-def _stamp(path: str) -> tuple[str, int]:
-    try:
-        status = os.stat(path)  # noqa: PTH116 - pathlib would double the time of a walk
-    except OSError:
-        return "", 0
-    # The change time catches a file replaced by another of the same size and date.
-    stamp = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
-    return stamp, status.st_size if stat.S_ISREG(status.st_mode) else -1  # a pipe would block

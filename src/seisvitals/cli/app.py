@@ -9,11 +9,13 @@ import typer
 from seisvitals import __version__
 from seisvitals.cli import study
 from seisvitals.cli.audit import audit
+from seisvitals.cli.init import init
 from seisvitals.cli.place import place
 from seisvitals.cli.run import demo, run
 from seisvitals.cli.segment import segment
 from seisvitals.cli.sensitivity import sensitivity
 from seisvitals.cli.simulate import simulate
+from seisvitals.collector import collect_seldom_from_now
 from seisvitals.errors import InputError
 from seisvitals.workflow.failures import DISK_FULL, is_disk_full
 
@@ -21,7 +23,7 @@ _INTERRUPTED = 130
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (demo, run, audit, segment, sensitivity, place, simulate):
+for command in (demo, init, run, audit, segment, sensitivity, place, simulate):
     app.command()(command)
 app.add_typer(study.app, name="study")
 
@@ -42,6 +44,7 @@ def _seisvitals(
 
 
 def main() -> None:
+    collect_seldom_from_now()
     for name in _THREAD_LIMITS:  # the cores go to jobs, not to threads within one
         os.environ.setdefault(name, "1")
     try:

@@ -7,6 +7,7 @@ from functools import partial
 from seisvitals.cli import terminal
 from seisvitals.planning.plan import Plan, check_formats, check_paths, plan_run
 from seisvitals.settings.schema import Settings
+from seisvitals.stages.region import read_region
 from seisvitals.workflow.lock import locked
 
 
@@ -18,6 +19,7 @@ def planned(
     if not is_demo:
         check_paths(settings)
     check_formats(settings.out)
+    read_region(settings)  # only the last step needs it, which is too late to refuse it
     with locked(settings.out):
         if is_demo:
             from seisvitals.workflow.demo import with_demo_mine

@@ -18,6 +18,7 @@ from seisvitals.settings.schema import Settings
 from seisvitals.stores.atomic import as_json
 from seisvitals.stores.paths import STAGES
 from seisvitals.stores.provenance import REMARKS, Recipes
+from seisvitals.tables.projection import Origin
 from seisvitals.tables.sensors import SensorTable
 
 # Raise a stage's number when a change to the code changes its results.
@@ -53,6 +54,7 @@ def write_out_recipes(
         },
         "rank": {
             "settings": sections("location", "findings", "ranking"),
+            "origin": table.origin and list(table.origin),
             "unknown_channels": match.unknown_reasons,
             "bad_files": [_listed(file) | {"sensor": _owner(file, inventory)} for file in troubled],
         },
@@ -84,7 +86,9 @@ def digests_of(recipes: Recipes) -> dict[str, str]:
 def recorded_table(recipes: Recipes) -> SensorTable:
     epochs = pd.DataFrame(recipes["report"]["sensor_table"])
     dates = {name: np.array(epochs[name].tolist(), "datetime64[ns]") for name in _DATES}
-    return SensorTable(epochs.assign(**dates), recipes["report"]["table_notes"])
+    origin = recipes["rank"].get("origin")
+    notes = recipes["report"]["table_notes"]
+    return SensorTable(epochs.assign(**dates), notes, origin and Origin(*origin))
 
 
 def _table_rows(epochs: pd.DataFrame) -> list[dict[str, Any]]:

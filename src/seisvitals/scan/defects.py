@@ -64,17 +64,13 @@ def _lively(samples: Floats, first: int, stop: int) -> bool:
 @compiled
 def moments(samples: Floats) -> tuple[float, float, float, float]:
     """The mean, the sum of squared deviations, the minimum and the maximum."""
-    origin = samples[0]
-    total = squares = 0.0
-    for i in range(len(samples)):
-        deviation = samples[i] - origin
-        total += deviation
-        squares += deviation * deviation
+    origin, total, squares = samples[0], 0.0, 0.0
     # Ordered as integers, the extremes vectorise; as floats they may not, for fear of NaN.
     bits = samples.view(np.int64)
     low = high = _ordered(bits[0])
-    for i in range(len(bits)):
-        key = _ordered(bits[i])
+    for i in range(len(samples)):
+        deviation, key = samples[i] - origin, _ordered(bits[i])
+        total, squares = total + deviation, squares + deviation * deviation
         low, high = min(low, key), max(high, key)
     extremes = np.array([_ordered(low), _ordered(high)]).view(np.float64)
     shift = total / len(samples)
@@ -90,24 +86,22 @@ def _ordered(bits: int) -> int:
 def step_sizes(samples: Floats) -> tuple[float, float]:
     """The typical step between samples, as a σ, and the least step: one count, in any unit."""
     stride = max(len(samples) // _PROBES, 1) | 1
-    total, least, count = 0.0, np.inf, 0
-    for i in range(1, len(samples), stride):
-        step = abs(samples[i] - samples[i - 1])
-        total, count = total + step, count + 1
-        if step > 0:
-            least = min(least, step)
+    steps, total, least = np.empty((len(samples) + stride - 2) // stride), 0.0, np.inf
+    for k in range(len(steps)):
+        steps[k] = step = abs(samples[k * stride + 1] - samples[k * stride])
+        total += step
+        least = step if 0 < step < least else least
     if total == 0:
         for i in range(1, len(samples)):
             if samples[i] != samples[i - 1]:
                 least = min(least, abs(samples[i] - samples[i - 1]))
         return 0.0, least if least < np.inf else 0.0
-    typical = total / count
+    typical = total / len(steps)
     for _ in range(3):  # leave the events out, without the cost of a median
-        total, count = 0.0, 0
-        for i in range(1, len(samples), stride):
-            step = abs(samples[i] - samples[i - 1])
-            if step <= max(3 * typical, least):
-                total, count = total + step, count + 1
+        total, count, limit = 0.0, 0, max(3 * typical, least)
+        for k in range(len(steps)):
+            total += steps[k] if steps[k] <= limit else 0.0
+            count += steps[k] <= limit
         typical = total / count
     return 1.3 * typical, least
 
@@ -165,6 +159,11 @@ def clipped_samples(samples: Floats, count_size: float, transient: bool) -> int:
     for extreme in (low, high):
         reach = abs(extreme - mean)
         if reach < 12 * count_size or reach == 0:
+            continue
+        crowd = 0
+        for i in range(len(samples)):
+            crowd += abs(samples[i] - extreme) <= 0.01 * reach
+        if crowd < 2:
             continue
         fringe = max(3.5 * count_size, 0.003 * reach)
         on = beside = near = inward = 0

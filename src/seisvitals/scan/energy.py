@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from seisvitals.arrays import Floats
-from seisvitals.compiled import compiled
+from seisvitals.compiled import compiled, compiled_in_order
 
 _BUTTERWORTH_Q = (0.5411961001461969, 1.3065629648763766, 0.7071067811865476)
 
@@ -41,7 +41,7 @@ def settled_state(samples: Floats, lead: int) -> Floats:
     return state
 
 
-@compiled
+@compiled_in_order
 def block_energies(samples: Floats, block: int, poles: Floats, state: Floats) -> Floats:
     """The filtered samples' mean square in each whole block. `state` carries on."""
     a1, a2, b1, b2, c1, c2 = poles[0], poles[1], poles[2], poles[3], poles[4], poles[5]
@@ -55,8 +55,8 @@ def block_energies(samples: Floats, block: int, poles: Floats, state: Floats) ->
         for i in range(block):
             x = stretch[i]
             u = ((x - x1) - (x1 - x2) - a2 * u2) - a1 * u1
-            v = (u - 2 * u1 + u2 - b2 * v2) - b1 * v1
-            w = (v + 2 * v1 + v2 - c2 * w2) - c1 * w1
+            v = ((u - u1) - (u1 - u2) - b2 * v2) - b1 * v1
+            w = ((v + v1) + (v1 + v2) - c2 * w2) - c1 * w1
             total += w * w
             x1, x2, u1, u2, v1, v2, w1, w2 = x, x1, u, u1, v, v1, w, w1
         energies[k] = total * scale

@@ -3,7 +3,7 @@
 import json
 import sys
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,14 +25,31 @@ default. `make reference` writes both from `settings/schema.py`.
 
 
 def default_file() -> str:
-    lines = ["# Every setting of seisvitals, at its default. `auto` leaves a value to the data."]
+    head = "Every setting of seisvitals, at its default. `auto` leaves a value to the data."
+    return _settings_file(head, lambda key, name, default: f"{name}: {default}")
+
+
+def starter_file(given: Mapping[str, Path]) -> str:
+    """The others are comments, so that they follow a later release's defaults."""
+
+    def entry(key: str, name: str, default: str) -> str:
+        if key in given:
+            return f"{name}: {json.dumps(str(given[key]), ensure_ascii=False)}"
+        return f"# {name}: {default}"
+
+    head = "Settings for seisvitals. To change a default, take the `# ` from before its name."
+    return _settings_file(head, entry)
+
+
+def _settings_file(head: str, entry: Callable[[str, str, str], str]) -> str:
+    lines = [f"# {head}"]
     for section, title, entries in _sections():
         indent = "  " if section else ""
         lines += ["", f"# {title}", f"{section}:"] if section else [""]
         for name, default, meaning in entries:
             comment = f"{indent}# "
             lines += textwrap.wrap(meaning, 100, initial_indent=comment, subsequent_indent=comment)
-            lines.append(f"{indent}{name}: {default}")
+            lines.append(indent + entry(f"{section}.{name}" if section else name, name, default))
     return "\n".join(lines) + "\n"
 
 

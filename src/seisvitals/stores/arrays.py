@@ -20,10 +20,10 @@ from seisvitals.stores.atomic import replacing
 from seisvitals.stores.version import FORMAT_VERSION, check_format
 
 TIME_UNITS = "nanoseconds since 1970-01-01"
-_CHUNK = 1 << 18
+_CHUNK = 1 << 19
 _SHARD = 1 << 24
-_HELD_CHUNKS = 16
-_READ_AHEAD = 4
+_HELD_CHUNKS = 12
+_READ_AHEAD = 3
 
 zarr.config.set({"threading.max_workers": 1, "async.concurrency": 1})
 

@@ -9,7 +9,7 @@ from seisvitals.settings.schema import Settings
 from seisvitals.stages.history import HISTORY_RECEIPT, is_history_current
 from seisvitals.stores.atomic import remove, write_json
 from seisvitals.stores.paths import DayPaths
-from seisvitals.workflow.jobs import RUN_FILE
+from seisvitals.workflow.jobs import RUN_FILE, SETTINGS_FILE
 
 
 def prepare_jobs(settings: Settings, days: list[PlannedDay], branches: Sequence[str] = ()) -> None:
@@ -17,7 +17,7 @@ def prepare_jobs(settings: Settings, days: list[PlannedDay], branches: Sequence[
     for day in days:
         restore_receipts(paths := DayPaths(settings.out, day.day), day)
         _forget_failures(paths)
-    if not is_history_current(settings.out):
+    if not is_history_current(settings.out, settings):
         remove(settings.out / HISTORY_RECEIPT)
     # Snakemake's own locks and notes would only ask for --unlock, or redo days after a reinstall.
     for path in (settings.out / ".snakemake").glob("*"):
@@ -26,6 +26,8 @@ def prepare_jobs(settings: Settings, days: list[PlannedDay], branches: Sequence[
     jobs = {day.day: {"layout": day.layout, "shards": day.shards} for day in days}
     run = {"days": jobs, "branches": list(branches), "cluster": settings.cluster.model_dump()}
     write_json(settings.out / RUN_FILE, run)
+    # A webhook's address is a secret, and no job needs it.
+    write_json(settings.out / SETTINGS_FILE, settings.model_dump(mode="json", exclude={"notify"}))
 
 
 def _forget_failures(paths: DayPaths) -> None:

@@ -8,6 +8,7 @@ from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
 from typing import Any
 
+from seisvitals.collector import collect_seldom_from_now
 from seisvitals.errors import InputError
 from seisvitals.stores.paths import DayPaths
 from seisvitals.workflow.failures import DISK_FULL, is_disk_full, why_failed
@@ -20,6 +21,7 @@ DRIVEN_VARIABLE = "SEISVITALS_DRIVEN"
 
 def jobs_for(config: Mapping[str, Any], workflow: Any) -> Jobs:
     """Plan the run, unless `seisvitals run` has, or this is one of its jobs on a cluster."""
+    collect_seldom_from_now()
     if RUN_VARIABLE in os.environ or not workflow.is_main_process:
         out = Path(config["out"] or "results").expanduser().resolve()
         follow_run(out, gently=workflow.is_main_process and _driven() == "cluster")

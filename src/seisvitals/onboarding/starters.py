@@ -1,0 +1,68 @@
+"""The settings file and the sensor table that a new user starts from."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from seisvitals.errors import InputError
+from seisvitals.network.matching import match_channels
+from seisvitals.onboarding.survey import Survey
+from seisvitals.planning.days import date_in_name
+from seisvitals.tables.sensors import read_sensor_table
+
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xml")
+_MOST_TABLES = 10
+_LARGEST_TABLE_BYTES = 20 << 20
+
+
+def blank_sensor_table(survey: Survey) -> pd.DataFrame:
+    """A row for each station. Its kind is left to the channel codes."""
+    stations = survey.channels[["network", "station"]].drop_duplicates().sort_values("station")
+    table = pd.DataFrame({"sensor": stations["station"]})
+    if (is_shared := stations["station"].duplicated(keep=False)).any():
+        table.loc[is_shared, "sensor"] = stations["network"] + "." + stations["station"]
+        table = table.join(stations)
+    return table.assign(x="", y="", z="", start="", end="")
+
+
+def stations_in_table(path: Path, survey: Survey) -> int:
+    """How many of the archive's stations the table places. Raises InputError if it is no table."""
+    pieces = survey.pieces
+    span_ns = int(pieces["start_ns"].min()), int(pieces["end_ns"].max())
+    known = match_channels(read_sensor_table(path).epochs, pieces, *span_ns).axes["channel"]
+    return len({channel.rsplit(".", 2)[0] for channel in known})
+
+
+def best_table(files: Iterable[Path], survey: Survey) -> tuple[Path, int] | None:
+    """The file that places most of the stations, and how many."""
+    tables = [
+        file
+        for file in files
+        if file.suffix.lower() in _TABLE_SUFFIXES
+        and file.is_file()
+        and file.stat().st_size < _LARGEST_TABLE_BYTES
+    ]
+    counts = {}
+    for file in tables[:_MOST_TABLES]:
+        try:
+            counts[file] = stations_in_table(file, survey)
+        except InputError:
+            continue
+    return max(counts.items(), key=lambda each: each[1]) if any(counts.values()) else None
+
+
+def archive_within(folder: Path, out: Path, survey: Survey) -> Path:
+    """The part of `folder` that is the archive, given that nothing may be written into it."""
+    if not out.is_relative_to(folder):
+        return folder
+    tops = {Path(path).parts[0] for path in survey.waveforms}
+    top = folder / min(tops)
+    # A year's or a day's folder will soon have neighbours, so the archive is the one above.
+    is_dated = top.name.isdecimal() or date_in_name(top.name)
+    if len(tops) == 1 and top.is_dir() and not is_dated and not out.is_relative_to(top):
+        return top
+    raise InputError(
+        f"{out}: this lies inside the archive, which is never written to. Run `seisvitals init"
+        " ARCHIVE` from another folder, or give --out."
+    )

@@ -1,0 +1,106 @@
+import re
+import shutil
+from pathlib import Path
+
+import obspy
+import pandas as pd
+import pytest
+
+from seisvitals.onboarding import survey
+from seisvitals.settings.loading import load_settings
+from seisvitals.settings.schema import Settings
+from seisvitals.stages.direct import rank_days
+from seisvitals.stores.tables import read_table
+
+
+@pytest.fixture
+def places(command):
+    """The mine as it is before any run, and the coordinates that its surveyor knows."""
+    known = pd.read_csv("sensors.csv")
+    Path("sensors.csv").unlink()
+    shutil.rmtree("results")
+    return known
+
+
+def ranked_after_filling_in(places):
+    table = pd.read_csv("sensors.csv")
+    table[["x", "y", "z"]] = places[["x", "y", "z"]]
+    table.to_csv("sensors.csv", index=False)
+    day = rank_days(load_settings(Path("seisvitals.yaml")))[-1]
+    return read_table(day / "ranking.csv").set_index("sensor")["status"]
+
+
+@pytest.mark.parametrize("arguments", [(), ("waveforms",)])
+def test_the_two_files_lead_to_a_ranking(command, places, arguments, contents):
+    before = contents(Path("waveforms"))
+    code, out, _ = command("init", *arguments)
+    assert code == 0
+    assert "8 waveform files: continuous" in out
+    assert "From 2024-03-01 23:58:00 to 2024-03-02 00:02:00 UTC" in out
+    assert "4 stations: S01, S02, S03, S04" in out
+    assert "10 channels at 250 Hz" in out
+    assert "Fill in x, y and z" in out
+    assert sorted(ranked_after_filling_in(places).index) == list(places["sensor"])
+    assert contents(Path("waveforms")) == before
+
+
+def test_a_table_left_blank_is_refused_by_its_row(command, places):
+    command("init")
+    code, _, error = command("run", "--config", "seisvitals.yaml")
+    assert code == 2
+    assert "sensors.csv" in error
+
+
+def test_every_commented_setting_is_its_default(command, places):
+    command("init")
+    file = Path("seisvitals.yaml")
+    given = load_settings(file)
+    file.write_text(re.sub(r"(?m)^( *)# ([a-z_0-9]+: )", r"\1\2", file.read_text()))
+    assert "\n  horizon_h: auto" in file.read_text()
+    assert load_settings(file) == given
+    assert given.ranking == Settings().ranking
+
+
+def test_a_table_beside_the_archive_is_found_and_nothing_is_replaced(command):
+    Path("sensors.csv").rename("stations.txt")
+    Path("sensors.csv").write_text("mine")
+    _, out, _ = command("init", "waveforms")
+    assert "stations.txt already places 4 of 4 stations" in out
+    assert load_settings(Path("seisvitals.yaml")).sensors.name == "stations.txt"
+    assert Path("sensors.csv").read_text() == "mine"
+
+
+def test_one_station_code_in_two_networks_makes_two_sensors(command, places):
+    for path in Path("waveforms").glob("*/S04.mseed"):
+        stream = obspy.read(path)
+        for trace in stream:
+            trace.stats.network, trace.stats.station = "YY", "S03"
+        stream.write(path, "MSEED")
+    command("init")
+    statuses = ranked_after_filling_in(places)
+    assert sorted(statuses.index) == ["S01", "S02", "XX.S03", "YY.S03"]
+    assert "no_data" not in set(statuses)
+
+
+def test_a_large_archive_is_sampled_from_its_newest_files(command, places, monkeypatch):
+    monkeypatch.setattr(survey, "_MOST_FILES", 4)
+    _, out, _ = command("init", "waveforms")
+    assert "the newest 4 files" in out
+    assert "From 2024-03-02 00:00:01" in out
+    assert len(pd.read_csv("sensors.csv")) == 4
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("nowhere",), "there is no such archive"),
+        (("results/days",), "there are no seismic waveforms"),
+        (("waveforms", "--out", "waveforms"), "never written to"),
+        (("waveforms", "--out", "waveforms/2024-03-01/new"), "never written to"),
+    ],
+)
+def test_refusals_write_nothing(command, contents, arguments, cause):
+    before = contents(Path())
+    code, _, error = command("init", *arguments)
+    assert (code, cause in error) == (2, True)
+    assert contents(Path()) == before

@@ -1,5 +1,8 @@
 """`seisvitals place`."""
 
+from pathlib import Path
+from typing import Annotated, Any
+
 import typer
 
 from seisvitals.cli.options import (
@@ -11,12 +14,59 @@ from seisvitals.cli.options import (
     Sensors,
     Set,
     available_cores,
+    parse_day,
 )
+from seisvitals.errors import InputError
+
+
+def _option(name: str, metavar: str, meaning: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=meaning, show_default=False)
 
 
 def place(
-    catalogue: Catalogue = None,
     sensors: Sensors = None,
+    sources: Annotated[
+        Path | None, _option("--sources", "FILE", "Where events are expected: a table of x,y,z.")
+    ] = None,
+    box: Annotated[
+        str | None, _option("--box", "X,Y,Z,X,Y,Z", "Or a box of sources, by opposite corners.")
+    ] = None,
+    polygon: Annotated[
+        Path | None, _option("--polygon", "FILE", "Or polygons of sources: a table or a DXF.")
+    ] = None,
+    catalogue: Catalogue = None,
+    candidates: Annotated[
+        Path | None,
+        _option("--candidates", "FILE", "Where a sensor could go: a table, or a DXF of workings."),
+    ] = None,
+    exclude: Annotated[
+        Path | None, _option("--exclude", "FILE", "Zones where none may go: a table or a DXF.")
+    ] = None,
+    count: Annotated[int | None, _option("--count", "K", "How many sensors to add.")] = None,
+    algorithm: Annotated[
+        str | None, _option("--algorithm", "NAME", "minmax (the default), maxsrc or doptimal.")
+    ] = None,
+    directions: Annotated[
+        str | None,
+        _option(
+            "--directions",
+            "WHICH",
+            "Where the error counts: x, y, z, both (the default), average, all, average3, or a"
+            " list such as x,z or 1,1,0 or x:1,z:2.",
+        ),
+    ] = None,
+    on: Annotated[str | None, _option("--on", "DAY", "The day whose sensors count.")] = None,
+    without: Annotated[
+        list[str] | None, _option("--without", "SENSOR", "Leave this out. Repeat for more.")
+    ] = None,
+    without_faulty: Annotated[
+        str | None,
+        _option("--without-faulty", "DAY", "Leave out what this day, or `latest`, found faulty."),
+    ] = None,
+    from_day: Annotated[
+        str | None,
+        _option("--from-day", "DAY", "Measure the signal and noise on this day, or `latest`."),
+    ] = None,
     profile: Profile = None,
     out: Out = None,
     cores: Cores = None,
@@ -26,8 +76,34 @@ def place(
     """Say where the next sensors should go."""
     from seisvitals.cli.branches import run_branch
     from seisvitals.settings.loading import load_settings
+    from seisvitals.settings.placement import what_is_missing
 
+    placement = {
+        "sources": sources,
+        "source_box": box,
+        "source_polygon": polygon,
+        "candidates": candidates,
+        "exclude": exclude,
+        "count": count,
+        "algorithm": algorithm and algorithm.lower(),
+        "directions": directions,
+        "on_day": parse_day(on, "--on"),
+        "without": without or None,
+        "without_faulty": _finished_day(without_faulty, "--without-faulty"),
+        "from_day": _finished_day(from_day, "--from-day"),
+    }
     settings = load_settings(
-        config, assignments or (), sensors=sensors, catalogue=catalogue, out=out, placement={}
+        config,
+        assignments or (),
+        sensors=sensors,
+        catalogue=catalogue,
+        out=out,
+        placement=placement,
     )
+    if missing := what_is_missing(settings.placement, has_catalogue=bool(settings.catalogue)):
+        raise InputError(missing)
     raise typer.Exit(run_branch(settings, "placement", cores or available_cores(), profile))
+
+
+def _finished_day(text: str | None, option: str) -> object:
+    return text if text == "latest" else parse_day(text, option)

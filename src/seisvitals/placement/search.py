@@ -1,0 +1,111 @@
+"""Choosing the set of candidates with the lowest score: exactly, greedily or by a heuristic."""
+
+from itertools import combinations
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from seisvitals.arrays import Floats
+from seisvitals.placement.sites import Choice, NoRoomError, Sites
+
+UNLOCATED = 1e100
+"""What each source that cannot be located adds to a score."""
+
+EXACT_UP_TO, MOST_WORK, RESTARTS = 3, 3_000_000_000, 100
+_MOST_PAIR_WORK = 200_000_000
+_TIE = 1e-9
+
+
+class Criterion(Protocol):
+    sites: Sites
+
+    def work(self, count: int) -> int:
+        """About how many evaluations `improve` needs for this many sensors."""
+
+    def score(self, chosen: Choice) -> float: ...
+
+    def scores_with_each(self, kept: Choice) -> Floats:
+        """The score with each candidate added; inf for those that are not free."""
+
+    def improve(self, kept: Choice, count: int, bound: float) -> Choice | None:
+        """`kept` with the best `count` more, if that scores below `bound`."""
+
+
+class Found(NamedTuple):
+    chosen: Choice
+    is_exact: bool
+
+
+def best_set(
+    criterion: Criterion,
+    count: int,
+    *,
+    seed: int = 0,
+    restarts: int = RESTARTS,
+    exact_up_to: int = EXACT_UP_TO,
+    most_work: int = MOST_WORK,
+) -> Found:
+    if count <= exact_up_to and criterion.work(count) <= most_work:
+        return Found(exact(criterion, count), is_exact=True)
+    return Found(heuristic(criterion, count, seed, restarts), is_exact=False)
+
+
+def exact(criterion: Criterion, count: int) -> Choice:
+    try:
+        start = greedy(criterion, count)
+    except NoRoomError:  # its first sites may have been in the way
+        if found := criterion.improve((), count, UNLOCATED):
+            return found
+        raise
+    return criterion.improve((), count, criterion.score(start)) or start
+
+
+def greedy(criterion: Criterion, count: int, kept: Choice = ()) -> Choice:
+    """Add the best single candidate, `count` times."""
+    for _ in range(count):
+        located = criterion.improve(kept, 1, UNLOCATED)
+        kept = located or (*kept, criterion.sites.cheapest(kept, criterion.scores_with_each(kept)))
+    return kept
+
+
+def heuristic(criterion: Criterion, count: int, seed: int, restarts: int = RESTARTS) -> Choice:
+    """Iterated local search. It starts from the greedy set and only ever keeps a better one.
+
+    Each restart throws some of the best set's sensors to random sites, then moves one at a time
+    to its best site until none gains. A set that beats the best has its pairs moved likewise.
+    """
+    rng = np.random.default_rng(seed)
+    by_pairs = criterion.work(2) * count * (count - 1) // 2 <= _MOST_PAIR_WORK
+    sizes = (1, 2) if by_pairs else (1,)
+    best, least = _descend(criterion, greedy(criterion, count), sizes)
+    for _ in range(restarts):
+        thrown = int(rng.integers(min(2, count), count + 1))
+        chosen = tuple(rng.permutation(best)[thrown:].tolist())
+        try:
+            for _ in range(thrown):
+                chosen += (criterion.sites.cheapest(chosen, rng.random(len(criterion.sites))),)
+        except NoRoomError:
+            continue
+        chosen, score = _descend(criterion, chosen, (1,))
+        if _is_below(score, least):
+            best, least = _descend(criterion, chosen, sizes)
+    return best
+
+
+def _descend(criterion: Criterion, chosen: Choice, sizes: tuple[int, ...]) -> tuple[Choice, float]:
+    """Move groups of these sizes to their best sites, the smallest first, until none gains."""
+    score, level = criterion.score(chosen), 0
+    while level < len(sizes):
+        before = score
+        for group in combinations(chosen, sizes[level]):
+            if set(group) <= set(chosen):
+                kept = tuple(each for each in chosen if each not in group)
+                moved = criterion.improve(kept, len(group), score)
+                if moved and _is_below(new := criterion.score(moved), score):
+                    chosen, score = moved, new
+        level = 0 if score < before else level + 1
+    return chosen, score
+
+
+def _is_below(score: float, other: float) -> bool:
+    return score < other - _TIE * abs(other)

@@ -1,0 +1,131 @@
+"""A whole study: the chosen sites, the order to install them in, their gains and the runners-up."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.arrays import Floats
+from seisvitals.placement import search
+from seisvitals.placement.doptimal import DOptimal
+from seisvitals.placement.maxsrc import maxsrc
+from seisvitals.placement.minmax import Minmax
+from seisvitals.placement.models import Model, TravelTimeModel
+from seisvitals.placement.search import Criterion
+from seisvitals.placement.sites import Choice, NoRoomError, Sites
+
+Method = Literal["exact", "heuristic", "maxsrc"]
+
+_FURTHER = 3
+_RUNNERS_UP = 3
+# Sites nearer than this share of the candidates' extent are the same choice.
+_APART_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Rows of x, y and z in metres. `weights` are the sources' shares of the events.
+
+    No two new sensors may be closer than `apart_m`.
+    """
+
+    sources_m: Floats
+    weights: Floats
+    sensors_m: Floats
+    candidates_m: Floats
+    apart_m: float = 0.0
+
+    def layout_m(self, chosen: Choice) -> Floats:
+        return np.vstack([self.sensors_m, self.candidates_m[list(chosen)]])
+
+    def errors_m(self, model: Model, chosen: Choice) -> dict[str, float]:
+        errors = model.sd_m(self.sources_m, self.layout_m(chosen))
+        mean = np.average(errors, weights=self.weights)
+        return {"worst_sd_m": float(errors.max()), "mean_sd_m": float(mean)}
+
+
+@dataclass(frozen=True)
+class Study:
+    """`chosen` is in the order of installing.
+
+    `gains` has a row for each number of sensors added, from none to a few more than were asked
+    for. `runners_up` has the best other sites for each sensor, with the rest left in place.
+    """
+
+    problem: Problem
+    model: Model
+    method: Method
+    chosen: Choice
+    gains: pd.DataFrame
+    runners_up: pd.DataFrame
+
+
+def make_study(
+    problem: Problem, model: Model, count: int, *, by_maxsrc: bool = False, **options: int
+) -> Study:
+    """MINMAX under the WTSE model, and D-optimal under travel times. `options` are `best_set`'s."""
+    points = (problem.sources_m, problem.sensors_m, Sites(problem.candidates_m, problem.apart_m))
+    criterion: Criterion = (
+        DOptimal(model, *points, problem.weights)
+        if isinstance(model, TravelTimeModel)
+        else Minmax(model, *points)
+    )
+    method: Method = "maxsrc"
+    if by_maxsrc:
+        chosen = maxsrc(model, *points, count)
+    else:
+        found = search.best_set(criterion, count, **options)
+        method = "exact" if found.is_exact else "heuristic"
+        chosen = _best_first(criterion, found.chosen)
+    sequence = chosen
+    with suppress(NoRoomError):
+        for _ in range(_FURTHER):
+            sequence = (
+                maxsrc(model, *points, 1, sequence)
+                if by_maxsrc
+                else search.greedy(criterion, 1, sequence)
+            )
+    gains = pd.DataFrame(
+        {"sensors": k, **_site(problem, sequence[k - 1] if k else None)}
+        | problem.errors_m(model, sequence[:k])
+        for k in range(len(sequence) + 1)
+    )
+    return Study(
+        problem, model, method, chosen, gains, _runners_up(problem, model, criterion, chosen)
+    )
+
+
+def _best_first(criterion: Criterion, chosen: Choice) -> Choice:
+    ordered: Choice = ()
+    while rest := sorted(set(chosen) - set(ordered)):
+        ordered = min(((*ordered, each) for each in rest), key=criterion.score)
+    return ordered
+
+
+def _runners_up(
+    problem: Problem, model: Model, criterion: Criterion, chosen: Choice
+) -> pd.DataFrame:
+    sites = problem.candidates_m
+    apart_m = _APART_SHARE * np.linalg.norm(np.ptp(sites, axis=0))
+    rows = []
+    for number, replaced in enumerate(chosen, 1):
+        kept = tuple(each for each in chosen if each != replaced)
+        scores, site = criterion.scores_with_each(kept), replaced
+        for _ in range(_RUNNERS_UP):
+            scores[np.linalg.norm(sites - sites[site], axis=1) <= apart_m] = np.inf
+            if np.isinf(scores[site := int(np.argmin(scores))]):
+                break
+            moved_m = np.linalg.norm(sites[site] - sites[replaced])
+            rows.append(
+                {"replaces": number, **_site(problem, site), "moved_m": moved_m}
+                | problem.errors_m(model, (*kept, site))
+            )
+    columns = ["replaces", "candidate", "x", "y", "z", "moved_m", "worst_sd_m", "mean_sd_m"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _site(problem: Problem, candidate: int | None) -> dict[str, Any]:
+    position = [np.nan] * 3 if candidate is None else problem.candidates_m[candidate]
+    return {"candidate": candidate, **dict(zip("xyz", position, strict=True))}

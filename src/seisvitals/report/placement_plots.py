@@ -1,0 +1,180 @@
+"""The placement report's maps and curves."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.arrays import Floats
+from seisvitals.placement.signal import MeasuredSignal
+from seisvitals.placement.study import Study
+from seisvitals.report import scales
+from seisvitals.report.contours import FieldMap, contour_levels
+from seisvitals.report.plot import Plot
+from seisvitals.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.sensitivity.relation import Relation
+from seisvitals.tables.dxf import Outline
+
+Field = Callable[[Floats, Floats], Floats]
+"""A value at each point, for a set of sensors."""
+
+_CELLS = 90
+_MOST_DOTS, _MOST_NAMED = 1500, 30
+_MOST_LEVELS = 8
+_LADDERS = (
+    (1, 1.1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3.2, 3.6, 4, 4.5, 5, 5.5, 6, 7, 8, 9),
+    (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8),
+    (1, 1.5, 2, 3, 5, 7),
+    (1, 2, 5),
+    (1, 3),
+    (1,),
+)
+# A sensor this many of the region's widths away would shrink it to a dot.
+_REACH = 1.5
+
+
+class Maps:
+    """A plan at the sources' middle height, and a section through the worst of them."""
+
+    def __init__(
+        self,
+        study: Study,
+        sensors: pd.DataFrame,
+        left_out: pd.DataFrame,
+        workings: Sequence[Outline],
+        polygons: Sequence[Floats],
+        zones: Sequence[Floats],
+    ) -> None:
+        self._study, self._sensors, self._left_out = study, sensors, left_out
+        problem, sources = study.problem, study.problem.sources_m
+        self._layouts = {"Before": problem.sensors_m, "After": problem.layout_m(study.chosen)}
+        self._new_m = problem.candidates_m[list(study.chosen)]
+        self._axes = _grid_axes(np.vstack([sources, self._new_m]), problem.sensors_m)
+        self._along = int(np.ptp(self._axes[1]) > 1.3 * np.ptp(self._axes[0]))
+        self._centre = sources[np.argmax(study.model.sd_m(sources, problem.sensors_m))].copy()
+        self._centre[2] = np.quantile(sources[:, 2], 0.5, method="lower")
+        self._workings = workings
+        self._lines = [
+            (np.vstack([corners, corners[:1]]), style)
+            for shapes, style in ((polygons, "region"), (zones, "barred"))
+            for corners in shapes
+        ]
+
+    def of_error(self) -> list[FieldMap]:
+        sd_m, sources = self._study.model.sd_m, self._study.problem.sources_m
+        levels = _log_levels(np.concatenate([sd_m(sources, at) for at in self._layouts.values()]))
+        return [
+            self._map(sd_m, view, when, "Location error (m)", levels)
+            for view in ((0, 1), (self._along, 2))
+            for when in self._layouts
+        ]
+
+    def of_m_min(self, relation: Relation) -> list[FieldMap]:
+        def m_min(points_m: Floats, sensors_m: Floats) -> Floats:
+            return relation.m_min(nth_distance_m(points_m, sensors_m, relation.rank))
+
+        points = self._points((0, 1)).reshape(-1, 3)
+        levels = contour_levels([m_min(points, at) for at in self._layouts.values()])
+        return [self._map(m_min, (0, 1), w, "m_min (magnitude)", levels) for w in self._layouts]
+
+    def _points(self, view: tuple[int, int]) -> Floats:
+        points = np.tile(self._centre, (*(len(self._axes[k]) for k in view), 1))
+        points[..., view[0]], points[..., view[1]] = np.ix_(*(self._axes[k] for k in view))
+        return points
+
+    def _map(
+        self, field: Field, view: tuple[int, int], when: str, label: str, levels: Floats
+    ) -> FieldMap:
+        points, cut = self._points(view), 3 - sum(view)
+        values = field(points.reshape(-1, 3), self._layouts[when]).reshape(points.shape[:2])
+        kind = "plan" if cut == 2 else "section"
+        plot = FieldMap(
+            self._axes[view[0]],
+            self._axes[view[1]],
+            values,
+            "".join("xyz"[k] for k in view),
+            f"{when}: {kind} at {'xyz'[cut]} = {self._centre[cut]:,.0f} m",
+            label,
+            levels=levels,
+        )
+        plot.outline(self._workings)
+        for line, style in self._lines:
+            if cut == 2 or style == "region":
+                plot.line(*line[:, view].T, style)
+        sources = self._study.problem.sources_m
+        plot.dots(*sources[:: -(-len(sources) // _MOST_DOTS), view].T, "source")
+        self._mark_sensors(plot, is_named=cut == 2 and len(self._sensors) <= _MOST_NAMED)
+        errors = field(sources, self._layouts[when])
+        plot.mark(sources[np.argmax(errors)], "worst", tip="The worst source")
+        for order, position in enumerate(self._new_m if when == "After" else (), 1):
+            plot.mark(position, "new", label=f"New {order}")
+        return plot
+
+    def _mark_sensors(self, plot: FieldMap, *, is_named: bool) -> None:
+        for table, shape in ((self._sensors, "ok"), (self._left_out, "silent")):
+            for name, position in zip(table["sensor"], positions_m(table), strict=True):
+                plot.mark(position, shape, label=name * is_named, tip=name)
+
+
+def gain_plot(study: Study) -> Plot:
+    gains, count = study.gains.replace(np.inf, np.nan), len(study.chosen)
+    added = gains["sensors"].to_numpy()
+    ticks = [(k, str(k)) for k in added[:: -(-len(added) // 10)]]
+    plot = Plot(
+        scales.Scale(-0.3, added[-1] + 0.3, "Sensors added", ticks),
+        scales.linear([0, 1.08 * gains["worst_sd_m"].max()], "Location error (m)"),
+        "Error against the number of sensors added",
+        height_px=200,
+        key=[("series-1", "Worst source"), ("series-0", "Mean"), ("usual", "More than asked for")],
+    )
+    if added[-1] > count:
+        plot.bars([count + 0.5, plot.x.high], plot.y.low, plot.y.high, "row")
+    for column, style in (("mean_sd_m", "series-0"), ("worst_sd_m", "series-1")):
+        plot.line(added, gains[column], style)
+        plot.dots(added, gains[column], style)
+    return plot
+
+
+def spectra_plot(measured: MeasuredSignal) -> Plot:
+    curves = {
+        "series-2": ("Noise", measured.noise),
+        "series-1": ("Events, by time and lag weighting", measured.signal_ctlw),
+        "series-0": ("Events, by multitaper", measured.signal),
+    }
+    top = max(values.max() for _, values in curves.values())
+    levels = {s: 10 * np.log10(np.maximum(values, top * 1e-5)) for s, (_, values) in curves.items()}
+    plot = Plot(
+        scales.linear([0, measured.bandwidth_hz], "Frequency (Hz)"),
+        scales.linear(list(levels.values()), "Share of the power (dB/Hz)", margin=0.05),
+        "The measured spectra",
+        key=[(style, name) for style, (name, _) in reversed(curves.items())],
+    )
+    for style, values in levels.items():
+        plot.line(measured.frequencies_hz, values, style)
+    return plot
+
+
+def _grid_axes(region_m: Floats, sensors_m: Floats) -> list[Floats]:
+    """Evenly spaced x, y and z over the region and the sensors near it."""
+    width = np.linalg.norm(np.ptp(region_m, axis=0))
+    near = sensors_m[nth_distance_m(sensors_m, region_m, 1) <= _REACH * width]
+    points = np.vstack([region_m, near])
+    middle, sizes = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
+    longest = max(sizes.max(), 10.0)
+    sizes = np.maximum(sizes, np.array([0.85, 0.55, 0.2]) * longest) + 0.12 * longest
+    return [
+        np.linspace(at - size / 2, at + size / 2, round(_CELLS * size / sizes.max()))
+        for at, size in zip(middle, sizes, strict=True)
+    ]
+
+
+def _log_levels(errors_m: Floats) -> Floats:
+    """Round values in about even ratios, from the low errors at the sources to past the worst."""
+    errors_m = errors_m[np.isfinite(errors_m)]
+    low, high = np.quantile(errors_m, 0.05) / 1.15, errors_m.max() * 1.15
+    powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+    for ladder in _LADDERS:
+        levels = np.outer(powers, ladder).ravel()
+        if len(levels := levels[(levels >= low) & (levels <= high)]) <= _MOST_LEVELS:
+            break
+    return levels[:: -(-len(levels) // _MOST_LEVELS)]

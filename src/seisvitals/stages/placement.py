@@ -1,0 +1,199 @@
+"""The placement branch: from the settings to `placement.csv` and its report."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.arrays import Floats
+from seisvitals.errors import InputError
+from seisvitals.placement.directions import parse_directions
+from seisvitals.placement.geometry import crowding_note, flatness_note, why_it_cannot_locate
+from seisvitals.placement.models import (
+    Model,
+    TravelTimeModel,
+    WtseModel,
+    mean_distance_m,
+    spanned_space,
+)
+from seisvitals.placement.sites import NoRoomError
+from seisvitals.placement.study import Problem, Study, make_study
+from seisvitals.report.placement import Context, placement_page, terminal_lines
+from seisvitals.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.settings.placement import Placement, what_is_missing
+from seisvitals.settings.schema import Settings
+from seisvitals.stages.placement_network import asked_moment, network_at, present_moment
+from seisvitals.stages.placement_regions import Candidates, RegionReader
+from seisvitals.stages.placement_signal import Assumed, assume_signal
+from seisvitals.stores.atomic import write_text
+from seisvitals.stores.sensitivity import read_relation
+from seisvitals.stores.tables import write_table
+from seisvitals.stores.verdicts import finished_day
+from seisvitals.tables.catalogue import read_catalogue
+from seisvitals.tables.points import unproject
+from seisvitals.tables.projection import Origin
+from seisvitals.tables.sensors import read_sensor_table
+
+_MOST_PAIRS = 50_000_000
+# Points this many of the network's widths from it are probably in other coordinates.
+_FAR_WIDTHS = 5
+
+
+def plan_placement(settings: Settings, folder: Path) -> list[str]:
+    """Write the results into `folder`, and return what to tell the user."""
+    given, out = settings.placement, settings.out
+    if missing := what_is_missing(given, has_catalogue=bool(settings.catalogue)):
+        raise InputError(missing)
+    assert settings.sensors and given.candidates and given.count
+    table = read_sensor_table(settings.sensors, settings.sensor_table)
+    reader, moment = RegionReader(given, table.origin), asked_moment(given, out)
+    reader.notes += [f"{settings.sensors.name}: {note}" for note in table.notes]
+    if not (sources := reader.given_sources()):
+        assert settings.catalogue
+        catalogue = read_catalogue(settings.catalogue, settings.catalogue_table, table.origin)
+        if catalogue.origin != table.origin:
+            raise InputError(
+                f"{settings.catalogue}: is in latitude and longitude, but the sensors are in mine"
+                " coordinates. Give both in the same coordinates."
+            )
+        reader.notes += [f"{settings.catalogue.name}: {note}" for note in catalogue.notes]
+        moment = moment or catalogue.events["time"].iloc[-1]
+        sources = reader.catalogue_sources(catalogue.events, moment)
+    moment = moment or present_moment(table.epochs)
+    network = network_at(table.epochs, moment, given, settings.sensors, out)
+    sensors_m = positions_m(network.used)
+    candidates = reader.candidates(given.candidates, sensors_m)
+    problem = Problem(
+        sources.points_m, sources.weights, sensors_m, candidates.points_m, candidates.apart_m
+    )
+    _check_size(problem, given.count, given.candidates)
+
+    day = finished_day(out, given.from_day) if given.from_day else None
+    assumed = assume_signal(given, day)
+    # With those left out, so that leaving one out does not change the events' energy.
+    installed_m = np.vstack([problem.sensors_m, positions_m(network.left_out)])
+    wtse = WtseModel(
+        assumed.coefficients,
+        parse_directions(given.directions),
+        _reference_m(given, assumed, problem.sources_m, installed_m),
+    )
+    points_m = np.vstack([problem.sources_m, problem.sensors_m, problem.candidates_m])
+    space = spanned_space(points_m, wtse.directions.units)
+    timing = TravelTimeModel(assumed.values["velocity"], given.pick_sd_s, given.time_share, space)
+    study = _study(problem, timing if given.algorithm == "doptimal" else wtse, given, space)
+
+    notes = (
+        flatness_note(problem.layout_m(study.chosen)),
+        crowding_note(problem.sources_m, problem.layout_m(study.chosen), given.count),
+        *_doubts(problem, installed_m),
+    )
+    context = Context(
+        wtse=wtse,
+        timing=timing,
+        sensors=network.used,
+        left_out=network.left_out,
+        site_names=candidates.names,
+        about={"sensors": network.about, "sources": sources.about, "sites": candidates.about},
+        workings=reader.workings(),
+        polygons=list(sources.polygons),
+        zones=candidates.zones,
+        values=assumed.values,
+        origins=assumed.origins,
+        measured=assumed.measured,
+        day=day.day if day else None,
+        seed=given.seed,
+        relation=read_relation(out),
+        warnings=[note for note in notes if note],
+        notes=reader.notes,
+    )
+    _write_tables(folder, study, candidates, table.origin)
+    write_text(folder / "report.html", placement_page(study, context))
+    return terminal_lines(study, context)
+
+
+def _check_size(problem: Problem, count: int, path: Path) -> None:
+    sources, sites = len(problem.sources_m), len(problem.candidates_m)
+    if count > sites:
+        raise InputError(
+            f"{path}: more sensors are asked for ({count}) than there are candidates ({sites})."
+            " Lower --count, or add candidates."
+        )
+    if sources * sites > _MOST_PAIRS:
+        raise InputError(
+            f"{sources:,} sources by {sites:,} candidates is more than the limit of"
+            f" {_MOST_PAIRS:,} pairs. List fewer, or raise placement.source_spacing_m or"
+            " placement.candidate_spacing_m."
+        )
+
+
+def _reference_m(
+    given: Placement, assumed: Assumed, sources_m: Floats, sensors_m: Floats
+) -> float | None:
+    if given.snr_reference == "fixed":
+        return assumed.snr_distance_m or mean_distance_m(sources_m, sensors_m)
+    return None if given.snr_reference == "per_source" else given.snr_reference
+
+
+def _study(problem: Problem, model: Model, given: Placement, space: Floats) -> Study:
+    assert given.count
+    try:
+        study = make_study(
+            problem,
+            model,
+            given.count,
+            by_maxsrc=given.algorithm == "maxsrc",
+            seed=given.seed,
+            restarts=given.restarts,
+            exact_up_to=given.exact_up_to,
+            most_work=given.most_sets,
+        )
+    except NoRoomError:
+        raise InputError(
+            f"{given.candidates}: the search found no room for {given.count} sensors that are"
+            f" {problem.apart_m:g} m apart. Lower --count or placement.apart_m."
+        ) from None
+    layout_m = problem.layout_m(study.chosen)
+    if reason := why_it_cannot_locate(model, problem.sources_m, layout_m, space):
+        raise InputError(
+            f"{given.candidates}: with {given.count} of these candidates added, the network's"
+            f" geometry cannot locate the sources: {reason}"
+        )
+    return study
+
+
+def _doubts(problem: Problem, installed_m: Floats) -> list[str]:
+    width_m, doubts = np.linalg.norm(np.ptp(installed_m, axis=0)), []
+    for name, points in (("sources", problem.sources_m), ("candidates", problem.candidates_m)):
+        gap_m = np.median(nth_distance_m(points, installed_m, 1))
+        if gap_m > _FAR_WIDTHS * width_m > 0:
+            doubts.append(
+                f"The {name} lie about {gap_m:,.0f} m from a network {width_m:,.0f} m across."
+                " Check that both are in the same coordinates and unit."
+            )
+    return doubts
+
+
+def _write_tables(folder: Path, study: Study, sites: Candidates, origin: Origin | None) -> None:
+    problem, count = study.problem, len(study.chosen)
+    steps = study.gains.iloc[1 : count + 1]
+    placed = steps[["x", "y", "z"]].assign(
+        worst_sd_m=steps["worst_sd_m"].iloc[-1],
+        order=steps["sensors"],
+        name=[sites.names[each] for each in study.chosen],
+        method=study.method,
+    )
+    if origin:
+        placed["latitude"], placed["longitude"] = unproject(placed["x"], placed["y"], origin)
+    sources = pd.DataFrame(problem.sources_m, columns=["x", "y", "z"]).assign(
+        weight=problem.weights / problem.weights.sum(),
+        sd_before_m=study.model.sd_m(problem.sources_m, problem.sensors_m),
+        sd_after_m=study.model.sd_m(problem.sources_m, problem.layout_m(study.chosen)),
+    )
+    tables = {
+        "placement": placed,
+        "gains": study.gains.drop(columns="candidate"),
+        "runners_up": study.runners_up.drop(columns="candidate"),
+        "errors": sources,
+    }
+    for name, table in tables.items():
+        write_table(folder / f"{name}.csv", table.replace(np.inf, np.nan))

@@ -1,0 +1,209 @@
+"""A placement study's sources and candidates, from wherever the settings say."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.arrays import Floats
+from seisvitals.errors import InputError
+from seisvitals.placement import regions
+from seisvitals.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.settings.placement import Placement
+from seisvitals.settings.section import fixed
+from seisvitals.tables.dxf import Outline, read_outlines
+from seisvitals.tables.headers import METRES_PER_UNIT
+from seisvitals.tables.points import Points, read_points
+from seisvitals.tables.projection import Origin
+from seisvitals.tables.table import some_of
+
+_USUAL_SOURCES, _USUAL_CANDIDATES = 400, 1000
+_FEWEST_EVENTS = 200
+
+
+class Sources(NamedTuple):
+    points_m: Floats
+    weights: Floats
+    about: str
+    polygons: tuple[Floats, ...] = ()
+
+
+class Candidates(NamedTuple):
+    points_m: Floats
+    names: list[str]
+    about: str
+    zones: list[Floats]
+    apart_m: float
+
+
+class RegionReader:
+    """`notes` gathers how the files were read."""
+
+    def __init__(self, settings: Placement, origin: Origin | None) -> None:
+        self._settings, self._origin = settings, origin
+        self._drawings: dict[Path, list[Outline]] = {}
+        self.notes: list[str] = []
+
+    def given_sources(self) -> Sources | None:
+        """None if they are left to the catalogue."""
+        given = self._settings
+        if given.sources and not _is_drawing(given.sources):
+            points = self._points(given.sources, "sources")
+            if not (counts := points.weights > 0).any():
+                raise InputError(f"{given.sources}: every weight is 0. Give some sources a weight.")
+            about = f"listed in {given.sources.name}"
+            return Sources(points.metres[counts], points.weights[counts], about)
+        if given.source_box:
+            low, high = _corners(given.source_box)
+            filled, step_m = self._spaced(
+                lambda step: regions.box_points(low, high, step), [low, high]
+            )
+            return Sources(filled, np.ones(len(filled)), f"filling the box, {step_m:g} m apart")
+        if not (path := given.source_polygon or given.sources):
+            return None
+        polygons, thickness_m = self._polygons(path, "source"), given.source_thickness_m
+        filled, step_m = self._spaced(
+            lambda step: regions.polygon_points(polygons, step, thickness_m), polygons
+        )
+        about = f"filling the polygons of {path.name}, {step_m:g} m apart"
+        return Sources(filled, np.ones(len(filled)), about, tuple(polygons))
+
+    def catalogue_sources(self, events: pd.DataFrame, until: pd.Timestamp) -> Sources:
+        given, times = self._settings, events["time"]
+        if not (end := int(times.searchsorted(until, "right"))):
+            raise InputError(
+                f"The catalogue begins on {times.iloc[0]:%F}, after {until:%F}. Give a later day"
+                " with --on, or the sources with --sources."
+            )
+        ages_days = (times.iloc[end - 1] - times.iloc[:end]) / pd.Timedelta(days=1)
+        recent = events.iloc[:end].tail(
+            max((ages_days <= given.catalogue_days).sum(), _FEWEST_EVENTS)
+        )
+        dense = regions.densest(positions_m(recent), given.catalogue_share)
+        _, step_m = self._spaced(lambda step: regions.cell_centres(dense, step)[0], [dense])
+        first, last = recent["time"].iloc[[0, -1]]
+        about = (
+            f"in {step_m:g} m cells, for the densest {given.catalogue_share:.0%} of the"
+            f" catalogue's {len(recent):,} events from {first:%F} to {last:%F}"
+        )
+        return Sources(*regions.cell_centres(dense, step_m), about)
+
+    def candidates(self, path: Path, sensors_m: Floats) -> Candidates:
+        given, apart_m = self._settings, 0.0
+        if _is_drawing(path):
+            lines = [each.points_m for each in self._layers(path, "candidate")]
+            points, step_m = self._spaced(
+                lambda step: regions.line_points(lines, step), lines, "candidate", _USUAL_CANDIDATES
+            )
+            names, about = np.full(len(points), ""), f"along {path.name}, {step_m:g} m apart"
+            # Along a line, the model would stack several sensors at its one best spot.
+            extent_m = np.linalg.norm(np.ptp(points, axis=0))
+            apart_m = float(f"{extent_m / max(20, 4 * (given.count or 0)):.1g}")
+        else:
+            table = self._points(path, "candidates")
+            firsts = np.sort(np.unique(table.metres, axis=0, return_index=True)[1])
+            points, names = table.metres[firsts], np.array(table.names)[firsts]
+            about = f"listed in {path.name}"
+            if repeats := len(table.metres) - len(points):
+                about += f", less {repeats:,} repeated"
+        zones = self._polygons(given.exclude, "exclude") if given.exclude else []
+        barred = regions.in_zones(points, zones, given.exclude_margin_m, given.exclude_height_m)
+        for low, high in map(_corners, given.exclude_boxes):
+            barred |= regions.in_box(
+                points, low - given.exclude_margin_m, high + given.exclude_margin_m
+            )
+            zones.append(np.array([low, (high[0], *low[1:]), high, (low[0], *high[1:])]))
+        if barred.all():
+            raise InputError(
+                f"{path}: no candidates are left, as all {len(points):,} lie in the excluded"
+                " zones. Add candidates, or exclude less."
+            )
+        if zones:
+            about += f", less {barred.sum():,} in excluded zones"
+        apart_m = apart_m if given.apart_m == "auto" else given.apart_m
+        crowded = ~barred & (nth_distance_m(points, sensors_m, 1) < apart_m)
+        if not (kept := ~(barred | crowded)).any():
+            raise InputError(
+                f"{path}: no candidates are left that lie {apart_m:g} m from every sensor. Add"
+                " candidates, or lower placement.apart_m."
+            )
+        if crowded.any():
+            about += f", less {crowded.sum():,} within {apart_m:g} m of a sensor"
+        return Candidates(points[kept], names[kept].tolist(), about, zones, apart_m)
+
+    def workings(self) -> list[Outline]:
+        """What the maps show of the mine."""
+        given = self._settings
+        if given.outlines:
+            return self._drawing(given.outlines)
+        return self._drawings.get(given.candidates, []) if given.candidates else []
+
+    def _spaced(
+        self,
+        points_at: Callable[[float], Floats],
+        shapes: list[Floats],
+        what: str = "source",
+        usual: int = _USUAL_SOURCES,
+    ) -> tuple[Floats, float]:
+        key = f"{what}_spacing_m"
+        try:
+            step_m = fixed(getattr(self._settings, key)) or regions.round_spacing_m(
+                points_at, float(np.ptp(np.vstack(shapes), axis=0).max()), usual
+            )
+            return points_at(step_m), step_m
+        except regions.TooManyPointsError as error:
+            raise InputError(f"placement.{key} gives {error}. Make it larger.") from None
+
+    def _points(self, path: Path, what: str) -> Points:
+        points = read_points(path, what, self._settings.point_table, self._origin)
+        self.notes += [f"{path.name}: {note}" for note in points.notes]
+        return points
+
+    def _drawing(self, path: Path) -> list[Outline]:
+        if path not in self._drawings:
+            self._drawings[path] = read_outlines(path, METRES_PER_UNIT[self._settings.drawing_unit])
+        return self._drawings[path]
+
+    def _layers(self, path: Path, what: str) -> list[Outline]:
+        outlines, wanted = self._drawing(path), getattr(self._settings, f"{what}_layers")
+        held = {each.layer.lower(): each.layer for each in outlines}
+        if unknown := [name for name in wanted if name.lower() not in held]:
+            raise InputError(
+                f"{path}: has no lines on the layer {some_of(unknown)}. Set"
+                f" placement.{what}_layers to some of {some_of(sorted(held.values()), 30)}."
+            )
+        chosen = {name.lower() for name in wanted} or held
+        return [each for each in outlines if each.layer.lower() in chosen]
+
+    def _polygons(self, path: Path, what: str) -> list[Floats]:
+        """Each one's corners, with the first not repeated."""
+        if _is_drawing(path):
+            lines = [each.points_m for each in self._layers(path, what)]
+            if closed := [line[:-1] for line in lines if len(line) > 3 and _is_closed(line)]:
+                return closed
+            raise InputError(f"{path}: holds no closed outline. Close the zones' polylines.")
+        table = self._points(path, "corners")
+        polygons = []
+        for zone in dict.fromkeys(table.zones):
+            corners = table.metres[np.equal(table.zones, zone)]
+            polygons.append(corners[:-1] if _is_closed(corners) else corners)
+            if len(polygons[-1]) < 3:
+                raise InputError(
+                    f"{path}: the polygon {f'{zone} ' * bool(zone)}has fewer than three corners."
+                    " List them in order, with a `zone` column if there are several polygons."
+                )
+        return polygons
+
+
+def _is_drawing(path: Path) -> bool:
+    return path.suffix.lower() in (".dxf", ".dwg")
+
+
+def _is_closed(line: Floats) -> bool:
+    return bool(np.linalg.norm(line[0] - line[-1]) < 1e-3)
+
+
+def _corners(box: list[float]) -> Floats:
+    return np.sort(np.reshape(box, (2, 3)), axis=0)

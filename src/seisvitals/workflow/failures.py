@@ -61,6 +61,9 @@ def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> 
     for log in logs:
         if (last := _last_line(log)).startswith((FAILED, REFUSED)):
             return f"{last.partition(': ')[2].rstrip('.')} (see {log})"
+    for log in filter(Path.is_file, logs):  # such as a library that cannot be imported
+        if "Traceback (most recent call last)" in log.read_text(encoding="utf-8", errors="replace"):
+            return f"{_last_line(log).rstrip('.')} (see {log})"
     if "No space left" in output or shutil.disk_usage(paths.out).free < _LAST_FREE_BYTES:
         return f"{DISK_FULL}."
     # Each of Snakemake's messages starts with a time.

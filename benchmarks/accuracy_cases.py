@@ -14,7 +14,8 @@ from seisvitals.simulation.network import build_network
 from seisvitals.simulation.planting import plant
 from seisvitals.simulation.writing import simulate
 
-CAUSES = tuple(cause for cause in SENSOR_CAUSES if cause != "clock_offset")
+# The real arrays are 6 km wide and more, and their onsets are too rough to test a clock.
+REAL_CAUSES = tuple(cause for cause in SENSOR_CAUSES if cause != "clock_offset")
 RATES_HZ = ((500,), (1000,), (2000,), (6000,), (1000, 4000), (3000,), (500, 2000))
 _MOST_SAMPLES = 70e6
 # From a clear fault down to one that cannot be found, in each cause's own unit.
@@ -27,6 +28,7 @@ LADDERS = {
     "clipping": (3, 0, -3, -6, -12),
     "spikes": (32, 28, 24, 20, 16),
     "missed_events": (0.5, 0.4, 0.3, 0.2, 0.1),
+    "clock_offset": (0.05, 0.03, 0.02, 0.015, 0.01),
 }
 
 
@@ -81,7 +83,7 @@ def varied_mine(seed: int) -> Mine:
 
 def with_drawn_faults(mine: Mine, share: float) -> Mine:
     rng = np.random.default_rng([mine.seed, 2])
-    faults = draw_faults(mine, round(share * mine.sensors), rng, CAUSES)
+    faults = draw_faults(mine, round(share * mine.sensors), rng)
     if mine.layout == "triggered":  # a long day with a burst every few seconds is all bursts
         faults = tuple(
             replace(each, period_s=max(each.period_s, mine.duration_s / rng.uniform(60, 200)))
@@ -129,7 +131,7 @@ def real_cases(field_data: Path, seeds: range) -> Iterator[Case]:
         candidates = [sensor for sensor in sensors if sensor not in (*ailing, "NESJV")]
         for seed in seeds:
             rng = np.random.default_rng([seed, 4])
-            causes = rng.permutation(CAUSES).tolist()
+            causes = rng.permutation(REAL_CAUSES).tolist()
             for first in range(0, len(causes), at_once):
                 chosen = zip(
                     causes[first : first + at_once],

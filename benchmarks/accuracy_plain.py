@@ -22,6 +22,7 @@ FAULTS = {
     "clipping": ("hard",),
     "spikes": ("single",),
     "missed_events": ("random",),
+    "clock_offset": ("late", "early"),
 }
 
 
@@ -49,7 +50,9 @@ def write_plain_mine(seed: int, folder: Path) -> None:
         signal, noise = np.zeros((3, len(time))), rng.normal(0, sigma, (3, len(time)))
         site, cuts = 10 ** rng.normal(0, 0.1), []
         gain = 0.06 if cause == "low_gain" else 1.0
-        for origin, source, size, tone_hz in zip(origins, sources, sizes, tones_hz, strict=True):
+        clock_s = 0.02 * 50 ** rng.random() if cause == "clock_offset" else 0.0
+        stamped = origins + (-clock_s if variant == "early" else clock_s)
+        for origin, source, size, tone_hz in zip(stamped, sources, sizes, tones_hz, strict=True):
             if cause == "missed_events" and rng.random() < 0.7:
                 continue
             distance = max(np.linalg.norm(source - positions[sensor]), 30)

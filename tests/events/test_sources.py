@@ -2,19 +2,22 @@ import numpy as np
 import pytest
 
 from seisvitals.events.expectation import sure_level_db
-from seisvitals.events.sources import estimate_sources
+from seisvitals.events.sources import Timed, estimate_sources
 from seisvitals.events.sphere import distances_m, reduced_amplitude
 
 
-def test_places_sizes_and_a_weak_sensor_are_recovered():
+@pytest.mark.parametrize("located", [0, 60, 120])
+def test_sizes_and_a_weak_sensor_are_recovered_with_or_without_locations(located):
     rng = np.random.default_rng(0)
     sensors, places = rng.uniform(0, 800, (14, 3)), rng.uniform(100, 700, (120, 3))
     distances, sizes = distances_m(places, sensors), rng.uniform(25, 45, 120)
     levels = sizes[:, None] - 20 * np.log10(distances / 400) + rng.normal(0, 2, distances.shape)
     levels[:, 3] -= 18
     onsets = distances / 5300 + rng.normal(0, 0.002, distances.shape)
-    found = estimate_sources(onsets, levels, np.full(levels.shape, np.nan), sensors, 0.01)
-    assert np.median(np.linalg.norm(found.positions_m - places, axis=1)) < 30
+    places[located:] = np.nan
+    timed = Timed(onsets, 0.01, places, 5300 if located else None)
+    found = estimate_sources(timed, levels, np.full(levels.shape, np.nan), sensors)
+    assert np.std(found.loss_db - 20 * np.log10(distances)) < 1
     assert np.std(found.sizes_db - sizes) < 1.5
     assert found.sites_db[3] == pytest.approx(-18, abs=1.5)
     assert np.abs(np.delete(found.sites_db, 3)).max() < 2

@@ -1,6 +1,6 @@
 """Everything that is known of a day before any fault is named."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,12 @@ from seisvitals.diagnosis.finding import Finding, Severity
 from seisvitals.diagnosis.rails import clipped_counts
 from seisvitals.events.expectation import Expectation, by_sensor, expect
 from seisvitals.events.responses import Responses, collect_responses
+from seisvitals.events.sources import Timed
+from seisvitals.location.catalogue import locate_all
+from seisvitals.location.clocks import Timing, check_clocks
+from seisvitals.location.medium import Given
+from seisvitals.location.onsets import Onsets, collect_onsets
+from seisvitals.location.uncertainty import Location
 from seisvitals.quality.coverage import Coverage, find_coverage
 from seisvitals.scan.tuning import tune
 from seisvitals.spans import NS, Spans
@@ -24,7 +30,7 @@ _SHAKING_TIMES = 6.0
 
 @dataclass(frozen=True)
 class Criteria:
-    """The `findings` settings, and those of events and the trigger that a diagnosis needs."""
+    """The `findings` settings, and those of events, location and the trigger that it needs."""
 
     line_db: float = 15.0
     level_db: float = 12.0
@@ -33,6 +39,8 @@ class Criteria:
     min_sensors: int = 3
     slowest_m_s: float = 2000.0
     trigger_level: float = 5.0
+    clock_limit_s: float = 0.014
+    given: Given = field(default_factory=Given)
 
 
 @dataclass(frozen=True)
@@ -105,6 +113,34 @@ class Day:
         return collect_responses(self.records, self.seismograms, *geometry, trigger_db)
 
     @cached_property
+    def onsets(self) -> Onsets:
+        return collect_onsets(self.column, self.responses.time_ns, self.positions_m)
+
+    @cached_property
+    def timing(self) -> Timing:
+        return check_clocks(self.onsets, self.criteria.given, self.criteria.clock_limit_s)
+
+    @cached_property
+    def mistimed_spans(self) -> list[Spans]:
+        """When each sensor's clock was off."""
+        spans = [sp.NOTHING] * len(self.sensors)
+        for clock in self.timing.bad_clocks:
+            off = self.spans_of(clock.track.is_off, clock.spans_ns)
+            spans[clock.sensor] = sp.intersection(off, sp.hull(self.on_duty(clock.sensor)))
+        return spans
+
+    @cached_property
+    def mistimed(self) -> Flags:
+        """Events by sensors."""
+        times_ns = self.responses.time_ns
+        return np.column_stack([sp.contains(spans, times_ns) for spans in self.mistimed_spans])
+
+    @cached_property
+    def locations(self) -> Location:
+        """Origin times count from each event's first onset."""
+        return locate_all(self.onsets, self.timing.medium, self.mistimed)
+
+    @cached_property
     def sustains_s(self) -> Floats:
         """For each event, how long it typically lasted at full strength."""
         sustains = np.append(self.column["sustain_s"], np.nan)[self.responses.rows]
@@ -121,6 +157,7 @@ class Day:
     def expectation(self) -> Expectation:
         responses = self.responses
         satisfied = self.per_sensor(self.at_events(self.column["satisfactory"]) & responses.seen)
+        satisfied &= ~self.mistimed
         sta_s = tune(self.records.axes["rate_hz"].median()).sta_s
         judged = (satisfied.sum(axis=1) >= self.criteria.min_sensors) & ~self.is_shaking
         if self.records.continuous:  # an event cut off by the end of the data is no test
@@ -128,8 +165,16 @@ class Day:
         spoiled = (self.clipped > 0) | self.column["noisy_enm"] | self.column["noisy_hfnr"]
         # Without a seismogram, a peak on the envelope may be another event's.
         trusted = ~self.at_events(spoiled) & (responses.rows >= 0)
+        trusted &= ~self.mistimed[:, self.sensor_of_axis]
+        medium = self.timing.medium
+        timed = Timed(
+            np.where(self.mistimed, np.nan, responses.onsets_s),
+            sta_s / 5,
+            self.locations.position_m,
+            1 / medium.model.slowness_s_m if medium else None,
+        )
         geometry = (self.sensor_of_axis, self.positions_m)
-        return expect(responses, judged, trusted, self.usual_noise_db, *geometry, sta_s / 5)
+        return expect(responses, judged, trusted, self.usual_noise_db, *geometry, timed)
 
     def at_events(self, flags: Flags) -> Flags:
         """A flag of seismograms as events by axes; false where there is no seismogram."""

@@ -24,6 +24,8 @@ ACTIONS = {
     "dead_axis": "Measure the coil's resistance at the junction box, then check the connector and"
     " the digitiser's input.",
     "gaps": "Check the data link, the digitiser's power and its buffer.",
+    "clock_offset": "Check the digitiser's time source (GPS, PTP or NTP) and its cable. If those"
+    " are sound, check that the table has the sensor in the right place.",
     "clipping": "Lower the gain, or fit a sensor with a larger range. If it clips on one side only,"
     " check its tilt and offset.",
     "mains_hum": "Check the cable's shield and earthing, look for water in the junction box, and"

@@ -37,6 +37,7 @@ def measure_gains(day: Day, spoiled: list[Spans]) -> Gains:
     )
     usable = (expectation.judged[:, None] & (predicted_db >= least_db))[:, day.sensor_of_axis]
     usable &= ~day.at_events((day.clipped > 0) | column["peak_is_spike"])
+    usable &= ~day.mistimed[:, day.sensor_of_axis]
     for axis, spans in enumerate(spoiled):
         usable[:, axis] &= ~sp.contains(spans, responses.time_ns)
     level_db = responses.signal_db - expectation.sources.predicted_db[:, day.sensor_of_axis]

@@ -5,6 +5,7 @@ import pandas as pd
 
 from seisvitals import spans as sp
 from seisvitals.diagnosis import availability, transients
+from seisvitals.diagnosis.clocks import clock_offsets
 from seisvitals.diagnosis.day import Day, spans_by_axis
 from seisvitals.diagnosis.dead import dead_axes
 from seisvitals.diagnosis.finding import ACTIONS, Finding
@@ -30,6 +31,7 @@ def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
     """`ran_before` says that the archive has data for the seconds before the day."""
     findings = list(dead_axes(day))
     dead = spans_by_axis(day, findings)
+    findings += clock_offsets(day)
     floors, gains = measure_floors(day, dead), measure_gains(day, dead)
     findings += [*availability.network_outages(day, ran_before), *network_noise(day, floors)]
     findings += [*availability.silent_sensors(day), *availability.gaps(day)]

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.events.responses import Responses
-from seisvitals.events.sources import Sources, estimate_sources
+from seisvitals.events.sources import Sources, Timed, estimate_sources
 
 SURE = 0.9
 """An event is expected where this share of the working sensors see one as strong."""
@@ -55,7 +55,7 @@ def expect(
     usual_noise_db: Floats,
     sensor_of_axis: Integers,
     positions_m: Floats,
-    onset_error_s: float,
+    timed: Timed,
 ) -> Expectation:
     """`trusted` (events by axes) is false where a peak is no measure of the event, as when clipped.
 
@@ -75,9 +75,7 @@ def expect(
     unknown = np.where(np.isnan(usual_db), np.nan, 0.0)
     own_rise_db = per_sensor(np.fmin, rise_db)
     ceilings_db = np.where(seen, np.nan, np.where(np.isnan(own_rise_db), unknown, own_rise_db))
-    sources = estimate_sources(
-        responses.onsets_s, levels_db, ceilings_db + _NOTICED_DB, positions_m, onset_error_s
-    )
+    sources = estimate_sources(timed, levels_db, ceilings_db + _NOTICED_DB, positions_m)
     network_rise_db = np.maximum(np.nan_to_num(nan_median(rise_db, 1)), 0)
     predicted_db = sources.predicted_db - network_rise_db[:, None]
     furthest_db = np.fmax.reduce(np.where(seen, sources.loss_db, np.nan), axis=1, initial=-np.inf)

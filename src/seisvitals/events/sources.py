@@ -1,6 +1,7 @@
-"""A rough place and size for each event, and how its waves fade with distance.
+"""Each event's size, and how its waves fade with distance.
 
-The purpose is to know how far each sensor was from an event, not to locate it for a catalogue.
+An event that could not be located still tests sensors, so its distances are guessed from its levels
+and its few onsets. That guess is no location, and goes no further.
 """
 
 from dataclasses import dataclass
@@ -10,8 +11,8 @@ import numpy as np
 from seisvitals.arrays import Flags, Floats, nan_median
 from seisvitals.compiled import compiled
 from seisvitals.events.sphere import distances_m
+from seisvitals.location.geiger import P_OVER_S
 
-P_OVER_S = 1.73
 _VELOCITIES_M_S = (2500.0, 3200.0, 3900.0, 4600.0, 5300.0, 6000.0)
 _TRIAL_EVENTS = 40
 _LEVEL_SCATTER_DB = 4.0
@@ -21,8 +22,19 @@ _DECAY_LEEWAY = np.array([6.0, 8.0])
 
 
 @dataclass(frozen=True)
+class Timed:
+    """What the onsets say."""
+
+    onsets_s: Floats
+    """Events by sensors, NaN where the sensor marked none."""
+    onset_error_s: float
+    located_m: Floats
+    """NaN where a coordinate is unknown."""
+    velocity_m_s: float | None
+
+
+@dataclass(frozen=True)
 class Sources:
-    positions_m: Floats
     sizes_db: Floats
     """The level at the reference distance, on a typical sensor."""
     loss_db: Floats
@@ -36,39 +48,36 @@ class Sources:
 
 
 def estimate_sources(
-    onsets_s: Floats,
-    levels_db: Floats,
-    ceilings_db: Floats,
-    positions_m: Floats,
-    onset_error_s: float,
+    timed: Timed, levels_db: Floats, ceilings_db: Floats, positions_m: Floats
 ) -> Sources:
-    """Fit level = size − loss(distance) + site, and onset = origin + distance / velocity.
+    """Fit level = size − loss(distance) + site.
 
-    All three arrays are events by sensors. Onsets and levels are NaN where the sensor did not see
-    the event; `ceilings_db` then holds the level that it would have noticed, or NaN.
+    Both arrays are events by sensors. Levels are NaN where the sensor did not see the event;
+    `ceilings_db` then holds the level that it would have noticed, or NaN.
     """
     centre = np.median(positions_m, axis=0)
     sensors = positions_m - centre
     span_m = max(2 * float(np.median(np.linalg.norm(sensors, axis=1))), 1.0)
     decay, sites = _USUAL_DECAY, _first_sites(levels_db)
     # Times from each event's first onset keep their precision.
-    onsets_s = onsets_s - np.fmin.reduce(onsets_s, axis=1, initial=np.inf)[:, None]
+    onsets_s = timed.onsets_s - np.fmin.reduce(timed.onsets_s, axis=1, initial=np.inf)[:, None]
+    places, is_guessed = timed.located_m - centre, np.isnan(timed.located_m).any(axis=1)
 
-    def search(rows: slice | Flags, velocity: float) -> Floats:
+    def guess(rows: Flags, velocity: float) -> Floats:
         observed = (onsets_s[rows], levels_db[rows] - sites, ceilings_db[rows] - sites)
-        return _search(*observed, sensors, span_m, decay, velocity, onset_error_s)
+        return _search(*observed, sensors, span_m, decay, velocity, timed.onset_error_s)
 
     counts = np.isfinite(onsets_s).sum(axis=1)
     trial = np.zeros(len(counts), bool)
     trial[np.argsort(-counts, kind="stable")[:_TRIAL_EVENTS]] = True
-    velocity = min(_VELOCITIES_M_S, key=lambda each: search(trial, each)[:, 3].sum())
-    for rows in (counts >= np.median(counts) if len(counts) else trial, slice(None)):
-        places = search(rows, velocity)[:, :3]
-        terms = _decay_terms(distances_m(places, sensors), span_m)
+    velocity = timed.velocity_m_s or min(_VELOCITIES_M_S, key=lambda v: guess(trial, v)[:, 3].sum())
+    for rows in (counts >= np.median(counts) if len(counts) else trial, counts >= 0):
+        places[rows & is_guessed] = guess(rows & is_guessed, velocity)[:, :3]
+        terms = _decay_terms(distances_m(places[rows], sensors), span_m)
         decay, sites = _fit_decay(levels_db[rows], terms, sites)
     loss = terms @ decay
     sizes = _censored_median(levels_db + loss - sites, ceilings_db + loss - sites)
-    return Sources(places + centre, sizes, loss, sites)
+    return Sources(sizes, loss, sites)
 
 
 def _first_sites(levels_db: Floats) -> Floats:

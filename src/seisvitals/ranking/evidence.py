@@ -8,6 +8,7 @@ from seisvitals.diagnosis.day import Day
 from seisvitals.ranking.index import NOISES
 from seisvitals.ranking.ratios import Recorded, Spheres
 from seisvitals.ranking.series import Series
+from seisvitals.spans import NS
 
 _FIT_COLUMNS = {
     "shape": "shape",
@@ -104,12 +105,32 @@ def events_table(day: Day, recorded: Recorded, balls: Spheres) -> pd.DataFrame:
             "satisfactory": balls.satisfactory.sum(axis=1),
             "judged": expectation.judged,
             "size_db": expectation.sources.sizes_db.round(1),
-            **{
-                f"rough_{name}": expectation.sources.positions_m[:, k].round()
-                for k, name in enumerate("xyz")
-            },
+            **_location_columns(day),
             **{f"centre_{name}": balls.centres_m[:, k].round(1) for k, name in enumerate("xyz")},
             "radius_m": balls.radii_m.round(1),
             "missed_by": pd.Series([";".join(names[row]) for row in missed], dtype=object),
         }
     )
+
+
+def _location_columns(day: Day) -> dict[str, np.ndarray]:
+    found = day.locations
+    after = (found.origin_s * NS).round().astype("timedelta64[ns]")
+    # Rounded up, so that no error reads as none.
+    sds_m = np.where(np.isfinite(found.position_m), np.ceil(10 * found.sd_m) / 10, np.nan)
+    with np.errstate(invalid="ignore"):
+        correlations = found.covariance_m2 / (found.sd_m[:, :, None] * found.sd_m[:, None])
+    correlations[np.isnan(sds_m[:, :, None] * sds_m[:, None])] = np.nan
+    return {
+        "location": found.status,
+        "origin_time": day.responses.time_ns.astype("datetime64[ns]") + after,
+        **{name: found.position_m[:, k].round(1) for k, name in enumerate("xyz")},
+        **{f"sd_{name}_m": sds_m[:, k] for k, name in enumerate("xyz")},
+        **{
+            f"corr_{'xyz'[i]}{'xyz'[k]}": correlations[:, i, k].round(4)
+            for i, k in ((0, 1), (0, 2), (1, 2))
+        },
+        "off_plane_m": found.off_plane_m.round(1),
+        "picks": found.picks,
+        "rms_ms": (1000 * found.rms_s).round(2),
+    }

@@ -43,7 +43,7 @@ def recorded_events(day: Day, findings: list[Finding], failures: dict[str, Flags
     good = np.isfinite(responses.peak_db) & ~day.at_events(spoiled)
     over_noise_db = responses.peak_db - responses.noise_db
     good &= responses.seen | ~day.per_sensor(over_noise_db >= _MUTE_DB)[:, day.sensor_of_axis]
-    good &= expectation.seen[:, day.sensor_of_axis]
+    good &= (expectation.seen & ~day.mistimed)[:, day.sensor_of_axis]
 
     due = expectation.expected() | (expectation.seen & expectation.judged[:, None])
     scores, fit_share = np.zeros(due.shape), np.zeros(len(day.sensors))

@@ -43,7 +43,7 @@ CLEAR_STRENGTH: dict[str, tuple[float, float]] = {
     "clipping": (6.0, 14.0),  # dB from the typical event's peak down to the clip level
     "spikes": (35.0, 55.0),  # dB, spike height over noise RMS
     "missed_events": (0.5, 0.9),  # share of the events that leave no trace
-    "clock_offset": (0.3, 1.0),  # seconds
+    "clock_offset": (0.02, 2.0),  # seconds
     "network_outage": (1.0, 1.0),  # not used
     "network_noise": (15.0, 30.0),  # dB by which every axis's noise RMS rises
 }
@@ -168,6 +168,9 @@ def _draw_fault(mine: "Mine", sensor: Sensor, cause: str, rng: np.random.Generat
         end_s=end_s,
         variant=str(rng.choice(VARIANTS[cause])),
     )
+    if cause == "clock_offset":  # as many of tens of milliseconds as of tenths of a second
+        strength = np.exp(rng.uniform(*np.log(CLEAR_STRENGTH[cause])))
+        return replace(fault, strength=round(float(strength), 3))
     if cause == "gaps" and mine.layout == "triggered":
         # Between records a gap cannot be seen, so a clear one has to fall inside them.
         return replace(fault, variant="short", period_s=mine.record_s / 2)

@@ -9,6 +9,7 @@ from seisvitals.diagnosis.day import Criteria, Day
 from seisvitals.diagnosis.gains import axis_levels
 from seisvitals.diagnosis.inputs import with_input_findings
 from seisvitals.diagnosis.verdict import diagnose, findings_table
+from seisvitals.location.medium import Given
 from seisvitals.quality.figures import quality_table
 from seisvitals.ranking.assessment import Assessment, assess
 from seisvitals.ranking.index import NOISES
@@ -17,10 +18,12 @@ from seisvitals.stages.activations import method_of, with_sensor_numbers
 from seisvitals.stages.recipe import DayRecipes
 from seisvitals.stores.activations import read_activations
 from seisvitals.stores.atomic import write_json
+from seisvitals.stores.events_xml import write_events_xml
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.scanned import ScannedDay
 from seisvitals.stores.tables import write_table
 from seisvitals.stores.version import FORMAT_VERSION
+from seisvitals.tables.projection import Origin
 
 
 def rank_day(paths: DayPaths) -> None:
@@ -44,6 +47,9 @@ def rank_day(paths: DayPaths) -> None:
         inspect_share=ranking.inspect_share,
     )
     write_table(paths / "events.csv", assessment.events)
+    origin = recipes["rank"].get("origin")
+    frame = (day.onsets.middle_m, origin and Origin(*origin), recipes.settings.location.crs)
+    write_events_xml(paths / "events.xml", paths.day, assessment.events, *frame)
     write_table(paths / "weibull.csv", assessment.weibull)
     write_table(paths / "findings.csv", findings_table(findings))
     write_table(
@@ -57,12 +63,14 @@ def load_day(
     paths: DayPaths, recipes: DayRecipes, records: ScannedDay
 ) -> tuple[Day, dict[str, Any]]:
     """The day as the diagnosis sees it, and the choices that were made for its activations."""
-    settings = recipes.settings
+    settings, location = recipes.settings, recipes.settings.location
     activations, choices = read_activations(paths)
     criteria = Criteria(
         **settings.findings.model_dump(),
         **settings.events.model_dump(),
-        trigger_level=settings.trigger.level,
+        trigger_level=choices.get("trigger_level", settings.trigger.level),
+        clock_limit_s=location.clock_limit_s,
+        given=Given(fixed(location.p_velocity_m_s), fixed(location.p_over_s), location.highest_z_m),
     )
     day = Day(
         records,
@@ -79,7 +87,7 @@ def _summary(
     day: Day, assessment: Assessment, choices: dict[str, Any], bad_files: list[dict[str, str]]
 ) -> dict[str, Any]:
     names = day.records.axes[["sensor", "axis"]].to_numpy()
-    sure_db = day.expectation.sure_db
+    sure_db, medium = day.expectation.sure_db, day.timing.medium
     return {
         "format_version": FORMAT_VERSION,
         "layout": "continuous" if day.records.continuous else "triggered",
@@ -90,6 +98,16 @@ def _summary(
         | {
             "horizon_h": assessment.horizon_h,
             "expected_from_db": round(sure_db, 1) if np.isfinite(sure_db) else None,
+        },
+        "medium": medium
+        and {
+            "p_velocity_m_s": round(1 / medium.model.slowness_s_m),
+            "p_over_s": round(medium.model.p_over_s, 3),
+            "pick_sd_s": round(medium.pick_sd_s, 5),
+        },
+        "clock_offsets_s": {
+            day.sensors["sensor"][clock.sensor]: round(float(np.median(clock.offsets_s)), 4)
+            for clock in day.timing.bad_clocks
         },
         "bad_files": bad_files,
         "axes": axis_levels(day),

@@ -1,0 +1,1 @@
+"""Where events happened, how well that is known, and whose clock disagrees."""

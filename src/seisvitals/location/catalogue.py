@@ -1,0 +1,46 @@
+"""Every event of a day, located from its onsets."""
+
+import numpy as np
+
+from seisvitals.arrays import Flags, Floats
+from seisvitals.location.descent import Picks, descend
+from seisvitals.location.medium import FEWEST_ONSETS, Medium
+from seisvitals.location.onsets import Onsets
+from seisvitals.location.phases import name_phases, search
+from seisvitals.location.uncertainty import FEWEST_PICKS, Location, appraise, no_locations
+
+_CHUNK_PICKS = 100_000
+_MOST_KNOWN = 64
+_LEAST_SHARE = 0.6
+
+
+def locate_all(onsets: Onsets, medium: Medium | None, mistimed: Flags) -> Location:
+    """`mistimed` is events by sensors. Without a medium, nothing can be located."""
+    dropped = np.tile(mistimed, 2)
+    counts = np.sum(np.isfinite(onsets.times_s) & ~dropped, axis=1)
+    everything = no_locations(np.zeros(len(counts), np.int64))
+    if medium is None:
+        return everything
+    events = np.flatnonzero(counts >= FEWEST_ONSETS)
+    known_m = medium.solutions[:: -(-len(medium.solutions) // _MOST_KNOWN), :3]
+    size = max(_CHUNK_PICKS // dropped.shape[1], 1)
+    for first in range(0, len(events), size):
+        chunk = events[first : first + size]
+        picks = onsets.picks(chunk, medium.pick_sd_s).without(dropped[chunk])
+        for name, values in vars(_locate(picks, medium, known_m)).items():
+            getattr(everything, name)[chunk] = values
+    return everything.shifted(onsets.middle_m)
+
+
+def _locate(picks: Picks, medium: Medium, known_m: Floats) -> Location:
+    found = search(picks, medium.model, known_m)
+    best = found.best()
+    named, _ = name_phases(picks, medium.model, best.solutions)
+    # Some of any onsets fit somewhere: an event needs more, and most of those it has.
+    counts, offered = (np.isfinite(each.times_s).sum(axis=1) for each in (named, picks))
+    named = named.without((counts < np.maximum(FEWEST_ONSETS, _LEAST_SHARE * offered))[:, None])
+    plain = medium.model._replace(cap=1e30, reach_m=10 * medium.model.reach_m, tolerance=0.01)
+    fit = descend(named, plain, best.solutions[:, None]).best()
+    scales = np.maximum(fit.misfits / np.maximum(counts - FEWEST_PICKS, 1), 1)
+    rivals = found.solutions[..., :3], found.misfits - best.misfits[:, None]
+    return appraise(named, plain, fit, scales=scales, rivals=rivals)

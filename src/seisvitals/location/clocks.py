@@ -1,0 +1,152 @@
+"""Which clocks are off, from the residuals of a day's best events.
+
+A bad clock pulls every location towards it, which makes its neighbours look wrong too. So sensors
+are set aside one at a time, the most evident first, and the rest are judged again without them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.location.descent import descend, invert, travel_times
+from seisvitals.location.lags import Arrivals, Track, track_lag
+from seisvitals.location.medium import Given, Medium, best_events, fit_medium, search_again
+from seisvitals.location.onsets import Onsets
+from seisvitals.location.phases import name_phases
+from seisvitals.spans import NS, Spans
+
+FEWEST_AGREEING = 8
+_MOST_EVENTS = 200
+_FEWEST_OTHERS = 5
+_LEAST_EVIDENCE = 15.0
+_SUSPECTS = 3
+# The share of a travel time that uneven rock is always allowed, and how many times the unevenness
+# that the other sensors show.
+_UNEVEN_SHARE, _UNEVEN_TIMES = 0.05, 4.5
+
+
+@dataclass(frozen=True)
+class Clock:
+    """One sensor against the others. Arrays are by the events that could test it."""
+
+    sensor: int
+    event_ns: Integers
+    track: Track
+    path_s: float
+    """The travel time whose errors its lag collects: its own, and the others' by the places."""
+
+    @property
+    def spans_ns(self) -> Spans:
+        """The time that each event speaks for: halfway to those on either side."""
+        edges_ns = self.event_ns[:-1] + np.diff(self.event_ns) // 2
+        edges_ns = np.concatenate([self.event_ns[:1], edges_ns, self.event_ns[-1:]])
+        return np.column_stack([edges_ns[:-1], edges_ns[1:]])
+
+    @property
+    def offsets_s(self) -> Floats:
+        """Each measurement while it was off. A clock that is ahead stamps onsets late: positive."""
+        lags_s = self.track.lags_s
+        return np.asarray(lags_s[self.track.is_off & np.isfinite(lags_s)])
+
+    @property
+    def is_suspect(self) -> bool:
+        track, agreeing = self.track, len(self.offsets_s)
+        return bool(
+            agreeing >= FEWEST_AGREEING
+            and track.evidence >= _LEAST_EVIDENCE
+            and agreeing >= 1.5 * np.sum(track.disagrees & track.is_off)
+            and agreeing >= 5 * np.sum(track.is_on_time & track.is_off)
+        )
+
+    @property
+    def lag_share(self) -> float:
+        """Its usual lag as a share of its path, or NaN if too few events measured that."""
+        lags_s = self.offsets_s if self.is_suspect else self.track.lags_s
+        lags_s = lags_s[np.isfinite(lags_s)]
+        is_known = len(lags_s) >= FEWEST_AGREEING
+        return float(np.median(np.abs(lags_s))) / self.path_s if is_known else np.nan
+
+
+@dataclass(frozen=True)
+class Timing:
+    medium: Medium | None
+    """None where no event has onsets enough."""
+    bad_clocks: list[Clock]
+
+
+def check_clocks(onsets: Onsets, given: Given, limit_s: float) -> Timing:
+    """A clock is bad from `limit_s`, or from what the rock could explain if that is more."""
+    events = best_events(onsets.times_s, _MOST_EVENTS)
+    if not len(events):
+        return Timing(None, [])
+    test = _Test(onsets, events, given, limit_s)
+    medium = whole = fit_medium(onsets, events, test.dropped([]), given)
+    if len(events) < FEWEST_AGREEING:
+        return Timing(medium, [])
+    heard = [k for k, (firsts, _) in enumerate(onsets.by_sensor_ns) if len(firsts)]
+    aside: list[int] = []
+    while True:
+        others = [test.clock(k, aside, medium) for k in heard if k not in aside]
+        doubted = [each for each in others if each.track.evidence >= _LEAST_EVIDENCE / 2]
+        doubted.sort(key=lambda each: -each.track.evidence)
+        if len(others) <= max(_FEWEST_OTHERS, len(aside) + 2):
+            break
+        trials = [test.on_trial(each.sensor, aside, medium) for each in doubted[:_SUSPECTS]]
+        if not (trials := [trial for trial in trials if trial[0].is_suspect]):
+            break
+        worst, medium = max(trials, key=lambda trial: trial[0].track.evidence)
+        aside.append(worst.sensor)
+
+    # One that was set aside early may only have been pulled by one that was found later.
+    suspects = [test.clock(k, aside, medium) for k in aside]
+    others += [each for each in suspects if not each.is_suspect]
+    shares = np.array([each.lag_share for each in others if not each.is_suspect])
+    shares = shares[np.isfinite(shares)]
+    if len(shares) < _FEWEST_OTHERS:
+        return Timing(whole, [])
+    least = _UNEVEN_TIMES * np.sqrt(np.mean(np.sort(shares)[: max(len(shares) - 1, 5)] ** 2))
+    bad = [each for each in suspects if each.is_suspect and each.lag_share >= least]
+    return Timing(medium if bad else whole, sorted(bad, key=lambda each: each.sensor))
+
+
+@dataclass(frozen=True)
+class _Test:
+    onsets: Onsets
+    events: Integers
+    given: Given
+    limit_s: float
+
+    def dropped(self, sensors: list[int]) -> Flags:
+        columns = np.tile(np.isin(np.arange(len(self.onsets.sensors_m)), sensors), 2)
+        return np.tile(columns, (len(self.events), 1))
+
+    def on_trial(self, sensor: int, aside: list[int], medium: Medium) -> tuple[Clock, Medium]:
+        """Its clock against locations and velocities that it had no part in."""
+        dropped = self.dropped([*aside, sensor])
+        medium = search_again(self.onsets, self.events, dropped, self.given, medium)
+        return self.clock(sensor, aside, medium), medium
+
+    def clock(self, sensor: int, aside: list[int], medium: Medium) -> Clock:
+        onsets, model = self.onsets, medium.model
+        picks = onsets.picks(self.events, medium.pick_sd_s).without(self.dropped([*aside, sensor]))
+        fit = descend(picks, model, medium.solutions[:, None]).best()
+        fitting = np.isfinite(name_phases(picks, model, fit.solutions)[1])
+        travel_s, slopes = travel_times(fit.solutions, onsets.sensors_m[sensor, None])
+        variances = (slopes @ invert(fit.normals) @ slopes.transpose(0, 2, 1))[:, 0, 0]
+        own_sd_s = picks.sds_s[0, sensor]
+        sds_s = np.sqrt(own_sd_s**2 + variances)
+        usable = fitting.sum(axis=1) >= np.maximum(5, 0.6 * np.isfinite(picks.times_s).sum(axis=1))
+        event_ns = onsets.event_ns[self.events[usable]]
+        if len(event_ns) < FEWEST_AGREEING:
+            nothing = np.zeros(len(event_ns), bool)
+            return Clock(sensor, event_ns, Track(nothing, nothing * np.nan, nothing, nothing, 0), 1)
+        origins_s = (event_ns - event_ns[0]) / NS + fit.solutions[usable, 3]
+        travel_s, sds_s = travel_s[usable, 0], sds_s[usable]
+        usual_s = np.median(travel_times(fit.solutions[usable], onsets.sensors_m)[0])
+        pull = np.median(variances[usable]) / medium.pick_sd_s**2
+        path_s = float(np.sqrt(np.median(travel_s) ** 2 + pull * usual_s**2))
+        arrivals = Arrivals(origins_s + travel_s, origins_s + model.p_over_s * travel_s, sds_s)
+        firsts_s, all_s = ((each - event_ns[0]) / NS for each in onsets.by_sensor_ns[sensor])
+        limit_s = max(self.limit_s, _UNEVEN_SHARE * path_s)
+        return Clock(sensor, event_ns, track_lag(arrivals, firsts_s, all_s, limit_s), path_s)

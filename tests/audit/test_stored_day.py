@@ -1,6 +1,7 @@
 """Days that earlier versions stored must open whole. make_stored_day.py writes them."""
 
 import datetime as dt
+import shutil
 import tarfile
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import xarray as xr
 from seisvitals.audit.day import audit_day
 from seisvitals.planning.plan import plan_run
 from seisvitals.settings.loading import load_settings
+from seisvitals.stages.history import write_history
 from seisvitals.stores.activations import read_activations
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.scanned import ScannedDay
@@ -67,3 +69,11 @@ def test_an_audit_misses_only_its_raw_data(paths, tmp_path):
 def test_a_run_keeps_it(paths, midnight_mine, tmp_path):
     settings = load_settings(archive=tmp_path, sensors=midnight_mine / "sensors.csv", out=paths.out)
     assert [(day.day, day.is_kept) for day in plan_run(settings).days] == [(DAY, True)]
+
+
+def test_the_last_step_gives_it_repairs_and_it_still_audits(paths, tmp_path):
+    paths = DayPaths(shutil.copytree(paths.out, tmp_path / "copy"), DAY)
+    write_history(paths.out)
+    assert read_table(paths / "repairs.csv")["cause"].tolist() == ["mains_hum"]
+    differences = audit_day(paths.out, dt.date.fromisoformat(DAY)).differences
+    assert {each.partition(":")[0] for each in differences} <= {"missing input"}

@@ -94,7 +94,8 @@ def _worth(repair: Row, rank: int) -> str:
     if np.isinf(d5_m):
         sentences.append(f"It brings the network back to {rank} working sensors.")
     if said:
-        sentences.append(f"Lowers {' and '.join(filter(None, (', '.join(said[:-1]), said[-1])))}.")
+        listed = " and ".join(filter(None, (", ".join(said[:-1]), said[-1])))
+        sentences.append(f"Repair lowers {listed}.")
     elif not sentences:
         sentences.append(
             "Other sensors cover its part of the active volume."

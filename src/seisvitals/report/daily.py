@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from seisvitals.report.levels import TriggerLevels
 from seisvitals.report.maps import sensor_maps
 from seisvitals.report.page import render
 from seisvitals.report.results import DayResults
@@ -27,6 +28,7 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
     settings = {name: v for recipe in recipes.values() for name, v in recipe["settings"].items()}
     troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
     spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
+    levels = TriggerLevels(paths, day.clock, settings["trigger"]["level"])
     missed = _missed_events(day.events)
     sensors: list[Row] = [
         row
@@ -37,6 +39,8 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
             "spectrograms": spectra.spectrograms(name),
             "examples": example_plots(day, name, troubles.get(name, [])),
             "weibull": weibull_plots(day, name),
+            "levels": levels.sensor_plot(name),
+            "recommended": levels.by_sensor.get(name),
             "fits": day.fits[name],
             "quality": day.quality[name],
             "missed": missed[name],
@@ -64,6 +68,7 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
         humming=sorted(humming, key=lambda row: -row["enm_pct"]),
         timeline=timeline(day, sensors),
         weibull=sorted(weibull, key=lambda each: each.basis),
+        levels=levels,
         events=len(day.events),
         assessment=day.assessment,
         settings=settings,

@@ -58,7 +58,8 @@ def _change(rise_db: Floats, rate_hz: float) -> str:
     if abs(usual_db) >= _NOTABLE_DB:
         said.append(f"is {abs(usual_db):.0f} dB {'noisier' if usual_db > 0 else 'quieter'}")
     if rise_db.max() - max(usual_db, 0) >= _NEW_LINE_DB:
-        said.append(
-            f"has risen by {rise_db.max():.0f} dB near {points_hz[rise_db.argmax()]:.0f} Hz"
-        )
+        # A strong line is as high on the points beside its own.
+        peak = slice(max(rise_db.argmax() - 3, 0), rise_db.argmax() + 4)
+        line_hz = np.average(points_hz[peak], weights=10 ** (rise_db[peak] / 20))
+        said.append(f"has risen by {rise_db.max():.0f} dB near {float(f'{line_hz:.3g}'):g} Hz")
     return ", and ".join(said)

@@ -18,7 +18,7 @@ from seisvitals.report.context import DayContext, slot_texts
 from seisvitals.report.past import Past, own_past
 from seisvitals.settings.schema import Settings
 from seisvitals.stages.region import read_region
-from seisvitals.stages.volume import Catalogued, day_network, read_catalogued, read_events
+from seisvitals.stages.volume import Catalogued, day_network, read_catalogued, read_event_places_m
 from seisvitals.stores.backgrounds import read_backgrounds
 from seisvitals.stores.context import (
     REPAIRS,
@@ -50,7 +50,7 @@ class ContextWriter:
         marks = (each["day"] + each["checksums"].get(BACKGROUNDS, "") for each in history.digests)
         self._marks = np.array([*map(xxhash.xxh3_64_intdigest, map(str.encode, marks)), 0], "<u8")
         self._choices = settings.repairs.model_dump(mode="json") | {
-            "rank": getattr(settings.sensitivity, "rank", 5),
+            "rank": settings.sensitivity.rank,
             "region": self._region and value_checksum(self._region.points_m.tolist()),
         }
 
@@ -91,7 +91,7 @@ class ContextWriter:
             ranking, findings = (
                 read_table(paths / f"{name}.csv") for name in ("ranking", "findings")
             )
-            events = read_events(paths)
+            events_m = read_event_places_m(paths)
         except (FileNotFoundError, ValueError, LookupError):
             _log.warning(
                 "%s has no repairs.csv: its tables cannot be read. Try `seisvitals audit %s`.",
@@ -101,7 +101,7 @@ class ContextWriter:
             return
         network, source = day_network(
             ranking[["x", "y", "z"]].to_numpy(float),
-            *(events, self._region, context["catalogue"], self._settings),
+            *(events_m, self._region, context["catalogue"], self._settings),
         )
         working = ~ranking["status"].isin(FAULTY_STATUSES).to_numpy()
         faults = [f for f in day.faults if f["state"] != "recovered" and f["cause"] not in DECLINES]

@@ -57,7 +57,7 @@ def _inputs(out: Path, settings: Settings) -> str:
         [(paths.day, stamp(paths)) for paths in finished],
         unfinished,
         [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
-        (settings.repairs, getattr(settings.sensitivity, "rank", 5)),
+        (settings.repairs, settings.sensitivity.rank),
     )
 
 

@@ -17,7 +17,6 @@ from seisvitals.stores.sensitivity import read_active_volume, read_relation
 from seisvitals.stores.tables import read_table
 
 _FEWEST_EVENTS = 5
-_LOCATED, _ROUGH = ["x", "y", "z"], ["rough_x", "rough_y", "rough_z"]
 
 Catalogued = dict[str, Any]
 """All that a day takes from the sensitivity branch, in the form that its context keeps."""
@@ -38,16 +37,16 @@ def read_catalogued(out: Path) -> Catalogued | None:
     }
 
 
-def read_events(paths: DayPaths) -> pd.DataFrame:
-    """The places of the events that enough sensors recorded well: located, and rough."""
+def read_event_places_m(paths: DayPaths) -> Floats:
+    """Of the events that enough sensors recorded well. The first format had only rough places."""
     events = read_table(paths / "events.csv")
-    events = events[events["judged"].astype(bool)]
-    return events[_ROUGH].join(events.reindex(columns=_LOCATED)).astype(float)
+    columns = [name if name in events else f"rough_{name}" for name in "xyz"]
+    return np.asarray(events.loc[events["judged"].astype(bool), columns], float)
 
 
 def day_network(
     sensors_m: Floats,
-    events: pd.DataFrame,
+    events_m: Floats,
     region: Volume | None,
     catalogued: Catalogued | None,
     settings: Settings,
@@ -61,13 +60,13 @@ def day_network(
             active = Volume.of_points(rows[near, :3], rows[near, 3])
             fields = catalogued["relation"]
             relation = Relation(**fields | {"table": pd.DataFrame(fields["table"])})
-    offers = {"region": region, "catalogue": active, "events": _of_events(events, sensors_m)}
+    offers = {"region": region, "catalogue": active, "events": _of_events(events_m, sensors_m)}
     wanted = [name for name in offers if repairs.volume in ("auto", name)]
     source = next((name for name in (*wanted, "events") if offers[name]), "network")
     network = Network(
         sensors_m,
         offers.get(source) or Volume.of_box(sensors_m.min(axis=0), sensors_m.max(axis=0)),
-        relation.rank if relation else getattr(settings.sensitivity, "rank", 5),
+        relation.rank if relation else settings.sensitivity.rank,
         relation,
         repairs.velocity_m_s,
         repairs.pick_sd_s,
@@ -76,9 +75,6 @@ def day_network(
     return network, source
 
 
-def _of_events(events: pd.DataFrame, sensors_m: Floats) -> Volume | None:
-    """An event that was not located counts at its rough place."""
-    located_m, rough_m = events[_LOCATED].to_numpy(), events[_ROUGH].to_numpy()
-    points_m = np.where(near_the_network(located_m, sensors_m)[:, None], located_m, rough_m)
-    points_m = points_m[near_the_network(points_m, sensors_m)]
+def _of_events(events_m: Floats, sensors_m: Floats) -> Volume | None:
+    points_m = events_m[near_the_network(events_m, sensors_m)]
     return Volume.of_points(points_m) if len(points_m) >= _FEWEST_EVENTS else None

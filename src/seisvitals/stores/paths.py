@@ -9,9 +9,10 @@ BACKGROUNDS = "background.parquet"
 # Each stage's outputs, in the day's folder. A name without a suffix, or with .zarr, is a folder.
 OUTPUTS = {
     "scan": ("psd.zarr", "scan"),
-    "activations": ("activations.zarr",),
+    "activations": ("activations.zarr", "trigger_levels.csv", "trigger_levels.zarr"),
     "rank": (
         "events.csv",
+        "events.xml",
         "weibull.csv",
         "ranking.csv",
         "findings.csv",

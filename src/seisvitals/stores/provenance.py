@@ -34,10 +34,13 @@ class Record:
 
 def provenance(paths: DayPaths, recipes: Recipes, receipts: dict[str, Receipt]) -> dict[str, Any]:
     archive = read_json(paths.inventory)["archive"]
+    settings = settings_of(recipes)
     stages = {
         stage: {
             "recipe": {name: v for name, v in recipe.items() if _AT_TOP.get(name) != stage}
             | {"settings": sorted(recipe["settings"])},
+            # A stage may see only part of a section that a later one sees whole.
+            "own_settings": {n: v for n, v in recipe["settings"].items() if v != settings[n]},
             **{name: v for name, v in receipts[stage].items() if name != "outputs"},
         }
         for stage, recipe in recipes.items()
@@ -48,7 +51,7 @@ def provenance(paths: DayPaths, recipes: Recipes, receipts: dict[str, Receipt]) 
         "archive": archive,
         "archive_from_results": os.path.relpath(archive, paths.out),
         **{name: recipes[stage][name] for name, stage in _AT_TOP.items()},
-        "settings": settings_of(recipes),
+        "settings": settings,
         "choices": read_json(paths / "assessment.json")["choices"]
         | {name: recipes["scan"][name] for name in ("layout", "interval_ns")},
         "versions": receipts["report"]["versions"],
@@ -68,8 +71,9 @@ def read_record(paths: DayPaths, file: Path | None = None) -> Record | None:
     try:
         for stage in STAGES:
             entry = stored["stages"][stage]
+            settings = stored["settings"] | entry.get("own_settings", {})
             recipes[stage] = entry["recipe"] | {
-                "settings": {name: stored["settings"][name] for name in entry["recipe"]["settings"]}
+                "settings": {name: settings[name] for name in entry["recipe"]["settings"]}
             }
             receipts[stage] = {name: entry[name] for name in ("digest", "finished", "versions")}
             receipts[stage]["outputs"] = {

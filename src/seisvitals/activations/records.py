@@ -1,5 +1,6 @@
 """What the science needs of a scanned day, wherever that is kept."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Protocol
 
@@ -30,6 +31,9 @@ class Records(Protocol):
     @property
     def spans(self) -> pd.DataFrame: ...
 
+    @property
+    def envelopes(self) -> pd.DataFrame: ...
+
     def samples(self, rows: Integers) -> list[Floats]: ...
 
     def psds(self, rows: Integers) -> list[Floats]: ...
@@ -37,6 +41,8 @@ class Records(Protocol):
     def background(self, axis: int) -> Spectra | None: ...
 
     def envelope(self, axis: int) -> tuple[Integers, Floats, Floats]: ...
+
+    def ratios_db(self, axis: int, variant: int) -> Iterator[tuple[int, float, Floats]]: ...
 
 
 def rows_of_axis(table: pd.DataFrame, axis: int) -> Integers:

@@ -98,27 +98,36 @@ class AxisScanner:
     ) -> list[Triggered]:
         run, tuning = state.run, state.tuning
         # The margins let a constant stretch or a spike be recognised across the window's edge.
-        margin = stuck_samples(run.rate) + tuning.block
+        longest_block = max(each.tuning.block for each in (state, *state.others))
+        margin = max(stuck_samples(run.rate) + tuning.block, longest_block)
         origin = max(first - margin, 0)
         samples = self._reader.read(run, origin, stop if closing else min(stop + margin, len(run)))
         invalid = invalid_stretches(samples, stuck_samples(run.rate))
         begin = state.next_sample - origin
         energies = state.filter(samples, origin, stop, invalid)
         count_size = self._count(samples, first - origin, stop - origin, invalid, tally)
-        results = [state.trigger.feed(energies, count_size**2 / 4)]
-        if closing:
-            results.append(state.trigger.finish())
-        peaks = np.concatenate([result.peaks for result in results])
-        noise = np.concatenate([result.noise for result in results])
-        tick_start_ns = state.block_time_ns(state.ticks * BLOCKS_PER_TICK)
-        state.ticks += len(peaks)
-        tick_ns = BLOCKS_PER_TICK * tuning.block_s * NS
-        self._sink.envelope(self._axis, tick_start_ns, tick_ns, peaks, noise)
+        floor = count_size**2 / 4
+        fired = self._feed(state, 0, energies, floor, closing)
+        for variant, other in enumerate(state.others, 1):
+            self._feed(other, variant, other.filter(samples, origin, stop, invalid), floor, closing)
         if tally is not None:
             tally.background.add_continuous(samples[begin:], energies, tuning.block)
-            tally.noise_powers += noise[~np.isnan(noise)][::8].tolist()
+            tally.noise_powers += fired.noise[~np.isnan(fired.noise)][::8].tolist()
             self._report_spans(run, samples, origin, first, stop, invalid)
-        return [trigger for result in results for trigger in state.in_time(result)]
+        return state.in_time(fired)
+
+    def _feed(
+        self, state: "_RunState", variant: int, energies: Floats, floor: float, closing: bool
+    ) -> Fired:
+        """Run one variant's trigger, and hand on its envelope."""
+        fired = state.trigger.feed(energies, floor)
+        if closing:
+            fired = Fired(*map(np.concatenate, zip(fired, state.trigger.finish(), strict=True)))
+        start_ns = state.block_time_ns(state.ticks * BLOCKS_PER_TICK)
+        state.ticks += len(fired.peaks)
+        tick_ns = BLOCKS_PER_TICK * state.tuning.block_s * NS
+        self._sink.envelope(self._axis, variant, start_ns, tick_ns, fired.peaks, fired.noise)
+        return fired
 
     def _count(
         self, samples: Floats, first: int, stop: int, invalid: Integers, tally: Tally | None
@@ -161,6 +170,8 @@ class _RunState:
         self.next_sample = self._first = first
         self._poles = band_pass(run.rate, tuning.low_hz, tuning.high_hz)
         self._filter_state: Floats | None = None
+        # The triggers that self-tuning may choose instead. They only leave their envelopes.
+        self.others = [_RunState(run, other, first) for other in tuning.variants[1:]]
 
     def block_time_ns(self, block: int) -> int:
         return self.run.time_ns(self._first + block * self.tuning.block)

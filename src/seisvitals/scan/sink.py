@@ -18,5 +18,6 @@ class Sink(Protocol):
         """A stretch that was `recorded`, or within that `missing`, `zeros` or `stuck`."""
 
     def envelope(
-        self, axis: int, start_ns: int, tick_ns: float, peaks: Floats, noise: Floats
-    ) -> None: ...
+        self, axis: int, variant: int, start_ns: int, tick_ns: float, peaks: Floats, noise: Floats
+    ) -> None:
+        """`variant` is a place in `Tuning.variants`."""

@@ -58,15 +58,16 @@ class Tuning:
     @property
     def variants(self) -> list["Tuning"]:
         """This trigger, then those that may be chosen instead. Every rate has as many."""
-        variants = [self]
+        plain = replace(self, choose="level")
+        variants = [plain]
         if self.choose in ("windows", "both"):
             for block in (max(self.block // 2, 1), 2 * self.block):
-                variants.append(replace(self, block=block, lta_s=self.lta_s * block / self.block))
+                variants.append(replace(plain, block=block, lta_s=self.lta_s * block / self.block))
         if self.choose in ("band", "both"):
             # Each leaves out a third of the octaves, at one end.
             third = (self.high_hz / self.low_hz) ** (1 / 3)
-            variants.append(replace(self, high_hz=self.high_hz / third))
-            variants.append(replace(self, low_hz=self.low_hz * third))
+            variants.append(replace(plain, high_hz=self.high_hz / third))
+            variants.append(replace(plain, low_hz=self.low_hz * third))
         return variants
 
 
@@ -80,7 +81,6 @@ def tune(
     low_hz: float | None = None,
     high_hz: float | None = None,
     choose: str = "level",
-    **_: object,
 ) -> Tuning:
     """Fill in what is not given. A band that this rate cannot hold is cut down to one it can."""
     sta_s = sta_s or max(50 / rate_hz, 0.05)

@@ -45,7 +45,7 @@ class Trigger(Section):
         {}, "For `list`: {S01: [S02, S03, S07]}. A sensor without an entry takes its nearest."
     )
     step_db: float = setting(
-        0.5, "The most that one false or missed detection moves a level.", gt=0, le=3
+        1.0, "The most that one false or missed detection moves a level.", gt=0, le=3
     )
 
     @model_validator(mode="after")

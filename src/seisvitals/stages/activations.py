@@ -11,6 +11,7 @@ from seisvitals.activations.indicators import Method, measure
 from seisvitals.settings.schema import Noise
 from seisvitals.settings.section import fixed
 from seisvitals.stages.recipe import DayRecipes
+from seisvitals.stages.tuning import tune_triggers
 from seisvitals.stores.activations import write_activations
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.scanned import ScannedDay
@@ -22,9 +23,17 @@ def flag_activations(paths: DayPaths) -> None:
     recipes, records = DayRecipes(paths, "activations"), ScannedDay(paths)
     noise, sensors = recipes.settings.noise, recipes.sensors
     table = with_sensor_numbers(records, sensors)
+    selection, tuned = tune_triggers(paths, records, table, sensors, recipes.settings)
+    psd_rows = np.flatnonzero(selection.pop("kept"))
+    records.keep(psd_rows)
+    table = with_sensor_numbers(records, sensors).assign(
+        psd_row=psd_rows,
+        **{name: values.to_numpy()[psd_rows] for name, values in selection.items()},
+    )
     table = table.join(
         group_activations(
-            table,
+            # A record under its sensor's level may join an event, but can vouch for none.
+            table.assign(onset=table["onset"].where(table["triggered"], -1)),
             sensors,
             records.facts["interval_ns"][0],
             continuous=records.continuous,
@@ -64,7 +73,7 @@ def flag_activations(paths: DayPaths) -> None:
     table["noisy_snr"] = table["snr"] < threshold("snr")
     source = "setting" if fixed(noise.mains_hz) else "spectra" if found_hz else "assumed"
     attributes = {"mains_hz": method.mains_hz, "mains_from": source, "groups": chosen}
-    write_activations(paths, table, records.axes, attributes)
+    write_activations(paths, table, records.axes, attributes | tuned, len(selection) - len(table))
 
 
 def with_sensor_numbers(records: ScannedDay, sensors: pd.DataFrame) -> pd.DataFrame:

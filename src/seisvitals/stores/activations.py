@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from seisvitals.arrays import Integers
 from seisvitals.stores.arrays import TIME_UNITS, StoreReader, writing_store
 from seisvitals.stores.paths import DayPaths
 
@@ -20,19 +22,38 @@ _COLUMNS = {
     "noisy_hfnr": ("", "machine noise: HFNR is below its threshold"),
     "noisy_snr": ("", "measurement noise: SNR is below its threshold"),
 }
+_TRIGGER_COLUMNS = {
+    "psd_row": ("1", "its row in psd.zarr, which also holds the records under the trigger level"),
+    "trigger_level": ("1", "the sensor's level at that time; NaN if the mine's system triggered"),
+    "triggered": ("", "it reached that level; if not, it is kept only to judge the sensor"),
+}
 
 
 def write_activations(
-    paths: DayPaths, table: pd.DataFrame, axes: pd.DataFrame, choices: dict[str, Any]
+    paths: DayPaths, table: pd.DataFrame, axes: pd.DataFrame, choices: dict[str, Any], left_out: int
 ) -> None:
+    """`left_out` counts the scan's seismograms that did not reach the trigger level."""
+    attributes = {"day": paths.day, "choices": choices, "records_left_out": left_out}
     identity = {
         "sensor": (axes["sensor"].to_numpy(object)[table["axis"]], "", "the sensor"),
         "axis": (axes["axis"].to_numpy(object)[table["axis"]], "", "the axis"),
         "time": (table["time_ns"], TIME_UNITS, "the activation's onset, UTC"),
     }
-    with writing_store(paths / "activations.zarr", {"day": paths.day, "choices": choices}) as store:
-        measured = {name: (table[name], *about) for name, about in _COLUMNS.items()}
+    with writing_store(paths / "activations.zarr", attributes) as store:
+        measured = {
+            name: (table[name], *about) for name, about in (_COLUMNS | _TRIGGER_COLUMNS).items()
+        }
         store.columns("seismogram", identity | measured)
+
+
+def read_psd_rows(paths: DayPaths) -> Integers | None:
+    """The scan's seismograms that are activations. None before that stage, or if all must be."""
+    if not (paths / "activations.zarr").exists():
+        return None
+    store = StoreReader(paths / "activations.zarr")
+    if not store.attributes.get("records_left_out"):
+        return None
+    return np.asarray(store.columns(["psd_row"])["psd_row"])
 
 
 def read_activations(paths: DayPaths) -> tuple[pd.DataFrame, dict[str, Any]]:

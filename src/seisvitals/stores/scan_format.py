@@ -24,5 +24,7 @@ ROW_TYPES = {
         float64="rate_hz mean deviations low high count_size noise_db resolution_hz",
     ),
     "spans": _row(int64="axis start_ns end_ns samples", float64="value", U16="kind"),
-    "envelopes": _row(int64="axis start_ns envelope_offset envelope_size", float64="tick_ns"),
+    "envelopes": _row(
+        int64="axis variant start_ns envelope_offset envelope_size", float64="tick_ns"
+    ),
 }

@@ -1,5 +1,6 @@
 """Reading back what the scan stored for a day."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +11,7 @@ import pyarrow.parquet as pq
 from seisvitals.activations.records import rows_of_axis
 from seisvitals.arrays import Floats, Integers
 from seisvitals.spectra.spectrum import Spectra
+from seisvitals.stores.activations import read_psd_rows
 from seisvitals.stores.arrays import Ragged, StoreReader
 from seisvitals.stores.atomic import read_json
 from seisvitals.stores.paths import DayPaths
@@ -18,7 +20,10 @@ from seisvitals.stores.version import check_format
 
 
 class ScannedDay:
-    """The tables are in memory, sorted by axis number and time. Arrays are read when asked for."""
+    """The tables are in memory, sorted by axis number and time. Arrays are read when asked for.
+
+    Once the day has its activations, the seismograms are those that the trigger levels let through.
+    """
 
     def __init__(self, paths: DayPaths) -> None:
         self._paths = paths
@@ -30,7 +35,12 @@ class ScannedDay:
 
     @cached_property
     def seismograms(self) -> pd.DataFrame:
-        return self._table("seismograms")
+        table, rows = self._table("seismograms"), read_psd_rows(self._paths)
+        return table if rows is None else _only(table, rows)
+
+    def keep(self, rows: Integers) -> None:
+        """Leave out all seismograms but these."""
+        self.seismograms = _only(self.seismograms, rows)
 
     @cached_property
     def windows(self) -> pd.DataFrame:
@@ -39,6 +49,11 @@ class ScannedDay:
     @cached_property
     def spans(self) -> pd.DataFrame:
         return self._table("spans")
+
+    @cached_property
+    def envelopes(self) -> pd.DataFrame:
+        table = self._table("envelopes")
+        return table if "variant" in table else table.assign(variant=0)  # the first format
 
     def samples(self, rows: Integers) -> list[Floats]:
         return self._rows("samples", self.seismograms, rows)
@@ -69,23 +84,33 @@ class ScannedDay:
 
     def envelope(self, axis: int) -> tuple[Integers, Floats, Floats]:
         """Each tick's start, its peak STA in dB and the LTA in dB; NaN where there was no data."""
-        table = self._envelopes.iloc[rows_of_axis(self._envelopes, axis)]
-        rows = self._rows("envelope", self._envelopes, table.index.to_numpy())
-        steps = np.concatenate([row.reshape(2, -1) for row in rows] or [np.empty((2, 0))], axis=1)
+        pieces = self._envelope_pieces(axis, 0)
+        steps = np.concatenate([piece for *_, piece in pieces] or [np.empty((2, 0))], axis=1)
         levels = np.where(steps == ENVELOPE_MISSING, np.nan, steps * np.float32(ENVELOPE_STEP_DB))
         times = [
-            start + (np.arange(len(row) // 2) * tick).astype(np.int64)
-            for start, tick, row in zip(table["start_ns"], table["tick_ns"], rows, strict=True)
+            start + (np.arange(piece.shape[1]) * tick).astype(np.int64)
+            for start, tick, piece in pieces
         ]
         return np.concatenate(times or [np.empty(0, np.int64)]), levels[0], levels[1]
+
+    def ratios_db(self, axis: int, variant: int) -> Iterator[tuple[int, float, Floats]]:
+        """In pieces: the start, the tick's length, and each tick's peak STA over its LTA."""
+        for start_ns, tick_ns, (peaks, noise) in self._envelope_pieces(axis, variant):
+            ratios_db = (peaks.astype(np.float32) - noise) * np.float32(ENVELOPE_STEP_DB)
+            ratios_db[peaks == ENVELOPE_MISSING] = np.nan
+            yield start_ns, tick_ns, ratios_db
+
+    def _envelope_pieces(self, axis: int, variant: int) -> list[tuple[int, float, Integers]]:
+        table = self.envelopes
+        rows = rows_of_axis(table, axis)
+        rows = rows[table["variant"].to_numpy()[rows] == variant]
+        starts, ticks = (table[name].to_numpy()[rows].tolist() for name in ("start_ns", "tick_ns"))
+        pieces = (row.reshape(2, -1) for row in self._rows("envelope", table, rows))
+        return list(zip(starts, ticks, pieces, strict=True))
 
     @cached_property
     def _window_columns(self) -> dict[str, Any]:
         return {name: self.windows[name].to_numpy() for name in self.windows}
-
-    @cached_property
-    def _envelopes(self) -> pd.DataFrame:
-        return self._table("envelopes")
 
     def _table(self, name: str) -> pd.DataFrame:
         """A column at a time: whole, Arrow would keep as much memory again."""
@@ -102,5 +127,8 @@ class ScannedDay:
             store = "psd.zarr" if name in ("psd", "background") else "scan/waveforms.zarr"
             self._flat[name] = StoreReader(self._paths / store).flat(name)
         offsets, sizes = (table[f"{name}_{part}"].to_numpy()[rows] for part in ("offset", "size"))
-        read = self._flat[name].row
-        return [read(a, b) for a, b in zip(offsets.tolist(), sizes.tolist(), strict=True)]
+        return self._flat[name].rows(offsets, sizes)
+
+
+def _only(table: pd.DataFrame, rows: Integers) -> pd.DataFrame:
+    return table if len(rows) == len(table) else table.iloc[rows].reset_index(drop=True)

@@ -57,13 +57,13 @@ class ShardWriter:
         self._row("spans", axis, start_ns, end_ns, samples, value, kind)
 
     def envelope(
-        self, axis: int, start_ns: int, tick_ns: float, peaks: Floats, noise: Floats
+        self, axis: int, variant: int, start_ns: int, tick_ns: float, peaks: Floats, noise: Floats
     ) -> None:
         if len(peaks):
             powers = np.maximum(np.concatenate([peaks, noise]), _LEAST_POWER)
             steps = np.fmax(np.rint(10 / ENVELOPE_STEP_DB * np.log10(powers)), ENVELOPE_MISSING)
             offset = self._append("envelope", steps)
-            self._row("envelopes", axis, start_ns, offset, len(steps), tick_ns)
+            self._row("envelopes", axis, variant, start_ns, offset, len(steps), tick_ns)
 
     def close(self) -> None:
         self._write_seismograms()

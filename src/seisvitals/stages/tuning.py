@@ -1,0 +1,66 @@
+"""The first step of the activations stage: the trigger levels, and the records that reach them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.scan.tuning import Tuning, tune
+from seisvitals.settings.schema import Settings
+from seisvitals.settings.section import fixed
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.scanned import ScannedDay
+from seisvitals.stores.tables import write_table
+from seisvitals.stores.trigger_levels import write_levels
+from seisvitals.triggers import selection
+from seisvitals.triggers.advice import advise, driven_up
+from seisvitals.triggers.continuous import tune_day
+from seisvitals.triggers.rules import Rules
+from seisvitals.triggers.triggered import advise_triggered
+
+
+def tune_triggers(
+    paths: DayPaths,
+    records: ScannedDay,
+    seismograms: pd.DataFrame,
+    sensors: pd.DataFrame,
+    settings: Settings,
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Write the levels. Gives each seismogram's `selection`, and the day's choices."""
+    trigger, names = settings.trigger, list(sensors["sensor"])
+    rules, tunings = rules_of(settings), _tunings(records, names, settings)
+    if not records.continuous:
+        write_table(
+            paths / "trigger_levels.csv", advise_triggered(seismograms, sensors, rules, tunings)
+        )
+        write_levels(paths, pd.DataFrame())
+        as_cut = {"trigger_level": np.nan, "triggered": True, "kept": True}
+        return pd.DataFrame(as_cut, seismograms.index), {}
+    day = tune_day(records, sensors, rules)
+    write_table(paths / "trigger_levels.csv", advise(day, names, tunings))
+    write_levels(paths, day.through_the_day.set_axis(names, axis="columns"))
+    if not trigger.self_tuning:
+        return selection.at_fixed_level(seismograms, day, trigger.level, trigger.scan_level), {}
+    return selection.at_tuned_levels(seismograms, day, trigger.scan_level), {
+        "trigger_level": selection.judging_level(day, trigger.scan_level),
+        "driven_up": {names[sensor]: each._asdict() for sensor, each in driven_up(day).items()},
+    }
+
+
+def rules_of(settings: Settings) -> Rules:
+    trigger = settings.trigger
+    return Rules(
+        level=trigger.level,
+        step_db=trigger.step_db,
+        neighbourhood=trigger.neighbourhood,
+        neighbour_count=trigger.neighbour_count,
+        neighbour_radius_m=fixed(trigger.neighbour_radius_m),
+        neighbours=trigger.neighbours,
+        slowest_m_s=settings.events.slowest_m_s,
+    )
+
+
+def _tunings(records: ScannedDay, names: list[str], settings: Settings) -> list[Tuning | None]:
+    given = {name: v for name, v in settings.trigger.for_scan().items() if v != "auto"}
+    rates_hz = {axis["sensor"]: axis["rate_hz"] for axis in records.facts["axes"]}
+    return [tune(rates_hz[name], **given) if name in rates_hz else None for name in names]

@@ -1,0 +1,1 @@
+"""Trigger levels that tune themselves, replayed from what the scan stored."""

@@ -1,0 +1,125 @@
+"""The rows of `trigger_levels.csv`: a fixed level for each sensor, and what to expect of it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.arrays import Flags
+from seisvitals.scan.tuning import Tuning
+from seisvitals.triggers.continuous import TunedDay
+from seisvitals.triggers.errors import LEVELS, Errors, place_of
+from seisvitals.triggers.neighbours import FEWEST_VOTERS
+
+COLUMNS = (
+    *("sensor", "level", "false_per_h", "missed_per_h", "missed_pct", "status"),
+    *("start_level", "start_false_per_h", "start_missed_per_h", "final_level"),
+    *("amplitude_level", "off_level", "sta_s", "lta_s", "low_hz", "high_hz"),
+    *("events", "neighbours", "note"),
+)
+ENOUGH_EVENTS = 10
+FEW_VOTERS = f"Fewer than {FEWEST_VOTERS} working neighbours recorded with it, so nobody can vote."
+_MOSTLY = 0.5
+_OVER_TYPICAL, _LEAST_SHARE, _FEWEST_FALSE, _TIMES_THE_FALSE = 2.0, 0.1, 10, 3
+
+
+class Raised(NamedTuple):
+    """A sensor whose level had to be driven up: from when to when, and the proof in a sentence."""
+
+    start_ns: int
+    end_ns: int
+    evidence: str
+
+
+def advise(day: TunedDay, names: list[str], tunings: list[Tuning | None]) -> pd.DataFrame:
+    """`tunings` has each sensor's trigger as it was scanned, or None if it has no channel."""
+    raised, rows = driven_up(day), []
+    for sensor, (errors, tuning) in enumerate(zip(day.errors, tunings, strict=True)):
+        row = identity(names, sensor, day.voters, errors) | {"start_level": day.start_level}
+        if tuning and day.peaks.steps[sensor].any():
+            row["final_level"] = day.through_the_day[sensor].dropna().iloc[-1]
+            row |= rates(
+                day.scanned_errors[sensor], place_of(day.start_level), day.peaks.cell_s, "start_"
+            )
+            row |= _verdict(day, sensor, tuning, raised.get(sensor))
+        else:
+            row |= _left_alone(day.start_level, tuning, "It has no usable data")
+        rows.append(row)
+    return as_table(rows)
+
+
+def driven_up(day: TunedDay) -> dict[int, Raised]:
+    """Those whose false detections held them far above the median sensor for a good while."""
+    found, levels = {}, day.through_the_day
+    typical_level = float(day.typical.median())
+    false = np.array([errors.false[place_of(typical_level)] for errors in day.errors])
+    is_judged = np.array([errors.cells > 0 for errors in day.errors])
+    usual = np.median(false[is_judged]) if is_judged.any() else 0
+    for sensor in np.flatnonzero(false >= max(_FEWEST_FALSE, _TIMES_THE_FALSE * usual)).tolist():
+        high = levels[sensor][levels[sensor] >= _OVER_TYPICAL * day.typical]
+        if len(high) >= max(_LEAST_SHARE * levels[sensor].count(), 2):
+            found[sensor] = Raised(
+                int(high.index[0]),
+                int(high.index[-1]),
+                f"Its trigger level had to be driven up to {high.median():.3g}, where the median"
+                f" sensor's is {typical_level:.3g}. At that level it would fire {false[sensor]:,}"
+                f" times without its neighbours, and the median sensor {usual:,.0f}.",
+            )
+    return found
+
+
+def identity(names: list[str], sensor: int, voters: Flags, errors: Errors) -> dict[str, Any]:
+    listed = ";".join(names[other] for other in np.flatnonzero(voters[sensor]))
+    return {"sensor": names[sensor], "events": errors.events, "neighbours": listed, "note": ""}
+
+
+def rates(errors: Errors, place: int, cell_s: float, prefix: str = "") -> dict[str, float]:
+    """Nothing can be said of missing events where the neighbours saw none."""
+    hours, found = errors.cells * cell_s / 3600, {}
+    if hours:
+        found["false_per_h"] = errors.false[place] / hours
+    if hours and errors.events:
+        found["missed_per_h"] = errors.missed[place] / hours
+        found["missed_pct"] = 100 * errors.missed[place] / errors.events
+    return {prefix + name: value for name, value in found.items()}
+
+
+def to_enter(level: float, tuning: Tuning | None) -> dict[str, float]:
+    """A level means nothing without its windows and its band."""
+    entry = {"level": level, "amplitude_level": level**0.5}
+    if tuning:
+        entry |= {name: getattr(tuning, name) for name in ("sta_s", "lta_s", "low_hz", "high_hz")}
+        entry["off_level"] = min(tuning.off_level, level)
+    return entry
+
+
+def as_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=COLUMNS)
+    for name in table.select_dtypes(float):
+        table[name] = [float(f"{value:.4g}") for value in table[name]]
+    return table
+
+
+def _verdict(day: TunedDay, sensor: int, tuning: Tuning, raised: Raised | None) -> dict[str, Any]:
+    errors = day.errors[sensor]
+    if not errors.cells:
+        return {"status": "not_measurable", "note": FEW_VOTERS}
+    if day.verdicts.deaf_share(sensor) > _MOSTLY and not raised:
+        return _left_alone(
+            day.start_level, tuning, "It hears almost none of its neighbours' events"
+        )
+    place, status, note = errors.best(), "ok", ""
+    if raised:
+        status, note = "driven_up", f"{raised.evidence} Inspect it before you change its level."
+    elif errors.events < ENOUGH_EVENTS:
+        status = "provisional"
+        note = (
+            f"Its neighbours agreed on under {ENOUGH_EVENTS} events, so its noise sets the level."
+        )
+    entry = to_enter(round(LEVELS[place], 2), tuning.variants[day.variants[sensor]])
+    return entry | rates(errors, place, day.peaks.cell_s) | {"status": status, "note": note}
+
+
+def _left_alone(level: float, tuning: Tuning | None, reason: str) -> dict[str, Any]:
+    note = f"{reason}, so it does not vote. No level can mend that: leave it as it is."
+    return to_enter(level, tuning) | {"status": "dead", "note": note}

@@ -1,0 +1,78 @@
+"""What a triggered archive can say of its levels.
+
+It holds nothing from under the level of the mine's system, so it can show that a higher level
+would be better, and never that a lower one would.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seisvitals.arrays import Floats
+from seisvitals.scan.tuning import Tuning
+from seisvitals.triggers import advice
+from seisvitals.triggers.confidence import STRETCH
+from seisvitals.triggers.errors import LEVELS, Errors, count_errors, place_of
+from seisvitals.triggers.majority import LOWEST_LEVEL
+from seisvitals.triggers.peaks import SHORTEST_CELL_NS, STEP_DB, TOP, Peaks
+from seisvitals.triggers.rules import Rules
+from seisvitals.triggers.votes import take_votes
+
+# No noise is stored between the records to fit. Under this law, records vote from a ratio of 3.
+_ASSUMED_NOISE = (2.0, 0.25)
+_FEWEST_SAVED, _LEAST_SAVED_SHARE, _SIGMAS = 5, 0.2, 2.0
+_AS_RECORDED = place_of(LOWEST_LEVEL)
+
+
+def advise_triggered(
+    seismograms: pd.DataFrame, sensors: pd.DataFrame, rules: Rules, tunings: list[Tuning | None]
+) -> pd.DataFrame:
+    """`seismograms` has the scan's columns, and `sensor` as a row of `sensors`."""
+    peaks, names = _record_peaks(seismograms, len(sensors)), list(sensors["sensor"])
+    noise: Floats = np.tile(_ASSUMED_NOISE, (len(names), peaks.steps.shape[1] // STRETCH + 1, 1))
+    voters, reach = rules.voters(sensors, peaks, noise)
+    verdicts = take_votes(peaks.steps, noise, voters, reach)
+    rows = []
+    for sensor, errors in enumerate(map(count_errors, peaks.steps, verdicts.marks)):
+        row = advice.identity(names, sensor, voters, errors) | {"status": "not_measurable"}
+        if not peaks.steps[sensor].any():
+            row["note"] = "It left no usable record."
+        elif not errors.cells:
+            row["note"] = advice.FEW_VOTERS
+        elif errors.events < advice.ENOUGH_EVENTS:
+            row["note"] = f"Its neighbours agreed on under {advice.ENOUGH_EVENTS} events."
+        else:
+            row |= advice.rates(errors, _AS_RECORDED, peaks.cell_s, "start_")
+            row |= _verdict(errors, tunings[sensor], peaks.cell_s)
+        rows.append(row)
+    return advice.as_table(rows)
+
+
+def _verdict(errors: Errors, tuning: Tuning | None, cell_s: float) -> dict[str, Any]:
+    place = errors.best()
+    spared = int(errors.false[_AS_RECORDED] - errors.false[place])
+    lost = int(errors.missed[place] - errors.missed[_AS_RECORDED])
+    least = max(_FEWEST_SAVED, _LEAST_SAVED_SHARE * errors.total[_AS_RECORDED])
+    if spared - lost < max(least, _SIGMAS * np.sqrt(abs(spared) + lost)):
+        note = "A higher level would not help, and records cannot show whether a lower one would."
+        return advice.rates(errors, _AS_RECORDED, cell_s) | {"note": note}
+    note = (
+        f"This level would have spared {spared:,} records that its neighbours did not share, and"
+        f" lost {lost:,} of {errors.events:,} events. Inspect it before you raise its level."
+    )
+    entry = advice.to_enter(round(LEVELS[place], 2), tuning) | advice.rates(errors, place, cell_s)
+    return entry | {"status": "driven_up", "note": note}
+
+
+def _record_peaks(seismograms: pd.DataFrame, sensors: int) -> Peaks:
+    """Each record's peak over its noise, at its onset. A sensor with any listened throughout."""
+    usable = (seismograms["high"] > seismograms["low"]).to_numpy()
+    times_ns, owners = (seismograms[name].to_numpy()[usable] for name in ("time_ns", "sensor"))
+    span_ns = (int(times_ns.min()), int(times_ns.max())) if len(times_ns) else (0, 0)
+    peaks = Peaks.blank(sensors, *span_ns, SHORTEST_CELL_NS)
+    peaks.steps[np.unique(owners)] = 1
+    ratios_db = (seismograms["peak_db"] - seismograms["noise_db"]).to_numpy()[usable]
+    steps = np.clip(np.rint(np.nan_to_num(ratios_db) / STEP_DB), _AS_RECORDED + 1, TOP)
+    np.maximum.at(peaks.steps, (owners, peaks.cell_of(times_ns)), steps.astype(np.uint8))
+    return peaks

@@ -1,9 +1,11 @@
 """The settings of the trigger and of its tuning."""
 
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from seisvitals.errors import InputError
 from seisvitals.settings.section import Auto, Positive, Section, fixed, setting
 
 USUAL_LEVEL = 5.0
@@ -67,6 +69,15 @@ class Trigger(Section):
     @property
     def scan_level(self) -> float:
         return fixed(self.record_level) or min(self.level, USUAL_LEVEL)
+
+    def check_neighbours(self, sensors: Collection[str]) -> None:
+        """`sensors` are all the names in the sensor table."""
+        for sensor, others in self.neighbours.items():
+            if unknown := [name for name in (sensor, *others) if name not in sensors]:
+                raise InputError(
+                    f"`trigger.neighbours.{sensor}` names {unknown[0]!r}, which is not in the"
+                    " sensor table. Write each sensor's name as the table does."
+                )
 
     def for_scan(self) -> dict[str, Any]:
         """All that decides the scan. The rest can change without reading the archive again."""

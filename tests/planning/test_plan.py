@@ -7,6 +7,7 @@ import shutil
 import obspy
 import pytest
 
+from seisvitals.archive import reader
 from seisvitals.errors import InputError
 from seisvitals.planning.plan import plan_run
 from seisvitals.planning.recipes import METHOD_VERSIONS
@@ -224,3 +225,23 @@ def test_a_day_of_unreadable_files_is_not_called_empty(moved_mine):
     assert "could be read" in plan_run(load_settings(**paths)).left_out["2024-03-05"]
     with pytest.raises(InputError, match=r"none of its files could be read.*2024-03-05\.mseed"):
         plan_run(load_settings(**paths, first_day="2024-03-05", last_day="2024-03-05"))
+
+
+def test_a_read_error_that_passes_is_mended_by_the_next_run(mine, monkeypatch):
+    quality = mine / "results" / "days" / FIRST / "quality.csv"
+    whole, working = quality.read_bytes(), reader.open_unpacked
+
+    def dropping(path):
+        if path.name == "S02.mseed":
+            raise OSError(5, "Input/output error")
+        return working(path)
+
+    shutil.rmtree(quality.with_name("psd.zarr"))
+    with monkeypatch.context() as patch:
+        patch.setattr(reader, "open_unpacked", dropping)
+        finish_days(settings(mine, day=FIRST))
+    assert quality.read_bytes() != whole
+    assert reasons(mine, FIRST)[0].startswith(f"the last scan could not read {FIRST}/S02.mseed")
+    finish_days(settings(mine))
+    assert quality.read_bytes() == whole
+    assert to_do(mine) == {}

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from seisvitals.spans import NS
 
 ESCAPED_DOT = "%2E"
+UNDECODABLE = "has records whose samples do not decode"
+"""Of a scan's problems, the one that lies in a file's own bytes. The others may pass."""
 
 Status = Literal["waveforms", "damaged", "unreadable", "skipped"]
 Format = Literal["miniseed", "other"]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from seisvitals.archive import miniseed, other_formats
 from seisvitals.archive.compression import open_unpacked
-from seisvitals.archive.pieces import Decoded, sample_span_ns
+from seisvitals.archive.pieces import UNDECODABLE, Decoded, sample_span_ns
 from seisvitals.archive.runs import Located, Run
 from seisvitals.archive.timing import Qualities, timing_qualities
 from seisvitals.spans import NS, runs_of
@@ -136,7 +136,7 @@ class SampleReader:
         if len(buffer) < piece.size:
             self.problems[piece.file] = "became shorter while it was read"
         elif bad_records:
-            self.problems[piece.file] = "has records whose samples do not decode"
+            self.problems[piece.file] = UNDECODABLE
         if has_extras and (key := (piece.file, piece.offset)) not in self._seen:
             self._seen.add(key)
             self._qualities += [q for q in timing_qualities(buffer) if q[0] in self._channels]

@@ -49,6 +49,7 @@ def plan_run(
     archive, sensors = check_paths(settings)
     check_formats(settings.out)
     table = read_sensor_table(sensors, settings.sensor_table)
+    settings.trigger.check_neighbours(set(table.epochs["sensor"]))
     with closing(ArchiveIndex(archive, index_cache(settings.out))) as index:
         plan = Plan(files=index.refresh(cores, on_headers), table_notes=table.notes)
         planner = Planner(settings, table, index, plan.files)

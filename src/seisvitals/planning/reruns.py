@@ -3,11 +3,12 @@
 import os
 from dataclasses import dataclass, field
 
-from seisvitals.audit.reasons import input_changes, why_different
+from seisvitals.audit.reasons import input_changes, some_of, why_different
 from seisvitals.stores.atomic import discard, read_json, read_note, write_json
 from seisvitals.stores.paths import OUTPUTS, STAGES, DayPaths
 from seisvitals.stores.provenance import Recipes, read_record
 from seisvitals.stores.receipts import Receipt, stored_receipts
+from seisvitals.stores.retries import files_to_retry
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ def assess_day(paths: DayPaths) -> PlannedDay:
     else:
         reasons = why_different(record.recipes, _work_recipes(paths)) if stages else []
         reasons += [f"{name} is missing" for name in lost]
+    if note["shards"] and "scan" not in stages and (unread := files_to_retry(paths)):
+        stages, reasons = STAGES, [f"the last scan could not read {some_of(unread)}"]
     return PlannedDay(paths.day, note["shards"], note["layout"], stages, reasons)
 
 

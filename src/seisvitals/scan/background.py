@@ -11,7 +11,7 @@ from scipy import fft
 from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
 from seisvitals.scan.seismogram import SHORTEST_SAMPLES
-from seisvitals.spectra.psd import nuttall, one_sided, quick_length
+from seisvitals.spectra.psd import nuttall, one_sided, quick_length, taper
 from seisvitals.spectra.summed import summed_power
 
 _BATCH_SAMPLES = 1 << 16  # stays in the processor's cache
@@ -86,8 +86,8 @@ class RecordNoise:
         batch, waiting = self._batches[length], self._waiting[length]
         size = min(quick_length(len(quiet_part)), length)
         for start in range(len(quiet_part) % size, len(quiet_part), size):
-            _taper(quiet_part, start, nuttall(size), noise_power, batch[len(waiting)])
-            waiting.append((noise_power * size, background.sum_for(octave, 1, size)))
+            taper(quiet_part[start:], nuttall(size), batch[len(waiting)])
+            waiting.append((float(size), background.sum_for(octave, 1, size)))
             if len(waiting) == len(batch):
                 self.flush()
 
@@ -113,20 +113,6 @@ def _loudness(energies: Floats, block: int, length: int) -> Floats:
     for k in range(len(loudness)):
         loudness[k] = energies[k * length // block : ((k + 1) * length - 1) // block + 1].mean()
     return loudness
-
-
-@compiled
-def _taper(samples: Floats, start: int, window: Floats, level: float, target: Floats) -> None:
-    """In single precision, physical units could underflow: so the power `level` becomes 1."""
-    segment, mean, gain = samples[start : start + len(window)], 0.0, 1 / np.sqrt(level)
-    for i in range(len(segment)):
-        mean += segment[i]
-    mean /= len(segment)
-    for i in range(len(segment)):
-        target[i] = (segment[i] - mean) * window[i] * gain
-    padding = target[len(segment) :]
-    for i in range(len(padding)):
-        padding[i] = 0
 
 
 @compiled

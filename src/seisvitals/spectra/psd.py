@@ -1,5 +1,6 @@
 """The periodogram under Nuttall's window (Neira et al. 2018, eq. 9-10)."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -25,24 +26,33 @@ def nuttall(length: int) -> Floats:
 
 def periodogram(samples: Floats, rate_hz: float, padded_length: int | None = None) -> Floats:
     """One-sided density in units²/Hz along the last axis, after taking off the mean."""
-    length = samples.shape[-1]
-    rows = np.ascontiguousarray(samples, np.float64).reshape(-1, length)
-    spectra = fft.rfft(_windowed(rows, nuttall(length)), padded_length)
-    power = _squared(spectra.view(np.float64)).reshape(*samples.shape[:-1], spectra.shape[1])
-    return one_sided(power, rate_hz, padded_length or length)
+    rows = np.ascontiguousarray(samples, np.float64).reshape(-1, samples.shape[-1])
+    psds = periodograms(rows, rate_hz, padded_length or samples.shape[-1])
+    return psds.reshape(*samples.shape[:-1], psds.shape[1])
+
+
+def periodograms(records: Sequence[Floats] | Floats, rate_hz: float, length: int) -> Floats:
+    """Of records in double precision, each padded to `length`."""
+    batch = np.empty((len(records), length))
+    for record, row in zip(records, batch, strict=True):
+        if len(record) > length:
+            raise ValueError(f"{len(record)} samples cannot be padded to {length}")
+        taper(record, nuttall(len(record)), row)
+    return one_sided(_squared(fft.rfft(batch).view(np.float64)), rate_hz, length)
 
 
 @compiled
-def _windowed(rows: Floats, window: Floats) -> Floats:
-    windowed = np.empty(rows.shape)
-    for k in range(len(rows)):
-        row, target, mean = rows[k], windowed[k], 0.0
-        for i in range(len(row)):
-            mean += row[i]
-        mean /= len(row)
-        for i in range(len(row)):
-            target[i] = (row[i] - mean) * window[i]
-    return windowed
+def taper(samples: Floats, window: Floats, target: Floats) -> None:
+    """The first samples less their mean, under the window; the rest of `target` becomes zeros."""
+    size, mean = len(window), 0.0
+    for i in range(size):
+        mean += samples[i]
+    mean /= size
+    for i in range(size):
+        target[i] = (samples[i] - mean) * window[i]
+    padding = target[size:]
+    for i in range(len(padding)):
+        padding[i] = 0
 
 
 @compiled

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from seisvitals.archive.pieces import UNDECODABLE
 from seisvitals.stores.atomic import read_json
 from seisvitals.stores.gather import gather
 from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.retries import note_retries
 
 
 def gather_day(paths: DayPaths) -> None:
@@ -22,3 +24,4 @@ def gather_day(paths: DayPaths) -> None:
     facts["problems"] = {path: why for note in notes for path, why in note["problems"].items()}
     facts["ran_before"] = read_json(paths.inventory)["ran_before"]
     gather(paths, shards, facts)
+    note_retries(paths, [path for path, why in facts["problems"].items() if why != UNDECODABLE])

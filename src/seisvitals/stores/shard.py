@@ -13,7 +13,7 @@ from seisvitals.arrays import Floats
 from seisvitals.compiled import compiled
 from seisvitals.scan.seismogram import Seismogram
 from seisvitals.scan.tally import Tally
-from seisvitals.spectra.psd import periodogram
+from seisvitals.spectra.psd import periodograms
 from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, ROW_TYPES
 
 _BATCH_SAMPLES = 1 << 19
@@ -98,8 +98,8 @@ class ShardWriter:
         alike, places = defaultdict(list), [(0, 0)] * len(seismograms)
         for k, each in enumerate(seismograms):
             alike[len(stretches[k]), each.rate_hz].append(k)
-        for (_, rate_hz), members in alike.items():
-            psds = periodogram(np.array([stretches[k] for k in members]), rate_hz)
+        for (length, rate_hz), members in alike.items():
+            psds = periodograms([stretches[k] for k in members], rate_hz, length)
             offset, bins = self._append("psd", psds.ravel()), psds.shape[1]
             for row, k in enumerate(members):
                 places[k] = offset + row * bins, bins

@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import numpy as np
@@ -58,12 +59,13 @@ def mine(three_days, tmp_path):
 def catalogue(mine):
     """catalogue(point, m) stores a map with one active point: m_min = m + 2 log10(D5/100)."""
 
-    def store(point_m, m_min=-2.0, is_informative=True):
+    def store(point_m, m_min=-2.0, is_informative=True, **settings):
         folder = mine / "results" / "sensitivity"
         table = pd.DataFrame({"distance_m": [100, 1000], "m_min": [m_min, m_min + 2], "events": 99})
         table = table.assign(m_min_low=table["m_min"], m_min_high=table["m_min"])
         write_relation(folder, Relation(table, 5, -9.0, 2.0, (2.0, 2.0), is_informative), {})
         write_active_volume(folder, np.array([point_m], float), np.ones(1))
-        (folder / "provenance.json").write_text(f'{{"digest": "{point_m} {m_min}"}}')
+        record = {"digest": [point_m, m_min], "settings": {"sensitivity": settings}}
+        (folder / "provenance.json").write_text(json.dumps(record))
 
     return store

@@ -3,7 +3,7 @@ import re
 import pandas as pd
 import pytest
 
-from seisvitals.report import daily
+from seisvitals.report import page as rendering
 from seisvitals.stores.backgrounds import read_backgrounds
 from seisvitals.stores.paths import DayPaths
 
@@ -92,7 +92,7 @@ def test_the_coverage_is_in_magnitudes_where_d5_predicts_them(
 def test_a_large_networks_packed_evidence_opens_as_it_would_have(
     browse, three_days, mine, run, monkeypatch
 ):
-    monkeypatch.setattr(daily, "_MOST_UNPACKED", 1)
+    monkeypatch.setattr(rendering, "_MOST_UNPACKED", 1)
     report(mine).unlink()
     run(mine)
     assert report(mine).stat().st_size < 0.7 * report(three_days).stat().st_size

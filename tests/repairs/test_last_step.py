@@ -118,16 +118,19 @@ def test_a_grown_catalogue_rewrites_only_the_latest_day(mine, run, catalogue):
     catalogue(point)
     assert rewritten(mine, lambda: run(mine)) == [FIRST, SECOND, THIRD]
     before = {name: repairs(mine, name)["m_min_after"].iloc[-1] for name in (SECOND, THIRD)}
-    catalogue(point, m_min=-1.0)
+    catalogue(point, m_min=-1.0, without=["S01"])
     assert rewritten(mine, lambda: run(mine)) == [THIRD]
     assert repairs(mine)["m_min_after"].iloc[-1] == pytest.approx(before[THIRD] + 1)
     shutil.rmtree(day(mine, FIRST))
     shutil.rmtree(mine / "results" / "work")
     assert rewritten(mine, lambda: run(mine, first_day=SECOND)) == [SECOND, THIRD]
     assert repairs(mine, SECOND)["m_min_after"].iloc[-1] == before[SECOND]
+    catalogue(point, m_min=-1.0, method="b_stability")
+    run(mine, first_day=SECOND)
+    assert repairs(mine, SECOND)["m_min_after"].iloc[-1] == pytest.approx(before[SECOND] + 1)
 
 
-def test_a_new_day_touches_no_other_and_a_backfill_gives_the_same_bytes(mine, run, contents):
+def test_a_new_day_touches_no_other_and_a_backfill_gives_the_same_bytes(mine, run):
     names = ("repairs.csv", "context.json", "report.html")
     whole = {
         name: [(day(mine, name) / each).read_bytes() for each in names] for name in (SECOND, THIRD)

@@ -1,6 +1,7 @@
 """The end of a run: bring the history up to date, say what changed, and tell the webhook."""
 
 from seisvitals.cli import terminal
+from seisvitals.errors import InputError
 from seisvitals.history.summary import change_lines, read_summary
 from seisvitals.history.webhook import notify
 from seisvitals.settings.schema import Settings
@@ -15,6 +16,9 @@ def finish_history(settings: Settings) -> bool:
         complaint = notify(settings.out, settings.notify)
     except OSError as error:
         terminal.complain(f"The history could not be written: {cause_of(error)}.")
+        return False
+    except InputError as error:
+        terminal.complain(f"The repairs could not be ordered: {error}")
         return False
     if summary := read_summary(settings.out):
         if summary["previous_day"]:

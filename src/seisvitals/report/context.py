@@ -81,7 +81,7 @@ def _worth(repair: Row, rank: int) -> str:
     said = []
     if is_known(d5_m := repair["d5_restored_m"]):
         most_m = repair["d5_restored_most_m"]
-        local = f" (up to {most_m:,.0f} m in places)" * bool(most_m >= max(2 * d5_m, 1))
+        local = f" (up to {_metres(most_m)} in places)" * bool(most_m >= max(2 * d5_m, 1))
         said += [f"D{rank} by {_metres(d5_m)}{local}"] * bool(most_m >= 1)
     if is_known(m_min := repair["m_min_restored"]) and m_min >= _LEAST_MAGNITUDE:
         said.append(f"m_min by {number(m_min)}")
@@ -108,4 +108,4 @@ def _worth(repair: Row, rank: int) -> str:
 
 
 def _metres(length_m: float) -> str:
-    return f"{length_m:,.0f} m" if length_m >= 10 else f"{length_m:.1f} m"
+    return format(length_m, ",.0f" if length_m >= 20 else ".1f") + "\N{NO-BREAK SPACE}m"

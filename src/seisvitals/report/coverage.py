@@ -5,6 +5,7 @@ import numpy as np
 from seisvitals.arrays import Flags, Floats
 from seisvitals.repairs.blind import BlindSpots
 from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.volume import Volume
 from seisvitals.report.contours import FieldMap, contour_levels
 from seisvitals.report.maps import mark_sensors, sensor_maps
 from seisvitals.report.plot import Plot
@@ -13,6 +14,7 @@ from seisvitals.report.wording import Row, number
 from seisvitals.sensitivity.distance import nth_distance_m
 
 _NODES = 48
+_OUTER_SHARE = 0.01
 _MARGIN = 1.16
 _SMALLEST_EXTENT_M = 100.0
 
@@ -21,11 +23,12 @@ def coverage_maps(
     network: Network, ranking: list[Row], working: Flags, spots: BlindSpots
 ) -> list[Plot]:
     """Slices through the worst place. They show m_min where D5 predicts it, and otherwise D5."""
-    sensors, points_m = worst_first(ranking), network.volume.points_m
+    sensors, is_shown = worst_first(ranking), _core(network.volume)
+    points_m, weakened = network.volume.points_m[is_shown], spots.weakened[is_shown]
     if not spots.thinnest:
         return [sensor_maps(sensors)[0]]
     through_m = [*spots.areas, spots.thinnest][0].centre_m
-    shown_m = np.vstack([network.sensors_m, points_m])
+    shown_m = np.vstack([network.sensors_m, points_m, through_m])
     middle_m = (shown_m.min(axis=0) + shown_m.max(axis=0)) / 2
     extents_m = np.maximum(_MARGIN * np.ptp(shown_m, axis=0), _SMALLEST_EXTENT_M)
     along = int(extents_m[1] > extents_m[0])
@@ -54,8 +57,20 @@ def coverage_maps(
             levels=levels,
             key=[("active", "active volume"), *[("weakened", "weakened")] * bool(spots.areas)],
         )
-        for style, chosen in (("active", ~spots.weakened), ("weakened", spots.weakened)):
+        for style, chosen in (("active", ~weakened), ("weakened", weakened)):
             plot.dots(points_m[chosen, across], points_m[chosen, up], style)
         mark_sensors(plot, sensors, axes)
         plots.append(plot)
     return list(plots)
+
+
+def _core(volume: Volume) -> Flags:
+    """Without the outermost points, which would shrink all the rest on the map."""
+    low_m, high_m = np.quantile(
+        volume.points_m,
+        [_OUTER_SHARE, 1 - _OUTER_SHARE],
+        axis=0,
+        weights=volume.weights,
+        method="inverted_cdf",
+    )
+    return np.asarray(((volume.points_m >= low_m) & (volume.points_m <= high_m)).all(axis=1))

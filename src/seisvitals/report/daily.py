@@ -19,8 +19,6 @@ from seisvitals.stores.atomic import write_text
 from seisvitals.stores.backgrounds import write_backgrounds
 from seisvitals.stores.paths import DayPaths
 
-_MOST_UNPACKED = 80
-
 
 def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
     """The same results and recipes give the same bytes."""
@@ -61,7 +59,6 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
         warnings=[each for name, its in troubles.items() if name not in mended for each in its],
         ranking=day.ranking,
         sensors=sensors,
-        unpacked=_MOST_UNPACKED,
         curves=spectra.shared_curves(),
         maps=sensor_maps(sensors),
         spectra=spectra.network_plots(sensors),

@@ -30,10 +30,11 @@ class TriggerLevels:
         self._clock, self._start_level = clock, start_level
 
     def network_plot(self) -> Plot | None:
-        """The most raised sensors in colour, and the others, or an even sample of them, in grey."""
+        """The most unusual sensors in colour, and the others, or a sample of them, in grey."""
         if self._levels.empty:
             return None
-        names = list(self._levels.mean().sort_values(ascending=False, kind="stable").index)
+        apart = np.log(self._levels.div(self._median, axis=0)).abs().mean()
+        names = list(apart.sort_values(ascending=False, kind="stable").index)
         named = {name: f"series-{k}" for k, name in enumerate(names[:_MOST_NAMED])}
         others = names[_MOST_NAMED :: -(-len(names) // _MOST_DRAWN)]
         key = [(style, name) for name, style in named.items()]
@@ -70,9 +71,6 @@ class TriggerLevels:
         return plot
 
 
-def _most_raised_first(row: Row) -> tuple[bool, float, str]:
-    return (
-        row["status"] != "driven_up",
-        -row["level"] if is_known(row["level"]) else 0,
-        row["sensor"],
-    )
+def _most_raised_first(row: Row) -> tuple[bool, bool, float, str]:
+    level = row["level"] if is_known(row["level"]) else 0.0
+    return row["status"] != "driven_up", row["status"] == "dead", -level, row["sensor"]

@@ -3,19 +3,42 @@
 import base64
 import re
 import zlib
+from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from seisvitals.diagnosis.finding import count_of, duration, percent
 from seisvitals.report import wording
 from seisvitals.stores.slots import slot
 
+_MOST_UNPACKED = 80
+"""How many sensors' folds a page writes out in full."""
+_PYCACHE = Path(__file__).with_name("__pycache__")
+
+
+class _TemplateCache(FileSystemBytecodeCache):
+    """Compiling the templates costs more than filling them. A read-only install does without."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError, EOFError, UnpicklingError):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
 
 def render(template: str, **values: Any) -> str:
-    return _unindented(_environment().get_template(template).render(values))
+    return _unindented(
+        _environment().get_template(template).render(values, most_unpacked=_MOST_UNPACKED)
+    )
 
 
 def call_macro(template: str, name: str, *values: Any) -> str:
@@ -46,6 +69,7 @@ def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("seisvitals.report"),
         autoescape=True,
+        bytecode_cache=_TemplateCache(str(_PYCACHE), f"%s.jinja-{version('jinja2')}"),
         undefined=StrictUndefined,
     )
     environment.filters.update(

@@ -17,6 +17,7 @@ from seisvitals.report.scales import Scale
 _GRID = 1000
 _LONGEST_TICK = 14
 _NARROW_PX = 310
+_NAME_REACH_PX = (42, 14)
 _CURVE_STEPS = 4
 
 
@@ -41,6 +42,7 @@ class Plot:
         self._narrow_px = (_NARROW_PX, _NARROW_PX / aspect if aspect else height_px)
         self._data: list[str] = []
         self._marks: list[str] = []
+        self._texts: list[tuple[float, float, str]] = []
         self._labels: list[tuple[float, float, str]] = []
 
     def line(self, x: ArrayLike, y: ArrayLike, style: str) -> None:
@@ -102,9 +104,10 @@ class Plot:
         self._labels.append((x, y, _shortened(label)))
 
     def text(self, x: float, y: float, text: str) -> None:
+        """It is left out if it would lie among the markers' names."""
         side = 'dx="4"' if self.x.share(x) < 0.7 else 'dx="-4" text-anchor="end"'
-        self._marks.append(
-            f'<text class="name" {self._place(x, y)} dy="4" {side}>{escape(text)}</text>'
+        self._texts.append(
+            (x, y, f'<text class="name" {self._place(x, y)} dy="4" {side}>{escape(text)}</text>')
         )
 
     def __html__(self) -> Markup:
@@ -127,11 +130,19 @@ class Plot:
             f'<svg viewBox="0 0 {_GRID} {_GRID}" preserveAspectRatio="none">'
             f'<path class="line grid" d="{grid}"/>{"".join(self._data)}</svg>'
             f'<g class="x-ticks">{x_ticks}</g><g class="y-ticks">{y_ticks}</g>'
-            f"{''.join(self._marks)}{self._names()}</svg></div>"
+            f"{self._clear_texts()}{''.join(self._marks)}{self._names()}</svg></div>"
             f'<div class="x-label">{escape(x.label)}</div>'
             + (f'<p class="note">{escape(self._caption)}</p>' if self._caption else "")
             + "</figure>"
         )
+
+    def _clear_texts(self) -> str:
+        named = np.reshape([(x, y) for x, y, label in self._labels if label], (-1, 2))
+        texts = []
+        for x, y, text in self._texts:
+            apart_px = abs(self._points(*named.T) - self._points(x, y)) / _GRID * self._narrow_px
+            texts += [text] * (not (apart_px < _NAME_REACH_PX).all(axis=1).any())
+        return "".join(texts)
 
     def _names(self) -> str:
         """Laid out for a phone, so that they are clear at any width."""

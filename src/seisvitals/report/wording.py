@@ -1,7 +1,6 @@
 """The tables' codes and numbers, as the reports say them."""
 
 import math
-import re
 from typing import Any
 
 import pandas as pd
@@ -53,11 +52,10 @@ def is_known(value: Any) -> bool:
 
 
 def number(value: Any, form: str = ".2f") -> str:
-    return (
-        re.sub(r"^-(?=[0.]*$)", "", format(value, form)).replace("-", "−")
-        if is_known(value)
-        else "–"
-    )
+    if not is_known(value):
+        return "–"
+    text = format(value, form)
+    return text.replace("-", "−" if text.strip("-0.") else "")
 
 
 def moment(time: Any, form: str = "%H:%M:%S") -> str:

@@ -71,10 +71,10 @@ class ContextWriter:
 
     def _catalogued_for(self, paths: DayPaths, stored: Context) -> Catalogued | None:
         """A catalogue grows every day, so a past day keeps what it first took from it."""
-        kept = stored.get("catalogue")
-        if paths == self._days[-1] or stored.get("settings") != self._choices or not kept:
-            return self._catalogued
-        return kept
+        kept, current = stored.get("catalogue"), self._catalogued
+        if not kept or paths == self._days[-1]:
+            return current
+        return current if current and current["fitted_by"] != kept.get("fitted_by") else kept
 
     def _inputs(self, day: DayInHistory, catalogued: Catalogued | None) -> str:
         return value_checksum(

@@ -23,7 +23,7 @@ def rank_days(settings: Settings) -> list[DayPaths]:
 
 
 def finish_days(settings: Settings) -> list[PlannedDay]:
-    """Do what `seisvitals run` would: the stages that are out of date, the report included."""
+    """Do the days' stages that are out of date, the report included. `write_history` comes next."""
     days = plan_run(settings).days
     for day in days:
         if day.stages:

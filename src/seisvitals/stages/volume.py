@@ -12,11 +12,19 @@ from seisvitals.repairs.coverage import Network
 from seisvitals.repairs.volume import Volume, near_the_network
 from seisvitals.sensitivity.relation import Relation
 from seisvitals.settings.schema import Settings
+from seisvitals.stores.atomic import read_note
+from seisvitals.stores.branches import BranchPaths
+from seisvitals.stores.context import value_checksum
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.sensitivity import read_active_volume, read_relation
 from seisvitals.stores.tables import read_table
 
 _FEWEST_EVENTS = 5
+# The sensitivity's settings that choose only the events' dates, or what its own map shows.
+_NOT_OF_THE_FIT = {
+    *("start", "end", "on", "without", "add", "without_faulty", "target_magnitude"),
+    *("grid", "spacing_m", "slice_at", "outlines", "outlines_unit_m"),
+}
 
 Catalogued = dict[str, Any]
 """All that a day takes from the sensitivity branch, in the form that its context keeps."""
@@ -29,12 +37,21 @@ def read_catalogued(out: Path) -> Catalogued | None:
     volume = Volume.of_points(*active)
     table = relation.table[["distance_m", "m_min"]].to_dict("list")
     return {
+        "fitted_by": _fitted_by(out),
         "relation": asdict(relation) | {"table": table, "slope_range": [*relation.slope_range]},
         "points": [
             f"{x:.1f} {y:.1f} {z:.1f} {weight:.6g}"
             for (x, y, z), weight in zip(volume.points_m, volume.weights, strict=True)
         ],
     }
+
+
+def _fitted_by(out: Path) -> str:
+    """A checksum of how the relation was fitted, whatever the events."""
+    record = read_note(BranchPaths(out, "sensitivity").provenance)
+    settings = record.get("settings", {})
+    fitting = {k: v for k, v in settings.get("sensitivity", {}).items() if k not in _NOT_OF_THE_FIT}
+    return value_checksum([record.get("method"), fitting, settings.get("catalogue_table")])
 
 
 def read_event_places_m(paths: DayPaths) -> Floats:

@@ -16,8 +16,10 @@ from seisvitals.report.wording import number
 
 _PIXELS = 520
 _STRIPE_PX = 7
-# The ramp's darkest end would hide the markers and the lines.
-_DARKEST = 0.8
+# Light to dark, but never so dark as to hide the markers and the lines.
+_RISING = np.array(
+    [(255, 252, 228), (208, 236, 192), (140, 208, 200), (104, 166, 206), (122, 122, 184)]
+)
 _DIVERGING = np.array([(33, 102, 172), (146, 197, 222), (250,) * 3, (253, 184, 99), (179, 88, 6)])
 _MOST_OUTLINE_POINTS = 20_000
 _STRETCHES = (1, 2, 5, 10, 20)
@@ -53,6 +55,7 @@ class FieldMap(Plot):
         levels: Floats | None = None,
         hatched: Flags | None = None,
         is_signed: bool = False,
+        has_contours: bool = True,
         caption: str = "",
         key: Sequence[tuple[str, str]] = (),
     ) -> None:
@@ -71,7 +74,8 @@ class FieldMap(Plot):
         )
         super().__init__(x, y, title, aspect=aspect, caption=caption, key=key)
         self._paint(values, hatched, aspect)
-        self._draw_contours(across_m, up_m, values)
+        if has_contours:
+            self._draw_contours(across_m, up_m, values)
 
     def mark(
         self, position_m: ArrayLike, shape: str, *, label: str = "", tip: str = "", link: str = ""
@@ -110,9 +114,7 @@ class FieldMap(Plot):
         return Markup(figure[:end] + bar + figure[end:])
 
     def _picture(self, bands: Floats) -> str:
-        if self._is_signed:
-            return picture(bands / len(self._levels), _DIVERGING)
-        return picture(_DARKEST * bands / len(self._levels))
+        return picture(bands / len(self._levels), _DIVERGING if self._is_signed else _RISING)
 
     def _said(self, level: float) -> str:
         return number(round(level, 6), ",g")

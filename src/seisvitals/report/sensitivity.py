@@ -29,6 +29,9 @@ def sensitivity_report(
         d=f"D{fit.relation.rank}",
         words=words,
         inputs=inputs,
+        magnitude_notes=[
+            n for notes in inputs.values() for n in notes if n.startswith("magnitude =")
+        ],
         doubts=doubts,
         clear_gain=CLEAR_GAIN,
         maps=SensitivityMaps(study, outlines, slice_at_m),

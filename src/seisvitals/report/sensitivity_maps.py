@@ -1,21 +1,25 @@
 """The plan and the two sections of m_min, and of what a what-if changes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Flags, Floats
 from seisvitals.report.contours import FieldMap, contour_levels
 from seisvitals.report.wording import number
 from seisvitals.sensitivity.coverage import m_min_at
 from seisvitals.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.sensitivity.extent import busiest_place
 from seisvitals.sensitivity.relation import Relation
 from seisvitals.sensitivity.study import Study
 from seisvitals.tables.dxf import Outline
 
-_POINTS_ACROSS = 110
+_POINTS_ACROSS, _CELL_POINTS_ACROSS = 110, 1000
+_M_MIN = "m_min (magnitude); darker is worse"
 _MOST_NAMED = 40
 _EVENT_DOTS = 500
 _VIEWS = {"xy": "Plan", "xz": "Section along x", "yz": "Section along y"}
@@ -37,7 +41,8 @@ class SensitivityMaps:
         self._study, self._outlines = study, outlines
         if at_m is None:
             ends = np.array([axis[[0, -1]] for axis in study.coverage.grid.axes]).T
-            at_m = np.median(positions_m(study.recent), axis=0).round().clip(*ends)
+            at_m = busiest_place(positions_m(study.recent), np.ptp(ends, axis=0).max() / 20)
+            at_m = at_m.round().clip(*ends)
         self._planes = [self._plane(axes, np.asarray(at_m, float)) for axes in _VIEWS]
         self._domains, sensors = study.estimates.domains, positions_m(study.scenario.sensors)
         self._rank = self._domains.whole.rank
@@ -47,12 +52,23 @@ class SensitivityMaps:
 
     def m_min(self) -> list[FieldMap]:
         hatched = [self._domains.ask(Relation.extrapolates, p.points_m, d) for p, d in self._pairs]
-        # Finer colours would make much of differences that no catalogue can show.
-        levels = _levels(self._m_min, least_range=0.45)
-        return self._draw(self._m_min, "m_min (magnitude); darker is worse", levels, hatched)
+        # Finer colours would make much of differences that the catalogue cannot show.
+        levels = _levels(self._m_min, 0.45 if self._domains.whole.is_informative else 1.0)
+        return self._draw(self._m_min, _M_MIN, hatched, levels=levels)
 
     def distance(self) -> list[FieldMap]:
-        return self._draw(self._distances, f"D{self._rank} (m)", _levels(self._distances, 1, 6))
+        levels = _levels(self._distances, 1, most=6)
+        return self._draw(self._distances, f"D{self._rank} (m)", levels=levels)
+
+    def cells(self) -> list[FieldMap]:
+        """The direct estimate, or no maps if no cell has one."""
+        cells, maps = self._study.estimates.cells.dropna(subset="m_min"), []
+        for plane in self._planes if len(cells) else ():
+            levels = _levels([cells["m_min"].quantile([0.05, 0.95]).to_numpy()], 0.45)
+            values = _seen_through(cells, self._study.choices.cell_m, plane)
+            seen = replace(plane, title=_VIEWS[plane.axes])
+            maps.append(self._map(seen, values, _M_MIN, [], levels=levels, has_contours=False))
+        return maps
 
     def change(self) -> list[FieldMap]:
         before = positions_m(self._study.scenario.before)
@@ -61,9 +77,10 @@ class SensitivityMaps:
             for plane, now in zip(self._planes, self._m_min, strict=True)
         ]
         largest = max(0.03, *(float(np.abs(change).max()) for change in changes))
-        levels = contour_levels([0, largest], most=5)[1:4]
+        step = contour_levels([0, largest], most=4)[1]
+        levels = step * np.array([-2, -1, -0.2, 0.2, 1, 2])
         label = "Change in m_min (magnitude); blue is better, orange is worse"
-        return self._draw(changes, label, np.concatenate([-levels[::-1], levels]), is_signed=True)
+        return self._draw(changes, label, levels=levels, is_signed=True)
 
     def _plane(self, axes: str, at_m: Floats) -> _Plane:
         grid = self._study.coverage.grid
@@ -83,45 +100,48 @@ class SensitivityMaps:
         return _Plane(axes, title, lines[0], lines[1], points)
 
     def _draw(
-        self,
-        fields: list[Floats],
-        label: str,
-        levels: Floats,
-        hatched: list[np.ndarray] | None = None,
-        is_signed: bool = False,
+        self, fields: list[Floats], label: str, hatched: list[Flags] | None = None, **style: Any
     ) -> list[FieldMap]:
-        scenario, recent, maps = self._study.scenario, self._study.recent, []
+        recent, maps = self._study.recent, []
         events = recent.iloc[:: -(-len(recent) // _EVENT_DOTS)]
         for k, (plane, values) in enumerate(zip(self._planes, fields, strict=True)):
-            is_plan = plane.axes == "xy"
-            drawn = FieldMap(
-                plane.across_m,
-                plane.up_m,
-                values,
-                plane.axes,
-                plane.title,
-                label,
-                levels=levels,
-                hatched=hatched[k] if hatched else None,
-                is_signed=is_signed,
-                key=[
-                    ("series-3", "recent events"),
-                    *[("series-1", "workings")] * bool(self._outlines),
-                ],
-            )
-            drawn.dots(events[plane.axes[0]], events[plane.axes[1]], "series-3 specks")
-            drawn.outline(self._outlines)
-            kept = scenario.before.drop(scenario.lost.index)
-            for shape, sensors in (
-                ("ok", kept),
-                ("silent", scenario.lost),
-                ("warning", scenario.added),
-            ):
-                is_named = shape != "ok" or (is_plan and len(kept) <= _MOST_NAMED)
-                for name, position in zip(sensors["sensor"], positions_m(sensors), strict=True):
-                    drawn.mark(position, shape, label=name if is_named else "", tip=name)
+            style["hatched"] = hatched[k] if hatched else None
+            drawn = self._map(plane, values, label, [("series-2", "recent events")], **style)
+            drawn.dots(events[plane.axes[0]], events[plane.axes[1]], "series-2 specks")
             maps.append(drawn)
         return maps
+
+    def _map(
+        self, plane: _Plane, values: Floats, label: str, key: list[tuple[str, str]], **style: Any
+    ) -> FieldMap:
+        key = key + [("series-1", "workings")] * bool(self._outlines)
+        drawn = FieldMap(
+            plane.across_m, plane.up_m, values, plane.axes, plane.title, label, key=key, **style
+        )
+        drawn.outline(self._outlines)
+        scenario = self._study.scenario
+        kept = scenario.before.drop(scenario.lost.index)
+        for shape, sensors in (
+            ("ok", kept),
+            ("silent", scenario.lost),
+            ("warning", scenario.added),
+        ):
+            is_named = shape != "ok" or (plane.axes == "xy" and len(kept) <= _MOST_NAMED)
+            for name, position in zip(sensors["sensor"], positions_m(sensors), strict=True):
+                drawn.mark(position, shape, label=name if is_named else "", tip=name)
+        return drawn
+
+
+def _seen_through(cells: pd.DataFrame, size_m: float, plane: _Plane) -> Floats:
+    """The mean m_min, by events, of the cells that lie behind each point of a finer plane."""
+    columns = [np.floor(cells[name] / size_m) for name in plane.axes]
+    weighted = (cells["m_min"] * cells["events"]).groupby(columns).sum()
+    means = (weighted / cells["events"].groupby(columns).sum()).unstack()
+    across, up = (
+        np.floor(np.linspace(line[0], line[-1], _CELL_POINTS_ACROSS) / size_m)
+        for line in (plane.across_m, plane.up_m)
+    )
+    return np.asarray(means.reindex(index=across, columns=up))
 
 
 def _levels(fields: list[Floats], least_range: float, most: int = 8) -> Floats:

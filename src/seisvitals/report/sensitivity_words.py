@@ -1,9 +1,11 @@
 """A sensitivity study's findings in words, for the report and the terminal alike."""
 
 import json
+import shlex
 
 from seisvitals.report.wording import number
 from seisvitals.sensitivity.estimates import Gridless
+from seisvitals.sensitivity.held_out import CLEAR_GAIN, HeldOut
 from seisvitals.sensitivity.study import Study
 from seisvitals.tables.table import some_of
 
@@ -12,6 +14,7 @@ METHOD_NAMES = {
     "goodness_of_fit": "Goodness of fit",
     "b_stability": "b-value stability",
 }
+_CELLS_FOR_A_SPREAD = 20
 
 
 def volume(cubic_m: float) -> str:
@@ -33,38 +36,52 @@ def headline(fit: Gridless) -> str:
 def held_out_result(fit: Gridless) -> str:
     if (test := fit.held_out) is None:
         return "The relation could not be tested on held-out time against one constant m_min."
-    if test.is_informative:
-        verdict = "clearly beats"
-    else:
-        verdict = "does only a little better than" if test.gain > 0.05 else "does no better than"
-        verdict = "does not reliably beat" if test.gain > 0.25 else verdict
     return (
-        f"On held-out time the relation {verdict} one constant m_min: it is off by "
+        f"On held-out time the relation {_verdict(test)} one constant m_min: it is off by "
         f"{test.relation_rms:.2f} magnitude units (RMS) against the constant's "
         f"{test.constant_rms:.2f}, and wins {test.wins} of {len(test.periods)} periods."
     )
 
 
-def advice(study: Study) -> list[str]:
-    """What to do about a relation that explains little."""
-    fit, lines = study.estimates.gridless, []
-    if fit.relation.is_informative:
-        return lines
-    lines.append(
-        f"One value, m_min = {number(fit.constant, '.1f')}, serves about as well across the mine. "
-        "Do not move or buy sensors on the strength of this map alone."
+def advice(study: Study) -> str | None:
+    """What to make of a relation that explains little."""
+    fit, cells = study.estimates.gridless, study.estimates.cells["m_min"].dropna()
+    if fit.relation.is_informative or fit.held_out is None:
+        return None
+    spread = ""
+    if len(cells) >= _CELLS_FOR_A_SPREAD:
+        low, high = (number(value, ".1f") for value in cells.quantile([0.1, 0.9]))
+        spread = f" Measured directly, four cells in five lie between {low} and {high}."
+    return (
+        f"One value, m_min = {number(fit.constant, '.1f')}, serves about as well as the map."
+        f"{spread} Do not move or buy sensors on the strength of this map alone."
     )
-    if reviewed := study.reviewed:
-        share = 1 - reviewed.fit.events / fit.events
-        setting = f"sensitivity.drop={json.dumps({reviewed.column: reviewed.values})}"
-        result = held_out_result(reviewed.fit)
-        lines.append(
-            f"{share:.0%} of the events were located automatically, and a poor location gives an "
-            f"event the wrong D{fit.relation.rank}. Without them m_min is about "
-            f"{number(reviewed.fit.constant, '.1f')}, and {result[0].lower()}{result[1:]} "
-            f"To map that, use --set '{setting}'."
+
+
+def automatic_locations(study: Study) -> str | None:
+    if (reviewed := study.reviewed) is None:
+        return None
+    fit, others = study.estimates.gridless, reviewed.fit
+    setting = f"sensitivity.drop={json.dumps({reviewed.column: reviewed.values})}"
+    tested = ""
+    if test := others.held_out:
+        tested = (
+            f", and the relation {_verdict(test)} a constant "
+            f"({test.relation_rms:.2f} against {test.constant_rms:.2f})"
         )
-    return lines
+    return (
+        f"{1 - others.events / fit.events:.0%} of the events were located automatically, and a "
+        f"poor location gives an event the wrong D{fit.relation.rank}. Without them m_min is about "
+        f"{number(others.constant, '.1f')}{tested}. To map that, use --set {shlex.quote(setting)}."
+    )
+
+
+def _verdict(test: HeldOut) -> str:
+    if test.is_informative:
+        return "clearly beats"
+    if test.gain >= CLEAR_GAIN:
+        return "does not reliably beat"
+    return "does only a little better than" if test.gain > 0.05 else "does no better than"
 
 
 def reach(study: Study) -> str:
@@ -106,7 +123,8 @@ def summary_lines(study: Study) -> list[str]:
         f"m_min goes from {number(low)} to {number(high)} as D{fit.relation.rank} goes from "
         f"{nearest:,.0f} to {farthest:,.0f} m.",
         f"{headline(fit)}. {held_out_result(fit)}",
-        *advice(study),
+        advice(study),
+        automatic_locations(study),
         *(
             f"Domain {name}: "
             + (held_out_result(each) if each else "too few events, so the mine's relation serves.")

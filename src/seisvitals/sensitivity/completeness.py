@@ -46,7 +46,8 @@ def b_values(counts: ArrayLike, width: float) -> tuple[Floats, Floats]:
 def max_curvature(counts: ArrayLike) -> Floats:
     """The fullest bin (Wiemer and Wyss 2000), with no correction."""
     counts = np.asarray(counts)
-    return np.where(counts.any(axis=-1), counts.argmax(axis=-1), np.nan)
+    fullest = counts.argmax(axis=-1)
+    return np.where((fullest > 0) | (counts[..., 0] > 0), fullest, np.nan)
 
 
 def goodness_of_fit(counts: ArrayLike, width: float) -> Floats:
@@ -79,10 +80,12 @@ def b_stability(counts: ArrayLike, width: float, tolerance: float | None = None)
     span = max(round(_STABLE_RANGE / width), 2)
     padded = np.concatenate([b, np.full((*b.shape[:-1], span), np.nan)], axis=-1)
     rise = sum(padded[..., k : k + b.shape[-1]] for k in range(span)) / span - b
-    is_reached = np.cumsum(counts, axis=-1) > 0
+    fullest = np.maximum.accumulate(counts, axis=-1)
     if tolerance is None:
-        return _first(is_reached & (np.abs(rise) <= error))
-    return _first(is_reached & (rise <= np.maximum(error, tolerance * b)))
+        return _first((fullest > 0) & (np.abs(rise) <= error))
+    # From a stray magnitude far below the rest, b is tiny and hardly rises.
+    is_near_peak = fullest >= fullest[..., -1:] / 2
+    return _first(is_near_peak & (rise <= np.maximum(error, tolerance * b)))
 
 
 def _first(passes: Flags) -> Floats:
@@ -111,7 +114,7 @@ class Estimator:
         rows = max(_BATCH_VALUES // (resamples * self.bins.count), 1)
         for first in range(0, max(len(counts), 1), rows):
             part = counts[first : first + rows]
-            drawn = np.zeros((resamples, *part.shape), np.int32)
+            drawn = np.zeros((resamples, *part.shape))
             drawn[:, part > 0] = rng.poisson(part[part > 0], (resamples, np.count_nonzero(part)))
             columns = {"events": part.sum(axis=1)}
             pairs = zip(("m_min", "b"), self._with_b(part), self._with_b(drawn), strict=True)
@@ -123,19 +126,19 @@ class Estimator:
             tables.append(pd.DataFrame(columns))
         return pd.concat(tables, ignore_index=True)
 
-    def _with_b(self, counts: Integers) -> tuple[Floats, Floats]:
+    def _with_b(self, counts: Integers | Floats) -> tuple[Floats, Floats]:
         places = self._places(counts)
         is_known = places < self.bins.count
-        cut = np.where(is_known, places, 0).astype(int)[..., None]
+        cut = np.where(is_known, places, 0)[..., None]
         steps = np.arange(self.bins.count, dtype=float)
-        above = (counts * (steps >= cut)).astype(float)
-        total = above.sum(axis=-1)
+        above = np.where(steps >= cut, counts, 0.0)
+        total = above @ np.ones(self.bins.count)
         excess = above @ steps - cut[..., 0] * total
         is_known &= (total >= _FEWEST_ABOVE) & (excess > 0)
         b = np.log10(1 + total / np.maximum(excess, 1)) / self.bins.width
         return self._magnitudes(places), np.where(is_known, b, np.nan)
 
-    def _places(self, counts: Integers) -> Floats:
+    def _places(self, counts: ArrayLike) -> Floats:
         if self.method == "b_stability":
             return b_stability(counts, self.bins.width, _TOLERANCE)
         if self.method == "goodness_of_fit":

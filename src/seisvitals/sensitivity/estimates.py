@@ -22,7 +22,8 @@ from seisvitals.sensitivity.windows import Tally
 
 FEWEST_EVENTS = 200
 _FEWEST_BINS = 4
-_MOST_CELL_RESAMPLES = 100
+# Cells number thousands, and their intervals are coarse anyway.
+_CELL_RESAMPLES = 80
 _PEAK_RESAMPLES = 50
 _SEED = 0
 
@@ -89,7 +90,7 @@ def estimate(
             "magnitude column, give a longer catalogue, or try another sensitivity.method."
         )
     rng, estimator, floor = np.random.default_rng(_SEED), whole.estimator, whole.relation.floor
-    resamples = min(choices.resamples, _MOST_CELL_RESAMPLES)
+    resamples = min(choices.resamples, _CELL_RESAMPLES)
     cells = estimate_cells(events, estimator, choices.cell_m, choices.cell_events, resamples, rng)
     cell_relation = fit_cells(cells, estimator.bins.width, choices.rank, floor, resamples, rng)
     counts = estimator.bins.counts(events["magnitude"])[None]

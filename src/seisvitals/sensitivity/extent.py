@@ -9,7 +9,8 @@ from seisvitals.sensitivity.distance import nth_distance_m, positions_m
 from seisvitals.sensitivity.space import Box
 
 _SAMPLE = 50_000
-_FENCE_QUARTILE_RANGES = 3
+_FENCE_QUARTILE_RANGES, _WHISKER_QUARTILE_RANGES = 3, 1.5
+_BUSY_SHARE, _FEWEST_BUSY = 0.01, 20
 # As shares of the network's diameter. Little lies above a network but air.
 _REACH, _REACH_UP = 0.5, 0.1
 _FAR, _DOUBTFUL = 2.0, 0.4
@@ -72,14 +73,16 @@ def plausible_box(points_m: Floats, sensors_m: Floats) -> Box:
 
 
 def map_box(points_m: Floats, sensors_m: Floats) -> Box:
-    """Around the network and the central 98% of the events along each axis."""
-    network = network_box(sensors_m)
-    low, high = np.percentile(_sample(points_m), [1, 99], axis=0)
-    plausible = plausible_box(points_m, sensors_m)
-    box = Box(
-        np.minimum(np.maximum(low, plausible.low), network.low),
-        np.maximum(np.minimum(high, plausible.high), network.high),
-    )
+    """Around the network, the bulk of the events, and any busy place that lies apart from both."""
+    points, network = _sample(points_m), network_box(sensors_m)
+    low, first, third, high = np.percentile(points, [1, 25, 75, 99], axis=0)
+    whisker = _WHISKER_QUARTILE_RANGES * (third - first)
+    bulk = np.maximum(low, first - whisker), np.minimum(high, third + whisker)
+    points = points[plausible_box(points, sensors_m).holds(points)]
+    numbers = cell_numbers(points, _diameter_m(network) / 10)
+    busy = points[np.bincount(numbers)[numbers] >= max(_BUSY_SHARE * len(points), _FEWEST_BUSY)]
+    held = np.vstack([network.low, network.high, *bulk, busy.clip(low, high)])
+    box = Box(held.min(axis=0), held.max(axis=0))
     margin = 0.02 * _diameter_m(box)
     return Box(box.low - margin, box.high + margin)
 
@@ -99,6 +102,14 @@ def active_volume(events: pd.DataFrame) -> tuple[Floats, Floats]:
     counts = np.bincount(numbers)
     centres = np.column_stack([np.bincount(numbers, values) / counts for values in points.T])
     return centres.round(1), counts / counts.sum()
+
+
+def busiest_place(points_m: Floats, size_m: float) -> Floats:
+    """The middle of the events within `size_m` of the cube that holds most."""
+    points = _sample(points_m)
+    numbers = cell_numbers(points, size_m)
+    centre = points[numbers == np.bincount(numbers).argmax()].mean(axis=0)
+    return np.median(points[(np.abs(points - centre) <= size_m).all(axis=1)], axis=0)
 
 
 def _diameter_m(box: Box) -> float:

@@ -12,7 +12,9 @@ TIME_BLOCKS = 40
 _SLICE_DECADES = 0.005
 _NARROWEST_STEP_DECADES = 0.02
 _NEAREST_M = 0.1
-_WINDOWS_WANTED, _SMALLEST_WINDOW, _LARGEST_WINDOW = 20, 100, 500
+_WINDOWS_WANTED, _SMALLEST_WINDOW, _AMPLE_WINDOW = 20, 100, 500
+# The nearest and the farthest few events are mostly mislocated, so get no window of their own.
+_SMALLEST_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ class Tally:
     def windows(self, min_events: int | None = None) -> "Windows":
         """Each overlaps the next by half, and is widened until it holds `min_events`."""
         events = self.counts.sum(axis=(0, 2))
-        usual = np.clip(events.sum() // _WINDOWS_WANTED, _SMALLEST_WINDOW, _LARGEST_WINDOW)
+        usual = np.clip(events.sum() // _WINDOWS_WANTED, _SMALLEST_WINDOW, _AMPLE_WINDOW)
+        usual = max(usual, _SMALLEST_SHARE * events.sum())
         starts = step_starts(self.log_distance, events, (min_events or int(usual)) / 2)
 
         def in_windows(values: Floats | Integers, axis: int = 0) -> Floats:

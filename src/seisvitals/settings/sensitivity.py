@@ -44,11 +44,11 @@ class Sensitivity(Section):
         "auto", "The width of a magnitude bin; 0.1, or the catalogue's step if that is coarser."
     )
     window_events: Annotated[int, Field(ge=50)] | Auto = setting(
-        "auto", "The fewest events in a window of D5; 100 to 500 by the catalogue's size."
+        "auto", "The fewest events in a window of D5; 100 to 500, or 2% of the events if more."
     )
     cell_m: float = setting(50.0, "The side of a cell of the direct estimate.", ge=1)
     cell_events: int = setting(50, "The fewest events in a cell.", ge=20)
-    resamples: int = setting(200, "Bootstrap resamples; cells take at most 100.", ge=20, le=2000)
+    resamples: int = setting(200, "Bootstrap resamples; cells take at most 80.", ge=20, le=2000)
     domains: dict[str, Ranges] = setting(
         {}, "Boxes that get a relation of their own: `{east: {x: [500, null]}}`."
     )
@@ -86,7 +86,7 @@ class Sensitivity(Section):
         "auto", "The map's spacing; a round one that gives at most 300,000 points."
     )
     slice_at: tuple[Coordinate, Coordinate, Coordinate] | None = setting(
-        None, "The x, y, z that the plan and sections pass through; else amid the recent events."
+        None, "The x, y, z that the plan and sections pass through; else the busiest place of late."
     )
     outlines: Path | None = setting(None, "A DXF drawing of the workings, to draw on the maps.")
     outlines_unit_m: Positive = setting(1.0, "Metres in a unit of that drawing: 0.3048 for feet.")

@@ -61,8 +61,8 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
             "sensitivity.outlines_unit_m."
         )
     inputs = {
-        f"Catalogue {settings.catalogue.name}": catalogue.notes,
-        f"Sensors {settings.sensors.name}": notes,
+        f"Catalogue ({settings.catalogue.name})": catalogue.notes,
+        f"Sensors ({settings.sensors.name})": notes,
     }
     write_study(folder, study)
     page = sensitivity_report(study, inputs, doubts, outlines, chosen.slice_at)

@@ -11,7 +11,8 @@ from seisvitals.errors import InputError
 from seisvitals.tables.table import Source, Table, some_of
 
 _HEADERS = ["time (UTC)", "longitude", "latitude", "depth (m)", "magnitude"]
-_OTHERS = ["magnitude_type", "event_type", "event_id"]
+_LABELS = ["magnitude_type", "event_type", "event_id", "evaluation_mode", "evaluation_status"]
+_QUALITY = ["standard_error", "used_station_count"]
 
 
 def read_quakeml(source: Source, document: bytes) -> Table:
@@ -31,8 +32,8 @@ def read_quakeml(source: Source, document: bytes) -> Table:
     source.limits.check_rows(source.path, len(events))
     # QuakeML fixes its own columns and datum, whatever the settings say of other files.
     options = source.options.model_copy(update={"columns": {}, "depth_datum_m": 0.0})
-    cells = pd.DataFrame(map(_row, events), columns=_HEADERS + _OTHERS)
-    cells = cells.astype(dict.fromkeys(_HEADERS[1:], float))
+    cells = pd.DataFrame(map(_row, events), columns=_HEADERS + _LABELS + _QUALITY)
+    cells = cells.astype(dict.fromkeys(_HEADERS[1:] + _QUALITY, float))
     cells.index += 1
     types = sorted(set(cells["magnitude_type"]) - {""})
     notes = [
@@ -53,6 +54,8 @@ def _row(event: Any) -> list[object]:
         getattr(size, "magnitude_type", None) or "",
         str(event.event_type or ""),
         str(event.resource_id),
+        *(str(getattr(origin, name, None) or "") for name in _LABELS[3:]),
+        *(getattr(origin and origin.quality, name, None) for name in _QUALITY),
     ]
 
 

@@ -21,6 +21,23 @@ def logarithmic_law(distance_m: Floats) -> Floats:
     return -1.5 + 1.6 * np.log10(distance_m / 200)
 
 
+def recorded_magnitudes(
+    distance_m: Floats,
+    rng: np.random.Generator,
+    law: Callable[[Floats], Floats] = logarithmic_law,
+    *,
+    roll_off: float = 0.1,
+    b_value: float = 1.0,
+) -> Floats:
+    """A magnitude for each D5, whose m_min is `law`. Detection rises as a normal distribution
+    whose standard deviation is `roll_off`."""
+    # Gutenberg–Richter times a normal detection curve is a normal plus an exponential variable.
+    beta = b_value * np.log(10)
+    halfway = law(distance_m) - roll_off * ndtri(_RECORDED_AT_M_MIN)
+    blurred = rng.normal(halfway - beta * roll_off**2, roll_off)
+    return blurred + rng.exponential(1 / beta, np.shape(distance_m))
+
+
 @dataclass(frozen=True)
 class SimulatedCatalogue:
     """`events` also has each event's true `distance_m`."""
@@ -41,8 +58,7 @@ def simulate_catalogue(
 ) -> SimulatedCatalogue:
     """Of 30 sensors, ten are installed and six are lost along the way.
 
-    Detection rises as a normal distribution whose standard deviation is `roll_off`, and magnitudes
-    are then rounded to `step`.
+    Magnitudes are those of `recorded_magnitudes`, rounded to `step`.
     """
     rng = np.random.default_rng(seed)
     sensors = rng.uniform(size=(30, 3)) * _SIZE_M + _CORNER_M
@@ -60,11 +76,7 @@ def simulate_catalogue(
         to_each = np.linalg.norm(points[part, None] - sensors, axis=2)
         to_each[(days[part, None] < starts) | (days[part, None] >= ends)] = np.inf
         distance[part] = np.partition(to_each, rank - 1, axis=1)[:, rank - 1]
-    # Gutenberg–Richter times a normal detection curve is a normal plus an exponential variable.
-    beta = b_value * np.log(10)
-    halfway = law(distance) - roll_off * ndtri(_RECORDED_AT_M_MIN)
-    magnitude = rng.normal(halfway - beta * roll_off**2, roll_off)
-    magnitude += rng.exponential(1 / beta, count)
+    magnitude = recorded_magnitudes(distance, rng, law, roll_off=roll_off, b_value=b_value)
     events = pd.DataFrame(points, columns=["x", "y", "z"]).assign(
         time=_dates(days),
         magnitude=np.round(np.rint(magnitude / step) * step, 6) if step else magnitude,

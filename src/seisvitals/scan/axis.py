@@ -19,13 +19,18 @@ from seisvitals.scan.defects import (
 )
 from seisvitals.scan.energy import band_pass, settled_state
 from seisvitals.scan.long_energy import long_block_energies
-from seisvitals.scan.seismogram import Seismogram, describe, stuck_samples, valid_stretches
+from seisvitals.scan.seismogram import (
+    Seismogram,
+    describe,
+    record_around,
+    stuck_samples,
+    valid_stretches,
+)
 from seisvitals.scan.sink import Sink
 from seisvitals.scan.tally import Tally
 from seisvitals.scan.trigger import Fired, Trigger
 from seisvitals.scan.tuning import BLOCKS_PER_TICK, Tuning
 from seisvitals.spans import NS
-from seisvitals.spectra.psd import quick_length
 
 
 class Triggered(NamedTuple):
@@ -86,10 +91,8 @@ class AxisScanner:
         run = self._runs[k]
         tuning = self._tuning_for(run.rate)
         on, end = run.index(on_ns), run.index(end_ns)
-        size = quick_length(max(round(1.1 * tuning.shortest_record_s * run.rate), 3 * (end - on)))
-        first = on + (end - on) // 3 - size // 2
-        first, stop = max(first, 0), min(first + size, run.index(limit_ns))
-        samples = self._reader.read(run, first, stop)
+        first, stop = record_around(on, end, tuning)
+        samples = self._reader.read(run, first, min(stop, run.index(limit_ns)))
         search = (max(on - first - round(tuning.sta_s * run.rate), 0), end - first)
         return describe(self._axis, run.time_ns(first), samples, tuning, search)[0]
 

@@ -17,7 +17,7 @@ COLUMNS = (
     *("amplitude_level", "off_level", "sta_s", "lta_s", "low_hz", "high_hz"),
     *("events", "neighbours", "note"),
 )
-ENOUGH_EVENTS = 10
+_ENOUGH_EVENTS = 30
 FEW_VOTERS = f"Fewer than {FEWEST_VOTERS} working neighbours recorded with it, so nobody can vote."
 _MOSTLY = 0.5
 _OVER_TYPICAL, _LEAST_SHARE, _FEWEST_FALSE, _TIMES_THE_FALSE = 2.0, 0.1, 10, 3
@@ -38,9 +38,7 @@ def advise(day: TunedDay, names: list[str], tunings: list[Tuning | None]) -> pd.
         row = identity(names, sensor, day.voters, errors) | {"start_level": day.start_level}
         if tuning and day.peaks.steps[sensor].any():
             row["final_level"] = day.through_the_day[sensor].dropna().iloc[-1]
-            row |= rates(
-                day.scanned_errors[sensor], place_of(day.start_level), day.peaks.cell_s, "start_"
-            )
+            row |= rates(day.scanned_errors[sensor], place_of(day.start_level), "start_")
             row |= _verdict(day, sensor, tuning, raised.get(sensor))
         else:
             row |= _left_alone(day.start_level, tuning, "It has no usable data")
@@ -53,7 +51,7 @@ def driven_up(day: TunedDay) -> dict[int, Raised]:
     found, levels = {}, day.through_the_day
     typical_level = float(day.typical.median())
     false = np.array([errors.false[place_of(typical_level)] for errors in day.errors])
-    is_judged = np.array([errors.cells > 0 for errors in day.errors])
+    is_judged = np.array([errors.hours > 0 for errors in day.errors])
     usual = np.median(false[is_judged]) if is_judged.any() else 0
     for sensor in np.flatnonzero(false >= max(_FEWEST_FALSE, _TIMES_THE_FALSE * usual)).tolist():
         high = levels[sensor][levels[sensor] >= _OVER_TYPICAL * day.typical]
@@ -73,9 +71,9 @@ def identity(names: list[str], sensor: int, voters: Flags, errors: Errors) -> di
     return {"sensor": names[sensor], "events": errors.events, "neighbours": listed, "note": ""}
 
 
-def rates(errors: Errors, place: int, cell_s: float, prefix: str = "") -> dict[str, float]:
+def rates(errors: Errors, place: int, prefix: str = "") -> dict[str, float]:
     """Nothing can be said of missing events where the neighbours saw none."""
-    hours, found = errors.cells * cell_s / 3600, {}
+    hours, found = errors.hours, {}
     if hours:
         found["false_per_h"] = errors.false[place] / hours
     if hours and errors.events:
@@ -102,7 +100,7 @@ def as_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 def _verdict(day: TunedDay, sensor: int, tuning: Tuning, raised: Raised | None) -> dict[str, Any]:
     errors = day.errors[sensor]
-    if not errors.cells:
+    if not errors.hours:
         return {"status": "not_measurable", "note": FEW_VOTERS}
     if day.verdicts.deaf_share(sensor) > _MOSTLY and not raised:
         return _left_alone(
@@ -111,13 +109,15 @@ def _verdict(day: TunedDay, sensor: int, tuning: Tuning, raised: Raised | None) 
     place, status, note = errors.best(), "ok", ""
     if raised:
         status, note = "driven_up", f"{raised.evidence} Inspect it before you change its level."
-    elif errors.events < ENOUGH_EVENTS:
+    elif errors.events < _ENOUGH_EVENTS:
         status = "provisional"
+        note = f"Its neighbours agreed on under {_ENOUGH_EVENTS} events, which is little proof."
+    elif errors.missed[place] > _MOSTLY * errors.events:
         note = (
-            f"Its neighbours agreed on under {ENOUGH_EVENTS} events, so its noise sets the level."
+            "It misses most of its neighbours' events even so: look for the cause in the findings."
         )
     entry = to_enter(round(LEVELS[place], 2), tuning.variants[day.variants[sensor]])
-    return entry | rates(errors, place, day.peaks.cell_s) | {"status": status, "note": note}
+    return entry | rates(errors, place) | {"status": status, "note": note}
 
 
 def _left_alone(level: float, tuning: Tuning | None, reason: str) -> dict[str, Any]:

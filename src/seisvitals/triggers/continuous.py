@@ -9,7 +9,7 @@ import pandas as pd
 from seisvitals.activations.records import Records
 from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.triggers.confidence import fit_noise
-from seisvitals.triggers.errors import Errors, count_errors
+from seisvitals.triggers.errors import Errors, count_errors, errors_by_sensor
 from seisvitals.triggers.majority import majority_rules
 from seisvitals.triggers.peaks import (
     SHORTEST_CELL_NS,
@@ -89,14 +89,14 @@ def tune_day(records: Records, sensors: pd.DataFrame, rules: Rules) -> TunedDay:
         peaks = replace(scanned, steps=scanned.steps.copy())
         for sensor, marks in enumerate(verdicts.marks):
             rows = [scanned.steps[sensor], *(row_of(sensor, k + 1) for k in range(offered))]
-            variants[sensor] = best_variant([count_errors(row, marks) for row in rows])
+            variants[sensor] = best_variant(
+                [count_errors(row, marks, peaks.cell_s) for row in rows]
+            )
             peaks.steps[sensor] = rows[variants[sensor]]
         noise = fit_noise(peaks.steps)
     levels = majority_rules(peaks, noise, verdicts, rules.level, rules.step_db)
-    errors = list(map(count_errors, peaks.steps, verdicts.marks))
-    as_scanned = (
-        list(map(count_errors, scanned.steps, verdicts.marks)) if variants.any() else errors
-    )
+    errors = errors_by_sensor(peaks, verdicts)
+    as_scanned = errors_by_sensor(scanned, verdicts) if variants.any() else errors
     return TunedDay(
         peaks, scanned, variants, voters, verdicts, levels, errors, as_scanned, rules.level
     )

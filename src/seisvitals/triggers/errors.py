@@ -7,23 +7,32 @@ import numpy as np
 from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
 from seisvitals.triggers.majority import HIGHEST_LEVEL, LOWEST_LEVEL
-from seisvitals.triggers.peaks import NO_DATA, STEP_DB, TOP, Bytes, level_before, to_ratio, to_steps
-from seisvitals.triggers.votes import EVENT_START, QUIET, UNJUDGED, event_peak
+from seisvitals.triggers.peaks import (
+    NO_DATA,
+    STEP_DB,
+    TOP,
+    Bytes,
+    Peaks,
+    level_before,
+    to_ratio,
+    to_steps,
+)
+from seisvitals.triggers.votes import EVENT_START, QUIET, UNJUDGED, Verdicts, event_peak
 
 LEVELS = to_ratio(np.arange(TOP + 1) + 0.5)
 """The levels that the counts are for. Each lies between two steps."""
 _STUCK_CELLS = 8  # a trigger that stays on counts again this often
 _SMOOTHING = np.array([1, 2, 3, 2, 1]) / 9
-# Between levels that the votes cannot tell apart, the lower also finds events too weak for a vote.
-_EVENTS_PER_DB = 0.01
+# A higher level also loses events too weak for a vote, so each decibel has a price in errors.
+_SHARE_PER_DB, _ERRORS_PER_DB_H = 0.01, 0.5
 
 
 class Errors(NamedTuple):
     false: Integers
     missed: Integers
     events: int
-    cells: int
-    """Those in which the sensor had data and its neighbours could vote."""
+    hours: float
+    """The time in which the sensor had data and its neighbours could vote."""
 
     @property
     def total(self) -> Integers:
@@ -32,7 +41,8 @@ class Errors(NamedTuple):
     def best(self) -> int:
         """The place in `LEVELS` with the fewest errors."""
         smooth: Floats = np.convolve(np.pad(self.total, 2, "edge"), _SMOOTHING, "valid")
-        cost = smooth + _EVENTS_PER_DB * max(self.events, 1) * STEP_DB * np.arange(len(smooth))
+        per_db = max(_SHARE_PER_DB * self.events, _ERRORS_PER_DB_H * max(self.hours, 1))
+        cost = smooth + per_db * STEP_DB * np.arange(len(smooth))
         return int(
             np.argmin(np.where((LEVELS >= LOWEST_LEVEL) & (LEVELS <= HIGHEST_LEVEL), cost, np.inf))
         )
@@ -43,12 +53,18 @@ def place_of(level: float) -> int:
     return int(np.clip(to_steps(level), 0, TOP))
 
 
-def count_errors(row: Bytes, marks: Bytes) -> Errors:
+def errors_by_sensor(peaks: Peaks, verdicts: Verdicts) -> list[Errors]:
+    return [
+        count_errors(*rows, peaks.cell_s) for rows in zip(peaks.steps, verdicts.marks, strict=True)
+    ]
+
+
+def count_errors(row: Bytes, marks: Bytes, cell_s: float) -> Errors:
     """`row` is the sensor's in `Peaks`, and `marks` its row in `Verdicts`."""
     false_changes, event_peaks, cells = _count(row, marks)
     # A lower level can run two detections into one, and is no better for that.
     false = np.maximum.accumulate(np.cumsum(false_changes)[::-1])[::-1]
-    return Errors(false, np.cumsum(event_peaks), int(event_peaks.sum()), cells)
+    return Errors(false, np.cumsum(event_peaks), int(event_peaks.sum()), cells * cell_s / 3600)
 
 
 @compiled

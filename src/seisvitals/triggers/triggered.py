@@ -13,7 +13,7 @@ from seisvitals.arrays import Floats
 from seisvitals.scan.tuning import Tuning
 from seisvitals.triggers import advice
 from seisvitals.triggers.confidence import STRETCH
-from seisvitals.triggers.errors import LEVELS, Errors, count_errors, place_of
+from seisvitals.triggers.errors import LEVELS, Errors, errors_by_sensor, place_of
 from seisvitals.triggers.majority import LOWEST_LEVEL
 from seisvitals.triggers.peaks import SHORTEST_CELL_NS, STEP_DB, TOP, Peaks
 from seisvitals.triggers.rules import Rules
@@ -22,6 +22,7 @@ from seisvitals.triggers.votes import take_votes
 # No noise is stored between the records to fit. Under this law, records vote from a ratio of 3.
 _ASSUMED_NOISE = (2.0, 0.25)
 _FEWEST_SAVED, _LEAST_SAVED_SHARE, _SIGMAS = 5, 0.2, 2.0
+_FEWEST_EVENTS = 10
 _AS_RECORDED = place_of(LOWEST_LEVEL)
 
 
@@ -34,34 +35,34 @@ def advise_triggered(
     voters, reach = rules.voters(sensors, peaks, noise)
     verdicts = take_votes(peaks.steps, noise, voters, reach)
     rows = []
-    for sensor, errors in enumerate(map(count_errors, peaks.steps, verdicts.marks)):
+    for sensor, errors in enumerate(errors_by_sensor(peaks, verdicts)):
         row = advice.identity(names, sensor, voters, errors) | {"status": "not_measurable"}
         if not peaks.steps[sensor].any():
             row["note"] = "It left no usable record."
-        elif not errors.cells:
+        elif not errors.hours:
             row["note"] = advice.FEW_VOTERS
-        elif errors.events < advice.ENOUGH_EVENTS:
-            row["note"] = f"Its neighbours agreed on under {advice.ENOUGH_EVENTS} events."
+        elif errors.events < _FEWEST_EVENTS:
+            row["note"] = f"Its neighbours agreed on under {_FEWEST_EVENTS} events."
         else:
-            row |= advice.rates(errors, _AS_RECORDED, peaks.cell_s, "start_")
-            row |= _verdict(errors, tunings[sensor], peaks.cell_s)
+            row |= advice.rates(errors, _AS_RECORDED, "start_")
+            row |= _verdict(errors, tunings[sensor])
         rows.append(row)
     return advice.as_table(rows)
 
 
-def _verdict(errors: Errors, tuning: Tuning | None, cell_s: float) -> dict[str, Any]:
+def _verdict(errors: Errors, tuning: Tuning | None) -> dict[str, Any]:
     place = errors.best()
     spared = int(errors.false[_AS_RECORDED] - errors.false[place])
     lost = int(errors.missed[place] - errors.missed[_AS_RECORDED])
     least = max(_FEWEST_SAVED, _LEAST_SAVED_SHARE * errors.total[_AS_RECORDED])
     if spared - lost < max(least, _SIGMAS * np.sqrt(abs(spared) + lost)):
         note = "A higher level would not help, and records cannot show whether a lower one would."
-        return advice.rates(errors, _AS_RECORDED, cell_s) | {"note": note}
+        return advice.rates(errors, _AS_RECORDED) | {"note": note}
     note = (
         f"This level would have spared {spared:,} records that its neighbours did not share, and"
         f" lost {lost:,} of {errors.events:,} events. Inspect it before you raise its level."
     )
-    entry = advice.to_enter(round(LEVELS[place], 2), tuning) | advice.rates(errors, place, cell_s)
+    entry = advice.to_enter(round(LEVELS[place], 2), tuning) | advice.rates(errors, place)
     return entry | {"status": "driven_up", "note": note}
 
 

@@ -22,7 +22,9 @@ UNJUDGED, QUIET, SHARED, EVENT, EVENT_START = range(5)
 _CANDIDATE_CHANCE = 0.02
 _SHARED_VOTES = 1.5  # two sure neighbours: with the sensor, enough to locate
 _TIMING_VOTE = 0.9
-_HEARD, _FIRST_HEARING, _DEAF, _HEARING_MEMORY = 0.97, 0.4, 0.1, 20
+# Hearing is the share of its recent tests in which a sensor was this sure of a signal.
+_HEARD, _FIRST_HEARING, _DEAF = 0.97, 0.5, 0.1
+_FIRST_TESTS, _MOST_TESTS, _SHARED_TEST = 2.0, 20.0, 0.2
 
 
 class Verdicts(NamedTuple):
@@ -56,7 +58,7 @@ def _vote(
     marks = np.zeros((sensors, cells), np.uint8)
     deaf = np.zeros((sensors, -(-cells // ROUND)), np.bool_)
     least, can_vote = np.empty(sensors), np.zeros(sensors, np.bool_)
-    hearing = np.full(sensors, _FIRST_HEARING)
+    hearing, tests = np.full(sensors, _FIRST_HEARING), np.full(sensors, _FIRST_TESTS)
     tested_until, event_until = np.full(sensors, -1), np.full(sensors, -1)
     for first in range(0, cells, ROUND):
         stop = min(first + ROUND, cells)
@@ -82,12 +84,15 @@ def _vote(
                     if voting < FEWEST_VOTERS or yes < min(_SHARED_VOTES, voting / 2 - 0.25):
                         continue
                     is_whole = _has_data(steps[j], begin, end)
-                    if is_whole and begin > tested_until[j]:
+                    is_event = is_whole and 2 * yes > voting + 0.5 and begin > event_until[j]
+                    if is_event or (is_whole and begin > tested_until[j]):
                         own = peak_between(steps[j], begin, end - 1)
                         heard = confidence(noise, j, cell, own, end - begin) > _HEARD
-                        hearing[j] += (heard - hearing[j]) / _HEARING_MEMORY
+                        # Where most neighbours are dead, a shared signal is the only test there is.
+                        weight = 1.0 if is_event else _SHARED_TEST
+                        tests[j] = min(tests[j] + weight, _MOST_TESTS)
+                        hearing[j] += (heard - hearing[j]) * weight / tests[j]
                         tested_until[j] = end - 1
-                    is_event = is_whole and 2 * yes > voting + 0.5 and begin > event_until[j]
                     for at in range(begin, end):
                         marks[j, at] = max(marks[j, at], EVENT if is_event else SHARED)
                     if is_event:

@@ -8,8 +8,9 @@ from scipy.spatial import cKDTree
 
 from seisvitals.arrays import Flags, Floats
 
-_NEIGHBOURS = 10
-_MOST_EVENTS = 30_000
+# A cluster with less than this share of the events is not dense.
+_NEIGHBOURS_SHARE, _FEWEST_NEIGHBOURS = 0.02, 5
+_MOST_EVENTS = 6000
 _ON_EDGE_M = 1e-3
 MOST_POINTS = 1_000_000
 
@@ -30,6 +31,11 @@ def round_spacing_m(points_at: Callable[[float], Floats], extent_m: float, most:
     return spacings[0]
 
 
+def corners(box: Sequence[float]) -> Floats:
+    """The lowest and the highest corner, from x, y and z of any two opposite ones."""
+    return np.sort(np.reshape(box, (2, 3)), axis=0)
+
+
 def box_points(low_m: Floats, high_m: Floats, spacing_m: float) -> Floats:
     """A grid out to the faces, where the worst error usually is. A side may have no length."""
     sizes = np.ceil((high_m - low_m) / spacing_m - 1e-9) + 1
@@ -41,13 +47,13 @@ def box_points(low_m: Floats, high_m: Floats, spacing_m: float) -> Floats:
 def polygon_points(polygons: Sequence[Floats], spacing_m: float, thickness_m: float = 0) -> Floats:
     """The edges and the inside of each, on its own plane, which may dip or stand upright."""
     parts = []
-    for corners in polygons:
-        centre = corners.mean(axis=0)
-        axes = np.linalg.svd(corners - centre, full_matrices=False)[2]
-        flat = (corners - centre) @ axes[:2].T
+    for ring in polygons:
+        centre = ring.mean(axis=0)
+        axes = np.linalg.svd(ring - centre, full_matrices=False)[2]
+        flat = (ring - centre) @ axes[:2].T
         grid = box_points(flat.min(axis=0), flat.max(axis=0), spacing_m)
         grid = grid[_inside(grid, flat) & (_edge_distances(grid, flat) > spacing_m / 3)]
-        edges = line_points([np.vstack([corners, corners[:1]])], spacing_m)
+        edges = line_points([np.vstack([ring, ring[:1]])], spacing_m)
         sheet = np.vstack([edges, centre + grid @ axes[:2]])
         heights = box_points(*np.array([[-0.5], [0.5]]) * thickness_m, spacing_m)
         _check_count(len(sheet) * len(heights))
@@ -72,8 +78,11 @@ def line_points(lines: Sequence[Floats], spacing_m: float) -> Floats:
 
 def densest(events_m: Floats, share: float) -> Floats:
     """The share of the events with the closest neighbours: strays would rule the worst case."""
-    events_m = events_m[:: -(-len(events_m) // _MOST_EVENTS)]
-    rank = min(_NEIGHBOURS, (len(events_m) + 1) // 2)
+    if share == 1 or len(events_m) <= _FEWEST_NEIGHBOURS:
+        return events_m
+    if len(events_m) > _MOST_EVENTS:
+        events_m = np.random.default_rng(0).choice(events_m, _MOST_EVENTS, replace=False)
+    rank = max(round(_NEIGHBOURS_SHARE * len(events_m)), _FEWEST_NEIGHBOURS)
     reach_m = cKDTree(events_m).query(events_m, k=[rank + 1])[0][:, 0]
     return events_m[reach_m <= np.quantile(reach_m, share, method="higher")]
 
@@ -90,10 +99,10 @@ def in_zones(
 ) -> Flags:
     """In plan, on a polygon or within the margin of it; and within `height_m` above or below it."""
     found, reach_m = np.zeros(len(points_m), bool), margin_m + _ON_EDGE_M
-    for corners in zones:
+    for ring in zones:
         spare = np.array([reach_m, reach_m, np.inf if height_m is None else height_m])
-        near = in_box(points_m, corners.min(axis=0) - spare, corners.max(axis=0) + spare)
-        plan, flat = points_m[near, :2], corners[:, :2]
+        near = in_box(points_m, ring.min(axis=0) - spare, ring.max(axis=0) + spare)
+        plan, flat = points_m[near, :2], ring[:, :2]
         found[near] |= _inside(plan, flat) | (_edge_distances(plan, flat) <= reach_m)
     return found
 
@@ -109,15 +118,15 @@ def _between_corners(line: Floats) -> list[Floats]:
     return [line[a : b + 1] for a, b in pairwise([0, *np.flatnonzero(turns) + 1, len(steps)])]
 
 
-def _inside(points: Floats, corners: Floats) -> Flags:
+def _inside(points: Floats, ring: Floats) -> Flags:
     from matplotlib.path import Path
 
-    return np.asarray(Path(corners).contains_points(points), bool)
+    return np.asarray(Path(ring).contains_points(points), bool)
 
 
-def _edge_distances(points: Floats, corners: Floats) -> Floats:
+def _edge_distances(points: Floats, ring: Floats) -> Floats:
     nearest = np.full(len(points), np.inf)
-    for start, edge in zip(corners, np.roll(corners, -1, axis=0) - corners, strict=True):
+    for start, edge in zip(ring, np.roll(ring, -1, axis=0) - ring, strict=True):
         along = np.clip((points - start) @ edge / max(edge @ edge, 1e-18), 0, 1)
         nearest = np.minimum(nearest, np.hypot(*(points - start - along[:, None] * edge).T))
     return nearest

@@ -51,7 +51,8 @@ class Study:
     """`chosen` is in the order of installing.
 
     `gains` has a row for each number of sensors added, from none to a few more than were asked
-    for. `runners_up` has the best other sites for each sensor, with the rest left in place.
+    for; `best_worst_sd_m` is what MINMAX reaches if it places only so many. `runners_up` has the
+    best other sites for each sensor, with the rest left in place.
     """
 
     problem: Problem
@@ -92,6 +93,11 @@ def make_study(
         | problem.errors_m(model, sequence[:k])
         for k in range(len(sequence) + 1)
     )
+    gains["best_worst_sd_m"] = np.nan
+    if isinstance(criterion, Minmax) and not by_maxsrc:
+        for fewer in range(1, min(count, search.EXACT_UP_TO + 1)):
+            best = search.best_set(criterion, fewer, **options).chosen
+            gains.loc[fewer, "best_worst_sd_m"] = problem.errors_m(model, best)["worst_sd_m"]
     return Study(
         problem, model, method, chosen, gains, _runners_up(problem, model, criterion, chosen)
     )

@@ -93,6 +93,11 @@ def terminal_lines(study: Study, context: Context) -> list[str]:
             f"  {row['sensors']}. x {row['x']:.1f}, y {row['y']:.1f}, z {row['z']:.1f}{name}:"
             f" worst error then {_metres(row['worst_sd_m'])}"
         )
+    if context.relation:
+        *_, before, after = _m_min(study, context.relation)["rows"][0]
+        weak = ", by a weak relation" * (not context.relation.is_informative)
+        if np.isfinite(before):
+            lines.append(f"The mean m_min goes from {number(before)} to {number(after)}{weak}.")
     for reason, rows in context.left_out.groupby("reason"):
         lines.append(f"Without {', '.join(rows['sensor'])} ({reason}).")
     return [*lines, _method(study, context.seed), *context.warnings, CAVEAT]

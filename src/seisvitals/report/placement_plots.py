@@ -30,7 +30,7 @@ _LADDERS = (
     (1,),
 )
 # A sensor this many of the region's widths away would shrink it to a dot.
-_REACH = 1.5
+_REACH = 0.75
 
 
 class Maps:
@@ -52,7 +52,9 @@ class Maps:
         self._axes = _grid_axes(np.vstack([sources, self._new_m]), problem.sensors_m)
         self._along = int(np.ptp(self._axes[1]) > 1.3 * np.ptp(self._axes[0]))
         self._centre = sources[np.argmax(study.model.sd_m(sources, problem.sensors_m))].copy()
-        self._centre[2] = np.quantile(sources[:, 2], 0.5, method="lower")
+        self._centre[2] = np.quantile(
+            sources[:, 2], 0.5, method="inverted_cdf", weights=problem.weights
+        )
         self._workings = workings
         self._lines = [
             (np.vstack([corners, corners[:1]]), style)
@@ -107,7 +109,7 @@ class Maps:
         errors = field(sources, self._layouts[when])
         plot.mark(sources[np.argmax(errors)], "worst", tip="The worst source")
         for order, position in enumerate(self._new_m if when == "After" else (), 1):
-            plot.mark(position, "new", label=f"New {order}")
+            plot.mark(position, f"new-{order}", tip=f"New sensor {order}")
         return plot
 
     def _mark_sensors(self, plot: FieldMap, *, is_named: bool) -> None:

@@ -52,6 +52,8 @@ class Placement(Section):
         90.0, "With none of those, the sources are the catalogue's events of so many days."
     )
     catalogue_share: float = setting(0.8, "The densest share of them that counts.", gt=0, le=1)
+    catalogue_box: _Box | None = setting(None, "Use only the events in this box.")
+    prefer_reviewed: bool = setting(True, "Leave out automatic locations, if 200 others remain.")
     candidates: Path | None = setting(
         None, "A table of x, y, z where a sensor could go, or a DXF drawing of the workings."
     )
@@ -78,6 +80,9 @@ class Placement(Section):
     point_table: TableOptions = setting(TableOptions(), "How the tables of points are read")
     on_day: dt.date | None = setting(
         None, "The day whose sensors count; else the day or catalogue used, else today."
+    )
+    trust_undated: bool = setting(
+        False, "Count the odd sensor with no dates, in a table that dates all others."
     )
     without: _Names = setting([], "Sensors to leave out.")
     without_faulty: _Day = setting(None, "Leave out what this day, or the `latest`, found faulty.")

@@ -39,11 +39,14 @@ def multitaper_esd(samples: Floats, rate_hz: float, time_bandwidth: float = 4.0)
     return np.asarray(density * variance * (len(samples) / rate_hz) ** 2 / density.sum())
 
 
-def ctlw_esd(samples: Floats, rate_hz: float, lag_share: float = 0.25) -> Floats:
+def ctlw_esd(
+    samples: Floats, rate_hz: float, lag_share: float = 0.25, time_window: str = "cosine"
+) -> Floats:
     """Combined time and lag weighting (eq. 3.11-3.15), under the minimum 4-term lag window.
 
-    The lags reach `lag_share` of the record, and the rectangular segments are twice as long and
-    overlap by half, as in the thesis. They run past both ends, so that every sample counts twice.
+    The lags reach `lag_share` of the record, and the segments are twice as long and overlap by
+    half, as in the thesis. They run past both ends, so that every sample counts alike. The thesis's
+    `boxcar` segments cut a transient that lies on an edge, which spreads its energy in frequency.
     """
     samples = _centred(samples)
     if not 0 < lag_share <= 0.5:
@@ -51,12 +54,18 @@ def ctlw_esd(samples: Floats, rate_hz: float, lag_share: float = 0.25) -> Floats
     lags = max(int(lag_share * len(samples)), 2)
     padded = np.pad(samples, (lags, lags + -len(samples) % lags))
     segments = np.lib.stride_tricks.sliding_window_view(padded, 2 * lags)[::lags]
-    size = fft.next_fast_len(3 * lags, real=True)
-    correlation = fft.irfft(np.sum(np.abs(fft.rfft(segments, size)) ** 2, axis=0), size)[:lags] / 2
-    # The segments' own triangle is divided out, which leaves the lag window alone.
-    correlation *= windows.nuttall(2 * lags + 1)[lags:-1] / (1 - np.arange(lags) / (2 * lags))
+    weights = windows.get_window(time_window, 2 * lags, fftbins=False)
+    correlation, own = (_correlation(rows, lags) for rows in (segments * weights, weights[None]))
+    # The time window's own correlation is divided out, which leaves the lag window alone.
+    correlation *= windows.nuttall(2 * lags + 1)[lags:-1] * lags / own
     power = 2 * fft.rfft(correlation, len(samples)).real - correlation[0]
     return one_sided(np.maximum(power, 0) / rate_hz, rate_hz, len(samples))
+
+
+def _correlation(rows: Floats, lags: int) -> Floats:
+    """Summed over the rows, and padded so that it does not wrap round."""
+    size = fft.next_fast_len(rows.shape[1] + lags, real=True)
+    return np.asarray(fft.irfft(np.sum(np.abs(fft.rfft(rows, size)) ** 2, axis=0), size)[:lags])
 
 
 def _centred(samples: Floats) -> Floats:

@@ -22,6 +22,7 @@ from seisvitals.report.placement import Context, placement_page, terminal_lines
 from seisvitals.sensitivity.distance import nth_distance_m, positions_m
 from seisvitals.settings.placement import Placement, what_is_missing
 from seisvitals.settings.schema import Settings
+from seisvitals.stages.placement_catalogue import telling_events
 from seisvitals.stages.placement_network import asked_moment, network_at, present_moment
 from seisvitals.stages.placement_regions import Candidates, RegionReader
 from seisvitals.stages.placement_signal import Assumed, assume_signal
@@ -58,7 +59,11 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
             )
         reader.notes += [f"{settings.catalogue.name}: {note}" for note in catalogue.notes]
         moment = moment or catalogue.events["time"].iloc[-1]
-        sources = reader.catalogue_sources(catalogue.events, moment)
+        sources = reader.sources_at(
+            *telling_events(
+                catalogue.events, moment, positions_m(table.epochs), given, settings.catalogue
+            )
+        )
     moment = moment or present_moment(table.epochs)
     network = network_at(table.epochs, moment, given, settings.sensors, out)
     sensors_m = positions_m(network.used)

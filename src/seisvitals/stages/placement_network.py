@@ -7,6 +7,7 @@ import pandas as pd
 
 from seisvitals.errors import InputError
 from seisvitals.sensitivity.distance import active_at
+from seisvitals.sensitivity.scenario import never_installed
 from seisvitals.settings.placement import Placement
 from seisvitals.stores.verdicts import faulty_sensors, finished_day
 from seisvitals.tables.table import some_of
@@ -53,9 +54,11 @@ def network_at(
     if active.empty:
         raise InputError(f"{path}: no sensor is active on {moment:%F}. Give a day with --on.")
     reasons = dict.fromkeys(settings.without, "left out as asked")
+    if not settings.trust_undated:
+        reasons |= dict.fromkeys(never_installed(epochs), "no dates, so taken as never installed")
     if settings.without_faulty:
         day = finished_day(out, settings.without_faulty).day
-        reasons |= dict.fromkeys(faulty_sensors(out, day), f"faulty on {day}")
+        reasons = dict.fromkeys(faulty_sensors(out, day), f"faulty on {day}") | reasons
     active = active.assign(reason=active["sensor"].map(reasons))
     is_dated = epochs[["start", "end"]].notna().any(axis=None)
     about = f"in {path.name}" + f", active on {moment:%F}" * bool(is_dated)

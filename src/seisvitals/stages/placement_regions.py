@@ -5,12 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from seisvitals.arrays import Floats
 from seisvitals.errors import InputError
 from seisvitals.placement import regions
-from seisvitals.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.sensitivity.distance import nth_distance_m
 from seisvitals.settings.placement import Placement
 from seisvitals.settings.section import fixed
 from seisvitals.tables.dxf import Outline, read_outlines
@@ -20,7 +19,6 @@ from seisvitals.tables.projection import Origin
 from seisvitals.tables.table import some_of
 
 _USUAL_SOURCES, _USUAL_CANDIDATES = 400, 1000
-_FEWEST_EVENTS = 200
 
 
 class Sources(NamedTuple):
@@ -56,7 +54,7 @@ class RegionReader:
             about = f"listed in {given.sources.name}"
             return Sources(points.metres[counts], points.weights[counts], about)
         if given.source_box:
-            low, high = _corners(given.source_box)
+            low, high = regions.corners(given.source_box)
             filled, step_m = self._spaced(
                 lambda step: regions.box_points(low, high, step), [low, high]
             )
@@ -70,25 +68,11 @@ class RegionReader:
         about = f"filling the polygons of {path.name}, {step_m:g} m apart"
         return Sources(filled, np.ones(len(filled)), about, tuple(polygons))
 
-    def catalogue_sources(self, events: pd.DataFrame, until: pd.Timestamp) -> Sources:
-        given, times = self._settings, events["time"]
-        if not (end := int(times.searchsorted(until, "right"))):
-            raise InputError(
-                f"The catalogue begins on {times.iloc[0]:%F}, after {until:%F}. Give a later day"
-                " with --on, or the sources with --sources."
-            )
-        ages_days = (times.iloc[end - 1] - times.iloc[:end]) / pd.Timedelta(days=1)
-        recent = events.iloc[:end].tail(
-            max((ages_days <= given.catalogue_days).sum(), _FEWEST_EVENTS)
-        )
-        dense = regions.densest(positions_m(recent), given.catalogue_share)
-        _, step_m = self._spaced(lambda step: regions.cell_centres(dense, step)[0], [dense])
-        first, last = recent["time"].iloc[[0, -1]]
-        about = (
-            f"in {step_m:g} m cells, for the densest {given.catalogue_share:.0%} of the"
-            f" catalogue's {len(recent):,} events from {first:%F} to {last:%F}"
-        )
-        return Sources(*regions.cell_centres(dense, step_m), about)
+    def sources_at(self, events_m: Floats, about: str) -> Sources:
+        """The events, merged into cells that are weighted by their number."""
+        _, step_m = self._spaced(lambda step: regions.cell_centres(events_m, step)[0], [events_m])
+        cells = regions.cell_centres(events_m, step_m)
+        return Sources(*cells, f"in {step_m:g} m cells, for {about}")
 
     def candidates(self, path: Path, sensors_m: Floats) -> Candidates:
         given, apart_m = self._settings, 0.0
@@ -110,7 +94,7 @@ class RegionReader:
                 about += f", less {repeats:,} repeated"
         zones = self._polygons(given.exclude, "exclude") if given.exclude else []
         barred = regions.in_zones(points, zones, given.exclude_margin_m, given.exclude_height_m)
-        for low, high in map(_corners, given.exclude_boxes):
+        for low, high in map(regions.corners, given.exclude_boxes):
             barred |= regions.in_box(
                 points, low - given.exclude_margin_m, high + given.exclude_margin_m
             )
@@ -203,7 +187,3 @@ def _is_drawing(path: Path) -> bool:
 
 def _is_closed(line: Floats) -> bool:
     return bool(np.linalg.norm(line[0] - line[-1]) < 1e-3)
-
-
-def _corners(box: list[float]) -> Floats:
-    return np.sort(np.reshape(box, (2, 3)), axis=0)

@@ -1,0 +1,58 @@
+"""The catalogue's events that say where the next ones are expected."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from seisvitals.arrays import Flags, Floats
+from seisvitals.errors import InputError
+from seisvitals.placement import regions
+from seisvitals.sensitivity import labels
+from seisvitals.sensitivity.distance import positions_m
+from seisvitals.sensitivity.extent import plausible_box
+from seisvitals.settings.placement import Placement
+
+_FEWEST_EVENTS = 200
+
+
+def telling_events(
+    events: pd.DataFrame, until: pd.Timestamp, sensors_m: Floats, given: Placement, path: Path
+) -> tuple[Floats, str]:
+    """The positions of the densest recent events, and how they were chosen."""
+    if (past := events[events["time"] <= until]).empty:
+        raise InputError(
+            f"{path}: begins on {events['time'].iloc[0]:%F}, after {until:%F}. Give a later day"
+            " with --on, or the sources with --sources."
+        )
+    points = positions_m(past)
+    tests: dict[str, Flags] = {
+        "blasts": labels.marked(past, labels.BLAST)[0],
+        "rejected": labels.marked(past, labels.REJECTED)[0],
+        "wild": ~plausible_box(points, sensors_m).holds(points),
+    }
+    if given.catalogue_box:
+        tests["outside the box"] = ~regions.in_box(points, *regions.corners(given.catalogue_box))
+    failed = pd.DataFrame(tests, past.index)
+    if failed.any(axis=1).all():
+        raise InputError(
+            f"{path}: every event is left out ({', '.join(failed.columns[failed.any()])}). Check"
+            " placement.catalogue_box, or give the sources with --sources."
+        )
+    times = past["time"][~failed.any(axis=1)]
+    is_recent = (times.iloc[-1] - times) / pd.Timedelta(days=1) <= given.catalogue_days
+    first, last = times.tail(max(is_recent.sum(), _FEWEST_EVENTS)).iloc[[0, -1]]
+    recent = past[past["time"].between(first, last)]
+    failed = failed.loc[recent.index]
+    # Automatic locations gather in false clusters, which no density would leave out.
+    is_automatic = labels.marked(recent, labels.AUTOMATIC)[0]
+    if given.prefer_reviewed and (~is_automatic & ~failed.any(axis=1)).sum() >= _FEWEST_EVENTS:
+        failed["automatic"] = is_automatic
+    kept = recent[~failed.any(axis=1)]
+    about = (
+        f"the densest {given.catalogue_share:.0%} of {len(kept):,} events from {first:%F} to"
+        f" {last:%F}"
+    )
+    reasons = failed[failed.any(axis=1)].idxmax(axis=1).value_counts()
+    if len(reasons):
+        about += f" (left out: {', '.join(f'{n:,} {reason}' for reason, n in reasons.items())})"
+    return regions.densest(positions_m(kept), given.catalogue_share), about

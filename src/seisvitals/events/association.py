@@ -8,6 +8,10 @@ from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.compiled import compiled
 
 NEIGHBOURS = 6
+# From sensor to sensor, S - P grows by vp/vs - 1 of the P wave's delay, usually 0.73.
+_S_SLOPES = (0.35, 1.5)
+_TOUCHING_S = 0.02
+_MOST = 2 / 3
 
 
 class Association(NamedTuple):
@@ -32,7 +36,8 @@ def associate(
 
     `slack_s` is each sensor's allowance for late onsets. An activation without a signal of its own
     cannot make an event. Any activation joins one that falls in its span, the (start, end) of its
-    signal or of the record that the mine's system cut.
+    signal or of the record that the mine's system cut. Where enough of an event's sensors have a
+    second signal, that is another event, unless its delays are those of an S wave.
     """
     order = np.lexsort((sensors, onsets_s))
     distances = np.linalg.norm(positions_m[:, None] - positions_m, axis=2)
@@ -49,7 +54,8 @@ def associate(
 def _group(
     onsets: Floats, sensors: Integers, shows: Flags, spans: Floats, reach: Floats, min_sensors: int
 ) -> Integers:
-    event = np.full(len(onsets), -1)
+    event, otherwise = np.full(len(onsets), -1), np.full(len(onsets), -1)
+    following = _following(sensors, shows, len(reach))
     longest_reach = reach.max()
     longest = (spans[:, 1] - spans[:, 0]).max() if len(onsets) else 0.0
     count = 0
@@ -69,15 +75,82 @@ def _group(
         time, limits = onsets[seed], reach[sensors[seed]]
         middle = onsets[members[len(members) // 2]]
         around = max(longest, longest_reach)
+        firsts = [
+            k
+            for k in members
+            if following[k] >= 0
+            and event[following[k]] < 0
+            and (
+                onsets[following[k]] <= middle + longest_reach
+                or spans[following[k], 0] <= spans[k, 1] + _TOUCHING_S
+            )
+        ]
+        pairs = np.array(firsts, np.int64)
+        is_repeated = len(pairs) >= min_sensors
+        is_s_wave = is_repeated and _is_s_wave(onsets[pairs], onsets[following[pairs]])
+        # Near the source the S wave comes too soon to be parted from the P, but an event does not.
+        nearest = members[min(min_sensors, len(members) - 1)]
+        is_repeated = is_repeated and not is_s_wave
+        is_repeated = is_repeated and (
+            pairs[min_sensors - 1] <= nearest or len(pairs) >= _MOST * len(members)
+        )
         for k in range(
             np.searchsorted(onsets, time - around), np.searchsorted(onsets, middle + around)
         ):
             limit = limits[sensors[k]]
             in_reach = time - min(limit, limits[sensors[seed]] * 2) <= onsets[k] <= middle + limit
             if event[k] < 0 and (in_reach or spans[k, 0] <= middle <= spans[k, 1]):
-                event[k] = count
+                if is_repeated and _is_later(k, pairs, following, onsets, sensors, reach):
+                    otherwise[k] = count
+                else:
+                    event[k] = count
+        for k in pairs:
+            if event[k] == count and spans[following[k], 0] <= spans[k, 1] + _TOUCHING_S:
+                (event if is_s_wave else otherwise)[following[k]] = count
         count += 1
-    return event
+    return np.where(event >= 0, event, otherwise)
+
+
+@compiled
+def _following(sensors: Integers, shows: Flags, count: int) -> Integers:
+    """The same sensor's next signal, or -1."""
+    following, upcoming = np.empty(len(sensors), np.int64), np.full(count, -1)
+    for k in range(len(sensors) - 1, -1, -1):
+        following[k] = upcoming[sensors[k]]
+        if shows[k]:
+            upcoming[sensors[k]] = k
+    return following
+
+
+@compiled
+def _is_s_wave(firsts: Floats, seconds: Floats) -> bool:
+    """Whether the lags lie on Wadati's line. A second event's lags do not grow with distance."""
+    lags, half = seconds - firsts, (len(firsts) + 1) // 2
+    # Each early sensor against a late one: a median of slopes that one bad onset cannot turn.
+    runs = np.maximum(firsts[half:] - firsts[: len(firsts) - half], 1e-6)
+    slope = _middle((lags[half:] - lags[: len(firsts) - half]) / runs)
+    rest = lags - slope * (firsts - firsts[0])
+    scatter, spread = (_middle(np.abs(rest - _middle(rest))), _middle(np.abs(lags - _middle(lags))))
+    return bool(_S_SLOPES[0] < slope < _S_SLOPES[1] and scatter < 0.5 * spread)
+
+
+@compiled
+def _middle(values: Floats) -> float:
+    return float(np.sort(values)[len(values) // 2])
+
+
+@compiled
+def _is_later(
+    k: int, pairs: Integers, following: Integers, onsets: Floats, sensors: Integers, reach: Floats
+) -> bool:
+    """Whether an activation goes with the second event, by the nearest sensor that saw both."""
+    nearest = pairs[0]
+    for first in pairs:
+        if sensors[first] == sensors[k]:
+            return bool(k >= following[first])
+        if reach[sensors[k], sensors[first]] < reach[sensors[k], sensors[nearest]]:
+            nearest = first
+    return bool(2 * onsets[k] > onsets[nearest] + onsets[following[nearest]])
 
 
 @compiled

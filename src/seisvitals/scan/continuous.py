@@ -6,6 +6,7 @@ from itertools import pairwise
 from seisvitals.archive.reader import SampleReader
 from seisvitals.archive.runs import Run
 from seisvitals.scan.axis import AxisScanner, Triggered
+from seisvitals.scan.segmenter import Activation, Segmenter
 from seisvitals.scan.sink import Sink
 from seisvitals.scan.tuning import Tuning
 from seisvitals.spans import NS
@@ -17,6 +18,7 @@ def scan_continuous(
     edges_ns: Sequence[int],
     reader: SampleReader,
     tuning_for: Callable[[float], Tuning],
+    segmenter: Segmenter,
     sink: Sink,
 ) -> None:
     """Scan sensors side by side, so that a file which they share is decoded once.
@@ -24,7 +26,9 @@ def scan_continuous(
     Each sensor is its runs by axis number. The windows lie between `edges_ns`. From `lead_in_ns` to
     the first edge there are activations but no counters, so an event at midnight is seen whole.
     """
-    scanners = [_SensorScanner(runs, reader, tuning_for, sink, edges_ns[-1]) for runs in sensors]
+    scanners = [
+        _SensorScanner(runs, reader, tuning_for, segmenter, sink, edges_ns[-1]) for runs in sensors
+    ]
     for start_ns, end_ns in pairwise([lead_in_ns, *edges_ns]):
         for scanner in scanners:
             scanner.advance(start_ns, end_ns, counted=end_ns > edges_ns[0])
@@ -36,11 +40,12 @@ class _SensorScanner:
         runs: Mapping[int, list[Run]],
         reader: SampleReader,
         tuning_for: Callable[[float], Tuning],
+        segmenter: Segmenter,
         sink: Sink,
         limit_ns: int,
     ) -> None:
         self._axes = [AxisScanner(axis, runs[axis], reader, tuning_for, sink) for axis in runs]
-        self._sink, self._limit_ns = sink, limit_ns
+        self._segmenter, self._sink, self._limit_ns = segmenter, sink, limit_ns
         self._pending: list[Triggered] = []
         fastest = tuning_for(max(run.rate for axis in runs.values() for run in axis))
         self._hold_ns, self._longest_ns = round(fastest.hold_s * NS), round(fastest.longest_s * NS)
@@ -75,6 +80,6 @@ class _SensorScanner:
         onsets = [cut.time_ns(cut.features.onset) for cut in seismograms if cut.features.onset >= 0]
         near = [time for time in onsets if abs(time - activation.on_ns) <= self._sta_ns]
         if seismograms:
-            self._sink.activation(
-                min(near, default=activation.on_ns), activation.end_ns, seismograms
-            )
+            whole = Activation(min(near, default=activation.on_ns), activation.end_ns, seismograms)
+            for each in self._segmenter.of_trigger(whole):
+                self._sink.activation(*each)

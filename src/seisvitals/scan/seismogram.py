@@ -16,9 +16,9 @@ from seisvitals.scan.defects import (
     step_sizes,
 )
 from seisvitals.scan.energy import band_pass, block_energies, settled_state
-from seisvitals.scan.signal import locate_signal
+from seisvitals.scan.signal import follow_signal, locate_signal
 from seisvitals.scan.tuning import BLOCKS_PER_STA, Tuning
-from seisvitals.spectra.psd import centred_stretch
+from seisvitals.spectra.psd import centred_stretch, quick_length
 
 SHORTEST_SAMPLES = 32
 _FINE_BLOCKS = 5  # to each of the trigger's, for a sharper onset
@@ -51,6 +51,9 @@ class Seismogram(NamedTuple):
     samples: Floats
     features: Features
     psd_stretch: tuple[int, int]
+    energies: Floats
+    """The mean square in the band, for each `block` samples."""
+    block: int
 
     def time_ns(self, index: int) -> int:
         return self.start_ns + sample_span_ns(index, self.rate_hz)
@@ -67,11 +70,13 @@ def describe(
     samples: Floats,
     tuning: Tuning,
     search: tuple[int, int] | None = None,
+    noise_power: float = 0.0,
 ) -> tuple[Seismogram | None, Integers]:
     """Measure a record, whose signal is sought in the samples `search`; list its invalid parts.
 
     Only the longest valid stretch is kept, or the one that holds `search`. A record that is
-    constant throughout is kept whole, as the evidence of a dead axis.
+    constant throughout is kept whole, as the evidence of a dead axis. Where `noise_power` is
+    given, `search` is exact: from the signal's onset to the next event's.
     """
     rate = tuning.rate_hz
     invalid = invalid_stretches(samples, stuck_samples(rate))
@@ -86,12 +91,21 @@ def describe(
     sta = round(BLOCKS_PER_STA * tuning.block / block)
     poles = band_pass(rate, tuning.low_hz, tuning.high_hz)
     lead = round(0.3 * rate / tuning.low_hz)
-    features = Features(*_measure(samples, poles, lead, block, sta, begin, end))
+    energies, measures = _measure(samples, poles, lead, block, sta, begin, end, noise_power)
+    features = Features._make(measures)
     stretch = (0, len(samples))
-    if search is None:
+    if search is None or noise_power:
         stretch = centred_stretch(len(samples), features.centre, 8 * BLOCKS_PER_STA * tuning.block)
     start_ns += sample_span_ns(first, rate)
-    return Seismogram(axis, start_ns, rate, samples, features, stretch), invalid
+    return Seismogram(axis, start_ns, rate, samples, features, stretch, energies, block), invalid
+
+
+def record_around(on: int, end: int, tuning: Tuning) -> tuple[int, int]:
+    """The samples that put a signal in a record's middle, with noise on either side."""
+    shortest = round(1.1 * tuning.shortest_record_s * tuning.rate_hz)
+    size = quick_length(max(shortest, 3 * (end - on)))
+    first = on + (end - on) // 3 - size // 2
+    return max(first, 0), first + size
 
 
 def _is_constant(invalid: Integers, size: int) -> bool:
@@ -113,14 +127,23 @@ def _valid_stretch(invalid: Integers, size: int, holding: int) -> tuple[int, int
 
 @compiled
 def _measure(
-    samples: Floats, poles: Floats, lead: int, block: int, sta: int, first: int, stop: int
-) -> tuple[Any, ...]:
+    samples: Floats,
+    poles: Floats,
+    lead: int,
+    block: int,
+    sta: int,
+    first: int,
+    stop: int,
+    noise: float,
+) -> tuple[Floats, tuple[Any, ...]]:
     mean, deviations, low, high = moments(samples)
     typical_step, count_size = step_sizes(samples)
     energies = block_energies(samples, block, poles, settled_state(samples, lead))
     floor = max(count_size**2 / 48, 1e-300)
-    noise, peak, sustain, onset, peak_at, centre, end = locate_signal(
-        energies, sta, first // block, stop // block + 1, floor
+    noise, peak, sustain, onset, peak_at, centre, end = (
+        follow_signal(energies, sta, first // block, max(stop // block, 1), noise)
+        if noise > 0
+        else locate_signal(energies, sta, first // block, stop // block + 1, floor)
     )
     spikes = find_spikes(samples, typical_step, count_size)
     zero_spikes, peak_is_spike = 0, False
@@ -133,7 +156,7 @@ def _measure(
     clipped = clipped_samples(samples, count_size, onset >= 0)
     if clipped <= 3 * len(spikes):  # dropouts to zero also share one extreme
         clipped = 0
-    return (
+    return energies, (
         mean, deviations, low, high, count_size, noise, peak, sustain * block,
         onset * block if onset >= 0 else -1, centre * block, min(end * block, len(samples)),
         clipped, len(spikes), zero_spikes, peak_is_spike and onset >= 0,

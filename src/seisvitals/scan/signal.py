@@ -4,6 +4,7 @@ import numpy as np
 
 from seisvitals.arrays import Floats
 from seisvitals.compiled import compiled
+from seisvitals.scan.arrivals import change_point, running_sums
 
 VISIBLE_RATIO = 3.0
 """The least peak STA over the noise at which a record shows a signal."""
@@ -25,10 +26,7 @@ def locate_signal(
     size = len(energies)
     sta = min(sta, size)
     # Differences of running sums lose what is far below the total, and a noise of 0 divides.
-    floor = max(floor, 1e-14 * energies.sum())
-    sums = np.zeros(size + 1)
-    for i in range(size):
-        sums[i + 1] = sums[i] + max(energies[i], floor)
+    sums = running_sums(energies, max(floor, 1e-14 * energies.sum()))
     first = min(max(first, 0), size - sta)
     peak_at = _loudest(sums, sta, first, max(min(stop - sta, size - sta), first) + 1)
     peak = (sums[peak_at + sta] - sums[peak_at]) / sta
@@ -39,10 +37,10 @@ def locate_signal(
     typical = min(typical, 2.5 * quartile)
 
     lead = max(first - 10 * sta, 0)
-    onset = _change_point(sums, lead, peak_at + (sta + 1) // 2)
+    onset = change_point(sums, lead, peak_at + (sta + 1) // 2)
     # The S wave is the sharpest change, but a weaker P wave may come before it.
     for _ in range(3):
-        earlier = _change_point(sums, lead, onset)
+        earlier = change_point(sums, lead, onset)
         if earlier >= onset or earlier < first or 2 * (earlier - lead) < sta:
             break
         before = (sums[earlier] - sums[lead]) / (earlier - lead)
@@ -59,7 +57,30 @@ def locate_signal(
     )
     if not peak > max(VISIBLE_RATIO, flutter) * noise:
         return min(typical, sums[size] / size), peak, 0.0, -1, peak_at, size // 2, size
+    return _with_extent(sums, sta, noise, onset, peak_at)
 
+
+@compiled
+def follow_signal(
+    energies: Floats, sta: int, onset: int, stop: int, noise: float
+) -> tuple[float, float, float, int, int, int, int]:
+    """What `locate_signal` gives, for a known onset and noise, and the next event at `stop`."""
+    sums = running_sums(energies[:stop], max(1e-3 * noise, 1e-14 * energies.sum()))
+    size = len(sums) - 1
+    sta, onset = min(sta, size), min(onset, size - 1)
+    first = min(onset, size - sta)
+    peak_at = _loudest(sums, sta, first, size - sta + 1)
+    peak = (sums[peak_at + sta] - sums[peak_at]) / sta
+    if not peak > VISIBLE_RATIO * noise:
+        return noise, peak, 0.0, -1, peak_at, len(energies) // 2, len(energies)
+    return _with_extent(sums, sta, noise, onset, peak_at)
+
+
+@compiled
+def _with_extent(
+    sums: Floats, sta: int, noise: float, onset: int, peak_at: int
+) -> tuple[float, float, float, int, int, int, int]:
+    size, peak = len(sums) - 1, (sums[peak_at + sta] - sums[peak_at]) / sta
     end = peak_at + sta
     span = min(2 * sta, size)
     while end + span <= size and sums[end + span] - sums[end] > _QUIET_RATIO * noise * span:
@@ -88,17 +109,4 @@ def _loudest(sums: Floats, sta: int, first: int, stop: int) -> int:
     for i in range(first, stop):
         if sums[i + sta] - sums[i] > sums[best + sta] - sums[best]:
             best = i
-    return best
-
-
-@compiled
-def _change_point(sums: Floats, first: int, stop: int) -> int:
-    """The block at which the energy most likely steps up (Akaike's criterion), or else `stop`."""
-    best, least = stop, np.inf
-    for k in range(first + 2, stop):
-        before, after = (sums[k] - sums[first]) / (k - first), (sums[stop] - sums[k]) / (stop - k)
-        if after > before > 0:
-            cost = (k - first) * np.log(before) + (stop - k) * np.log(after)
-            if cost < least:
-                best, least = k, cost
     return best

@@ -1,4 +1,4 @@
-"""Scanning records that the mine's system has already cut: each one is an activation."""
+"""Scanning records that the mine's system has already cut: each event in one is an activation."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -8,6 +8,7 @@ from seisvitals.archive.reader import SampleReader
 from seisvitals.archive.runs import Run
 from seisvitals.scan.background import Background, RecordNoise
 from seisvitals.scan.defects import STRETCH_KINDS
+from seisvitals.scan.segmenter import Segmenter
 from seisvitals.scan.seismogram import Seismogram, describe, quiet_part
 from seisvitals.scan.sink import Sink
 from seisvitals.scan.tally import Tally
@@ -21,6 +22,7 @@ def scan_triggered(
     edges_ns: Sequence[int],
     reader: SampleReader,
     tuning_for: Callable[[float], Tuning],
+    segmenter: Segmenter,
     sink: Sink,
 ) -> None:
     """Scan in order of time, so that a file with many sensors is decoded once."""
@@ -37,7 +39,8 @@ def scan_triggered(
         for record in its_records:
             seismograms = _read(record, reader, tuning_for, sink)
             if seismograms:
-                sink.activation(*_signal_span_ns(seismograms), seismograms)
+                for activation in segmenter.of_record(seismograms):
+                    sink.activation(*activation)
                 for seismogram in seismograms:
                     counters.add(seismogram)
         for tally in counters.close():
@@ -75,21 +78,6 @@ def _read(
         ):
             longest[axis] = seismogram
     return [longest[axis] for axis in sorted(longest)]
-
-
-def _signal_span_ns(seismograms: list[Seismogram]) -> tuple[int, int]:
-    """From the first onset on the clearest axes to the signal's end; else the whole record."""
-    showing = [each for each in seismograms if each.features.onset >= 0]
-    if not showing:
-        first = seismograms[0]
-        return first.start_ns, first.time_ns(len(first.samples))
-    ratios = [each.features.peak_power / each.features.noise_power for each in showing]
-    least = min(max(ratios) / 2, 10.0)
-    clear = [each for each, ratio in zip(showing, ratios, strict=True) if ratio >= least]
-    return (
-        min(each.time_ns(each.features.onset) for each in clear),
-        max(each.time_ns(each.features.end) for each in clear),
-    )
 
 
 class _WindowCounters:

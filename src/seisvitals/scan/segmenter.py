@@ -1,0 +1,195 @@
+"""From a sensor's record to its activations: one for each event, with its start and end."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from math import ceil, pi, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from seisvitals.arrays import Floats
+from seisvitals.scan.arrivals import SEPARATION_S, WINDOW_S, later_onsets, slowed
+from seisvitals.scan.seismogram import Seismogram, describe, record_around
+from seisvitals.scan.signal import follow_signal
+from seisvitals.scan.tuning import Tuning
+from seisvitals.spans import NS
+
+Segments = Callable[[Floats, float, float], Floats]
+"""From samples, their rate and the events' least separation to rows of start and end, in s."""
+
+# Noise in the scan's band is not white, and flutters more. So a new event must stand higher.
+_NOISE_MARGIN = 2.0
+
+
+class Activation(NamedTuple):
+    time_ns: int
+    end_ns: int
+    seismograms: list[Seismogram]
+
+
+class Segmenter:
+    """Starts and ends come from the scan's own short and long averages, or else from `segments`."""
+
+    def __init__(
+        self,
+        tuning_for: Callable[[float], Tuning],
+        segments: Segments | None = None,
+        *,
+        split: bool = True,
+        separation_s: float | None = None,
+    ) -> None:
+        self._tuning_for, self._segments = tuning_for, segments
+        self._split, self._separation_s = split, separation_s
+
+    def of_record(self, seismograms: list[Seismogram]) -> list[Activation]:
+        """The events anywhere in a record that the mine's system cut."""
+        return self._divide(Activation(*_signal_span_ns(seismograms), seismograms), anywhere=True)
+
+    def of_trigger(self, whole: Activation) -> list[Activation]:
+        """The events that began while the trigger was on."""
+        return self._divide(whole, anywhere=False)
+
+    def _divide(self, whole: Activation, *, anywhere: bool) -> list[Activation]:
+        onsets_ns = self._onsets_ns(whole, anywhere) if self._split else []
+        if len(onsets_ns) < 2:
+            return [self._by_method(whole)]
+        last_ns = max(each.time_ns(len(each.samples)) for each in whole.seismograms)
+        edges_ns = [*onsets_ns, last_ns if anywhere else whole.end_ns]
+        parts = [self._part(whole.seismograms, *span) for span in pairwise(edges_ns)]
+        return [self._by_method(part) for part in parts if part.seismograms]
+
+    def _separation(self, rate_hz: float) -> float:
+        """Slow sampling goes with far events, so it grows towards the trigger's own hold."""
+        tuning = self._tuning_for(rate_hz)
+        grown_s = min(SEPARATION_S * (tuning.sta_s / (2 * WINDOW_S)) ** 2, tuning.hold_s)
+        return self._separation_s or max(grown_s, SEPARATION_S)
+
+    def _onsets_ns(self, whole: Activation, anywhere: bool) -> list[int]:
+        """A sensor's axes are judged together, since their sum flutters least."""
+        showing = [each for each in whole.seismograms if each.features.onset >= 0]
+        if not showing:
+            return []
+        clearest = max(
+            showing, key=lambda each: each.features.peak_power / each.features.noise_power
+        )
+        block_s, separation_s = (
+            clearest.block / clearest.rate_hz,
+            self._separation(clearest.rate_hz),
+        )
+        if not anywhere and whole.end_ns - whole.time_ns < separation_s * NS:
+            return []
+        energies = _joint_energies(clearest, showing)
+        window = ceil(max(WINDOW_S, self._tuning_for(clearest.rate_hz).sta_s / 2) / block_s)
+        onset, stop = (
+            max(_index(clearest, time_ns), 0) // clearest.block
+            for time_ns in (whole.time_ns, whole.end_ns)
+        )
+        span, separation = (
+            (-1, len(energies)) if anywhere else (onset, stop),
+            ceil(separation_s / block_s),
+        )
+        found = later_onsets(energies, *span, window, separation)
+        if len(found) == 0 or (
+            len(found) == 1 and found[0] < onset + separation and found[0] + separation > onset
+        ):
+            return []
+        period = _period_s(clearest) / block_s
+        if period > window:
+            window, slow_separation = slowed(window, separation, period)
+            separation = separation if self._separation_s else slow_separation
+            found = later_onsets(energies, *span, window, separation)
+        times_ns = [clearest.time_ns(block * clearest.block) for block in found.tolist()]
+        is_apart = not len(found) or found[0] - onset >= separation
+        return [whole.time_ns, *times_ns] if is_apart else times_ns
+
+    def _part(self, seismograms: list[Seismogram], onset_ns: int, limit_ns: int) -> Activation:
+        """A record for the event at `onset_ns`, measured against the whole one's noise."""
+        parts = []
+        for whole in seismograms:
+            tuning, size = self._tuning_for(whole.rate_hz), len(whole.samples)
+            onset, limit = max(_index(whole, onset_ns), 0), min(_index(whole, limit_ns), size)
+            if limit - onset < 2 * whole.block:
+                continue
+            noise = whole.features.noise_power
+            sta = round(tuning.sta_s * whole.rate_hz / whole.block)
+            blocks = onset // whole.block, limit // whole.block
+            end = min(follow_signal(whole.energies, sta, *blocks, noise)[-1] * whole.block, limit)
+            first, stop = record_around(onset, end if whole.features.onset >= 0 else onset, tuning)
+            search = onset - first, limit - first
+            part, _ = describe(
+                whole.axis, whole.time_ns(first), whole.samples[first:stop], tuning, search, noise
+            )
+            if part is not None:
+                # What the whole record put down to its noise is no signal in a part either.
+                parts.append(
+                    part if whole.features.onset >= 0 else _marked(part, -1, len(part.samples))
+                )
+        ends_ns = [part.time_ns(part.features.end) for part in parts if part.features.onset >= 0]
+        # A part that is cut short by the next one ends where that starts, which ties them together.
+        return Activation(onset_ns, min(max(ends_ns, default=limit_ns), limit_ns), parts)
+
+    def _by_method(self, activation: Activation) -> Activation:
+        """Each axis takes the segment that starts nearest its onset, if one is near."""
+        if self._segments is None:
+            return activation
+        seismograms, spans_ns = [], []
+        for each in activation.seismograms:
+            seismograms.append(each)
+            if each.features.onset < 0:
+                continue
+            separation_s = self._separation(each.rate_hz)
+            spans = np.rint(self._segments(each.samples, each.rate_hz, separation_s) * each.rate_hz)
+            offsets_s = np.abs(spans[:, 0] - each.features.onset) / each.rate_hz
+            if offsets_s.min(initial=np.inf) < separation_s:
+                onset, end = map(int, spans[offsets_s.argmin()])
+                seismograms[-1] = _marked(each, onset, end)
+                spans_ns.append((each.time_ns(onset), each.time_ns(end)))
+        if not spans_ns:
+            return activation
+        starts_ns, ends_ns = zip(*spans_ns, strict=True)
+        return Activation(min(starts_ns), max(ends_ns), seismograms)
+
+
+def _marked(seismogram: Seismogram, onset: int, end: int) -> Seismogram:
+    return seismogram._replace(features=seismogram.features._replace(onset=onset, end=end))
+
+
+def _index(seismogram: Seismogram, time_ns: int) -> int:
+    return round((time_ns - seismogram.start_ns) * seismogram.rate_hz / NS)
+
+
+def _joint_energies(clearest: Seismogram, showing: list[Seismogram]) -> Floats:
+    """The mean over the axes that were cut like the clearest one, each in units of its noise."""
+    grid = (clearest.rate_hz, clearest.block, len(clearest.energies))
+    alike = [
+        each
+        for each in showing
+        if (each.rate_hz, each.block, len(each.energies)) == grid
+        and abs(_index(clearest, each.start_ns)) <= clearest.block
+    ]
+    weights = [1 / (_NOISE_MARGIN * len(alike) * each.features.noise_power) for each in alike]
+    return np.asarray(np.dot(weights, [each.energies for each in alike]))
+
+
+def _period_s(seismogram: Seismogram) -> float:
+    """From the signal's power in the band over that of its steps. Noise only shortens it."""
+    onset, end, block = seismogram.features.onset, seismogram.features.end, seismogram.block
+    energies = seismogram.energies[onset // block : max(end // block, onset // block + 1)]
+    steps = np.diff(seismogram.samples[max(onset - 1, 0) : max(end, onset + 2)])
+    power = float(steps @ steps) / len(steps)
+    return 2 * pi * sqrt(energies.mean() / power) / seismogram.rate_hz if power else 0.0
+
+
+def _signal_span_ns(seismograms: list[Seismogram]) -> tuple[int, int]:
+    """From the first onset on the clearest axes to the signal's end; else the whole record."""
+    showing = [each for each in seismograms if each.features.onset >= 0]
+    if not showing:
+        first = seismograms[0]
+        return first.start_ns, first.time_ns(len(first.samples))
+    ratios = [each.features.peak_power / each.features.noise_power for each in showing]
+    least = min(max(ratios) / 2, 10.0)
+    clear = [each for each, ratio in zip(showing, ratios, strict=True) if ratio >= least]
+    return (
+        min(each.time_ns(each.features.onset) for each in clear),
+        max(each.time_ns(each.features.end) for each in clear),
+    )

@@ -36,7 +36,7 @@ rule all:
     default_target: True
     input:
         expand("work/{day}/report.done", day=list(JOBS.days)),
-        expand("work/{branch}.done", branch=JOBS.branches),
+        expand("work/{branch}.done", branch=list(JOBS.branches)),
         history_target(JOBS),
 
 

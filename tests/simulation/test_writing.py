@@ -11,7 +11,7 @@ from scipy import signal
 
 from seisvitals.errors import InputError
 from seisvitals.simulation.faults import Fault
-from seisvitals.simulation.mine import Mine, demo_mine
+from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
 
 SMALL = Mine(sensors=3, duration_s=20, events_per_h=900, faults=(Fault("spikes", "S01"),))
@@ -108,9 +108,3 @@ def test_a_real_archive_or_a_file_is_refused(tmp_path):
         with pytest.raises(InputError):
             simulate(SMALL, target)
     assert (tmp_path / "sensors.csv").read_text() == "real"
-
-
-def test_the_demo_has_five_different_faults(written):
-    folder, _ = written(replace(demo_mine(), duration_s=901, rates_hz=(200,), events_per_h=0))
-    truth = pd.read_csv(folder / "truth.csv")
-    assert truth.cause.nunique() == truth.sensor.nunique() == 5

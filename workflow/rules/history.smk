@@ -2,7 +2,7 @@ rule history:
     """Write index.html, history.zarr and summary.json from every finished day."""
     input:
         expand("work/{day}/report.done", day=list(JOBS.days)),
-        expand("work/{branch}.done", branch=JOBS.branches),
+        expand("work/{branch}.done", branch=list(JOBS.branches)),
     output:
         "work/history.done",
     log:

@@ -2,7 +2,7 @@ rule placement:
     """Choose the places of further sensors, in placement/."""
     input:
         ancient("work/placement.json"),
-        JOBS.before_placement(),
+        JOBS.before("placement"),
     output:
         "work/placement.done",
     log:

@@ -2,6 +2,7 @@ rule sensitivity:
     """Fit m_min against D5 and map it, in sensitivity/."""
     input:
         ancient("work/sensitivity.json"),
+        JOBS.before("sensitivity"),
     output:
         "work/sensitivity.done",
     log:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from seisvitals.cli import terminal
+from seisvitals.planning.branches import asked_branches, check_branch
 from seisvitals.planning.plan import Plan, check_formats, check_paths, plan_run
 from seisvitals.settings.schema import Settings
 from seisvitals.stages.region import read_region
@@ -27,6 +28,8 @@ def planned(
             truth = settings.out / "simulated-mine" / "truth.csv"
             terminal.say(f"Running on a simulated mine. Its planted faults are in {truth}")
             settings = with_demo_mine(settings)
+        for name in asked_branches(settings):
+            check_branch(settings, name)
         with terminal.progress() as show:
             steps = partial(show, "reading headers"), partial(show, "planning days")
             plan = plan_run(settings, cores, *steps)

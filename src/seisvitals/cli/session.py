@@ -5,7 +5,7 @@ from seisvitals.cli.branches import describe_branches
 from seisvitals.cli.history import finish_history
 from seisvitals.cli.planning import planned
 from seisvitals.history.summary import has_new_faults
-from seisvitals.planning.branches import asked_branches, check_branch, plan_branches
+from seisvitals.planning.branches import asked_branches, plan_branches
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.branches import BranchPaths
 from seisvitals.stores.paths import DayPaths
@@ -30,17 +30,15 @@ def run_days(
     """
     profile = find_profile(profile_name, settings.cluster) if profile_name else None
     out = settings.out
-    for name in asked_branches(settings):
-        check_branch(settings, name)
     with planned(settings, cores, is_demo=is_demo, in_full=dry_run) as (settings, plan):
+        to_do, output = [day for day in plan.days if day.stages], ""
         branches = asked_branches(settings)
-        tried_branches = plan_branches(settings, branches, dry_run=dry_run)
+        tried_branches = plan_branches(settings, branches, days_change=bool(to_do), dry_run=dry_run)
         if tried_branches:
             terminal.say(f"Also to do: {' and '.join(tried_branches)}.")
         if dry_run:
             terminal.say("This was a dry run: no result has changed.")
             return 0
-        to_do, output = [day for day in plan.days if day.stages], ""
         added = {day.day for day in to_do if not DayPaths(out, day.day).provenance.exists()}
         if to_do or tried_branches:
             prepare_jobs(settings, to_do, tried_branches)

@@ -1,6 +1,5 @@
 """Planning the branches: the sensitivity map and the placement study."""
 
-import datetime as dt
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -14,13 +13,14 @@ from seisvitals.errors import InputError
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.atomic import as_json, read_note, write_json
 from seisvitals.stores.branches import BranchPaths
-from seisvitals.stores.verdicts import LATEST, finished_day
+from seisvitals.stores.verdicts import finished_day
 from seisvitals.stores.version import check_format
 
 # Raise a branch's number when a change to the code changes its results.
 METHOD_VERSIONS = {"sensitivity": 1, "placement": 1}
 
 _INPUTS = ("sensors", "catalogue", "sensor_table", "catalogue_table")
+_DAY_KEYS = (".without_faulty", ".from_day")
 _SECTIONS = {"sensitivity": (*_INPUTS, "sensitivity"), "placement": (*_INPUTS, "placement")}
 
 
@@ -28,6 +28,10 @@ def asked_branches(settings: Settings) -> list[str]:
     """Those that the settings give enough for, in the order in which they run."""
     asked = {"sensitivity": settings.catalogue, "placement": settings.placement.count}
     return [name for name, given in asked.items() if given]
+
+
+def uses_a_day(settings: Settings, name: str) -> bool:
+    return any(value and key.endswith(_DAY_KEYS) for key, value in _values(settings, name))
 
 
 def check_branch(settings: Settings, name: str) -> None:
@@ -56,7 +60,9 @@ def check_branch(settings: Settings, name: str) -> None:
         )
 
 
-def plan_branches(settings: Settings, names: list[str], *, dry_run: bool = False) -> list[str]:
+def plan_branches(
+    settings: Settings, names: list[str], *, days_change: bool = False, dry_run: bool = False
+) -> list[str]:
     """Write the recipes, and return the branches whose results do not follow theirs."""
     digests = {"sensitivity": _stored_digest(BranchPaths(settings.out, "sensitivity"))}
     to_do = []
@@ -69,7 +75,7 @@ def plan_branches(settings: Settings, names: list[str], *, dry_run: bool = False
         }
         digests[name] = xxhash.xxh3_64_hexdigest(as_json(recipe).encode())
         paths = BranchPaths(settings.out, name)
-        if digests[name] != _stored_digest(paths):
+        if digests[name] != _stored_digest(paths) or (days_change and uses_a_day(settings, name)):
             to_do.append(name)
             if not dry_run:
                 paths.receipt.unlink(missing_ok=True)
@@ -90,11 +96,11 @@ def _stored_digest(paths: BranchPaths) -> str | None:
 
 def _checksums(settings: Settings, name: str) -> Iterator[tuple[str, str]]:
     """Of each file that a setting names, and of each finished day that one names."""
-    for _, value in _values(settings, name):
+    for key, value in _values(settings, name):
         files = []
         if isinstance(value, Path):
             files = [path for path in (value, *sorted(value.rglob("*"))) if path.is_file()]
-        elif isinstance(value, dt.date) or value == LATEST:
+        elif value and key.endswith(_DAY_KEYS):
             with suppress(InputError):
                 files = [finished_day(settings.out, value).provenance]
         for file in files:

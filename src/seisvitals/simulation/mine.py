@@ -133,21 +133,3 @@ _LIMITS = {
     "pre_trigger_share": (0, 0.9),
     "trigger_ratio": (1.5, 1000),
 }
-
-
-def demo_mine() -> Mine:
-    """An hour of 14 sensors, five of them with a different fault each."""
-    return Mine(
-        seed=7,
-        sensors=14,
-        duration_s=3600.0,
-        events_per_h=150.0,
-        smallest_event_snr_db=20.0,
-        faults=(
-            Fault("mains_hum", "S03", strength=22.0, variant="bursts", period_s=20.0),
-            Fault("dead_axis", "S06", axes=("N",), variant="digitiser_noise", start_s=900.0),
-            Fault("machine_noise", "S08", strength=18.0, variant="comb"),
-            Fault("low_gain", "S11", strength=22.0, variant="coupling"),
-            Fault("spikes", "S13", axes=("Z",), strength=42.0, period_s=40.0),
-        ),
-    )

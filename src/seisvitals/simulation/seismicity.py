@@ -35,10 +35,7 @@ def draw_events(mine: Mine, network: Network, times_s: np.ndarray, name: str) ->
     """Double couples with Gutenberg-Richter moment magnitudes, around the working areas."""
     rng = stream(name, "events")
     count = len(times_s)
-    areas = rng.choice(mine.working_areas, count, p=network.area_weights)
-    reach = np.where(rng.random((count, 1)) < _SCATTERED_SHARE, 3.0, 1.0)
-    scatter_m = rng.standard_normal((count, 3)) * network.area_spread_m * reach
-    positions_m = (network.area_centres_m[areas] + scatter_m).round(1)
+    positions_m = event_positions_m(network, count, rng)
 
     truncation = 1 - 10 ** (-mine.b_value * MAGNITUDE_RANGE)
     excess = (-np.log10(1 - truncation * rng.random(count)) / mine.b_value).round(2)
@@ -60,6 +57,13 @@ def draw_events(mine: Mine, network: Network, times_s: np.ndarray, name: str) ->
         )
         for index in range(count)
     ]
+
+
+def event_positions_m(network: Network, count: int, rng: np.random.Generator) -> np.ndarray:
+    areas = rng.choice(len(network.area_weights), count, p=network.area_weights)
+    reach = np.where(rng.random((count, 1)) < _SCATTERED_SHARE, 3.0, 1.0)
+    scatter_m = rng.standard_normal((count, 3)) * network.area_spread_m * reach
+    return (network.area_centres_m[areas] + scatter_m).round(1)
 
 
 def _unit(vectors: np.ndarray) -> np.ndarray:

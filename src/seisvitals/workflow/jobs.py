@@ -1,8 +1,8 @@
 """What the rules need to know. It is imported by every job, so it loads nothing heavy."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +33,8 @@ class Jobs:
     days: dict[str, dict[str, Any]]
     """Each one's layout and shards."""
     cluster: dict[str, Any]
-    branches: Sequence[str] = ()
+    branches: dict[str, bool] = field(default_factory=dict)
+    """Those to do, and whether each builds on a day's results."""
 
     @classmethod
     def read(cls, out: Path) -> "Jobs":
@@ -65,9 +66,11 @@ class Jobs:
     def branch_resources(self) -> dict[str, Any]:
         return self._resources(lambda _: (_BRANCH_MB, _BRANCH_MINUTES))
 
-    def before_placement(self) -> list[str]:
+    def before(self, branch: str) -> list[str]:
         """A placement study reports the change in m_min, if there is a relation."""
-        return ["work/sensitivity.done"] if "sensitivity" in self.branches else []
+        days = [f"work/{day}/report.done" for day in self.days if self.branches.get(branch)]
+        has_relation = branch == "placement" and "sensitivity" in self.branches
+        return days + ["work/sensitivity.done"] * has_relation
 
     def _cost(self, day: str, shards: list[dict[str, int]]) -> int:
         weight = _TRIGGERED_COST if self.days[day]["layout"] == "triggered" else 1

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from seisvitals.planning.branches import uses_a_day
 from seisvitals.planning.reruns import PlannedDay, restore_receipts
 from seisvitals.settings.schema import Settings
 from seisvitals.stages.history import HISTORY_RECEIPT, is_history_current
@@ -24,7 +25,8 @@ def prepare_jobs(settings: Settings, days: list[PlannedDay], branches: Sequence[
         if path.name != "log":
             remove(path)
     jobs = {day.day: {"layout": day.layout, "shards": day.shards} for day in days}
-    run = {"days": jobs, "branches": list(branches), "cluster": settings.cluster.model_dump()}
+    waits = {name: uses_a_day(settings, name) for name in branches}
+    run = {"days": jobs, "branches": waits, "cluster": settings.cluster.model_dump()}
     write_json(settings.out / RUN_FILE, run)
     # A webhook's address is a secret, and no job needs it.
     write_json(settings.out / SETTINGS_FILE, settings.model_dump(mode="json", exclude={"notify"}))

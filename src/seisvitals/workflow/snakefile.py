@@ -10,9 +10,10 @@ from typing import Any
 
 from seisvitals.collector import collect_seldom_from_now
 from seisvitals.errors import InputError
+from seisvitals.stores.atomic import read_json
 from seisvitals.stores.paths import DayPaths
 from seisvitals.workflow.failures import DISK_FULL, is_disk_full, why_failed
-from seisvitals.workflow.jobs import Jobs
+from seisvitals.workflow.jobs import SETTINGS_FILE, Jobs
 from seisvitals.workflow.lock import RUN_VARIABLE, follow_run, locked
 
 # Set by `seisvitals run` for the Snakemake that it starts: `local` or `cluster`.
@@ -47,12 +48,14 @@ def describe_end(jobs: Jobs, config: Mapping[str, Any], log: Any) -> None:
     from seisvitals.planning.branches import asked_branches
     from seisvitals.settings.loading import settings_from
 
-    settings = settings_from({**config, "out": str(jobs.out)}, "Snakemake's configuration")
+    # As they were planned: the demo's are filled in, and paths no longer count from here.
+    planned = read_json(jobs.out / SETTINGS_FILE) | {"notify": config.get("notify")}
+    settings = settings_from(planned, "Snakemake's configuration")
     if jobs.days:
         finish_history(settings)
     log = Path(log[0] if isinstance(log, list) else log)
     output = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
-    describe_branches(jobs.out, asked_branches(settings), jobs.branches, output, log)
+    describe_branches(jobs.out, asked_branches(settings), list(jobs.branches), output, log)
     days = [DayPaths(jobs.out, day) for day in jobs.days]
     failed = [paths for paths in days if not paths.receipt("report").exists()]
     terminal.describe_results([paths for paths in days if paths not in failed])
@@ -74,10 +77,10 @@ def _plan(config: Mapping[str, Any], cores: int | None) -> Path:
     atexit.register(held.close)
     try:
         settings = settings_from(config, "Snakemake's configuration")
-        is_demo = settings.archive is None and settings.sensors is None
-        for name in (branches := asked_branches(settings)):
-            check_branch(settings, name)
-        if branches and settings.archive is None:
+        is_demo = not (settings.archive or settings.sensors or settings.catalogue)
+        if not is_demo and settings.archive is None and asked_branches(settings):
+            for name in asked_branches(settings):
+                check_branch(settings, name)
             held.enter_context(locked(settings.out))
             days = []
         else:
@@ -85,7 +88,9 @@ def _plan(config: Mapping[str, Any], cores: int | None) -> Path:
             with redirect_stdout(sys.stderr):
                 settings, plan = held.enter_context(planned(settings, cores or 1, is_demo=is_demo))
             days = [day for day in plan.days if not day.is_kept]
-        prepare_jobs(settings, days, plan_branches(settings, asked_branches(settings)))
+        days_change = any(day.stages for day in days)
+        branches = plan_branches(settings, asked_branches(settings), days_change=days_change)
+        prepare_jobs(settings, days, branches)
     except Exception as error:
         if not (isinstance(error, InputError) or is_disk_full(error)):
             raise

@@ -59,17 +59,12 @@ def _draw_workings(mine: Mine, network: Network, path: Path) -> None:
     import ezdxf
 
     drawing, half_m = ezdxf.new(units=ezdxf.units.M), 0.16 * mine.extent_m
-    space, shaft_m = drawing.modelspace(), network.area_centres_m.mean(axis=0)
+    space, (shaft_x, shaft_y, _) = drawing.modelspace(), network.area_centres_m.mean(axis=0)
     for number, (x, y, z) in enumerate(network.area_centres_m.round().tolist(), start=1):
         west, east, south, north = x - half_m, x + half_m, y - half_m, y + half_m
         lines = [[(west, south), (east, south), (east, north), (west, north), (west, south)]]
         lines += [[(at, south), (at, north)] for at in np.linspace(west, east, _DRIVES + 2)[1:-1]]
-        lines += [
-            [
-                tuple(shaft_m[:2]),
-                (np.clip(shaft_m[0], west, east), np.clip(shaft_m[1], south, north)),
-            ]
-        ]
+        lines += [[(shaft_x, shaft_y), (min(max(shaft_x, west), east), south)]]
         for line in lines:
             corners = [(*corner, z) for corner in line]
             space.add_polyline3d(corners, dxfattribs={"layer": f"LEVEL_{number}"})

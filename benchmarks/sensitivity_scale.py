@@ -39,11 +39,24 @@ def settings_for(folder, events, spacing_m):
     )
 
 
-def write_inputs(folder, events, _):
+def write_clustered(folder, events, _):
+    """Stopes and diffuse events, rounded as an export would be."""
     simulated = simulate_catalogue(events, seed=0, step=0.1)
-    table = simulated.events.drop(columns="distance_m").round(dict.fromkeys("xyz", 1))
-    table.to_csv(folder / f"{events}.csv", index=False)
-    simulated.epochs.to_csv(folder / "sensors.csv", index=False)
+    write(folder, simulated.events.round(dict.fromkeys("xyz", 1)), simulated.epochs)
+
+
+def write_even(folder, events, _):
+    """The costly case: ten thousand cells have an estimate, and no number is rounded."""
+    simulated = simulate_catalogue(events, seed=0)
+    corners = simulated.epochs[["x", "y", "z"]].agg(["min", "max"]).to_numpy()
+    table = simulated.events
+    table[["x", "y", "z"]] = np.random.default_rng(0).uniform(*corners, (events, 3))
+    write(folder, table, simulated.epochs)
+
+
+def write(folder, events, epochs):
+    events.drop(columns="distance_m").to_csv(folder / f"{len(events)}.csv", index=False)
+    epochs.to_csv(folder / "sensors.csv", index=False)
 
 
 def peer(folder, events, spacing_m):
@@ -80,7 +93,8 @@ def measure_here(name, folder, events, spacing_m):
     print(json.dumps({"s": time.process_time() - start, "mb": peak_mb, "points": points}))
 
 
-def main():
+def misses(write_inputs):
+    print(write_inputs.__doc__)
     with tempfile.TemporaryDirectory() as folder:
         for events in (EVENTS // 10, EVENTS):
             measure(write_inputs, folder, events, 0)
@@ -102,7 +116,11 @@ def main():
     ]
     for name, value, most in checks:
         print(f"{name}: {value:.1f} (at most {most}) {'ok' if value <= most else 'MISSED'}")
-    return int(any(value > most for _, value, most in checks))
+    return sum(value > most for _, value, most in checks)
+
+
+def main():
+    return int(misses(write_clustered) + misses(write_even) > 0)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ It has no goodness-of-fit method, so that is not compared.
 import sys
 import time
 import warnings
+from contextlib import redirect_stdout
 
 import numpy as np
 
@@ -59,7 +60,8 @@ def main():
         for _ in range(REPEATS)
     ]
     our_values, our_s = timed(ours, samples)
-    their_values, their_s = timed(lambda each: theirs(each, analysis), samples)
+    with redirect_stdout(None):  # it prints every cut-off that it tries
+        their_values, their_s = timed(lambda each: theirs(each, analysis), samples)
     agrees = np.isclose(our_values, their_values, rtol=0, atol=LARGEST_DIFFERENCE, equal_nan=True)
     for name, column in zip(NAMES, agrees.T, strict=True):
         print(f"{name}: the same on {column.sum()} of {len(column)} samples")

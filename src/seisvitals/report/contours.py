@@ -150,7 +150,8 @@ class FieldMap(Plot):
     def _polylines(self, lines: list[Floats], style: str) -> None:
         if lines:
             gap = np.full((1, 2), np.nan)
-            self.line(*np.vstack([part for line in lines for part in (line, gap)]).T, style)
+            across, up = np.vstack([part for line in lines for part in (line, gap)]).T
+            self.line(across, up, style)
 
     def _holds(self, across: float, up: float, margin: float = 0.0) -> bool:
         return all(margin <= at <= 1 - margin for at in (self.x.share(across), self.y.share(up)))

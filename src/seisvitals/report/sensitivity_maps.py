@@ -100,7 +100,7 @@ class SensitivityMaps:
         return _Plane(axes, title, lines[0], lines[1], points)
 
     def _draw(
-        self, fields: list[Floats], label: str, hatched: list[Flags] | None = None, **style: Any
+        self, fields: Sequence[Floats], label: str, hatched: list[Flags] | None = None, **style: Any
     ) -> list[FieldMap]:
         recent, maps = self._study.recent, []
         events = recent.iloc[:: -(-len(recent) // _EVENT_DOTS)]
@@ -145,6 +145,6 @@ def _seen_through(cells: pd.DataFrame, size_m: float, plane: _Plane) -> Floats:
 
 
 def _levels(fields: list[Floats], least_range: float, most: int = 8) -> Floats:
-    low, high = min(map(np.min, fields)), max(map(np.max, fields))
+    low, high = float(np.min(fields)), float(np.max(fields))
     spare = max(least_range - (high - low), 0) / 2
     return contour_levels([low - spare, high + spare], most)

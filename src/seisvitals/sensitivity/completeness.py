@@ -19,7 +19,7 @@ Method = Literal["max_curvature", "goodness_of_fit", "b_stability"]
 _FEWEST_ABOVE = 10
 _STABLE_RANGE = 0.5
 _FIT_LEVELS = (0.95, 0.90)
-_BATCH_VALUES = 1 << 17
+_BATCH_VALUES = 1 << 19
 _TOLERANCE = 0.02
 
 
@@ -110,30 +110,32 @@ class Estimator:
         self, counts: Integers, resamples: int, rng: np.random.Generator
     ) -> pd.DataFrame:
         """For each row of counts: m_min and b, each with a 95% bootstrap interval."""
-        tables = []
-        rows = max(_BATCH_VALUES // (resamples * self.bins.count), 1)
-        for first in range(0, max(len(counts), 1), rows):
-            part = counts[first : first + rows]
-            drawn = np.zeros((resamples, *part.shape))
-            drawn[:, part > 0] = rng.poisson(part[part > 0], (resamples, np.count_nonzero(part)))
-            columns = {"events": part.sum(axis=1)}
-            pairs = zip(("m_min", "b"), self._with_b(part), self._with_b(drawn), strict=True)
-            for name, value, resampled in pairs:
-                low, high = interval(resampled)
-                columns[name] = value
-                columns[f"{name}_low"] = np.where(np.isnan(value), np.nan, np.fmin(low, value))
-                columns[f"{name}_high"] = np.where(np.isnan(value), np.nan, np.fmax(high, value))
-            tables.append(pd.DataFrame(columns))
-        return pd.concat(tables, ignore_index=True)
+        size = self.bins.count
+        # Rows share the draws for a bin with the same count, which leaves each interval as valid.
+        kinds, distinct = pd.factorize((counts * size + np.arange(size)).ravel())
+        draws = rng.poisson(distinct // size, (resamples, len(distinct))).astype(np.float32)
+        resampled = np.empty((2, resamples, len(counts)))
+        rows = max(_BATCH_VALUES // (resamples * size), 1)
+        for first in range(0, len(counts), rows):
+            part = kinds.reshape(counts.shape)[first : first + rows]
+            resampled[:, :, first : first + rows] = self._with_b(draws.take(part, axis=1))
+        table = pd.DataFrame({"events": counts.sum(axis=1)})
+        for name, value, each in zip(("m_min", "b"), self._with_b(counts), resampled, strict=True):
+            low, high = interval(each)
+            table[name] = value
+            table[f"{name}_low"] = np.where(np.isnan(value), np.nan, np.fmin(low, value))
+            table[f"{name}_high"] = np.where(np.isnan(value), np.nan, np.fmax(high, value))
+        return table
 
     def _with_b(self, counts: Integers | Floats) -> tuple[Floats, Floats]:
         places = self._places(counts)
         is_known = places < self.bins.count
-        cut = np.where(is_known, places, 0)[..., None]
-        steps = np.arange(self.bins.count, dtype=float)
-        above = np.where(steps >= cut, counts, 0.0)
-        total = above @ np.ones(self.bins.count)
-        excess = above @ steps - cut[..., 0] * total
+        steps = np.arange(self.bins.count, dtype=counts.dtype)
+        cut = np.where(is_known, places, 0).astype(counts.dtype)
+        above = counts * (steps >= cut[..., None])
+        # Quicker than `sum` along so short an axis, and unlike `@` it starts no threads.
+        total = np.einsum("...k->...", above)
+        excess = np.einsum("...k,k->...", above, steps) - cut * total
         is_known &= (total >= _FEWEST_ABOVE) & (excess > 0)
         b = np.log10(1 + total / np.maximum(excess, 1)) / self.bins.width
         return self._magnitudes(places), np.where(is_known, b, np.nan)

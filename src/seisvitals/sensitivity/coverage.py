@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Flags, Floats
 from seisvitals.sensitivity.distance import nth_distance_m, positions_m
 from seisvitals.sensitivity.relation import Relation
 from seisvitals.sensitivity.space import Domains, Grid
@@ -131,9 +131,7 @@ class _Nearest:
         self.m_min = domains.m_min(points_m, self.distance_m)
         self.with_one_less = domains.m_min(points_m, distances[:, rank])
 
-    def credit(self, values: NDArray[np.generic]) -> Floats:
+    def credit(self, values: Floats | Flags) -> Floats:
         """For each sensor, the sum of the values at the points that depend on it."""
-        each = (
-            np.bincount(column, values.astype(float), self._sensors) for column in self._nearest.T
-        )
-        return sum(each, np.zeros(self._sensors))
+        rank = self._nearest.shape[1]
+        return np.bincount(self._nearest.ravel(), values.repeat(rank), self._sensors).astype(float)

@@ -75,10 +75,10 @@ def plausible_box(points_m: Floats, sensors_m: Floats) -> Box:
 def map_box(points_m: Floats, sensors_m: Floats) -> Box:
     """Around the network, the bulk of the events, and any busy place that lies apart from both."""
     points, network = _sample(points_m), network_box(sensors_m)
+    points = points[plausible_box(points, sensors_m).holds(points)]
     low, first, third, high = np.percentile(points, [1, 25, 75, 99], axis=0)
     whisker = _WHISKER_QUARTILE_RANGES * (third - first)
     bulk = np.maximum(low, first - whisker), np.minimum(high, third + whisker)
-    points = points[plausible_box(points, sensors_m).holds(points)]
     numbers = cell_numbers(points, _diameter_m(network) / 10)
     busy = points[np.bincount(numbers)[numbers] >= max(_BUSY_SHARE * len(points), _FEWEST_BUSY)]
     held = np.vstack([network.low, network.high, *bulk, busy.clip(low, high)])

@@ -51,9 +51,11 @@ def marked(events: pd.DataFrame, mark: Mark) -> tuple[Flags, list[str]]:
         if is_flag:
             hits = [_is_true(value) is (not says_no) for value in values]
         else:
-            hits = [re.search(mark.value, w) and not _DENIED.search(w) for w in map(words, values)]
+            hits = [
+                bool(re.search(mark.value, w)) and not _DENIED.search(w) for w in map(words, values)
+            ]
         if any(str(value) for value in values):
-            found |= np.array([*map(bool, hits), False])[codes]
+            found |= np.array([*hits, False])[codes]
             columns.append(column)
     return found, columns
 

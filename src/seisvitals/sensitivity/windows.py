@@ -75,7 +75,7 @@ class Windows:
         """Counts with whole blocks of time weighted at random, since events come in bursts and a
         network's noise drifts. Each window keeps its number of events."""
         weights = rng.exponential(size=(resamples, len(self.by_block)))
-        counts = np.tensordot(weights, self.by_block, axes=1)
+        counts = np.einsum("rt,twb->rwb", weights, self.by_block)
         return counts * (self.events / counts.sum(axis=2))[..., None]
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats
-from seisvitals.location.descent import Picks, descend
+from seisvitals.arrays import Flags
+from seisvitals.location.descent import Descended, Picks, descend
 from seisvitals.location.medium import FEWEST_ONSETS, Medium
 from seisvitals.location.onsets import Onsets
 from seisvitals.location.phases import name_phases, search
@@ -12,6 +12,8 @@ from seisvitals.location.uncertainty import FEWEST_PICKS, Location, appraise, no
 _CHUNK_PICKS = 100_000
 _MOST_KNOWN = 64
 _LEAST_SHARE = 0.6
+# By the number of onsets: a few can be read in many ways, and each must be found.
+_STARTS = ((FEWEST_ONSETS, 10, 14), (11, np.inf, 3))
 
 
 def locate_all(onsets: Onsets, medium: Medium | None, mistimed: Flags) -> Location:
@@ -21,19 +23,19 @@ def locate_all(onsets: Onsets, medium: Medium | None, mistimed: Flags) -> Locati
     everything = no_locations(np.zeros(len(counts), np.int64))
     if medium is None:
         return everything
-    events = np.flatnonzero(counts >= FEWEST_ONSETS)
     known_m = medium.solutions[:: -(-len(medium.solutions) // _MOST_KNOWN), :3]
     size = max(_CHUNK_PICKS // dropped.shape[1], 1)
-    for first in range(0, len(events), size):
-        chunk = events[first : first + size]
-        picks = onsets.picks(chunk, medium.pick_sd_s).without(dropped[chunk])
-        for name, values in vars(_locate(picks, medium, known_m)).items():
-            getattr(everything, name)[chunk] = values
+    for fewest, most, starts in _STARTS:
+        events = np.flatnonzero((counts >= fewest) & (counts <= most))
+        for chunk in (events[first : first + size] for first in range(0, len(events), size)):
+            picks = onsets.picks(chunk, medium.pick_sd_s).without(dropped[chunk])
+            found = _locate(picks, medium, search(picks, medium.model, known_m, starts))
+            for name, values in vars(found).items():
+                getattr(everything, name)[chunk] = values
     return everything.shifted(onsets.middle_m)
 
 
-def _locate(picks: Picks, medium: Medium, known_m: Floats) -> Location:
-    found = search(picks, medium.model, known_m)
+def _locate(picks: Picks, medium: Medium, found: Descended) -> Location:
     best = found.best()
     named, _ = name_phases(picks, medium.model, best.solutions)
     # Some of any onsets fit somewhere: an event needs more, and most of those it has.
@@ -41,6 +43,10 @@ def _locate(picks: Picks, medium: Medium, known_m: Floats) -> Location:
     named = named.without((counts < np.maximum(FEWEST_ONSETS, _LEAST_SHARE * offered))[:, None])
     plain = medium.model._replace(cap=1e30, reach_m=10 * medium.model.reach_m, tolerance=0.01)
     fit = descend(named, plain, best.solutions[:, None]).best()
-    scales = np.maximum(fit.misfits / np.maximum(counts - FEWEST_PICKS, 1), 1)
-    rivals = found.solutions[..., :3], found.misfits - best.misfits[:, None]
+    # The picks were chosen for fitting, so they fit too well: the more so, the fewer were spare.
+    spare = np.maximum(counts - FEWEST_PICKS, 1)
+    scales = np.maximum(fit.misfits / spare, 1) * medium.tail**2
+    scales *= 1 + (offered - counts + 2) / spare
+    excesses = (found.misfits - best.misfits[:, None]) / medium.tail**2
+    rivals = found.solutions[..., :3], excesses
     return appraise(named, plain, fit, scales=scales, rivals=rivals)

@@ -11,19 +11,30 @@ import numpy as np
 from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.location.descent import descend, invert, travel_times
 from seisvitals.location.lags import Arrivals, Track, track_lag
-from seisvitals.location.medium import Given, Medium, best_events, fit_medium, search_again
+from seisvitals.location.medium import (
+    Given,
+    Medium,
+    best_events,
+    fit_delays,
+    fit_medium,
+    search_again,
+)
 from seisvitals.location.onsets import Onsets
 from seisvitals.location.phases import name_phases
+from seisvitals.location.uncertainty import FEWEST_PICKS
 from seisvitals.spans import NS, Spans
 
 FEWEST_AGREEING = 8
 _MOST_EVENTS = 200
 _FEWEST_OTHERS = 5
-_LEAST_EVIDENCE = 15.0
+_LEAST_EVIDENCE, _DOUBTFUL = 10.0, 6.0
+_OVER_CHANCE = 3.0
+_PROPOSED = 0.8
 _SUSPECTS = 3
 # The share of a travel time that uneven rock is always allowed, and how many times the unevenness
 # that the other sensors show.
-_UNEVEN_SHARE, _UNEVEN_TIMES = 0.05, 4.5
+_UNEVEN_SHARE, _UNEVEN_TIMES = 0.03, 4.5
+_ROUGH_SHARE = 0.3  # where no uniform rock fits the onsets at all
 
 
 @dataclass(frozen=True)
@@ -52,9 +63,12 @@ class Clock:
     @property
     def is_suspect(self) -> bool:
         track, agreeing = self.track, len(self.offsets_s)
+        is_brief = 3 * track.is_off.sum() < len(track.is_off)  # a day has many stretches to try
         return bool(
             agreeing >= FEWEST_AGREEING
-            and track.evidence >= _LEAST_EVIDENCE
+            and track.evidence >= _LEAST_EVIDENCE * (3 if is_brief else 1)
+            and agreeing >= _OVER_CHANCE * track.chance * track.is_off.sum()
+            and not track.is_rock
             and agreeing >= 1.5 * np.sum(track.disagrees & track.is_off)
             and agreeing >= 5 * np.sum(track.is_on_time & track.is_off)
         )
@@ -62,10 +76,10 @@ class Clock:
     @property
     def lag_share(self) -> float:
         """Its usual lag as a share of its path, or NaN if too few events measured that."""
-        lags_s = self.offsets_s if self.is_suspect else self.track.lags_s
+        lags_s = np.abs(self.offsets_s) if self.is_suspect else self.track.lags_s
         lags_s = lags_s[np.isfinite(lags_s)]
         is_known = len(lags_s) >= FEWEST_AGREEING
-        return float(np.median(np.abs(lags_s))) / self.path_s if is_known else np.nan
+        return abs(float(np.median(lags_s))) / self.path_s if is_known else np.nan
 
 
 @dataclass(frozen=True)
@@ -85,29 +99,51 @@ def check_clocks(onsets: Onsets, given: Given, limit_s: float) -> Timing:
     if len(events) < FEWEST_AGREEING:
         return Timing(medium, [])
     heard = [k for k, (firsts, _) in enumerate(onsets.by_sensor_ns) if len(firsts)]
-    aside: list[int] = []
-    while True:
-        others = [test.clock(k, aside, medium) for k in heard if k not in aside]
-        doubted = [each for each in others if each.track.evidence >= _LEAST_EVIDENCE / 2]
-        doubted.sort(key=lambda each: -each.track.evidence)
-        if len(others) <= max(_FEWEST_OTHERS, len(aside) + 2):
-            break
-        trials = [test.on_trial(each.sensor, aside, medium) for each in doubted[:_SUSPECTS]]
-        if not (trials := [trial for trial in trials if trial[0].is_suspect]):
-            break
-        worst, medium = max(trials, key=lambda trial: trial[0].track.evidence)
-        aside.append(worst.sensor)
-
+    aside, medium, others = _set_aside(test, heard, medium)
     # One that was set aside early may only have been pulled by one that was found later.
     suspects = [test.clock(k, aside, medium) for k in aside]
-    others += [each for each in suspects if not each.is_suspect]
-    shares = np.array([each.lag_share for each in others if not each.is_suspect])
+    shares = np.array([each.lag_share for each in others + suspects if not each.is_suspect])
     shares = shares[np.isfinite(shares)]
     if len(shares) < _FEWEST_OTHERS:
         return Timing(whole, [])
-    least = _UNEVEN_TIMES * np.sqrt(np.mean(np.sort(shares)[: max(len(shares) - 1, 5)] ** 2))
+    # A location takes up four sensors' delays, so a small array shows little of its unevenness.
+    times = _UNEVEN_TIMES * (1 + 4 / (len(shares) - FEWEST_PICKS))
+    least = min(times * np.sqrt(np.mean(np.minimum(shares, _ROUGH_SHARE) ** 2)), 1)
     bad = [each for each in suspects if each.is_suspect and each.lag_share >= least]
     return Timing(medium if bad else whole, sorted(bad, key=lambda each: each.sensor))
+
+
+def _set_aside(
+    test: "_Test", sensors: list[int], medium: Medium
+) -> tuple[list[int], Medium, list[Clock]]:
+    """The sensors set aside, the medium without them, and the others' clocks.
+
+    Two bad clocks hide each other, so one that is only doubtful is set aside too, on a guess.
+    """
+    delays_s, delayed = fit_delays(test.onsets, test.events, test.given, medium)
+    aside = [k for k in sensors if abs(delays_s[k]) >= _PROPOSED * test.limit_s]
+    aside.sort(key=lambda k: -abs(delays_s[k]))
+    if aside := aside[: max(min(len(sensors) - _FEWEST_OTHERS, len(sensors) // 3), 0)]:
+        medium = search_again(test.onsets, test.events, test.dropped(aside), test.given, delayed)
+    guesses, proven = 0, None
+    while True:
+        others = [test.clock(k, aside, medium) for k in sensors if k not in aside]
+        if not guesses:
+            proven = (list(aside), medium, others)
+        assert proven
+        if len(others) <= max(_FEWEST_OTHERS, len(aside) + 2):
+            return proven
+        least = _DOUBTFUL / 4 if test.is_misled(medium) else _DOUBTFUL
+        doubted = [each for each in others if each.track.evidence >= least]
+        doubted.sort(key=lambda each: -each.track.evidence)
+        trials = [test.on_trial(each.sensor, aside, medium) for each in doubted[:_SUSPECTS]]
+        if not trials:
+            return proven
+        worst, medium = max(trials, key=lambda its: (its[0].is_suspect, its[0].track.evidence))
+        guesses = 0 if worst.is_suspect else guesses + 1
+        if guesses > 1 or worst.track.evidence < _DOUBTFUL:
+            return proven
+        aside.append(worst.sensor)
 
 
 @dataclass(frozen=True)
@@ -121,10 +157,15 @@ class _Test:
         columns = np.tile(np.isin(np.arange(len(self.onsets.sensors_m)), sensors), 2)
         return np.tile(columns, (len(self.events), 1))
 
+    def is_misled(self, medium: Medium) -> bool:
+        """The fit is poor, but no more so than clocks near the limit could make it."""
+        return medium.is_rough and medium.pick_sd_s <= self.limit_s
+
     def on_trial(self, sensor: int, aside: list[int], medium: Medium) -> tuple[Clock, Medium]:
         """Its clock against locations and velocities that it had no part in."""
         dropped = self.dropped([*aside, sensor])
-        medium = search_again(self.onsets, self.events, dropped, self.given, medium)
+        data = (self.onsets, self.events, dropped, self.given)
+        medium = fit_medium(*data) if self.is_misled(medium) else search_again(*data, medium)
         return self.clock(sensor, aside, medium), medium
 
     def clock(self, sensor: int, aside: list[int], medium: Medium) -> Clock:
@@ -135,18 +176,23 @@ class _Test:
         travel_s, slopes = travel_times(fit.solutions, onsets.sensors_m[sensor, None])
         variances = (slopes @ invert(fit.normals) @ slopes.transpose(0, 2, 1))[:, 0, 0]
         own_sd_s = picks.sds_s[0, sensor]
-        sds_s = np.sqrt(own_sd_s**2 + variances)
+        sds_s = np.maximum(np.sqrt(own_sd_s**2 + variances), self.limit_s / 5)
         usable = fitting.sum(axis=1) >= np.maximum(5, 0.6 * np.isfinite(picks.times_s).sum(axis=1))
         event_ns = onsets.event_ns[self.events[usable]]
         if len(event_ns) < FEWEST_AGREEING:
             nothing = np.zeros(len(event_ns), bool)
-            return Clock(sensor, event_ns, Track(nothing, nothing * np.nan, nothing, nothing, 0), 1)
+            return Clock(
+                sensor, event_ns, Track(nothing, nothing * np.nan, nothing, nothing, 0, 1, False), 1
+            )
         origins_s = (event_ns - event_ns[0]) / NS + fit.solutions[usable, 3]
         travel_s, sds_s = travel_s[usable, 0], sds_s[usable]
         usual_s = np.median(travel_times(fit.solutions[usable], onsets.sensors_m)[0])
         pull = np.median(variances[usable]) / medium.pick_sd_s**2
         path_s = float(np.sqrt(np.median(travel_s) ** 2 + pull * usual_s**2))
-        arrivals = Arrivals(origins_s + travel_s, origins_s + model.p_over_s * travel_s, sds_s)
+        arrivals = Arrivals(
+            origins_s + travel_s, origins_s + model.p_over_s * travel_s, sds_s, model.p_over_s
+        )
         firsts_s, all_s = ((each - event_ns[0]) / NS for each in onsets.by_sensor_ns[sensor])
-        limit_s = max(self.limit_s, _UNEVEN_SHARE * path_s)
+        is_rough = medium.is_rough and not self.is_misled(medium)
+        limit_s = max(self.limit_s, (_ROUGH_SHARE if is_rough else _UNEVEN_SHARE) * path_s)
         return Clock(sensor, event_ns, track_lag(arrivals, firsts_s, all_s, limit_s), path_s)

@@ -48,8 +48,8 @@ def simplex(
 ) -> Location:
     """The least sum of absolute residuals, each over its error (eq. 2.9), by Nelder and Mead.
 
-    The arguments are `geiger`'s. The covariance is that of the picks which fit, times the π/2 that
-    a median costs.
+    The arguments are `geiger`'s. The covariance is that of the picks which fit, times what a median
+    costs: nothing with no picks to spare, and π/2 with many.
     """
     problem = _pose(arrivals_s, sensors_m, pick_sd_s, velocity_m_s, is_s, p_over_s, highest_z_m)
     picks, model, starts = problem.picks, problem.model, problem.starts()
@@ -65,7 +65,8 @@ def simplex(
     residuals_s = picks.times_s - solutions[:, 3:4] - travel_s
     good = picks.without(np.abs(residuals_s) > _BAD_PICK_SDS * picks.sds_s)
     fit = descend(good, model, solutions[:, None]).best()
-    return problem.answer(good, fit._replace(solutions=solutions), np.pi / 2)
+    spare = 1 - FEWEST_PICKS / np.maximum(np.isfinite(good.times_s).sum(axis=1), FEWEST_PICKS)
+    return problem.answer(good, fit._replace(solutions=solutions), 1 + (np.pi / 2 - 1) * spare)
 
 
 def _least_absolute(picks: Picks, model: Model, starts: Floats) -> Floats:
@@ -127,10 +128,11 @@ class _Problem:
         starts[..., 3] *= self.model.slowness_s_m
         return starts
 
-    def answer(self, picks: Picks, fit: Descended, scale: float) -> Location:
+    def answer(self, picks: Picks, fit: Descended, scales: Floats | float) -> Location:
         # Arrivals that fit best with time running backwards came from no source.
         picks = picks.without(fit.solutions[:, 4:] <= 0)
-        found = appraise(picks, self.model, fit, scales=scale).shifted(self.middle_m, self.firsts_s)
+        found = appraise(picks, self.model, fit, scales=scales)
+        found = found.shifted(self.middle_m, self.firsts_s)
         return found[0] if self.is_single else found
 
 

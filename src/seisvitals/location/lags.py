@@ -11,9 +11,9 @@ LONGEST_LAG_S = 60.0
 _MOST_LAGS = 80
 _NEAR_SDS = 2.5
 # How much more likely an onset is on an arrival than anywhere else, and what a change of the lag
-# costs in the same natural logarithms.
-_P_ODDS, _S_ODDS = 20.0, 10.0
-_JUMP_COST, _DRIFT_COST = 12.0, 3.0
+# costs in the same natural logarithms. The two shares only break ties.
+_ODDS, _S_SHARE, _OFF_SHARE = 20.0, 0.95, 0.9
+_JUMP_COST, _DRIFT_COST = 12.0, 1.5
 
 
 class Arrivals(NamedTuple):
@@ -22,6 +22,7 @@ class Arrivals(NamedTuple):
     p_s: Floats
     s_s: Floats
     sds_s: Floats
+    p_over_s: float
 
 
 class Track(NamedTuple):
@@ -37,6 +38,10 @@ class Track(NamedTuple):
     """The P wave came as predicted, and the track does not explain that onset."""
     evidence: float
     """The log-likelihood over that of a sound clock."""
+    chance: float
+    """The share of events that have an onset at any lag whatever, as on a busy day."""
+    is_rock: bool
+    """The S wave is Vp/Vs times as late as the P wave: a slow site, which no clock mimics."""
 
 
 def track_lag(arrivals: Arrivals, firsts_s: Floats, all_s: Floats, limit_s: float) -> Track:
@@ -51,10 +56,10 @@ def track_lag(arrivals: Arrivals, firsts_s: Floats, all_s: Floats, limit_s: floa
     sds_s = arrivals.sds_s[:, None]
     p_misses_s = _misses(firsts_s, arrivals.p_s[:, None] + lags_s)
     s_misses_s = _misses(all_s, arrivals.s_s[:, None] + lags_s)
-    p_odds = _P_ODDS * np.exp(-0.5 * np.minimum((p_misses_s / sds_s) ** 2, 50))
-    s_odds = np.exp(-0.5 * np.minimum((s_misses_s / sds_s) ** 2, 50))
-    s_odds *= np.where(is_sound, 1.1 * _P_ODDS, _S_ODDS)
-    gains = np.log1p(np.maximum(p_odds, s_odds) * np.minimum(step_s / sds_s, 1))
+    p_odds = _bell(p_misses_s, sds_s)
+    s_odds = _bell(s_misses_s, sds_s) * _S_SHARE
+    odds = _ODDS * np.where(is_sound, 1, _OFF_SHARE) * np.minimum(step_s / sds_s, 1)
+    gains = np.log1p(odds * np.maximum(p_odds, s_odds))
     path, likelihood = _best_path(gains, np.diff(lags_s, prepend=-np.inf) < 1.5 * step_s)
 
     on_path, near_s = (np.arange(len(path)), path), _NEAR_SDS * arrivals.sds_s
@@ -67,12 +72,16 @@ def track_lag(arrivals: Arrivals, firsts_s: Floats, all_s: Floats, limit_s: floa
         has_onset |= stop > first
     is_on_time = np.abs(_misses(firsts_s, arrivals.p_s)) < np.minimum(near_s, limit_s / 2)
     is_on_time &= np.abs(arrivals.s_s + lag_s - arrivals.p_s) > near_s
+    # A passing offset must also stand out from the sensor's usual lag, which may be near the limit.
+    usual = is_sound if is_sound[path].mean() > 0.5 else np.abs(lags_s) <= limit_s / 2
     return Track(
         ~is_sound[path],
         np.where(agrees, lag_s + misses_s, np.nan),
         has_onset & ~agrees,
         is_on_time,
-        likelihood - float(gains[:, is_sound].sum(axis=0).max()),
+        likelihood - float(gains[:, usual].sum(axis=0).max()),
+        _chance(arrivals, firsts_s, all_s),
+        _is_rock(arrivals, firsts_s, all_s, np.where(lag_s >= limit_s, lag_s, 0)),
     )
 
 
@@ -90,6 +99,32 @@ def _likely_lags(
     commonest = values[np.lexsort((np.abs(values), -counts))[:_MOST_LAGS]]
     reach = min(limit_s // step_s + 1, 10)
     return np.union1d(commonest, np.arange(-reach, reach + 1)) * step_s
+
+
+def _chance(arrivals: Arrivals, firsts_s: Floats, all_s: Floats) -> float:
+    lags_s = np.linspace(-LONGEST_LAG_S, LONGEST_LAG_S, 14)
+    misses_s = np.minimum(
+        np.abs(_misses(firsts_s, arrivals.p_s[:, None] + lags_s)),
+        np.abs(_misses(all_s, arrivals.s_s[:, None] + lags_s)),
+    )
+    return float(np.mean(misses_s <= _NEAR_SDS * arrivals.sds_s[:, None]))
+
+
+def _is_rock(arrivals: Arrivals, firsts_s: Floats, all_s: Floats, lags_s: Floats) -> bool:
+    """The track may have followed either wave, so each is tried as the one that lags otherwise."""
+
+    def likelihood(onsets_s: Floats, times_s: Floats) -> float:
+        return float(np.log1p(_ODDS * _bell(_misses(onsets_s, times_s), arrivals.sds_s)).sum())
+
+    p_s, s_s, _, ratio = arrivals
+    return _JUMP_COST < max(
+        likelihood(all_s, s_s + lags_s * ratio) - likelihood(all_s, s_s + lags_s),
+        likelihood(firsts_s, p_s + lags_s / ratio) - likelihood(firsts_s, p_s + lags_s),
+    )
+
+
+def _bell(misses_s: Floats, sds_s: Floats) -> Floats:
+    return np.asarray(np.exp(-0.5 * np.minimum((misses_s / sds_s) ** 2, 50)))
 
 
 def _misses(onsets_s: Floats, times_s: Floats) -> Floats:

@@ -7,8 +7,10 @@ import numpy as np
 
 from seisvitals.arrays import Floats, Integers
 from seisvitals.location.descent import Picks
+from seisvitals.location.shape import radius_m
 from seisvitals.spans import NS
 
+_LEAST_S_LAG_S_M = 5e-5
 _LATEST = np.iinfo(np.int64).max
 # The S wave is the stronger, so the weaker a record is, the more likely its onset is that one's.
 _EVEN_ODDS_DB, _COST_PER_DB, _SUREST = 13.0, 0.25, 4.0
@@ -47,7 +49,8 @@ def collect_onsets(
     count, middle_m = len(sensors_m), np.median(sensors_m, axis=0)
     sample_s = np.zeros(count)
     np.maximum.at(sample_s, sensor, 1 / rate_hz.astype(float))
-    apart_ns = np.maximum(0.008, 5 * sample_s) * NS
+    # An axis that lies across the ray marks the P wave late. That is no second phase.
+    apart_ns = np.maximum(max(0.008, radius_m(sensors_m) * _LEAST_S_LAG_S_M), 5 * sample_s) * NS
 
     owners = np.full(int(activation.max(initial=-1)) + 1, -1)
     owners[activation] = sensor

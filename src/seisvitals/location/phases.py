@@ -14,16 +14,16 @@ CAP = 12.0
 """The most that one onset adds to the misfit, and the χ² from which it is no pick of the event."""
 _GRID_RADII = np.array([-2.6, -1.5, -0.9, -0.45, 0.0, 0.45, 0.9, 1.5, 2.6])
 _LAYER_RADII = np.array([-2.6, -1.2, -0.55, -0.15, 0.15, 0.55, 1.2, 2.6])
-_GRID_STARTS, _KNOWN_STARTS = 4, 2
+_KNOWN_STARTS = 2
 
 
-def search(picks: Picks, model: Model, known_m: Floats | None = None) -> Descended:
+def search(picks: Picks, model: Model, known_m: Floats | None = None, starts: int = 4) -> Descended:
     """Descend from the best points of a coarse grid, and of places where events are `known_m`."""
     radius, axes = radius_m(picks.sensors_m), shape_of(picks.sensors_m).axes[0]
     grid_m = radius * np.array(list(product(_GRID_RADII, _GRID_RADII, _LAYER_RADII))) @ axes.T
     grid_m = grid_m[np.linalg.norm(grid_m, axis=1) < 3.1 * radius]
     grid_m[:, 2] = np.minimum(grid_m[:, 2], model.highest_m - 0.1 * radius)
-    found = [_from_best(picks, model, grid_m, _GRID_STARTS, 0.13 * radius)]
+    found = [_from_best(picks, model, grid_m, starts, 0.13 * radius)]
     if known_m is not None and len(known_m):
         found.append(_from_best(picks, model, known_m, _KNOWN_STARTS, 0.04 * radius))
     best = _joined(found).best().solutions

@@ -99,27 +99,17 @@ def appraise(
     offsets_m = others.solutions[..., :3] - best[:, None, :3]
     excesses = (others.misfits - fit.misfits[:, None]) / scales
 
-    covariances, unknown = linear, np.zeros((len(best), 3), bool)
-    for k in range(starts.shape[1]):
-        before = np.einsum("ekk->ek", covariances)
-        covariances = _stretched(covariances, offsets_m[:, k], excesses[:, k])
-        if k >= probes.shape[1]:  # a number between two separate valleys would be in neither
-            is_apart = np.einsum("ekk->ek", covariances) > 4 * before
-            unknown |= is_apart & _is_largest(offsets_m[:, k])
+    covariances = stretched(linear, offsets_m[:, :2], excesses[:, :2])
+    covariances, unknown = over_valleys(covariances, offsets_m[:, 2:], excesses[:, 2:])
     if model.highest_m == np.inf:
         sharpness_m = np.min(np.where(used, picks.sds_s, np.inf), axis=1) / best[:, 4]
         is_flat = shape.spreads_m[:, 2] < sharpness_m / 4
         unknown |= is_flat[:, None] & _is_largest(shape.axes[..., 2])
     is_two_sided = unknown.sum(axis=1) == 1
-    for k in range(rivals[1].shape[1] if rivals else 0):
-        assert rivals
-        covariances = _stretched(covariances, rivals[0][:, k] - best[:, :3], rivals[1][:, k])
-    sds_m = np.sqrt(np.einsum("ekk->ek", covariances))
-    unknown |= ~(sds_m <= _USELESS_RADII * shape.radii_m[:, None])
+    if rivals:
+        covariances = stretched(covariances, rivals[0] - best[:, None, :3], rivals[1])
     unknown[used.sum(axis=1) < FEWEST_PICKS] = True
-
-    covariances = np.where(unknown[:, :, None] | unknown[:, None], 0, covariances)
-    covariances[unknown[:, :, None] & np.eye(3, dtype=bool)] = np.inf
+    covariances, unknown = withheld(covariances, unknown, shape.radii_m)
     is_two_sided &= (unknown.sum(axis=1) == 1) & (
         np.sqrt(variances[:, -1]) <= _USELESS_RADII * shape.radii_m
     )
@@ -135,15 +125,36 @@ def appraise(
     )
 
 
-def _stretched(covariances: Floats, offsets_m: Floats, excesses: Floats) -> Floats:
-    """Widen each along its offset, until that is no more unlikely than its excess of χ² says."""
-    near = np.flatnonzero(excesses < CHI2_95)
-    offsets_m, allowed = offsets_m[near], np.maximum(excesses[near], _EQUAL_FIT)
-    solved = np.linalg.solve(covariances[near], offsets_m[..., None])[..., 0]
-    growth = 1 / allowed - 1 / np.maximum(np.einsum("ek,ek->e", offsets_m, solved), allowed)
+def stretched(covariances: Floats, offsets_m: Floats, excesses: Floats) -> Floats:
+    """Widen each along its offsets, until none is less likely than its excess of χ² says."""
     covariances = covariances.copy()
-    covariances[near] += growth[:, None, None] * offsets_m[:, :, None] * offsets_m[:, None]
+    for k in range(excesses.shape[1]):
+        near = np.flatnonzero(excesses[:, k] < CHI2_95)
+        along, allowed = offsets_m[near, k], np.maximum(excesses[near, k], _EQUAL_FIT)
+        solved = np.linalg.solve(covariances[near], along[..., None])[..., 0]
+        growth = 1 / allowed - 1 / np.maximum(np.einsum("ek,ek->e", along, solved), allowed)
+        covariances[near] += growth[:, None, None] * along[:, :, None] * along[:, None]
     return covariances
+
+
+def over_valleys(covariances: Floats, offsets_m: Floats, excesses: Floats) -> tuple[Floats, Flags]:
+    """Stretch over other minima. Where one lies well apart, the coordinate that parts them is
+    unknown, since a number between them would be in neither."""
+    unknown = np.zeros((len(covariances), 3), bool)
+    for k in range(excesses.shape[1]):
+        before = np.einsum("ekk->ek", covariances)
+        covariances = stretched(covariances, offsets_m[:, k, None], excesses[:, k, None])
+        unknown |= (np.einsum("ekk->ek", covariances) > 4 * before) & _is_largest(offsets_m[:, k])
+    return covariances, unknown
+
+
+def withheld(covariances: Floats, unknown: Flags, radii_m: Floats) -> tuple[Floats, Flags]:
+    """A coordinate is unknown too where its error is of the array's own size."""
+    limits = (_USELESS_RADII * radii_m[:, None]) ** 2
+    unknown = unknown | ~(np.einsum("ekk->ek", covariances) <= limits)
+    covariances = np.where(unknown[:, :, None] | unknown[:, None], 0, covariances)
+    covariances[unknown[:, :, None] & np.eye(3, dtype=bool)] = np.inf
+    return covariances, unknown
 
 
 def _is_largest(vectors: Floats) -> Flags:

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from seisvitals.location.catalogue import locate_all
+from seisvitals.location.clocks import check_clocks
+from seisvitals.location.medium import Given
+
+
+def located(day, **given):
+    medium = check_clocks(day.onsets, Given(**given), 0.014).medium
+    return medium, locate_all(day.onsets, medium, np.zeros(day.onsets.times_s[:, ::2].shape, bool))
+
+
+@pytest.mark.parametrize("s_share", [0.0, 0.4])
+def test_a_days_onsets_give_the_velocity_and_the_places(picked, s_share):
+    day = picked(1, events=200, s_share=s_share)
+    medium, found = located(day)
+    assert 1 / medium.model.slowness_s_m == pytest.approx(day.velocity_m_s, rel=0.01)
+    assert medium.pick_sd_s == pytest.approx(0.001, rel=0.25)
+    assert not s_share or medium.model.p_over_s == pytest.approx(1.7, abs=0.02)
+    assert np.mean(found.status == "located") > 0.9
+    assert np.nanmedian(np.linalg.norm(found.position_m - day.sources_m, axis=1)) < 10
+    assert found.covers(day.sources_m).mean() > 0.92
+
+
+def test_given_velocities_are_kept(picked):
+    medium, _ = located(picked(1), p_velocity_m_s=5000, p_over_s=1.8)
+    assert (1 / medium.model.slowness_s_m, medium.model.p_over_s) == pytest.approx((5000, 1.8))
+
+
+def test_a_flat_array_gives_no_depths(picked):
+    day = picked(2, size_m=(900, 800, 0))
+    _, found = located(day)
+    assert np.isnan(found.position_m[:, 2]).all()
+    assert np.nanmedian(np.abs(found.position_m - day.sources_m)[:, :2]) < 5
+
+
+def test_five_onsets_locate_nothing(picked):
+    medium, found = located(picked(3, sensors=5))
+    assert medium is None and (found.status == "too_few_picks").all()

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from seisvitals.location.clocks import check_clocks
+from seisvitals.location.medium import Given
+
+
+def bad_clocks(day):
+    return {each.sensor: each for each in check_clocks(day.onsets, Given(), 0.014).bad_clocks}
+
+
+@pytest.mark.parametrize(
+    ("clocks", "day"),
+    [
+        ({0: 0.02}, {}),
+        ({0: -0.02}, {"s_share": 0}),
+        ({0: 0.02}, {"sensors": 8}),
+        ({0: 0.02}, {"size_m": (900, 800, 20)}),
+        ({0: -0.02}, {"size_m": (2000, 2000, 800), "areas": 1}),
+        ({0: 0.025}, {"uneven": 0.015}),
+        ({0: 0.02, 1: 0.02}, {"sensors": 10}),
+        ({0: 0.05, 1: -0.03}, {"s_share": 0}),
+        ({0: -18.0, 5: 0.3}, {}),
+        ({0: 2.0, 1: 2.0, 2: 2.0}, {}),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("seed", range(2))
+def test_just_the_bad_clocks_are_named_with_their_offsets(picked, seed, clocks, day):
+    found = bad_clocks(picked(seed, clocks=clocks, **day))
+    offsets = {sensor: np.median(clock.offsets_s) for sensor, clock in found.items()}
+    assert offsets == pytest.approx(clocks, abs=0.005 if "uneven" in day else 0.003)
+
+
+@pytest.mark.parametrize(
+    "day",
+    [
+        {},
+        {"uneven": 0.03},
+        {"uneven": 0.06},
+        {"only_s": [0], "areas": 1},
+        {"only_s": [0, 1], "s_share": 0, "uneven": 0.02},
+        {"slow_site_s": 0.025},
+        {"sensors": 4},
+        {"events": 3},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_uneven_rock_and_s_waves_are_no_clock(picked, seed, day):
+    assert not bad_clocks(picked(seed, **day))
+
+
+def test_a_clock_that_jumps_is_off_from_then(picked):
+    ((sensor, clock),) = bad_clocks(picked(0, clocks={4: lambda x: -0.03 * (x > 0.6)})).items()
+    assert sensor == 4
+    assert np.mean(clock.track.is_off == (clock.event_ns > 0.6 * 3600e9)) > 0.95
+
+
+def test_a_drifting_clock_is_followed(picked):
+    ((sensor, clock),) = bad_clocks(picked(0, clocks={4: lambda x: 0.15 * x})).items()
+    assert sensor == 4
+    assert np.nanmedian(np.abs(clock.track.lags_s - 0.15 * clock.event_ns / 3600e9)) < 0.002

@@ -8,6 +8,7 @@ from seisvitals import spans as sp
 from seisvitals.diagnosis.day import Criteria, Day
 from seisvitals.diagnosis.gains import axis_levels
 from seisvitals.diagnosis.inputs import with_input_findings
+from seisvitals.diagnosis.raised_levels import raised_levels
 from seisvitals.diagnosis.verdict import diagnose, findings_table
 from seisvitals.location.medium import Given
 from seisvitals.quality.figures import quality_table
@@ -38,6 +39,7 @@ def rank_day(paths: DayPaths) -> None:
         if path not in listed
     ]
     findings = diagnose(day, ran_before=records.facts["ran_before"])
+    findings += list(raised_levels(choices.get("driven_up", {}), findings))
     findings = with_input_findings(day, findings, bad_files, recipes["rank"]["unknown_channels"])
     assessment = assess(
         day,

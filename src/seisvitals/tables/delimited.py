@@ -52,6 +52,7 @@ def read_delimited(source: Source, data: bytes) -> Table:
             f"Not UTF-8, so read as {guessed}. If '{sample[0] if sample else ''}' looks wrong, "
             f"use {source.setting('encoding', 'NAME')}."
         )
+    del text, body  # each is as large as the file
     return keep_data_rows(table)
 
 

@@ -54,7 +54,8 @@ def keep_data_rows(table: Table) -> Table:
     filled = pd.Series(0, text.index)
     for header in text.columns:
         filled += (text[header] != "").astype(bool)
-    text = text[filled > 0]
+    if not filled.all():  # selecting rows copies every column
+        text = text[filled > 0]
     first = text.iloc[:, 0].str.lstrip("\ufeff")
     repeated = first.str.lstrip("#% ") == cells.columns[0]
     for header in cells.columns[1:3]:
@@ -64,7 +65,8 @@ def keep_data_rows(table: Table) -> Table:
         # Names such as #1 and #2 are data.
         remark &= filled[text.index] < 3
     lone = filled[text.index] == 1
-    remark |= first.str.fullmatch(r"[-=_+|:` ]{3,}") & (lone | text.iloc[:, -1].str.contains("--"))
+    if (is_rule := first.str.fullmatch(r"[-=_+|:` ]{3,}")).any():
+        remark |= is_rule & (lone | text.iloc[:, -1].str.contains("--"))
     for row in text.index[::-1]:
         if not (remark[row] or _is_footer(list(text.loc[row]))):
             break
@@ -72,7 +74,8 @@ def keep_data_rows(table: Table) -> Table:
     if remark.any():
         rows = some_of(text.index[remark.to_numpy(dtype=bool)])
         table.notes.append(f"Skipped as comments or footers: {table.row_word} {rows}.")
-    cells = cells.loc[text.index[~(remark | repeated).to_numpy(dtype=bool)]]
+    if len(kept := text.index[~(remark | repeated).to_numpy(dtype=bool)]) < len(cells):
+        cells = cells.loc[kept]
     if len(cells) and _is_unit_row(units := list(text.loc[cells.index[0]])):
         table.units_row.update(zip(text.columns, units, strict=True))
         cells = cells.iloc[1:]

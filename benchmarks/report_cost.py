@@ -41,7 +41,7 @@ def simulated_day(sensors: int, folder: Path) -> DayPaths:
         "events_per_h": 400,
         "smallest_event_snr_db": 28,
     }
-    faulty = build_network(Mine(**shape))[::FAULT_EVERY]
+    faulty = build_network(Mine(**shape)).sensors[::FAULT_EVERY]
     faults = tuple(Fault(CAUSES[k % len(CAUSES)], each.name) for k, each in enumerate(faulty))
     simulate(Mine(faults=faults, **shape), mine := folder / "mine")
     inputs = {"archive": mine / "waveforms", "sensors": mine / "sensors.csv"}

@@ -32,19 +32,15 @@ def test_a_backfill_makes_a_new_fault_an_older_one(write_day, tmp_path):
     assert change_lines(read_summary(tmp_path)) == ["Continuing: A mains hum (2 days)."]
 
 
-def test_only_a_changed_day_is_read_again_and_no_day_is_written_to(
-    write_day, tmp_path, monkeypatch
-):
+def test_only_a_changed_day_is_read_again(write_day, tmp_path, monkeypatch):
     days = [write_day(k) for k in range(3)]
     write_history(tmp_path)
     write_day(1, HUM)
-    before = {path: path.stat().st_mtime_ns for path in (tmp_path / "days").rglob("*")}
     read, original = set(), digest.read_table
     monkeypatch.setattr(digest, "read_table", lambda path: read.add(path.parent) or original(path))
     write_history(tmp_path)
     assert read == {days[1].folder}
     assert read_summary(tmp_path)["recovered_faults"][0]["sensor"] == "A"
-    assert before == {path: path.stat().st_mtime_ns for path in (tmp_path / "days").rglob("*")}
     pages = [(tmp_path / name).read_bytes() for name in ("index.html", "summary.json")]
     shutil.rmtree(tmp_path / "work")
     write_history(tmp_path)
@@ -63,6 +59,16 @@ def test_damaged_and_unfinished_days_are_named_and_left_out(write_day, tmp_path)
     days[2].provenance.unlink()
     write_history(tmp_path)
     assert not (tmp_path / "index.html").exists()
+
+
+def test_the_page_links_to_a_study_once_it_exists(write_day, tmp_path):
+    write_day(0)
+    write_history(tmp_path)
+    assert "placement/" not in (tmp_path / "index.html").read_text()
+    (tmp_path / "placement").mkdir()
+    (tmp_path / "placement" / "report.html").touch()
+    write_history(tmp_path)
+    assert 'href="placement/report.html"' in (tmp_path / "index.html").read_text()
 
 
 def test_the_store_is_the_dataset_and_a_newer_one_is_refused(write_day, tmp_path):

@@ -132,6 +132,12 @@ def test_the_blind_spot_is_the_area_whose_sensors_died():
     assert not blind_spots(network, without(network), 1.25).areas
 
 
+def test_a_dead_area_that_the_days_events_leave_out_is_still_named():
+    sensors = np.vstack([cloud(0, 4, [2000, 0, 0], 100), [[0, -1500, 0]], cloud(1, 12, 0, 150)])
+    network = Network(sensors, Volume.of_points(cloud(2, 50, 0, 100)))
+    assert blind_spots(network, without(network, *range(6)), 1.25).unwatched == [0, 1, 2, 3, 4]
+
+
 def test_a_thinned_volume_keeps_its_weights():
     points = np.vstack([cloud(0, 3000, -500, 100), cloud(1, 1000, 500, 100)])
     volume = Volume.of_points(points, np.repeat([1, 9], [3000, 1000]))

@@ -1,16 +1,27 @@
 import re
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from seisvitals.report.page import anchor
+from seisvitals.report.wording import number
+from seisvitals.stages.direct import run_stages
+from seisvitals.stages.history import write_history
 from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.trigger_levels import read_levels
 
 
 @pytest.fixture
 def page(browse, sick_day):
     return browse(sick_day / "report.html")
+
+
+def finished(paths):
+    run_stages(paths, ["report"])
+    write_history(paths.out)
+    return paths / "report.html"
 
 
 def column(page, number):
@@ -102,6 +113,24 @@ def test_every_plot_has_units_and_the_second_harmonic_is_marked_at_100_hz(page):
     )
 
 
+def test_the_trigger_levels_are_the_tables_and_the_plot_ends_on_the_last_level(page, sick_day):
+    table = pd.read_csv(sick_day / "trigger_levels.csv", index_col="sensor")
+    rows = [row.split("\t") for row in page.locator("#levels tbody tr").all_inner_texts()]
+    assert {row[0]: row[1] for row in rows} == table["level"].map(
+        lambda x: number(x, ".1f")
+    ).to_dict()
+    plot = page.locator("#sensor-S07 figure", has_text="Trigger level")
+    ticks = plot.locator(".y-ticks text").evaluate_all(
+        "all => all.map(each => [parseFloat(each.getAttribute('y')), +each.textContent])"
+    )
+    outline = plot.locator("path.series-0").get_attribute("d").rpartition("M")[2]
+    end_pct = sum(map(int, re.findall(r"-?\d+", outline)[1::2])) / 10
+    last = read_levels(sick_day)["S07"].dropna().iloc[-1]
+    assert np.polyval(np.polyfit(*zip(*ticks, strict=True), 1), end_pct) == pytest.approx(
+        last, rel=0.01
+    )
+
+
 def test_it_fits_a_phone_and_prints_the_faulty_sensors(browse, sick_day):
     page = browse(sick_day / "report.html", width=360)
     page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
@@ -121,18 +150,20 @@ def test_the_page_is_the_same_in_another_folder(sick_day, write_report, tmp_path
     assert len(page) / 8 * 68 < 10e6
 
 
-def test_one_event_gives_no_ranking(browse, rank, write_report, field_data):
+def test_one_event_gives_no_ranking(browse, rank, field_data):
     folder = field_data / "elkcreek"
     (paths,) = rank(folder / "event_1.mseed", folder / "station_list.csv")
-    page = browse(write_report(paths))
+    page = browse(finished(paths))
+    assert "the box around the sensors" in page.inner_text("#coverage")
     assert "Too little data for a ranking" in page.inner_text("#verdict")
     assert "Rank" not in page.locator("#ranking th").all_inner_texts()
     assert page.locator("#ranking .tag").count() == 0
 
 
-def test_a_lone_slow_channel_shows_its_outage(browse, rank, write_report, field_data):
+def test_a_lone_slow_channel_shows_its_outage(browse, rank, field_data):
     folder = field_data / "kapi"
     (paths,) = rank(folder, folder / "II.KAPI_station.xml", "last_day=2013-01-05")
-    page = browse(write_report(paths))
+    page = browse(finished(paths))
+    assert "Not measurable" in page.inner_text("#answer-blind")
     assert "02:10:5" in page.inner_text("#tasks")
     assert "ENM is not measurable" in page.inner_text("#enm")

@@ -1,6 +1,7 @@
 """`index.html`: what changed, and the sensors against the days."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from seisvitals.report.wording import is_faulty
 _USUAL_DAYS = 30
 
 
-def history_page(history: History) -> str:
+def history_page(history: History, studies: Sequence[str] = ()) -> str:
+    """`studies` are the branches that have a report to link to."""
     dataset, day = history.dataset, history.latest_day
     by_sensor, by_state = defaultdict(list), defaultdict(list)
     for each in reversed(history.episodes):
@@ -55,6 +57,7 @@ def history_page(history: History) -> str:
     return render(
         "history.html",
         day=day,
+        studies=studies,
         days=days[::-1],
         faults={
             state: sorted(by_state[state], key=lambda each: (each.first_day, each.sensor))

@@ -93,7 +93,8 @@ def restored(network: Network, working: Flags, order: list[int]) -> pd.DataFrame
     before, rows = network.coverage(working), []
     for sensor in order:
         working[sensor] = True
-        after, row = network.coverage(working), {}
+        after = network.coverage(working)
+        row: dict[str, float] = {}
         for name, unit in MEASURES.items():
             was, now = (each.typical(weights)[name + unit] for each in (before, after))
             row |= {f"{name}_restored{unit}": was - now}

@@ -18,6 +18,7 @@ from seisvitals.report.wording import Row, is_known, number
 _TEMPLATE = "daily_context.html"
 _LEAST_MAGNITUDE = 0.005
 _LEAST_SHARE = 0.005
+_LEAST_CLAIMED = 0.02
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ def slot_texts(context: DayContext) -> dict[str, str]:
             }
             for row in context.repairs
         ],
+        "claim": _claim(context.repairs, context.network),
         "maps": coverage_maps(context.network, context.ranking, context.working, context.spots),
     }
     texts = {
@@ -87,7 +89,7 @@ def _worth(repair: Row, rank: int) -> str:
         said.append(f"m_min by {number(m_min)}")
     before_m, after_m = (repair[f"location_error_{when}_m"] for when in ("before", "after"))
     if is_known(before_m) and (share := 1 - after_m / before_m) >= _LEAST_SHARE:
-        said.append(f"the location error by {share:.0%}, to {_metres(after_m)}")
+        said.append(f"the location error by {share:.0%}")
     sentences = []
     if np.isinf(repair["location_error_restored_m"]):
         sentences.append("Events can be located again.")
@@ -105,6 +107,24 @@ def _worth(repair: Row, rank: int) -> str:
     if others := repair["together_with"]:
         sentences.append(f"Worth most together with {others.replace(';', ' and ')}.")
     return " ".join(sentences)
+
+
+def _claim(repairs: list[Row], network: Network) -> str:
+    """What the first repair does better than any other, if one figure shows it."""
+
+    def greatest(restored: str, before: str = "") -> float:
+        gains = [row[restored] / (row.get(before) or 1) for row in repairs]
+        return gains[0] if gains and is_known(gains[0]) and gains[0] == np.nanmax(gains) else 0.0
+
+    sharper = greatest("location_error_restored_m", "location_error_before_m")
+    nearer, smaller = greatest("d5_restored_m", "d5_before_m"), greatest("m_min_restored")
+    if sharper >= max(nearer, _LEAST_CLAIMED):
+        return f"locations {sharper:.0%} more precise"
+    if smaller >= _LEAST_CLAIMED and network.relation and network.relation.is_informative:
+        return f"events smaller by {smaller:.2f} in magnitude are recorded"
+    if nearer >= _LEAST_CLAIMED:
+        return f"events get {network.rank} working sensors {nearer:.0%} closer"
+    return ""
 
 
 def _metres(length_m: float) -> str:

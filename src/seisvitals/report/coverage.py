@@ -14,6 +14,7 @@ from seisvitals.report.wording import Row, number
 from seisvitals.sensitivity.distance import nth_distance_m
 
 _NODES = 48
+_MOST_MARKED = 100
 _OUTER_SHARE = 0.01
 _MARGIN = 1.16
 _SMALLEST_EXTENT_M = 100.0
@@ -27,6 +28,8 @@ def coverage_maps(
     points_m, weakened = network.volume.points_m[is_shown], spots.weakened[is_shown]
     if not spots.thinnest:
         return [sensor_maps(sensors)[0]]
+    if is_crowded := len(sensors) > _MOST_MARKED:
+        sensors = [row for row in sensors if row["causes"]]
     through_m = [*spots.areas, spots.thinnest][0].centre_m
     shown_m = np.vstack([network.sensors_m, points_m, through_m])
     middle_m = (shown_m.min(axis=0) + shown_m.max(axis=0)) / 2
@@ -55,6 +58,7 @@ def coverage_maps(
             *(nodes_m[:, across], nodes_m[:, up], values, axes := "xyz"[across] + "xyz"[up]),
             *(f"{'Plan' if up == 1 else 'Section'} at {place}", label),
             levels=levels,
+            caption="Only sensors with a finding are marked." * is_crowded,
             key=[("active", "active volume"), *[("weakened", "weakened")] * bool(spots.areas)],
         )
         for style, chosen in (("active", ~weakened), ("weakened", weakened)):

@@ -33,7 +33,10 @@ def own_past(
     sensor: str, today: Mapping[str, Background], earlier: Mapping[str, Mapping[str, Background]]
 ) -> Past:
     """The median over the `earlier` days on which an axis had today's sample rate."""
-    curves, days, changes = Markup(), set(), []
+    curves = Markup()
+    days: set[str] = set()
+    gone = sorted({axis for axes in earlier.values() for axis in axes} - today.keys())
+    changes = [f"Axis {axis} had a spectrum, and has none today." for axis in gone]
     for number, (axis, now) in enumerate(today.items()):
         alike = {
             day: axes[axis].level_db

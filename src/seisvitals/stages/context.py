@@ -109,9 +109,17 @@ class ContextWriter:
         spots = blind_spots(network, working, self._settings.repairs.blind_ratio)
         texts = slot_texts(
             DayContext(
-                *(paths.day, day.previous_day, day.faults, ranking.to_dict("records")),
-                *(findings.to_dict("records"), repairs.to_dict("records")),
-                *(network, working, source, spots, self._pasts(paths, day)),
+                day=paths.day,
+                previous_day=day.previous_day,
+                faults=day.faults,
+                ranking=ranking.to_dict("records"),
+                findings=findings.to_dict("records"),
+                repairs=repairs.to_dict("records"),
+                network=network,
+                working=working,
+                volume_source=source,
+                spots=spots,
+                pasts=self._pasts(paths, day),
             )
         )
         write_context(paths, context)

@@ -29,7 +29,7 @@ def write_history(out: Path, settings: Settings | None = None) -> None:
     (out / HISTORY_RECEIPT).unlink(missing_ok=True)
     if history := build_history(finished, unfinished):
         store_history(history.dataset, out)
-        write_text(out / "index.html", history_page(history))
+        write_text(out / "index.html", history_page(history, _studies(out)))
         write_json(out / SUMMARY, summarise(history))
         ContextWriter(history, settings).write_all()
     else:
@@ -50,12 +50,17 @@ def _days(out: Path) -> tuple[list[DayPaths], list[str]]:
     return [p for p, is_done in days.items() if is_done], [p.day for p in days if not days[p]]
 
 
+def _studies(out: Path) -> list[str]:
+    return [name for name in ("sensitivity", "placement") if (out / name / "report.html").is_file()]
+
+
 def _inputs(out: Path, settings: Settings) -> str:
     finished, unfinished = _days(out)
     files = (settings.repairs.region, BranchPaths(out, "sensitivity").provenance)
     return _digest(
         [(paths.day, stamp(paths)) for paths in finished],
         unfinished,
+        _studies(out),
         [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
         (settings.repairs, settings.sensitivity.rank),
     )

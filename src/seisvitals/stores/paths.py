@@ -74,7 +74,7 @@ class DayPaths:
         return self.out / "logs" / self.day / f"{job}.log"
 
     def __truediv__(self, name: str) -> Path:
-        return self.folder / name
+        return self.out.joinpath("days", self.day, name)
 
 
 def stored_days(out: Path) -> list[dt.date]:

@@ -36,7 +36,8 @@ def test_edges_fall_as_in_exact_decimal_arithmetic(dtype, width):
 def test_the_catalogues_step_is_found_and_leaves_no_bin_empty(step):
     magnitudes = (np.rint(sample(5000) / step) * step).astype(np.float32)
     assert rounding_step(magnitudes) == step
-    assert Bins.of(magnitudes).counts(magnitudes)[:4].all()
+    for width in (None, 0.05):
+        assert Bins.of(magnitudes, width).counts(magnitudes)[:4].all()
 
 
 @pytest.mark.parametrize(("decimals", "m_min"), [(1, -1.0), (2, -1.05), (9, -1.05)])

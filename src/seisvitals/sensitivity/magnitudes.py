@@ -39,7 +39,9 @@ class Bins:
     @classmethod
     def of(cls, magnitudes: Floats, width: float | None = None) -> "Bins":
         step = rounding_step(magnitudes)
-        width = width or max(step, _USUAL_WIDTH)
+        width = width or _USUAL_WIDTH
+        if step:  # else some bins would hold more of the catalogue's values than others
+            width = round(max(round(width / step), 1) * step, 6)
         first, last = bin_index([magnitudes.min(), magnitudes.max()], width).tolist()
         return cls(width, step, first, last - first + 1)
 

@@ -41,7 +41,7 @@ class Sensitivity(Section):
         "auto", "Added to maximum curvature; measured from how gradually detection fades."
     )
     bin_width: Annotated[float, Field(ge=0.02, le=1)] | Auto = setting(
-        "auto", "The width of a magnitude bin; 0.1, or the catalogue's step if that is coarser."
+        "auto", "The width of a magnitude bin; 0.1. Rounded to whole steps of the catalogue's."
     )
     window_events: Annotated[int, Field(ge=50)] | Auto = setting(
         "auto", "The fewest events in a window of D5; 100 to 500, or 2% of the events if more."

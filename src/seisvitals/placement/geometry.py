@@ -24,8 +24,8 @@ def why_it_cannot_locate(
         lost = np.isinf(TravelTimeModel(1, 1, 0, space).sd_m(sources_m, layout_m))
         if not lost.all():
             return None
-    x, y, z = sources_m[np.argmax(lost)]
-    which = f"{lost.sum():,} of the {len(lost):,} sources, such as the one at {x:g}, {y:g}, {z:g},"
+    which = f"the source at ({', '.join(f'{each:.1f}' for each in sources_m[np.argmax(lost)])})"
+    which += f" and {lost.sum() - 1:,} more" * int(lost.sum() > 1)
     if shape == 2 < len(space):
         return (
             f"all its sensors lie in one plane, so {which} cannot be placed across it. Add"
@@ -33,8 +33,8 @@ def why_it_cannot_locate(
             " --directions both."
         )
     return (
-        f"{which} see no difference between the sensors' directions. Add candidates on other sides"
-        " of them, or raise --count."
+        f"from {which}, the sensors' directions are too alike. Add candidates on other sides, or"
+        " raise --count."
     )
 
 

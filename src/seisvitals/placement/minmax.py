@@ -59,7 +59,8 @@ class Minmax:
             return None
         spacing = (np.array(self.sites.points_m, float, order="C"), float(self.sites.apart_m))
         weights = np.empty(0) if model.directions.weights is None else model.directions.weights
-        law = (*map(float, model.coefficients), float(model.reference_m or 0), float(sensors))
+        a, b = map(float, model.coefficients)
+        law = (a, b, float(model.reference_m or 0), float(sensors))
         while True:
             bases, below = sums[self._watched], bound * (1 - _TIE)
             passed = _next_set(

@@ -22,7 +22,7 @@ class TooManyPointsError(ValueError):
 def round_spacing_m(points_at: Callable[[float], Floats], extent_m: float, most: int) -> float:
     """The finest round spacing, from a metre up, that gives at most so many points."""
     steps = (k * 10.0**power for power in count() for k in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5))
-    spacings = []
+    spacings: list[float] = []
     while not spacings or spacings[-1] <= 2 * extent_m:
         spacings.append(next(steps))
     for coarse, fine in pairwise(reversed(spacings)):
@@ -55,7 +55,7 @@ def polygon_points(polygons: Sequence[Floats], spacing_m: float, thickness_m: fl
         grid = grid[_inside(grid, flat) & (_edge_distances(grid, flat) > spacing_m / 3)]
         edges = line_points([np.vstack([ring, ring[:1]])], spacing_m)
         sheet = np.vstack([edges, centre + grid @ axes[:2]])
-        heights = box_points(*np.array([[-0.5], [0.5]]) * thickness_m, spacing_m)
+        heights = box_points(np.array([-thickness_m / 2]), np.array([thickness_m / 2]), spacing_m)
         _check_count(len(sheet) * len(heights))
         parts += [sheet + height * axes[2] for height in heights]
     return np.vstack(parts)

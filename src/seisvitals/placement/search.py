@@ -1,6 +1,7 @@
 """Choosing the set of candidates with the lowest score: exactly, greedily or by a heuristic."""
 
 from itertools import combinations
+from math import comb
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,8 +12,9 @@ from seisvitals.placement.sites import Choice, NoRoomError, Sites
 UNLOCATED = 1e100
 """What each source that cannot be located adds to a score."""
 
-EXACT_UP_TO, MOST_WORK, RESTARTS = 3, 3_000_000_000, 100
-_MOST_PAIR_WORK = 200_000_000
+EXACT_UP_TO, MOST_WORK = 3, 3_000_000_000
+# In sets tried: what first passes over all pairs may cost, and what starting a search costs.
+_MOST_PAIR_WORK, _CALL_WORK = 40_000_000, 100_000
 _TIE = 1e-9
 
 
@@ -41,7 +43,7 @@ def best_set(
     count: int,
     *,
     seed: int = 0,
-    restarts: int = RESTARTS,
+    restarts: int | None = None,
     exact_up_to: int = EXACT_UP_TO,
     most_work: int = MOST_WORK,
 ) -> Found:
@@ -68,17 +70,19 @@ def greedy(criterion: Criterion, count: int, kept: Choice = ()) -> Choice:
     return kept
 
 
-def heuristic(criterion: Criterion, count: int, seed: int, restarts: int = RESTARTS) -> Choice:
+def heuristic(criterion: Criterion, count: int, seed: int, restarts: int | None = None) -> Choice:
     """Iterated local search. It starts from the greedy set and only ever keeps a better one.
 
     Each restart throws some of the best set's sensors to random sites, then moves one at a time
-    to its best site until none gains. A set that beats the best has its pairs moved likewise.
+    to its best site until none gains. Pairs are moved likewise, as far as time allows.
     """
     rng = np.random.default_rng(seed)
-    by_pairs = criterion.work(2) * count * (count - 1) // 2 <= _MOST_PAIR_WORK
-    sizes = (1, 2) if by_pairs else (1,)
+    if restarts is None:  # each costs about the square of the count
+        restarts = int(np.clip(3000 // count**2, 3, 100))
+    pair_descents = _MOST_PAIR_WORK // max(comb(count, 2) * (criterion.work(2) + _CALL_WORK), 1)
+    sizes = (1, 2) if pair_descents else (1,)
     best, least = _descend(criterion, greedy(criterion, count), sizes)
-    for _ in range(restarts):
+    for restart in range(restarts):
         thrown = int(rng.integers(min(2, count), count + 1))
         chosen = tuple(rng.permutation(best)[thrown:].tolist())
         try:
@@ -86,7 +90,7 @@ def heuristic(criterion: Criterion, count: int, seed: int, restarts: int = RESTA
                 chosen += (criterion.sites.cheapest(chosen, rng.random(len(criterion.sites))),)
         except NoRoomError:
             continue
-        chosen, score = _descend(criterion, chosen, (1,))
+        chosen, score = _descend(criterion, chosen, sizes if restart < pair_descents else (1,))
         if _is_below(score, least):
             best, least = _descend(criterion, chosen, sizes)
     return best

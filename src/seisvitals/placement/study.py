@@ -64,7 +64,7 @@ class Study:
 
 
 def make_study(
-    problem: Problem, model: Model, count: int, *, by_maxsrc: bool = False, **options: int
+    problem: Problem, model: Model, count: int, *, by_maxsrc: bool = False, **options: Any
 ) -> Study:
     """MINMAX under the WTSE model, and D-optimal under travel times. `options` are `best_set`'s."""
     points = (problem.sources_m, problem.sensors_m, Sites(problem.candidates_m, problem.apart_m))

@@ -102,14 +102,15 @@ class Maps:
         plot.outline(self._workings)
         for line, style in self._lines:
             if cut == 2 or style == "region":
-                plot.line(*line[:, view].T, style)
+                plot.line(line[:, view[0]], line[:, view[1]], style)
         sources = self._study.problem.sources_m
-        plot.dots(*sources[:: -(-len(sources) // _MOST_DOTS), view].T, "source")
+        shown = sources[:: -(-len(sources) // _MOST_DOTS)]
+        plot.dots(shown[:, view[0]], shown[:, view[1]], "source")
         self._mark_sensors(plot, is_named=cut == 2 and len(self._sensors) <= _MOST_NAMED)
-        errors = field(sources, self._layouts[when])
-        plot.mark(sources[np.argmax(errors)], "worst", tip="The worst source")
         for order, position in enumerate(self._new_m if when == "After" else (), 1):
             plot.mark(position, f"new-{order}", tip=f"New sensor {order}")
+        worst = np.argmax(field(sources, self._layouts[when]))
+        plot.mark(sources[worst], "worst", tip="The worst source")
         return plot
 
     def _mark_sensors(self, plot: FieldMap, *, is_named: bool) -> None:

@@ -111,7 +111,9 @@ class Placement(Section):
     most_sets: int = setting(
         3_000_000_000, "With more sets than this, the heuristic is used for those too.", ge=1
     )
-    restarts: int = setting(100, "How often the heuristic starts afresh.", ge=0)
+    restarts: Annotated[int, Field(ge=0)] | Auto = setting(
+        "auto", "How often the heuristic starts afresh; 100, and fewer for over five sensors."
+    )
     seed: int = setting(0, "The heuristic's seed.", ge=0)
 
     @field_validator("directions", mode="before")

@@ -90,6 +90,7 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
     notes = (
         flatness_note(problem.layout_m(study.chosen)),
         crowding_note(problem.sources_m, problem.layout_m(study.chosen), given.count),
+        assumed.doubt,
         *_doubts(problem, installed_m),
     )
     context = Context(
@@ -148,7 +149,7 @@ def _study(problem: Problem, model: Model, given: Placement, space: Floats) -> S
             given.count,
             by_maxsrc=given.algorithm == "maxsrc",
             seed=given.seed,
-            restarts=given.restarts,
+            restarts=None if given.restarts == "auto" else given.restarts,
             exact_up_to=given.exact_up_to,
             most_work=given.most_sets,
         )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Floats
+from seisvitals.diagnosis.finding import count_of
 from seisvitals.errors import InputError
 from seisvitals.placement.signal import MeasuredSignal, Record, measure_signal
 from seisvitals.placement.variance import Coefficients, spectral_coefficients, white_coefficients
@@ -20,7 +21,7 @@ from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.scanned import ScannedDay
 from seisvitals.stores.tables import read_table
 
-_MOST_RECORDS = 300
+_MOST_RECORDS, _FEW_EVENTS = 300, 10
 # Errington (2006), §5.1. The last two stand in for spectra that it only plots.
 _THESIS = {
     "velocity": 2581.0,
@@ -38,6 +39,7 @@ class Assumed(NamedTuple):
     origins: dict[str, str]
     coefficients: Coefficients
     measured: MeasuredSignal | None
+    doubt: str | None
 
     @property
     def snr_distance_m(self) -> float | None:
@@ -62,12 +64,15 @@ def assume_signal(settings: Placement, day: DayPaths | None) -> Assumed:
         for key, value in offered.items():
             if value is not None:
                 values[key], origins[key] = value, origin
+    doubt = None
+    if day and (events := len(read_table(day / "events.csv"))) < _FEW_EVENTS:
+        doubt = f"The signal is from only {count_of(events, 'event')}, and may not be typical."
     shared = (values["velocity"], values["duration"], values["snr_db"])
     if measured and origins["bandwidth"] == origins["signal_frequency"] == "day":
         spectra = (measured.frequencies_hz, measured.signal, measured.noise)
-        return Assumed(values, origins, spectral_coefficients(*shared, *spectra), measured)
+        return Assumed(values, origins, spectral_coefficients(*shared, *spectra), measured, doubt)
     white = white_coefficients(*shared, values["bandwidth"], values["signal_frequency"])
-    return Assumed(values, origins, white, measured)
+    return Assumed(values, origins, white, measured, doubt)
 
 
 def measure_day(paths: DayPaths) -> MeasuredSignal:

@@ -81,7 +81,7 @@ def unproject(x: ArrayLike, y: ArrayLike, origin: Origin) -> tuple[Floats, Float
     from pyproj import Geod
 
     x, y = np.asarray(x, float), np.asarray(y, float)
-    start = (np.full(x.shape, angle) for angle in (origin.longitude, origin.latitude))
+    east, north = np.full(x.shape, origin.longitude), np.full(x.shape, origin.latitude)
     azimuths = np.degrees(np.arctan2(x, y))
-    longitude, latitude, _ = Geod(ellps="WGS84").fwd(*start, azimuths, np.hypot(x, y))
+    longitude, latitude, _ = Geod(ellps="WGS84").fwd(east, north, azimuths, np.hypot(x, y))
     return latitude, longitude

@@ -6,6 +6,10 @@ from seisvitals.history.summary import change_lines, read_summary
 from seisvitals.history.webhook import notify
 from seisvitals.settings.schema import Settings
 from seisvitals.stages.history import write_history
+from seisvitals.stores.context import REPAIRS
+from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.tables import read_table
+from seisvitals.tables.table import some_of
 from seisvitals.workflow.failures import cause_of
 
 
@@ -25,7 +29,16 @@ def finish_history(settings: Settings) -> bool:
             terminal.say(f"Faults on {summary['day']}, against {summary['previous_day']}:")
             for line in change_lines(summary):
                 terminal.say(f"  {line}")
+        if first := _first_repairs(DayPaths(settings.out, summary["day"])):
+            terminal.say(f"Fix first: {first}.")
         terminal.say(f"History: {settings.out / 'index.html'}")
     if complaint:
         terminal.complain(complaint)
     return True
+
+
+def _first_repairs(paths: DayPaths) -> str:
+    try:
+        return some_of(read_table(paths / REPAIRS)["sensor"])
+    except (OSError, ValueError, KeyError):  # the audit names a damaged table
+        return ""

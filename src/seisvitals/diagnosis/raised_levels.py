@@ -7,7 +7,6 @@ import numpy as np
 
 from seisvitals.diagnosis.finding import NO_ROWS, Finding
 
-_EXPLAINS = ("mains_hum", "machine_noise", "spikes")
 _ADVICE = (
     "Check the site for loose rock, drips or traffic, and the cable for a loose contact. Until then"
     " its higher level keeps false triggers out, but weak events too."
@@ -17,13 +16,14 @@ _ADVICE = (
 def raised_levels(
     driven_up: Mapping[str, Mapping[str, Any]], findings: list[Finding]
 ) -> Iterator[Finding]:
-    """Each has `start_ns`, `end_ns` and `evidence`. A finding that names the cause comes first."""
-    explained = {
-        each.sensor for each in findings if each.severity == "fault" and each.cause in _EXPLAINS
+    """Each has `start_ns`, `end_ns` and `evidence`. One with a fault is reported already."""
+    reported = {
+        each.sensor
+        for each in findings
+        if each.severity == "fault" or each.cause == "false_triggers"
     }
-    explained |= {each.sensor for each in findings if each.cause == "false_triggers"}
     for sensor, own in driven_up.items():
-        if sensor not in explained:
+        if sensor not in reported:
             spans = np.array([[own["start_ns"], own["end_ns"]]])
             yield Finding(
                 sensor, "", "false_triggers", "warning", spans, own["evidence"], NO_ROWS, _ADVICE

@@ -125,7 +125,8 @@ class AxisScanner:
         """Run one variant's trigger, and hand on its envelope."""
         fired = state.trigger.feed(energies, floor)
         if closing:
-            fired = Fired(*map(np.concatenate, zip(fired, state.trigger.finish(), strict=True)))
+            rest = state.trigger.finish()
+            fired = Fired._make(np.concatenate(pair) for pair in zip(fired, rest, strict=True))
         start_ns = state.block_time_ns(state.ticks * BLOCKS_PER_TICK)
         state.ticks += len(fired.peaks)
         tick_ns = BLOCKS_PER_TICK * state.tuning.block_s * NS

@@ -1,25 +1,29 @@
-"""`trigger_levels.zarr`: each sensor's tuned level through the day."""
+"""`trigger_levels.parquet`: each sensor's tuned level through the day."""
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
-from seisvitals.stores.arrays import TIME_UNITS, StoreReader, writing_store
+from seisvitals.errors import InputError
+from seisvitals.stores.atomic import replacing
 from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.version import FORMAT_VERSION, check_format
+
+_NAME = "trigger_levels.parquet"
 
 
 def write_levels(paths: DayPaths, levels: pd.DataFrame) -> None:
     """`levels` is as `read_levels` gives it, or has no rows."""
     times_ns, sensors = levels.index.to_numpy(np.int64), levels.columns.to_numpy(object)
-    ratios = levels.to_numpy(np.float32).T.ravel()
-    with writing_store(paths / "trigger_levels.zarr", {"day": paths.day}) as store:
-        store.columns(
-            "point",
-            {
-                "sensor": (np.repeat(sensors, len(times_ns)), "", "the sensor"),
-                "time": (np.tile(times_ns, len(sensors)), TIME_UNITS, "UTC"),
-                "level": (ratios, "1", "the tuned STA/LTA ratio of energies; NaN without data"),
-            },
-        )
+    columns = {
+        "sensor": pa.array(np.repeat(sensors, len(times_ns)), pa.string()),
+        "time": pa.array(np.tile(times_ns, len(sensors)), pa.timestamp("ns", "UTC")),
+        "level": pa.array(levels.to_numpy(np.float32).T.ravel()),
+    }
+    table = pa.table(columns, metadata={"format_version": str(FORMAT_VERSION)})
+    with replacing(paths / _NAME) as partial:
+        pq.write_table(table, partial, compression="zstd", write_page_checksum=True)
 
 
 def read_levels(paths: DayPaths) -> pd.DataFrame | None:
@@ -27,10 +31,19 @@ def read_levels(paths: DayPaths) -> pd.DataFrame | None:
 
     A level is NaN where the sensor had no data. A triggered archive has no levels, and gives None.
     """
-    if not (paths / "trigger_levels.zarr").exists():
+    if not (path := paths / _NAME).exists():
         return None
-    points = StoreReader(paths / "trigger_levels.zarr").columns(["sensor", "time", "level"])
-    if points.empty:
+    try:
+        with pq.ParquetFile(path, pre_buffer=False, page_checksum_verification=True) as file:
+            table = file.read(use_threads=False)
+        version = int((table.schema.metadata or {})[b"format_version"])
+    except (OSError, KeyError, ValueError):
+        raise InputError(f"{path}: this file is damaged. Delete it and run again.") from None
+    check_format(version, path)
+    if not len(table):
         return None
-    wide = points.pivot(index="time", columns="sensor", values="level")
-    return wide[points["sensor"].unique()].rename_axis(index="time_ns")
+    points = pd.DataFrame({name: table[name].to_numpy() for name in ("sensor", "level")})
+    points["time_ns"] = table["time"].cast(pa.int64()).to_numpy()
+    return points.pivot(index="time_ns", columns="sensor", values="level")[
+        points["sensor"].unique()
+    ]

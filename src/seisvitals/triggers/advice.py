@@ -19,6 +19,11 @@ COLUMNS = (
 )
 _ENOUGH_EVENTS = 30
 FEW_VOTERS = f"Fewer than {FEWEST_VOTERS} working neighbours recorded with it, so nobody can vote."
+DEAF = (
+    "It shares almost none of its neighbours' events: it is deaf, mistimed or far from them."
+    " No level can mend that, so leave it as it is."
+)
+_DEAD = "It has no usable data, so leave its level as it is."
 _MOSTLY = 0.5
 _OVER_TYPICAL, _LEAST_SHARE, _FEWEST_FALSE, _TIMES_THE_FALSE = 2.0, 0.1, 10, 3
 
@@ -41,27 +46,31 @@ def advise(day: TunedDay, names: list[str], tunings: list[Tuning | None]) -> pd.
             row |= rates(day.scanned_errors[sensor], place_of(day.start_level), "start_")
             row |= _verdict(day, sensor, tuning, raised.get(sensor))
         else:
-            row |= _left_alone(day.start_level, tuning, "It has no usable data")
+            row |= to_enter(day.start_level, tuning) | {"status": "dead", "note": _DEAD}
         rows.append(row)
     return as_table(rows)
 
 
 def driven_up(day: TunedDay) -> dict[int, Raised]:
-    """Those whose false detections held them far above the median sensor for a good while."""
+    """Those whose false detections drive them far above the median sensor's level."""
     found, levels = {}, day.through_the_day
     typical_level = float(day.typical.median())
     false = np.array([errors.false[place_of(typical_level)] for errors in day.errors])
     is_judged = np.array([errors.hours > 0 for errors in day.errors])
     usual = np.median(false[is_judged]) if is_judged.any() else 0
     for sensor in np.flatnonzero(false >= max(_FEWEST_FALSE, _TIMES_THE_FALSE * usual)).tolist():
-        high = levels[sensor][levels[sensor] >= _OVER_TYPICAL * day.typical]
-        if len(high) >= max(_LEAST_SHARE * levels[sensor].count(), 2):
+        own = levels[sensor].dropna()
+        high = own[own >= _OVER_TYPICAL * day.typical[own.index]]
+        if len(high) < max(_LEAST_SHARE * len(own), 2):
+            # A short recording can end before the level has climbed to where the errors drive it.
+            high = pd.Series(LEVELS[day.errors[sensor].best()], own.index)
+        if high.median() >= _OVER_TYPICAL * day.typical[high.index].median():
             found[sensor] = Raised(
                 int(high.index[0]),
                 int(high.index[-1]),
-                f"Its trigger level had to be driven up to {high.median():.3g}, where the median"
-                f" sensor's is {typical_level:.3g}. At that level it would fire {false[sensor]:,}"
-                f" times without its neighbours, and the median sensor {usual:,.0f}.",
+                f"Its trigger level had to be driven up to {high.median():.3g}. At the median"
+                f" sensor's level, {typical_level:.3g}, it would fire {false[sensor]:,} times"
+                f" without its neighbours, and the median sensor {usual:,.0f}.",
             )
     return found
 
@@ -102,9 +111,10 @@ def _verdict(day: TunedDay, sensor: int, tuning: Tuning, raised: Raised | None) 
     errors = day.errors[sensor]
     if not errors.hours:
         return {"status": "not_measurable", "note": FEW_VOTERS}
-    if day.verdicts.deaf_share(sensor) > _MOSTLY and not raised:
-        return _left_alone(
-            day.start_level, tuning, "It hears almost none of its neighbours' events"
+    if day.verdicts.is_deaf(sensor):
+        left = to_enter(day.start_level, tuning) | {"status": "deaf", "note": DEAF}
+        return left | (
+            {"status": "driven_up", "note": f"{raised.evidence} {DEAF}"} if raised else {}
         )
     place, status, note = errors.best(), "ok", ""
     if raised:
@@ -118,8 +128,3 @@ def _verdict(day: TunedDay, sensor: int, tuning: Tuning, raised: Raised | None) 
         )
     entry = to_enter(round(LEVELS[place], 2), tuning.variants[day.variants[sensor]])
     return entry | rates(errors, place) | {"status": status, "note": note}
-
-
-def _left_alone(level: float, tuning: Tuning | None, reason: str) -> dict[str, Any]:
-    note = f"{reason}, so it does not vote. No level can mend that: leave it as it is."
-    return to_enter(level, tuning) | {"status": "dead", "note": note}

@@ -56,7 +56,7 @@ class TunedDay:
         has_data = np.maximum.reduceat(steps, stops[:-1] * ROUND, axis=1) > 0
         ratios = np.where(has_data, to_ratio(levels[:, stops[1:] - 1]), np.nan)
         ratios = np.column_stack([np.where(has_data[:, 0], self.start_level, np.nan), ratios])
-        cells = np.minimum(stops * ROUND, steps.shape[1] - 1)
+        cells = np.minimum(stops * ROUND, steps.shape[1])
         return pd.DataFrame(ratios.T, self.peaks.start_ns + cells * self.peaks.cell_ns)
 
     @cached_property

@@ -18,7 +18,7 @@ _NEAR_STEPS, _FAR_WEIGHT = 1.0 / STEP_DB, 0.1
 _CEILING_CHANCE, _LEAST_ROOM = 3e-4, 0.03
 _HIGHEST_CEILING_STEPS = 3.0 / STEP_DB
 # Agreeing costs haste² steps an hour. Haste grows by one an hour, and firing alone cuts it.
-_MOST_HASTE, _BRAKE = 20.0, 0.4
+_MOST_HASTE, _BRAKE, _MOST_FOR_AGREEING = 20.0, 0.4, 0.5
 
 
 def majority_rules(
@@ -64,9 +64,9 @@ def _replay(
                 elif row[cell] > level >= level_before(row, cell) and own_marks[cell] == QUIET:
                     weight = _weight(peak_between(row, cell, cell + 1) - level)
                     level = min(level + step * weight, highest)
-                    haste = max(haste * (1 - _BRAKE * weight), 1.0)
+                    haste = max(haste * (1 - _BRAKE * np.sqrt(weight)), 1.0)
             if own_marks[first] != UNJUDGED:
-                level -= step * _room(level - ceiling) * haste**2 * round_h
+                level -= step * _room(level - ceiling) * min(haste**2 * round_h, _MOST_FOR_AGREEING)
                 haste = min(haste + round_h, _MOST_HASTE)
             # A deaf sensor would miss everything at any level, so it is held at its start.
             level = max(level, start if is_deaf else lowest)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.triggers import neighbours
-from seisvitals.triggers.peaks import Peaks
+from seisvitals.triggers.peaks import NO_DATA, Peaks
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,10 @@ class Rules:
     def voters(self, sensors: pd.DataFrame, peaks: Peaks, noise: Floats) -> tuple[Flags, Integers]:
         """Sensors by sensors: whether the column votes on the row, and the cells between them."""
         positions_m, count = sensors[["x", "y", "z"]].to_numpy(float), self.neighbour_count
-        has_data, reach = peaks.steps.any(axis=1), peaks.reach(positions_m, self.slowest_m_s)
+        has_data, reach = (
+            peaks.steps.max(axis=1) != NO_DATA,
+            peaks.reach(positions_m, self.slowest_m_s),
+        )
         if self.neighbourhood == "learned":
             votes = neighbours.learned(peaks.steps, noise, positions_m, reach, count, has_data)
         elif self.neighbourhood == "distance":

@@ -9,20 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.scan.signal import VISIBLE_RATIO
 from seisvitals.scan.tuning import Tuning
+from seisvitals.spans import NS
 from seisvitals.triggers import advice
 from seisvitals.triggers.confidence import STRETCH
 from seisvitals.triggers.errors import LEVELS, Errors, errors_by_sensor, place_of
 from seisvitals.triggers.majority import LOWEST_LEVEL
-from seisvitals.triggers.peaks import SHORTEST_CELL_NS, STEP_DB, TOP, Peaks
+from seisvitals.triggers.peaks import SHORTEST_CELL_NS, STEP_DB, TOP, Peaks, to_steps
 from seisvitals.triggers.rules import Rules
 from seisvitals.triggers.votes import take_votes
 
 # No noise is stored between the records to fit. Under this law, records vote from a ratio of 3.
 _ASSUMED_NOISE = (2.0, 0.25)
 _FEWEST_SAVED, _LEAST_SAVED_SHARE, _SIGMAS = 5, 0.2, 2.0
-_FEWEST_EVENTS = 10
+_FEWEST_EVENTS, _FEWEST_TOGETHER = 10, 3
 _AS_RECORDED = place_of(LOWEST_LEVEL)
 
 
@@ -43,6 +45,8 @@ def advise_triggered(
             row["note"] = advice.FEW_VOTERS
         elif errors.events < _FEWEST_EVENTS:
             row["note"] = f"Its neighbours agreed on under {_FEWEST_EVENTS} events."
+        elif verdicts.is_deaf(sensor):
+            row |= advice.rates(errors, _AS_RECORDED, "start_") | {"note": advice.DEAF}
         else:
             row |= advice.rates(errors, _AS_RECORDED, "start_")
             row |= _verdict(errors, tunings[sensor])
@@ -75,5 +79,14 @@ def _record_peaks(seismograms: pd.DataFrame, sensors: int) -> Peaks:
     peaks.steps[np.unique(owners)] = 1
     ratios_db = (seismograms["peak_db"] - seismograms["noise_db"]).to_numpy()[usable]
     steps = np.clip(np.rint(np.nan_to_num(ratios_db) / STEP_DB), _AS_RECORDED + 1, TOP)
+    starts_ns = seismograms["start_ns"].to_numpy()[usable]
+    steps[(steps < to_steps(VISIBLE_RATIO)) & _saved_together(starts_ns, owners)] = 1
     np.maximum.at(peaks.steps, (owners, peaks.cell_of(times_ns)), steps.astype(np.uint8))
     return peaks
+
+
+def _saved_together(starts_ns: Integers, owners: Integers) -> Flags:
+    """Some systems save every sensor once a few have fired. That is no trigger of its own."""
+    seconds = starts_ns // NS
+    sensors_then = pd.Series(owners).groupby(seconds).transform("nunique")
+    return np.asarray(sensors_then >= _FEWEST_TOGETHER)

@@ -33,9 +33,10 @@ class Verdicts(NamedTuple):
     deaf: Flags
     """Sensors by rounds: it has lately heard too little of what its neighbours shared to vote."""
 
-    def deaf_share(self, sensor: int) -> float:
+    def is_deaf(self, sensor: int) -> bool:
+        """For most of the time in which it was judged."""
         judged = self.marks[sensor, ::ROUND] != UNJUDGED
-        return float(self.deaf[sensor, judged].sum() / max(judged.sum(), 1))
+        return bool(2 * self.deaf[sensor, judged].sum() > judged.sum())
 
 
 def take_votes(steps: Bytes, noise: Floats, voters: Flags, reach: Integers) -> Verdicts:

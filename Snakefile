@@ -12,7 +12,7 @@ and a past report must be kept.
 import sys
 from pathlib import Path
 
-from seisvitals.workflow.snakefile import describe_end, history_target, jobs_for
+from seisvitals.cli.snakefile import describe_end, history_target, jobs_for
 
 ROOT = Path(workflow.basedir)
 

@@ -9,8 +9,8 @@ if __name__ == "__main__":
     from seisvitals.settings.schema import Settings
     from seisvitals.stages.history import write_history
     from seisvitals.stores.atomic import read_json
+    from seisvitals.stores.lock import follow_run
     from seisvitals.workflow.jobs import SETTINGS_FILE
-    from seisvitals.workflow.lock import follow_run
 
     follow_run(Path.cwd())
     write_history(Path.cwd(), Settings.model_validate(read_json(SETTINGS_FILE)))

@@ -19,7 +19,7 @@ def python(code, **options):
     ("module", "unwanted"),
     [
         ("cli.app", HEAVY | {"snakemake", "pydantic"}),
-        ("workflow.snakefile", HEAVY),
+        ("cli.snakefile", HEAVY),
         ("cli.session", {"numba", "obspy", "xarray", "zarr", "matplotlib", "snakemake"}),
         ("stages.scan", {"pandas", "obspy", "xarray", "zarr", "matplotlib", "scipy.signal"}),
         ("stages.gather", {"numba", "scipy", "obspy", "xarray", "matplotlib"}),

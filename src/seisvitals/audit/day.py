@@ -12,8 +12,8 @@ from typing import Any
 from seisvitals.archive.headers import read_headers
 from seisvitals.archive.index import ArchiveIndex
 from seisvitals.audit.outputs import addition_differences, output_differences, recorded_outputs
-from seisvitals.audit.reasons import differing_keys, input_changes
 from seisvitals.audit.recompute import RECOMPUTED_STAGES, recomputed_differences
+from seisvitals.changes.reasons import differing_keys, input_changes
 from seisvitals.errors import InputError
 from seisvitals.planning.inventory import NoSensorMatches
 from seisvitals.planning.plan import Planner, index_cache

@@ -16,8 +16,7 @@ from seisvitals.cli.segment import segment
 from seisvitals.cli.sensitivity import sensitivity
 from seisvitals.cli.simulate import simulate
 from seisvitals.collector import collect_seldom_from_now
-from seisvitals.errors import InputError
-from seisvitals.workflow.failures import DISK_FULL, is_disk_full
+from seisvitals.errors import DISK_FULL, InputError, is_disk_full
 
 _INTERRUPTED = 130
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from seisvitals.cli import terminal
-from seisvitals.errors import InputError
+from seisvitals.errors import TooLittleData
 from seisvitals.planning.branches import check_branch, plan_branches
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.atomic import read_note
 from seisvitals.stores.branches import BranchPaths
+from seisvitals.stores.lock import locked
 from seisvitals.workflow.driver import run_snakemake, snakemake_log
 from seisvitals.workflow.failures import refusal_in, why_failed
-from seisvitals.workflow.lock import locked
 from seisvitals.workflow.prepare import prepare_jobs
 from seisvitals.workflow.profiles import find_profile
 
@@ -27,23 +27,25 @@ def run_branch(settings: Settings, name: str, cores: int, profile_name: str | No
             with terminal.progress() as show:
                 output = run_snakemake(out, cores, profile, show)
             if refusal := refusal_in(BranchPaths(out, name).log):
-                raise InputError(refusal)
+                raise refusal
         else:
             terminal.say("The results are up to date.")
-        return 0 if describe_branches(out, [name], tried, output, snakemake_log(out)) else 1
+        return describe_branches(out, [name], tried, output, snakemake_log(out))
 
 
 def describe_branches(
     out: Path, names: Sequence[str], tried: Sequence[str], output: str, output_log: Path
-) -> bool:
-    """Say what each branch found, or why it failed, and return whether all are finished."""
-    are_finished = True
+) -> int:
+    """Say what each branch found, or why it failed. Returns the exit status that this calls for."""
+    status = 0
     for paths in (BranchPaths(out, name) for name in names):
-        if paths.name in tried and not paths.receipt.exists():
+        if paths.name not in tried or paths.receipt.exists():
+            for line in read_note(paths.provenance).get("summary", ()):
+                terminal.say(line)
+            terminal.say(f"{paths.name.capitalize()}: {paths.folder / 'report.html'}")
+        elif isinstance(refusal := refusal_in(paths.log), TooLittleData):
+            terminal.say(f"The {paths.name} is not measurable. {refusal}")
+        else:
             terminal.complain(f"{paths.name} failed: {why_failed(paths, output, output_log)}")
-            are_finished = False
-            continue
-        for line in read_note(paths.provenance).get("summary", ()):
-            terminal.say(line)
-        terminal.say(f"{paths.name.capitalize()}: {paths.folder / 'report.html'}")
-    return are_finished
+            status = max(status, 2 if refusal else 1)
+    return status

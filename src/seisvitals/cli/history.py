@@ -1,7 +1,7 @@
 """The end of a run: bring the history up to date, say what changed, and tell the webhook."""
 
 from seisvitals.cli import terminal
-from seisvitals.errors import InputError
+from seisvitals.errors import InputError, cause_of
 from seisvitals.history.summary import change_lines, read_summary
 from seisvitals.history.webhook import notify
 from seisvitals.settings.schema import Settings
@@ -10,7 +10,6 @@ from seisvitals.stores.context import REPAIRS
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.tables import read_table
 from seisvitals.tables.table import some_of
-from seisvitals.workflow.failures import cause_of
 
 
 def finish_history(settings: Settings) -> bool:

@@ -9,7 +9,7 @@ from seisvitals.planning.branches import asked_branches, check_branch
 from seisvitals.planning.plan import Plan, check_formats, check_paths, plan_run
 from seisvitals.settings.schema import Settings
 from seisvitals.stages.region import read_region
-from seisvitals.workflow.lock import locked
+from seisvitals.stores.lock import locked
 
 
 @contextmanager

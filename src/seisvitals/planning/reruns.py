@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, field
 
-from seisvitals.audit.reasons import input_changes, some_of, why_different
+from seisvitals.changes.reasons import input_changes, some_of, why_different
 from seisvitals.stores.atomic import discard, read_json, read_note, write_json
 from seisvitals.stores.paths import OUTPUTS, STAGES, DayPaths
 from seisvitals.stores.provenance import Recipes, read_record

@@ -6,13 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from seisvitals.audit.replaced import set_aside
-from seisvitals.errors import InputError
+from seisvitals.changes.replaced import set_aside
+from seisvitals.errors import InputError, last_words
 from seisvitals.stores.atomic import discard, write_json
+from seisvitals.stores.lock import follow_run
 from seisvitals.stores.paths import OUTPUTS, STAGES, DayPaths
 from seisvitals.stores.receipts import new_receipt
-from seisvitals.workflow.failures import FAILED, REFUSED, cause_of
-from seisvitals.workflow.lock import follow_run
 
 
 def run_stage(paths: DayPaths, stage: str, work: Callable[[DayPaths], None]) -> None:
@@ -44,8 +43,7 @@ def as_job(out: Path) -> Iterator[None]:
     follow_run(out)
     try:
         yield
-    except InputError as error:
-        sys.exit(REFUSED + cause_of(error))
     except Exception as error:
-        traceback.print_exc()
-        sys.exit(FAILED + cause_of(error))
+        if not isinstance(error, InputError):
+            traceback.print_exc()
+        sys.exit(last_words(error))

@@ -1,6 +1,6 @@
 """A day's last stage: its report, and its provenance."""
 
-from seisvitals.audit.replaced import note_replacement
+from seisvitals.changes.replaced import note_replacement
 from seisvitals.report.daily import write_daily_report
 from seisvitals.stages.recipe import DayRecipes
 from seisvitals.stores.atomic import write_json

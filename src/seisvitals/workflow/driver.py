@@ -10,10 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from seisvitals.stores.branches import BRANCHES
-from seisvitals.workflow.lock import CANCELLING_S
+from seisvitals.stores.lock import CANCELLING_S
+from seisvitals.workflow.jobs import DRIVEN_VARIABLE
 from seisvitals.workflow.prepare import cache_variables
 from seisvitals.workflow.profiles import Profile, workflow_root
-from seisvitals.workflow.snakefile import DRIVEN_VARIABLE
 
 _STARTED = re.compile(r"^(\s*)(?:local)?rule (\w+):")
 _DAY = re.compile(r"^\s+wildcards: day=([\d-]+)")

@@ -1,17 +1,12 @@
 """Why a job failed, in a line."""
 
-import errno
 import re
 import shutil
 from pathlib import Path
 
-from seisvitals.errors import InputError
+from seisvitals.errors import DISK_FULL, FAILED, REFUSED, TOO_LITTLE, InputError, TooLittleData
 from seisvitals.stores.branches import BranchPaths
 from seisvitals.stores.paths import DayPaths
-
-FAILED = "Failed: "
-REFUSED = "Refused: "
-DISK_FULL = "the disk is full. Free some space, then give the same command again"
 
 _LAST_FREE_BYTES = 1 << 20
 _SLURM_LOG = re.compile(r"(?:log:|,) (/[^\n,]*/(\d+)\.log)")
@@ -27,24 +22,11 @@ _REFUSAL = re.compile(
 )
 
 
-def is_disk_full(error: BaseException) -> bool:
-    """SQLite and Arrow say it in their own words."""
-    return getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or any(
-        words in str(error) for words in ("No space left on device", "disk is full")
-    )
-
-
-def cause_of(error: Exception) -> str:
-    if is_disk_full(error):
-        return DISK_FULL
-    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-    return kind + " ".join(str(error).split())
-
-
-def refusal_in(log: Path) -> str | None:
+def refusal_in(log: Path) -> InputError | None:
     """Why the job would not take its input, if that is how it ended."""
-    last = _last_line(log)
-    return last.removeprefix(REFUSED) if last.startswith(REFUSED) else None
+    mark, _, cause = _last_line(log).partition(": ")
+    kind = {REFUSED: InputError, TOO_LITTLE: TooLittleData}.get(f"{mark}: ")
+    return kind(cause) if kind else None
 
 
 def _last_line(log: Path) -> str:
@@ -59,7 +41,7 @@ def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> 
     else:
         logs, named = [paths.log], f"logs/{paths.log.name}"
     for log in logs:
-        if (last := _last_line(log)).startswith((FAILED, REFUSED)):
+        if (last := _last_line(log)).startswith((FAILED, REFUSED, TOO_LITTLE)):
             return f"{last.partition(': ')[2].rstrip('.')} (see {log})"
     for log in filter(Path.is_file, logs):  # such as a library that cannot be imported
         if "Traceback (most recent call last)" in log.read_text(encoding="utf-8", errors="replace"):

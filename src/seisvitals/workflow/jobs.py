@@ -10,6 +10,8 @@ from seisvitals.stores.atomic import read_json
 
 RUN_FILE = Path("work") / "run.json"
 SETTINGS_FILE = Path("work") / "settings.json"
+# Set by `seisvitals run` for the Snakemake that it starts: `local` or `cluster`.
+DRIVEN_VARIABLE = "SEISVITALS_DRIVEN"
 
 # A scan job was measured at under 700 MB, and 50 million continuous or 5 million triggered samples
 # a second. Jobs ask for twice the memory and ten times the time, for slow nodes and file servers.

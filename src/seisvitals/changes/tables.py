@@ -4,7 +4,7 @@ import csv
 from collections import Counter
 from pathlib import Path
 
-from seisvitals.audit.reasons import differing_keys, some_of
+from seisvitals.changes.reasons import differing_keys, some_of
 
 _KEYS = ("sensor", "axis", "noise", "cause", "event")
 

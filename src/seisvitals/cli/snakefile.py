@@ -9,15 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from seisvitals.collector import collect_seldom_from_now
-from seisvitals.errors import InputError
+from seisvitals.errors import DISK_FULL, InputError, is_disk_full
 from seisvitals.stores.atomic import read_json
+from seisvitals.stores.lock import RUN_VARIABLE, follow_run, locked
 from seisvitals.stores.paths import DayPaths
-from seisvitals.workflow.failures import DISK_FULL, is_disk_full, why_failed
-from seisvitals.workflow.jobs import SETTINGS_FILE, Jobs
-from seisvitals.workflow.lock import RUN_VARIABLE, follow_run, locked
-
-# Set by `seisvitals run` for the Snakemake that it starts: `local` or `cluster`.
-DRIVEN_VARIABLE = "SEISVITALS_DRIVEN"
+from seisvitals.workflow.failures import why_failed
+from seisvitals.workflow.jobs import DRIVEN_VARIABLE, SETTINGS_FILE, Jobs
 
 
 def jobs_for(config: Mapping[str, Any], workflow: Any) -> Jobs:

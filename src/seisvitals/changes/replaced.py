@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from seisvitals.audit.reasons import why_different
-from seisvitals.audit.tables import table_change
+from seisvitals.changes.reasons import why_different
+from seisvitals.changes.tables import table_change
 from seisvitals.stores.atomic import replacing, write_text
 from seisvitals.stores.paths import ADDITIONS, OUTPUTS, DayPaths
 from seisvitals.stores.provenance import Recipes, read_record

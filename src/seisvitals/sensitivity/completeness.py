@@ -130,8 +130,8 @@ class Estimator:
     def _with_b(self, counts: Integers | Floats) -> tuple[Floats, Floats]:
         places = self._places(counts)
         is_known = places < self.bins.count
-        steps = np.arange(self.bins.count, dtype=counts.dtype)
-        cut = np.where(is_known, places, 0).astype(counts.dtype)
+        steps = np.arange(self.bins.count, dtype=np.float32)
+        cut = np.where(is_known, places, 0).astype(np.float32)
         above = counts * (steps >= cut[..., None])
         # Quicker than `sum` along so short an axis, and unlike `@` it starts no threads.
         total = np.einsum("...k->...", above)

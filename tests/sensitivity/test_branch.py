@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from scipy.spatial.distance import cdist
 
-from seisvitals.errors import InputError
+from seisvitals.errors import InputError, TooLittleData
 from seisvitals.sensitivity.distance import active_at, positions_m
 from seisvitals.settings.loading import load_settings
 from seisvitals.simulation.catalogues import logarithmic_law
@@ -116,8 +116,9 @@ def test_without_the_sensors_that_a_day_found_faulty(run, finished_mine, tmp_pat
 )
 def test_bad_input_gets_a_clear_message(run, simulated, assignments, change, message):
     events, epochs = (change or (lambda *both: both))(simulated.events, simulated.epochs)
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message) as raised:
         run(*assignments, events=events, epochs=epochs)
+    assert (raised.type is TooLittleData) == ("too few events" in message)
 
 
 @pytest.mark.parametrize(

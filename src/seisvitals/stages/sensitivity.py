@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from seisvitals.errors import InputError
+from seisvitals.errors import InputError, TooLittleData
 from seisvitals.report.sensitivity import sensitivity_report
 from seisvitals.report.sensitivity_words import summary_lines
 from seisvitals.sensitivity import extent, labels
@@ -127,7 +127,7 @@ def _check_enough(catalogue: pd.DataFrame, filters: pd.DataFrame, settings: Sett
             "sensitivity.rank."
         )
     counts = ", ".join(f"{row.filter}: {row.removed:,}" for row in removed.itertuples())
-    raise InputError(
+    raise TooLittleData(
         f"too few events: {left} can be used, and a relation needs at least {FEWEST_EVENTS}. "
         + (f"The filters removed the others ({counts}). Loosen them, or give" if counts else "Give")
         + " a longer catalogue."
@@ -153,7 +153,7 @@ def _about(path: Path | None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
 
 
 def _choices(chosen: Sensitivity) -> Choices:

@@ -78,7 +78,7 @@ def heuristic(criterion: Criterion, count: int, seed: int, restarts: int | None 
     """
     rng = np.random.default_rng(seed)
     if restarts is None:  # each costs about the square of the count
-        restarts = int(np.clip(3000 // count**2, 3, 100))
+        restarts = int(np.clip(20_000 // count**2, 3, 100))
     pair_descents = _MOST_PAIR_WORK // max(comb(count, 2) * (criterion.work(2) + _CALL_WORK), 1)
     sizes = (1, 2) if pair_descents else (1,)
     best, least = _descend(criterion, greedy(criterion, count), sizes)

@@ -112,7 +112,7 @@ class Placement(Section):
         3_000_000_000, "With more sets than this, the heuristic is used for those too.", ge=1
     )
     restarts: Annotated[int, Field(ge=0)] | Auto = setting(
-        "auto", "How often the heuristic starts afresh; 100, and fewer for over five sensors."
+        "auto", "How often the heuristic starts afresh; 100, and fewer for over 14 sensors."
     )
     seed: int = setting(0, "The heuristic's seed.", ge=0)
 

@@ -41,3 +41,11 @@ def test_two_sensors_corroborate_but_make_no_event():
 def test_records_without_a_signal_join_an_event_but_make_none():
     assert set(grouped([1, 1, 1], [0, 1, 2], [True, True, False]).event) == {-1}
     assert set(grouped([1, 1, 1, 1], [0, 1, 2, 3], [True, True, True, False]).event) == {0}
+
+
+def test_a_second_signal_is_another_event_unless_it_moves_out_like_an_s_wave():
+    travel_s = np.linalg.norm(POSITIONS - [2500, 0, 0], axis=1) / 5500
+    sensors = [*range(8)] * 2
+    assert grouped([*travel_s, *travel_s + 0.3], sensors).event.tolist() == [0] * 8 + [1] * 8
+    assert set(grouped([*travel_s, *1.73 * travel_s], sensors).event[:8]) == {0}
+    assert grouped([*travel_s, *1.73 * travel_s], sensors).event.max() == 0

@@ -4,7 +4,6 @@ import csv
 import sys
 from enum import StrEnum
 from fnmatch import fnmatchcase
-from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -50,8 +49,6 @@ def segment(
     from seisvitals.archive.recordings import open_waveforms
     from seisvitals.segmentation.segments import Rules, segment_in_parts
 
-    if not isfinite(separation + shortest):
-        raise InputError("--separation and --shortest each take a number of seconds.")
     if plot and plot.suffix.lower() not in _PICTURES:
         raise InputError(f"--plot {plot}: end the name in {', '.join(_PICTURES)}.")
     rules = Rules(gap, shortest, split, separation)

@@ -54,6 +54,7 @@ def associate(
 def _group(
     onsets: Floats, sensors: Integers, shows: Flags, spans: Floats, reach: Floats, min_sensors: int
 ) -> Integers:
+    # `otherwise` is the event that a second signal joins if it makes none of its own.
     event, otherwise = np.full(len(onsets), -1), np.full(len(onsets), -1)
     following = _following(sensors, shows, len(reach))
     longest_reach = reach.max()
@@ -65,27 +66,10 @@ def _group(
         members = _followers(seed, onsets, sensors, shows, event, reach, longest_reach)
         if len(members) < min_sensors:
             continue
-        # A stray trigger just before an event would cut it in two: let the better seed lead.
-        leads = True
-        for other in members[1:4]:
-            rival = _followers(other, onsets, sensors, shows, event, reach, longest_reach)
-            leads = leads and len(rival) < len(members)
-        if not leads:
-            continue
         time, limits = onsets[seed], reach[sensors[seed]]
         middle = onsets[members[len(members) // 2]]
         around = max(longest, longest_reach)
-        firsts = [
-            k
-            for k in members
-            if following[k] >= 0
-            and event[following[k]] < 0
-            and (
-                onsets[following[k]] <= middle + longest_reach
-                or spans[following[k], 0] <= spans[k, 1] + _TOUCHING_S
-            )
-        ]
-        pairs = np.array(firsts, np.int64)
+        pairs = _repeating(members, following, event, onsets, spans, middle + longest_reach)
         is_repeated = len(pairs) >= min_sensors
         is_s_wave = is_repeated and _is_s_wave(onsets[pairs], onsets[following[pairs]])
         # Near the source the S wave comes too soon to be parted from the P, but an event does not.
@@ -94,6 +78,13 @@ def _group(
         is_repeated = is_repeated and (
             pairs[min_sensors - 1] <= nearest or len(pairs) >= _MOST * len(members)
         )
+        # A stray trigger just before an event would cut it in two: let the better seed lead.
+        leads = True
+        for other in members[1:4]:
+            rival = _followers(other, onsets, sensors, shows, event, reach, longest_reach)
+            leads = leads and len(rival) < len(members)
+        if not (leads or is_repeated or is_s_wave):
+            continue
         for k in range(
             np.searchsorted(onsets, time - around), np.searchsorted(onsets, middle + around)
         ):
@@ -105,8 +96,10 @@ def _group(
                 else:
                     event[k] = count
         for k in pairs:
-            if event[k] == count and spans[following[k], 0] <= spans[k, 1] + _TOUCHING_S:
-                (event if is_s_wave else otherwise)[following[k]] = count
+            if is_s_wave:
+                event[following[k]] = count
+            elif spans[following[k], 0] <= spans[k, 1] + _TOUCHING_S:
+                otherwise[following[k]] = count
         count += 1
     return np.where(event >= 0, event, otherwise)
 
@@ -123,6 +116,26 @@ def _following(sensors: Integers, shows: Flags, count: int) -> Integers:
 
 
 @compiled
+def _repeating(
+    members: list[int],
+    following: Integers,
+    event: Integers,
+    onsets: Floats,
+    spans: Floats,
+    until: float,
+) -> Integers:
+    """The members whose sensor has another free signal by `until`, or one that runs on from it."""
+    pairs, count = np.empty(len(members), np.int64), 0
+    for k in members:
+        later = following[k]
+        is_soon = onsets[later] <= until or spans[later, 0] <= spans[k, 1] + _TOUCHING_S
+        if later >= 0 and event[later] < 0 and is_soon:
+            pairs[count] = k
+            count += 1
+    return pairs[:count]
+
+
+@compiled
 def _is_s_wave(firsts: Floats, seconds: Floats) -> bool:
     """Whether the lags lie on Wadati's line. A second event's lags do not grow with distance."""
     lags, half = seconds - firsts, (len(firsts) + 1) // 2
@@ -130,8 +143,13 @@ def _is_s_wave(firsts: Floats, seconds: Floats) -> bool:
     runs = np.maximum(firsts[half:] - firsts[: len(firsts) - half], 1e-6)
     slope = _middle((lags[half:] - lags[: len(firsts) - half]) / runs)
     rest = lags - slope * (firsts - firsts[0])
-    scatter, spread = (_middle(np.abs(rest - _middle(rest))), _middle(np.abs(lags - _middle(lags))))
+    scatter, spread = _scatter(rest), _scatter(lags)
     return bool(_S_SLOPES[0] < slope < _S_SLOPES[1] and scatter < 0.5 * spread)
+
+
+@compiled
+def _scatter(values: Floats) -> float:
+    return float(np.sort(np.abs(values - _middle(values)))[3 * len(values) // 4])
 
 
 @compiled

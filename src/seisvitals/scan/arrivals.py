@@ -10,6 +10,7 @@ SEPARATION_S = 0.225
 WINDOW_S = 0.05
 _LEAST = 4.0
 _LEAST_RISE, _MOST_RISE, _FLUTTERS = 2.0, 6.0, 2.0
+_STEADY, _STEADY_WINDOWS, _STEADY_RANGE = 1.25, 16, 4.5
 _COMPARABLE, _FADED = 0.3, 0.5
 _LONGEST_MEMORY = 12
 _SLOWEST, _S_DELAY = 4.0, 6.0
@@ -52,10 +53,13 @@ def later_onsets(energies: Floats, onset: int, stop: int, window: int, separatio
             rise = rise or _telling_rise(sums, window)
             memory = min(max((i - onset) // (3 * window), 2), _LONGEST_MEMORY)
             coda = _highest(sums, i, window, max(3 * memory // 5, 1))
-            if coda < _FADED * peak and after > _COMPARABLE * peak:
-                if after < rise * coda:
-                    continue
-            elif after < 2 * rise * _highest(sums, i, window, memory):
+            is_comparable = coda < _FADED * peak and after > max(_COMPARABLE * peak, rise * coda)
+            towering = 2 * min(rise, _MOST_RISE) * _highest(sums, i, window, memory)
+            # An S wave leaps little from its own P, so it is also held against what came before.
+            for calm in range(i - window, max(i - 3 * window, onset + separation) - 1, -window):
+                coda = _highest(sums, calm, window, memory)
+                is_comparable |= after > max(_COMPARABLE * peak, 2 * min(rise, _MOST_RISE) * coda)
+            if not is_comparable and after < towering:
                 continue
         leap = change_point(sums, near, min(i + window + window // 2, size))
         earliest = onset + separation if onset >= 0 else 0
@@ -89,20 +93,36 @@ def _highest(sums: Floats, stop: int, window: int, count: int) -> float:
 def _telling_rise(sums: Floats, window: int) -> float:
     """The rise from one window to the next that the codas' own flutter does not reach.
 
-    Onsets add to the rises, so the flutter is read from how unevenly the energy falls.
+    Onsets add to the rises, so the flutter is read from how unevenly the energy falls. Where
+    flutter is all that the level does, this is a machine and no coda, and no rise is telling.
     """
     stride = max(window // 4, 1)
-    steps, count = np.empty(len(sums) // stride + 1), 0
+    steps, levels, count = np.empty(len(sums) // stride), np.empty(len(sums) // stride), 0
     for i in range(window, len(sums) - window, stride):
         before, after = sums[i] - sums[i - window], sums[i + window] - sums[i]
         if min(before, after) > _LEAST * window:
-            steps[count] = np.log(after / before)
+            steps[count], levels[count] = np.log(after / before), after
             count += 1
     if count < 8:
         return _LEAST_RISE
-    steps = np.sort(steps[:count])
+    steps, levels = np.sort(steps[:count]), np.sort(levels[:count])
     flutter = steps[count // 2] - steps[count // 8]
+    spread = np.log(levels[3 * count // 4] / levels[count // 4])
+    if spread < _STEADY * flutter and _never_fades(sums, window):
+        return np.inf
     return float(min(max(np.exp(_FLUTTERS * flutter), _LEAST_RISE), _MOST_RISE))
+
+
+@compiled
+def _never_fades(sums: Floats, window: int) -> bool:
+    """Whether a long signal keeps near one level, once its flutter is averaged out."""
+    span = 3 * window
+    levels = (sums[span::window] - sums[: max(len(sums) - span, 0) : window]) / span
+    loud = np.flatnonzero(levels > _LEAST)
+    if len(loud) < _STEADY_WINDOWS:
+        return False
+    levels = np.sort(levels[loud[0] + 2 : loud[-1] - 1]) - 1
+    return bool(levels[9 * len(levels) // 10] < _STEADY_RANGE * levels[len(levels) // 10])
 
 
 @compiled

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from itertools import pairwise
 from math import ceil, pi, sqrt
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -147,7 +148,7 @@ class Segmenter:
         if not spans_ns:
             return activation
         starts_ns, ends_ns = zip(*spans_ns, strict=True)
-        return Activation(min(starts_ns), max(ends_ns), seismograms)
+        return Activation(median_low(starts_ns), max(ends_ns), seismograms)
 
 
 def _marked(seismogram: Seismogram, onset: int, end: int) -> Seismogram:

@@ -86,7 +86,7 @@ def segment_in_parts(
             for start, stop in (first + a + _events(samples[a:b], rate_hz, method, rules)).tolist():
                 last = found[-1] if found else [-size, -size]
                 # Two parts may put one onset on either side of the edge between them.
-                if start < begin - window or (last[0] < begin and start < last[0] + window):
+                if start < begin - window or (last[0] < begin and start < last[0] + 3 * window):
                     last[1] = max(last[1], stop) if start < last[1] and stop > begin else last[1]
                 elif start < end:
                     last[1] = min(last[1], start)

@@ -20,9 +20,11 @@ def whiten(samples: Floats, window: int) -> Floats:
     samples. The result is NaN where a sample, or one that predicts it, is NaN.
     """
     known = ~np.isnan(samples)
-    step, count_size = step_sizes(samples[known])
+    step, count_size = step_sizes(samples[known]) if known.sum() > 1 else (0.0, 0.0)
     if not count_size:
         return np.full(len(samples), np.nan)
+    # A record without any noise has steps as small as a float allows.
+    count_size = max(count_size, 1e-10 * np.ptp(samples[known]))
     x = np.full(len(samples), np.nan)
     x[known] = _without_spikes(samples[known], step, count_size)
     unit = max(step, count_size)
@@ -30,6 +32,7 @@ def whiten(samples: Floats, window: int) -> Floats:
     rounding = (count_size / unit) ** 2 / 12
     window = max(min(window, int(known.sum()) // 12), 4)
     errors = x
+    x = _without_drift(x, _quiet(x, window))
     for _ in range(2):  # an event may hide in red noise until that is taken off
         errors = _prediction_errors(x, _quiet(errors, window), max(rounding, _WHITE_FLOOR))
     quiet = _quiet(errors, window)
@@ -44,6 +47,15 @@ def _without_spikes(samples: Floats, step: float, count_size: float) -> Floats:
     around = np.clip(spikes[:, None] + np.arange(-1, 4), 0, len(samples) - 1)
     samples[around[:, 1:4]] = samples[around[:, [0, 4]]].mean(axis=1, keepdims=True)
     return samples
+
+
+def _without_drift(x: Floats, quiet: Flags) -> Floats:
+    """A short filter could take a drift off only at the cost of the slow part of the signal."""
+    at = np.flatnonzero(quiet)
+    at = at[:: len(at) // _MOST_ROWS + 1]
+    if len(at) < _ROWS_PER_COEFFICIENT:
+        return x
+    return np.asarray(x - np.polynomial.Polynomial.fit(at, x[at], 1)(np.arange(len(x))))
 
 
 def _quiet(x: Floats, window: int) -> Flags:

@@ -1,11 +1,12 @@
 """Simulated records for judging segmentation: damped sines in noise with a σ of 1 (eq. 16)."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Floats, Integers
 
 RATE_HZ = 500.0
 PAPER_SNR = 20 / 0.1353
@@ -84,3 +85,25 @@ def _record(
         ends_s.append(onset_s + delay_s + np.log(peak) / _DECAY_PER_S)
     limits_s = np.append(onsets_s[1:], duration_s)
     return Record(samples, np.column_stack([onsets_s, np.minimum(ends_s, limits_s)]))
+
+
+def switching_series(
+    rng: np.random.Generator,
+    size: int,
+    alpha: Sequence[float],
+    beta: Sequence[float],
+    sigma: Sequence[float],
+    leaving: Sequence[float],
+    *,
+    independent: bool,
+) -> tuple[Floats, Integers]:
+    """Samples of two AR(1) regimes (eq. 5, or eq. 6-7), and the regime of each."""
+    samples, regimes = np.empty(size), np.empty(size, np.int64)
+    regime, values = 0, [0.0, 0.0]
+    shocks, chances = rng.normal(size=(size, 2)).tolist(), rng.random(size).tolist()
+    for t in range(size):
+        pasts = values if independent else [values[regime]] * 2
+        regime ^= chances[t] < leaving[regime]
+        values = [alpha[i] + beta[i] * pasts[i] + sigma[i] * shocks[t][i] for i in (0, 1)]
+        samples[t], regimes[t] = values[regime], regime
+    return samples, regimes

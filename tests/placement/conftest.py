@@ -16,7 +16,7 @@ def _in_this_process(settings, name, cores, profile_name=None):
     check_branch(settings, name)
     if plan_branches(settings, [name]):
         do_branch(BranchPaths(settings.out, name), plan_placement)
-    return int(not branches.describe_branches(settings.out, [name], [], "", settings.out))
+    return branches.describe_branches(settings.out, [name], [], "", settings.out)
 
 
 @pytest.fixture

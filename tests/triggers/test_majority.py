@@ -23,7 +23,7 @@ def test_a_miss_lowers_a_level_a_lone_detection_raises_it_and_agreement_lowers_i
 
     missed, agreed, alone = after_one_round(30, 7), after_one_round(30, 30), after_one_round(1.2, 9)
     assert missed < agreed < 8 < alone
-    assert 8 - agreed < agreed - missed * 0.9
+    assert 8 - agreed < min((8 - missed) / 1.5, alone - 8)
 
 
 def test_levels_that_are_all_too_high_come_down_to_the_events(network):

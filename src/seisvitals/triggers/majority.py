@@ -16,6 +16,9 @@ LOWEST_LEVEL, HIGHEST_LEVEL = 1.5, 100.0
 
 _NEAR_STEPS, _FAR_WEIGHT = 1.0 / STEP_DB, 0.1
 _CEILING_CHANCE, _LEAST_ROOM = 3e-4, 0.03
+# False detections thin out quickly above a level, and misses only slowly below it. With equal
+# steps, the many misses that no small move would mend hold the level too low.
+_FOR_A_MISS = 0.5
 _HIGHEST_CEILING_STEPS = 3.0 / STEP_DB
 # Agreeing costs haste² steps an hour. Haste grows by one an hour, and firing alone cuts it.
 _MOST_HASTE, _BRAKE, _MOST_FOR_AGREEING = 20.0, 0.4, 0.5
@@ -60,7 +63,7 @@ def _replay(
                 if own_marks[cell] == EVENT_START and not is_deaf:
                     peak = event_peak(row, own_marks, cell)
                     if peak <= level:
-                        level -= step * _room(level - ceiling) * _weight(level - peak)
+                        level -= _FOR_A_MISS * step * _room(level - ceiling) * _weight(level - peak)
                 elif row[cell] > level >= level_before(row, cell) and own_marks[cell] == QUIET:
                     weight = _weight(peak_between(row, cell, cell + 1) - level)
                     level = min(level + step * weight, highest)

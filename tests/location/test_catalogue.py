@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from seisvitals.location.catalogue import locate_all
 from seisvitals.location.clocks import check_clocks
 from seisvitals.location.medium import Given
 
 
-def located(day, **given):
-    medium = check_clocks(day.onsets, Given(**given), 0.014).medium
+def located(day, **known):
+    medium = check_clocks(day.onsets, Given(**known), 0.014).medium
     return medium, locate_all(day.onsets, medium, np.zeros(day.onsets.times_s[:, ::2].shape, bool))
 
 
@@ -38,3 +40,17 @@ def test_a_flat_array_gives_no_depths(picked):
 def test_five_onsets_locate_nothing(picked):
     medium, found = located(picked(3, sensors=5))
     assert medium is None and (found.status == "too_few_picks").all()
+
+
+@settings(max_examples=20)
+@given(
+    size_m=st.tuples(*[st.sampled_from([0, 0.01, 30, 900, 200_000])] * 3),
+    sensors=st.integers(1, 10),
+    events=st.integers(1, 20),
+    highest_z_m=st.sampled_from([None, -5000, 0]),
+)
+def test_no_array_breaks_the_day(picked, size_m, sensors, events, highest_z_m):
+    day = picked(0, size_m=size_m, sensors=sensors, events=events, clocks={0: 0.05})
+    _, found = located(day, highest_z_m=highest_z_m)
+    assert (np.isfinite(found.position_m) == np.isfinite(found.sd_m)).all()
+    assert (found.sd_m > 0).all()

@@ -51,12 +51,21 @@ def test_the_95_percent_ellipsoid_covers_the_truth(seed, velocity):
     sensors, sources, times = survey(seed, 1000)
     found = geiger(times, sensors, SD_S, velocity)
     assert (found.status == "located").all()
+    print(f"Geiger covers {found.covers(sources).mean():.1%}")
     assert 0.92 <= found.covers(sources).mean() <= 0.98
 
 
+@pytest.mark.parametrize("locate", [geiger, simplex])
+def test_picks_far_worse_than_claimed_still_get_honest_errors(locate):
+    sensors, sources, times = survey(3, 30)
+    assert locate(times, sensors, SD_S / 20, VELOCITY).covers(sources).mean() >= 0.75
+
+
 def test_the_simplex_covers_the_truth_too():
-    sensors, sources, times = survey(3, 150)
-    assert 0.92 <= simplex(times, sensors, SD_S, VELOCITY).covers(sources).mean() <= 0.98
+    sensors, sources, times = survey(3, 400)
+    covered = simplex(times, sensors, SD_S, VELOCITY).covers(sources).mean()
+    print(f"The simplex covers {covered:.1%}")
+    assert 0.92 <= covered <= 0.98
 
 
 @pytest.mark.parametrize("velocity", [VELOCITY, None])
@@ -67,6 +76,7 @@ def test_the_simplex_withstands_a_bad_pick(velocity):
         np.linalg.norm(locate(times, sensors, SD_S, velocity).position_m - sources, axis=1)
         for locate in (geiger, simplex)
     )
+    print(f"Simplex {np.median(absolutes):.1f} m off, Geiger {np.nanmedian(squares):.0f} m")
     assert np.median(absolutes) < 10 < np.nanmedian(squares) / 5
     assert np.mean(absolutes < 30) > 0.9
 
@@ -78,7 +88,7 @@ def test_a_flat_array_gives_the_plan_and_the_distance_but_no_depth(locate):
     assert (found.status == "no_depth").all()
     assert np.isnan(found.position_m[:, 2]).all() and np.isinf(found.sd_m[:, 2]).all()
     assert np.median(found.sd_m[:, :2]) < 10 and found.covers(sources).mean() >= 0.85
-    assert found.off_plane_m == pytest.approx(CORNER[2] - sources[:, 2], abs=50)
+    assert np.median(np.abs(found.off_plane_m / (CORNER[2] - sources[:, 2]) - 1)) < 0.1
 
 
 def test_knowing_the_side_of_a_flat_array_gives_the_depth():

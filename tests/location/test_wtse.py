@@ -27,7 +27,9 @@ def test_the_scatter_along_one_direction_agrees_with_the_variance_formula(direct
     rms_hz = np.hypot(TONE_HZ, 1 / (2 * np.pi * np.sqrt(2) * WIDTH_S))
     coefficients = white_coefficients(VELOCITY, SAMPLES / RATE_HZ, 15, RATE_HZ / 2, rms_hz)
     formula = np.sqrt(wtse_variance(SOURCE, SENSORS, direction, coefficients, 100)[0])
-    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(formula, rel=0.2)
+    scatter = np.sqrt(np.mean(np.square(errors)))
+    print(f"WTSE scatters {scatter / formula:.2f} times as much as the formula says")
+    assert scatter == pytest.approx(formula, rel=0.2)
     assert np.median([each.sd_m @ direction for each in found]) == pytest.approx(formula, rel=0.2)
 
 

@@ -65,8 +65,8 @@ def descend(
     in 1/m, along which it may hardly move.
     """
     held = np.zeros((*starts.shape[:2], 3)) if held is None else held
-    arrays = (np.ascontiguousarray(each, np.float64) for each in (*picks, starts, held))
-    return Descended(*_descend(*arrays, np.array(model, np.float64), float(blur_s)))
+    arrays = [np.array(each, np.float64, order="C") for each in (*picks, starts, held, model)]
+    return Descended(*_descend(float(blur_s), *arrays))
 
 
 def travel_times(
@@ -91,6 +91,7 @@ def invert(normals: Floats) -> Floats:
 
 @compiled
 def _descend(
+    first_blur: float,
     times: Floats,
     sds: Floats,
     s_costs: Floats,
@@ -98,7 +99,6 @@ def _descend(
     starts: Floats,
     held: Floats,
     model: Floats,
-    first_blur: float,
 ) -> tuple[Floats, Floats, Floats]:
     events, tries = starts.shape[0], starts.shape[1]
     solutions, misfits = starts.copy(), np.empty((events, tries))

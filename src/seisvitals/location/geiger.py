@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Floats, nan_median
 from seisvitals.errors import InputError
 from seisvitals.location.descent import Descended, Model, Picks, descend, travel_times
 from seisvitals.location.shape import radius_m, shape_of
@@ -14,6 +15,7 @@ from seisvitals.location.uncertainty import FEWEST_PICKS, Location, appraise
 P_OVER_S = 1.73
 _USUAL_M_S = 4000.0
 _BAD_PICK_SDS = 4.0
+_UNLIKELY = 1e-3
 
 
 def geiger(
@@ -30,6 +32,7 @@ def geiger(
 
     `arrivals_s` has a time or NaN for each row of `sensors_m`, and may be events by sensors. To
     give a sensor's S wave too, repeat its row. Without `velocity_m_s` the P velocity is searched.
+    Where the residuals are far beyond `pick_sd_s`, the covariance grows to suit them.
     """
     problem = _pose(arrivals_s, sensors_m, pick_sd_s, velocity_m_s, is_s, p_over_s, highest_z_m)
     fit = descend(problem.picks, problem.model, problem.starts()).best()
@@ -63,7 +66,10 @@ def simplex(
     factors = np.where(picks.s_costs < 0, p_over_s, 1.0)
     travel_s, _ = travel_times(solutions, picks.sensors_m, factors)
     residuals_s = picks.times_s - solutions[:, 3:4] - travel_s
-    good = picks.without(np.abs(residuals_s) > _BAD_PICK_SDS * picks.sds_s)
+    sizes = np.abs(residuals_s) / picks.sds_s
+    # The solution passes through some picks exactly, and those say nothing of the scatter.
+    scatter = np.fmax(1.4826 * nan_median(np.sort(sizes, axis=1)[:, 3:], 1), 1)[:, None]
+    good = picks.without(sizes > _BAD_PICK_SDS * scatter)
     fit = descend(good, model, solutions[:, None]).best()
     spare = 1 - FEWEST_PICKS / np.maximum(np.isfinite(good.times_s).sum(axis=1), FEWEST_PICKS)
     return problem.answer(good, fit._replace(solutions=solutions), 1 + (np.pi / 2 - 1) * spare)
@@ -131,6 +137,9 @@ class _Problem:
     def answer(self, picks: Picks, fit: Descended, scales: Floats | float) -> Location:
         # Arrivals that fit best with time running backwards came from no source.
         picks = picks.without(fit.solutions[:, 4:] <= 0)
+        spare = np.maximum(np.isfinite(picks.times_s).sum(axis=1) - FEWEST_PICKS, 1)
+        is_misfit = fit.misfits > special.chdtri(spare, _UNLIKELY)
+        scales = scales * np.where(is_misfit, fit.misfits / spare, 1)
         found = appraise(picks, self.model, fit, scales=scales)
         found = found.shifted(self.middle_m, self.firsts_s)
         return found[0] if self.is_single else found

@@ -117,9 +117,12 @@ def _is_rock(arrivals: Arrivals, firsts_s: Floats, all_s: Floats, lags_s: Floats
         return float(np.log1p(_ODDS * _bell(_misses(onsets_s, times_s), arrivals.sds_s)).sum())
 
     p_s, s_s, _, ratio = arrivals
-    return _JUMP_COST < max(
-        likelihood(all_s, s_s + lags_s * ratio) - likelihood(all_s, s_s + lags_s),
-        likelihood(firsts_s, p_s + lags_s / ratio) - likelihood(firsts_s, p_s + lags_s),
+    return (
+        max(
+            likelihood(all_s, s_s + lags_s * ratio) - likelihood(all_s, s_s + lags_s),
+            likelihood(firsts_s, p_s + lags_s / ratio) - likelihood(firsts_s, p_s + lags_s),
+        )
+        > _JUMP_COST
     )
 
 

@@ -107,7 +107,8 @@ def fit_delays(
     Moving a cluster of events mimics a pattern of delays. So each delay's prior shrinks to its own
     estimate, which leads to the fewest delays that explain the onsets.
     """
-    medium, delays_s = start, np.zeros(len(onsets.sensors_m))
+    medium = start
+    delays_s: Floats = np.zeros(len(onsets.sensors_m))
     leeways_s = np.full(len(delays_s), _FIRST_DELAY_LEEWAY_S)
     for _ in range(10):
         picks = onsets.picks(events, medium.pick_sd_s)

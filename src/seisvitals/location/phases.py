@@ -54,18 +54,15 @@ def _from_best(
     blur_s = spacing_m * model.slowness_s_m
     travel_s = distances_m(picks.sensors_m, points_m) * model.slowness_s_m
     arrays = (picks.times_s, 1 / (picks.sds_s**2 + blur_s**2), picks.s_costs, travel_s)
-    chosen, origins_s = _best_points(
-        *(np.ascontiguousarray(each, np.float32) for each in arrays),
-        np.float32(model.p_over_s),
-        min(count, len(points_m)),
-    )
+    singles = [np.ascontiguousarray(each, np.float32) for each in arrays]
+    chosen, origins_s = _best_points(min(count, len(points_m)), float(model.p_over_s), *singles)
     slowness = np.full(chosen.shape, model.slowness_s_m)
     return descend(picks, model, np.dstack([points_m[chosen], origins_s, slowness]), blur_s=blur_s)
 
 
 @compiled
 def _best_points(
-    times: Floats, weights: Floats, s_costs: Floats, travel: Floats, p_over_s: float, count: int
+    count: int, ratio: float, times: Floats, weights: Floats, s_costs: Floats, travel: Floats
 ) -> tuple[np.ndarray, Floats]:
     """Each event's best points and origin times. `travel` is picks by points.
 
@@ -73,6 +70,7 @@ def _best_points(
     """
     chosen, found = np.zeros((len(times), count), np.int64), np.zeros((len(times), count))
     points, zero, cap = travel.shape[1], np.float32(0), np.float32(CAP / 2)
+    p_over_s = np.float32(ratio)
     origins, costs = np.empty(points, np.float32), np.empty(points, np.float32)
     best_origins, least = np.zeros(points, np.float32), np.empty(points, np.float32)
     for e in range(len(times)):

@@ -171,7 +171,7 @@ class Day:
             np.where(self.mistimed, np.nan, responses.onsets_s),
             sta_s / 5,
             self.locations.position_m,
-            1 / medium.model.slowness_s_m if medium else None,
+            1 / medium.model.slowness_s_m if medium and not medium.is_rough else None,
         )
         geometry = (self.sensor_of_axis, self.positions_m)
         return expect(responses, judged, trusted, self.usual_noise_db, *geometry, timed)

@@ -25,7 +25,10 @@ _COLUMNS = {
 _TRIGGER_COLUMNS = {
     "psd_row": ("1", "its row in psd.zarr, which also holds the records under the trigger level"),
     "trigger_level": ("1", "the sensor's level at that time; NaN if the mine's system triggered"),
-    "triggered": ("", "it reached that level; if not, it is kept only to judge the sensor"),
+    "triggered": (
+        "",
+        "it reached that level or its neighbours shared it; else it is only evidence",
+    ),
 }
 
 

@@ -25,7 +25,7 @@ DEAF = (
 )
 _DEAD = "It has no usable data, so leave its level as it is."
 _MOSTLY = 0.5
-_OVER_TYPICAL, _LEAST_SHARE, _FEWEST_FALSE, _TIMES_THE_FALSE = 2.0, 0.1, 10, 3
+_OVER_TYPICAL, _LEAST_SHARE, _FEWEST_FALSE, _TIMES_THE_FALSE = 2.0, 0.1, 10, 5
 
 
 class Raised(NamedTuple):

@@ -6,6 +6,7 @@ import pandas as pd
 from seisvitals.arrays import Flags, Floats
 from seisvitals.triggers.continuous import TunedDay
 from seisvitals.triggers.peaks import TOP, Peaks, to_steps
+from seisvitals.triggers.votes import SHARED
 
 HIGHEST_JUDGING_LEVEL = 10.0
 """Even if most sensors' levels are driven above this, their health is judged from here."""
@@ -22,7 +23,8 @@ def at_fixed_level(
 
 def at_tuned_levels(records: pd.DataFrame, day: TunedDay, scan_level: float) -> pd.DataFrame:
     """Likewise. What the median sensor would have triggered on is kept whatever the own level is,
-    so that no sensor can tune the evidence against it away.
+    so that no sensor can tune the evidence against it away. If its neighbours shared it, it counts
+    as triggered too, so that a raised level costs no event.
     """
     times_ns = records["time_ns"].to_numpy()
     levels = day.level_at(records["sensor"].to_numpy(), times_ns)
@@ -33,8 +35,13 @@ def at_tuned_levels(records: pd.DataFrame, day: TunedDay, scan_level: float) -> 
     is_evidence = _reaches(
         records, day.scanned, np.minimum(typical, HIGHEST_JUDGING_LEVEL), scan_level
     )
+    is_shared = day.verdicts.marks[records["sensor"], day.peaks.cell_of(times_ns)] >= SHARED
     return pd.DataFrame(
-        {"trigger_level": levels, "triggered": triggered, "kept": triggered | is_evidence}
+        {
+            "trigger_level": levels,
+            "triggered": triggered | (is_evidence & is_shared),
+            "kept": triggered | is_evidence,
+        }
     )
 
 

@@ -61,3 +61,9 @@ def test_a_drifting_clock_is_followed(picked):
     ((sensor, clock),) = bad_clocks(picked(0, clocks={4: lambda x: 0.15 * x})).items()
     assert sensor == 4
     assert np.nanmedian(np.abs(clock.track.lags_s - 0.15 * clock.event_ns / 3600e9)) < 0.002
+
+
+def test_in_a_small_array_no_neighbour_takes_the_blame_along_with_a_wrong_velocity(picked):
+    assert list(bad_clocks(picked(103, sensors=8, s_share=0, clocks={0: 0.02}))) == [0]
+    two = picked(108, sensors=10, s_share=0, clocks={0: 0.05, 1: -0.03})
+    assert list(bad_clocks(two)) == [0, 1]

@@ -30,6 +30,7 @@ _FEWEST_OTHERS = 5
 _LEAST_EVIDENCE, _DOUBTFUL = 10.0, 6.0
 _OVER_CHANCE = 3.0
 _PROPOSED = 0.8
+_SMALL_ARRAY, _CLEARLY_BETTER = 9, 0.8
 _SUSPECTS = 3
 # The share of a travel time that uneven rock is always allowed, and how many times the unevenness
 # that the other sensors show.
@@ -125,6 +126,9 @@ def _set_aside(
     aside.sort(key=lambda k: -abs(delays_s[k]))
     if aside := aside[: max(min(len(sensors) - _FEWEST_OTHERS, len(sensors) // 3), 0)]:
         medium = search_again(test.onsets, test.events, test.dropped(aside), test.given, delayed)
+    is_doubtful = aside or np.abs(delays_s).max() >= test.limit_s / 4
+    if is_doubtful and _FEWEST_OTHERS < len(sensors) <= _SMALL_ARRAY + len(aside):
+        aside, medium = _best_exchange(test, sensors, aside, medium)
     guesses, proven = 0, None
     while True:
         others = [test.clock(k, aside, medium) for k in sensors if k not in aside]
@@ -144,6 +148,20 @@ def _set_aside(
         if guesses > 1 or worst.track.evidence < _DOUBTFUL:
             return proven
         aside.append(worst.sensor)
+
+
+def _best_exchange(
+    test: "_Test", sensors: list[int], aside: list[int], medium: Medium
+) -> tuple[list[int], Medium]:
+    """In a small array, a wrong velocity and a sound sensor's delay can stand in for a bad clock.
+
+    So each other sensor is tried in a suspect's place, with the velocities sought afresh.
+    """
+    kept = [[k for k in aside if k != released] for released in aside] or [[]]
+    rivals = [[*rest, k] for rest in kept for k in sensors if k not in aside]
+    fits = [fit_medium(test.onsets, test.events, test.dropped(each), test.given) for each in rivals]
+    rival, fit = min(zip(rivals, fits, strict=True), key=lambda pair: pair[1].pick_sd_s)
+    return (rival, fit) if fit.pick_sd_s < _CLEARLY_BETTER * medium.pick_sd_s else (aside, medium)
 
 
 @dataclass(frozen=True)

@@ -91,8 +91,12 @@ scan:
 
 # STA/LTA, for continuous archives
 trigger:
-  # The STA/LTA ratio of energies that activates a sensor.
+  # The STA/LTA ratio of energies that activates a sensor, and where tuning starts.
   level: 5.0
+  # Let each sensor's tuned level, not `level`, decide the day's activations.
+  self_tuning: false
+  # The ratio from which the scan keeps a waveform; `level`, and at most 5.
+  record_level: auto
   # The ratio below which an activation ends.
   off_level: 2.0
   # The short window; 50 samples, and at least 0.05 s.
@@ -103,9 +107,32 @@ trigger:
   low_hz: auto
   # The band's upper edge; 0.4 × rate.
   high_hz: auto
+  # What is tuned for each sensor: its level alone, or its windows or band too.
+  choose: level
+  # Who votes on a sensor's detections. `learned` is those that fire with it.
+  neighbourhood: nearest
+  # How many neighbours are `nearest` or `learned`.
+  neighbour_count: 6
+  # The reach of `distance`; what gives the median sensor `neighbour_count`.
+  neighbour_radius_m: auto
+  # For `list`: {S01: [S02, S03, S07]}. A sensor without an entry takes its nearest.
+  neighbours: {}
+  # The most that one false or missed detection moves a level.
+  step_db: 1.0
 
 # Where an activation starts and ends
 segmentation:
+  # How an activation's start and end are found. The others take much longer.
+  method: stalta
+  # Make separate activations of events that follow closely.
+  split: true
+  # An arrival sooner than this after an onset is that event's S wave; 0.225 s, and more for waves
+  # below 20 Hz or rates below 500 Hz.
+  separation_s: auto
+  # `gaussian` and `markov` close a gap of fewer samples.
+  gap_samples: 5
+  # `gaussian` and `markov` drop a shorter segment; the paper has 0.4 s.
+  shortest_s: 0.01
 
 # The three noise indicators
 noise:
@@ -143,6 +170,16 @@ events:
 
 # Locating the day's events
 location:
+  # The P velocity; fitted to each day's best events.
+  p_velocity_m_s: auto
+  # The P velocity over the S velocity; fitted likewise.
+  p_over_s: auto
+  # No event lies above this z. It settles the depth under a flat array.
+  highest_z_m: null
+  # A clock that measures this far off is a fault, so that 20 ms is found.
+  clock_limit_s: 0.014
+  # The reference system of x and y, such as EPSG:32719, to put events.xml on the globe.
+  crs: null
 
 # What counts as a fault
 findings:
@@ -166,14 +203,175 @@ ranking:
 
 # What to fix first
 repairs:
+  # Where coverage counts: the first there is of the region, the catalogue's recent events and the
+  # day's own.
+  volume: auto
+  # The volume that matters: a file of x, y, z points, or a box in metres as [x from, x to, y from,
+  # y to, z from, z to].
+  region: null
+  # The P velocity, for the location error.
+  velocity_m_s: 5500.0
+  # A pick's standard error.
+  pick_sd_s: 0.001
+  # The share of each travel time that is a further error of its pick.
+  velocity_error: 0.02
+  # A place is weakened where faults multiply D5 or the location error by this.
+  blind_ratio: 1.25
 
 # The sensitivity map
 sensitivity:
+  # How many sensors the system needs for an event: 5 gives D5.
+  rank: 5
+  # The smallest magnitude that the sensors' band allows; the catalogue's smallest.
+  floor: auto
+  # How m_min is read from a frequency-magnitude distribution.
+  method: max_curvature
+  # Added to maximum curvature; measured from how gradually detection fades.
+  correction: auto
+  # The width of a magnitude bin; 0.1. Rounded to whole steps of the catalogue's.
+  bin_width: auto
+  # The fewest events in a window of D5; 100 to 500, or 2% of the events if more.
+  window_events: auto
+  # The side of a cell of the direct estimate.
+  cell_m: 50.0
+  # The fewest events in a cell.
+  cell_events: 50
+  # Bootstrap resamples; cells take at most 80.
+  resamples: 200
+  # Boxes that get a relation of their own: `{east: {x: [500, null]}}`.
+  domains: {}
+  # Use events from this day (UTC).
+  start: null
+  # Use events up to and including this day (UTC).
+  end: null
+  # Use events in this box: `{z: [-900, 100]}`.
+  volume: null
+  # Leave out events that the catalogue marks as blasts.
+  drop_blasts: true
+  # Leave out events that it marks as rejected or as noise.
+  drop_rejected: true
+  # Leave out locations far from the network and other events.
+  drop_wild: true
+  # The largest location error or residual, in its column's unit; 10 × the median.
+  max_location_error: auto
+  # Leave out events located by fewer sensors.
+  min_sensors_used: null
+  # Use only events with these values in a column: `{Imported Tag: [Manual]}`.
+  keep: {}
+  # Leave out events with these values in a column.
+  drop: {}
+  # Count the odd sensor with no dates, where all others have a start and an end.
+  trust_undated: false
+  # Refuse a catalogue that lies far from the sensors.
+  check_frame: true
+  # The day of the network to map; else that of the last event.
+  on: null
+  # What if these sensors were lost.
+  without: []
+  # What if sensors were added at these x, y, z in metres.
+  add: []
+  # What if the sensors that this day's run found faulty were lost; or `latest`.
+  without_faulty: null
+  # The magnitude that volumes are given at; m_min where half the recent events are.
+  target_magnitude: auto
+  # The map's box; else around the sensors and the events.
+  grid: null
+  # The map's spacing; a round one that gives at most 300,000 points.
+  spacing_m: auto
+  # The x, y, z that the plan and sections pass through; else the busiest place of late.
+  slice_at: null
+  # A DXF drawing of the workings, to draw on the maps.
+  outlines: null
+  # Metres in a unit of that drawing: 0.3048 for feet.
+  outlines_unit_m: 1.0
 
 # Where the next sensors should go
 placement:
   # How many sensors to add.
   count: null
+  # The least worst error; nearest the worst source; or the least mean ellipsoid.
+  algorithm: minmax
+  # Where the error counts: x, y, z; `both` or `all` for the worst of two or three; `average` or
+  # `average3` for their mean; or a list such as `x,z`, `1,1,0;-1,1,0` or `x:1,z:2`.
+  directions: both
+  # A table of x, y, z where events are expected, optionally with a `weight`.
+  sources: null
+  # Or a box to fill: x, y, z of two opposite corners.
+  source_box: null
+  # Or polygons to fill: a table of corners, or a DXF drawing's closed outlines.
+  source_polygon: null
+  # The layers of that drawing; else all.
+  source_layers: []
+  # The thickness of the polygons.
+  source_thickness_m: 0.0
+  # The step between sources; a round one that gives up to 400.
+  source_spacing_m: auto
+  # With none of those, the sources are the catalogue's events of so many days.
+  catalogue_days: 90.0
+  # The densest share of them that counts.
+  catalogue_share: 0.8
+  # Use only the events in this box.
+  catalogue_box: null
+  # Leave out automatic locations, if 200 others remain.
+  prefer_reviewed: true
+  # A table of x, y, z where a sensor could go, or a DXF drawing of the workings.
+  candidates: null
+  # The layers of that drawing; else all.
+  candidate_layers: []
+  # The step along the workings; a round one that gives up to 1,000.
+  candidate_spacing_m: auto
+  # The least distance from a new sensor to any other; none for a table of candidates, and along
+  # workings up to a twentieth of their extent.
+  apart_m: auto
+  # Zones where no sensor may go: a table of corners, or a drawing's closed outlines.
+  exclude: null
+  # The layers of that drawing; else all.
+  exclude_layers: []
+  # More such zones, each as two opposite corners.
+  exclude_boxes: []
+  # How far to keep from the zones.
+  exclude_margin_m: 0.0
+  # How far a polygon's zone reaches above and below it; else all the way.
+  exclude_height_m: null
+  # A DXF drawing for the maps; else the candidates' own.
+  outlines: null
+  # The unit of the DXF drawings.
+  drawing_unit: m
+  # The day whose sensors count; else the day or catalogue used, else today.
+  on_day: null
+  # Count the odd sensor with no dates, in a table that dates all others.
+  trust_undated: false
+  # Sensors to leave out.
+  without: []
+  # Leave out what this day, or the `latest`, found faulty.
+  without_faulty: null
+  # Measure the signal and the noise on this day, or the `latest`.
+  from_day: null
+  # In m/s; that day's, else 2,581.
+  velocity: auto
+  # An event's length in s; that day's, else 0.8.
+  duration: auto
+  # An event's energy over the noise's in that time; that day's, else -11.5.
+  snr_db: auto
+  # White noise reaches this far, in Hz; that day's spectra, else 138.26.
+  bandwidth: auto
+  # An event's RMS frequency in Hz; that day's spectra, else 85.26.
+  signal_frequency: auto
+  # Where the SNR holds: at one distance, found or given in m, so that all events have one energy;
+  # or `per_source`, the thesis's mean distance to old and new sensors.
+  snr_reference: fixed
+  # A pick's error, for D-optimal placement and the check.
+  pick_sd_s: 0.002
+  # Its further error, as a share of the travel time.
+  time_share: 0.0
+  # The most sensors for which every set is tried.
+  exact_up_to: 3
+  # With more sets than this, the heuristic is used for those too.
+  most_sets: 3000000000
+  # How often the heuristic starts afresh; 100, and fewer for over 14 sensors.
+  restarts: auto
+  # The heuristic's seed.
+  seed: 0
 
 # Jobs on a cluster, with --profile
 cluster:

@@ -7,10 +7,9 @@ from seisvitals.cli.planning import planned
 from seisvitals.history.summary import has_new_faults
 from seisvitals.planning.branches import asked_branches, plan_branches
 from seisvitals.settings.schema import Settings
-from seisvitals.stores.branches import BranchPaths
 from seisvitals.stores.paths import DayPaths
 from seisvitals.workflow.driver import run_snakemake, snakemake_log
-from seisvitals.workflow.failures import refusal_in, why_failed
+from seisvitals.workflow.failures import why_failed
 from seisvitals.workflow.prepare import prepare_jobs
 from seisvitals.workflow.profiles import find_profile
 
@@ -47,7 +46,7 @@ def run_days(
         tried = [DayPaths(out, day.day) for day in to_do]
         failed = {paths for paths in tried if not paths.receipt("report").exists()}
         terminal.describe_replaced([paths for paths in tried if paths not in failed])
-        has_branches = describe_branches(out, branches, tried_branches, output, snakemake_log(out))
+        status = describe_branches(out, branches, tried_branches, output, snakemake_log(out))
         has_history = finish_history(settings)
         days = (DayPaths(out, day.day) for day in plan.days)
         terminal.describe_results([paths for paths in days if paths not in failed])
@@ -55,8 +54,6 @@ def run_days(
             terminal.complain(
                 f"{paths.day} failed: {why_failed(paths, output, snakemake_log(out))}"
             )
-        if any(refusal_in(BranchPaths(out, name).log) for name in tried_branches):
-            return 2
-        if failed or not has_history or not has_branches:
-            return 1
+        if status or failed or not has_history:
+            return status or 1
         return 3 if fail_on_new_faults and has_new_faults(out, added) else 0

@@ -73,4 +73,5 @@ class TriggerLevels:
 
 def _most_raised_first(row: Row) -> tuple[bool, bool, float, str]:
     level = row["level"] if is_known(row["level"]) else 0.0
-    return row["status"] != "driven_up", row["status"] == "dead", -level, row["sensor"]
+    is_unheard = row["status"] in ("dead", "deaf")
+    return row["status"] != "driven_up", is_unheard, -level, row["sensor"]

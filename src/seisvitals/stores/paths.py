@@ -9,7 +9,7 @@ BACKGROUNDS = "background.parquet"
 # Each stage's outputs, in the day's folder. A name without a suffix, or with .zarr, is a folder.
 OUTPUTS = {
     "scan": ("psd.zarr", "scan"),
-    "activations": ("activations.zarr", "trigger_levels.csv", "trigger_levels.zarr"),
+    "activations": ("activations.zarr", "trigger_levels.csv", "trigger_levels.parquet"),
     "rank": (
         "events.csv",
         "events.xml",

@@ -24,13 +24,6 @@ def write_levels(paths: DayPaths, levels: pd.DataFrame) -> None:
     table = pa.table(columns, metadata={"format_version": str(FORMAT_VERSION)})
     with replacing(paths / _NAME) as partial:
         pq.write_table(table, partial, compression="zstd", write_page_checksum=True)
-    from seisvitals.stores.paths import OUTPUTS  # TEMPORARY
-
-    if "trigger_levels.zarr" in OUTPUTS["activations"]:  # TEMPORARY
-        from seisvitals.stores.arrays import writing_store
-
-        with writing_store(paths / "trigger_levels.zarr", {}):
-            pass
 
 
 def read_levels(paths: DayPaths) -> pd.DataFrame | None:

@@ -35,7 +35,7 @@ def read_table(path: Path) -> pd.DataFrame:
     for name in table:
         if name in _TEXT_COLUMNS:
             table[name] = [_GUARD.sub("", cell) for cell in table[name].fillna("")]
-        elif name in ("time", "start", "end"):
+        elif name in ("time", "origin_time", "start", "end"):
             table[name] = pd.to_datetime(table[name], utc=True, format="ISO8601").dt.tz_convert(
                 None
             )

@@ -77,9 +77,8 @@ def compare_with_analysts(folder: Path) -> None:
     print(f"Onsets less {len(errors_s['scan'])} P picks at Elk Creek, in ms")
     for name, errors in errors_s.items():
         sizes = 1e3 * np.abs(errors)
-        print(
-            f"  {name:10}median size {np.median(sizes):.1f}, worst {sizes.max():.1f}, mean {1e3 * np.mean(errors):+.1f}"
-        )
+        middle, mean = np.median(sizes), 1e3 * np.mean(errors)
+        print(f"  {name:10}median size {middle:.1f}, worst {sizes.max():.1f}, mean {mean:+.1f}")
 
 
 if __name__ == "__main__":

@@ -40,7 +40,7 @@ def test_gaps_under_five_samples_are_closed():
 
 
 def test_the_printed_tests_miss_plain_events_and_fire_on_noise():
-    """Why flatness is judged over a stretch, and why the STA/LTA has other levels and no warm-up."""
+    """Why flatness is judged over a stretch, and the STA/LTA has other levels and no warm-up."""
     flat = np.diff(cumulative_density(record([4]))) < stats.norm.pdf(3)
     assert np.diff(close_gaps(flat, 5)).max() < 0.4 * 500
     assert triggered(sta_lta(record([]), 150, 750), 1.05, 0.8).any()

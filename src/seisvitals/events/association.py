@@ -11,7 +11,7 @@ NEIGHBOURS = 6
 # From sensor to sensor, S - P grows by vp/vs - 1 of the P wave's delay, usually 0.73.
 _S_SLOPES = (0.35, 1.5)
 _TOUCHING_S = 0.02
-_MOST = 2 / 3
+_NEARLY_ALL = 0.8
 
 
 class Association(NamedTuple):
@@ -72,12 +72,13 @@ def _group(
         pairs = _repeating(members, following, event, onsets, spans, middle + longest_reach)
         is_repeated = len(pairs) >= min_sensors
         is_s_wave = is_repeated and _is_s_wave(onsets[pairs], onsets[following[pairs]])
-        # Near the source the S wave comes too soon to be parted from the P, but an event does not.
-        nearest = members[min(min_sensors, len(members) - 1)]
         is_repeated = is_repeated and not is_s_wave
-        is_repeated = is_repeated and (
-            pairs[min_sensors - 1] <= nearest or len(pairs) >= _MOST * len(members)
-        )
+        if is_repeated and len(pairs) < _NEARLY_ALL * len(members):
+            # On a busy day some sensors fire again by chance. A smaller event at the same place
+            # shows on the nearest ones, with one lag.
+            lags = onsets[following[pairs[:min_sensors]]] - onsets[pairs[:min_sensors]]
+            is_near = pairs[min_sensors - 1] <= members[min_sensors]
+            is_repeated = is_near and lags.max() - lags.min() < limits[sensors[seed]]
         # A stray trigger just before an event would cut it in two: let the better seed lead.
         leads = True
         for other in members[1:4]:

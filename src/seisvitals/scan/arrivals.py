@@ -18,6 +18,11 @@ _LATE_S, _UNFADED, _S_OVER_P = 3, 0.3, 2.0
 _CODA_BLOCKS, _SURE, _LEAST_STEP = 14, 3.5, 0.35
 
 
+def window_s(sta_s: float) -> float:
+    """The window in which the scan looks for a leap."""
+    return max(WINDOW_S, sta_s / 2)
+
+
 def slowed(window: int, separation: int, period: float) -> tuple[int, int]:
     """A window must hold a whole period. And slow waves come from afar, so their S is late."""
     slowness = min(max(period / window, 1.0), _SLOWEST)
@@ -72,6 +77,20 @@ def later_onsets(energies: Floats, onset: int, stop: int, window: int, separatio
             count += 1
         resume = max(i + window // 8, min(leap, i + window))
     return found[:count]
+
+
+@compiled
+def rising_span(energies: Floats, window: int, noise: float) -> tuple[int, int]:
+    """From the first to the last rise that could be an onset: a quick way to rule a second out."""
+    half = max(window // 2, 1)
+    first = last = -1
+    a = b = c = 0.0
+    for k in range(len(energies) // half):
+        d = energies[k * half : (k + 1) * half].sum()
+        if c + d > max(2 * half * _LEAST * noise, 0.8 * _LEAST_RISE * (a + b)):
+            first, last = k * half if first < 0 else first, k * half
+        a, b, c = b, c, d
+    return first, last
 
 
 @compiled

@@ -1,15 +1,16 @@
 """From a sensor's record to its activations: one for each event, with its start and end."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
-from math import ceil, pi, sqrt
+from math import ceil, inf, pi, sqrt
 from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
 
 from seisvitals.arrays import Floats
-from seisvitals.scan.arrivals import SEPARATION_S, WINDOW_S, later_onsets, slowed
+from seisvitals.scan.arrivals import SEPARATION_S, WINDOW_S, later_onsets, slowed, window_s
 from seisvitals.scan.seismogram import Seismogram, describe, record_around
 from seisvitals.scan.signal import follow_signal
 from seisvitals.scan.tuning import Tuning
@@ -41,6 +42,7 @@ class Segmenter:
     ) -> None:
         self._tuning_for, self._segments = tuning_for, segments
         self._split, self._separation_s = split, separation_s
+        self._separation = cache(self._separation_at)
 
     def of_record(self, seismograms: list[Seismogram]) -> list[Activation]:
         """The events anywhere in a record that the mine's system cut."""
@@ -59,7 +61,7 @@ class Segmenter:
         parts = [self._part(whole.seismograms, *span) for span in pairwise(edges_ns)]
         return [self._by_method(part) for part in parts if part.seismograms]
 
-    def _separation(self, rate_hz: float) -> float:
+    def _separation_at(self, rate_hz: float) -> float:
         """Slow sampling goes with far events, so it grows towards the trigger's own hold."""
         tuning = self._tuning_for(rate_hz)
         grown_s = min(SEPARATION_S * (tuning.sta_s / (2 * WINDOW_S)) ** 2, tuning.hold_s)
@@ -68,11 +70,9 @@ class Segmenter:
     def _onsets_ns(self, whole: Activation, anywhere: bool) -> list[int]:
         """A sensor's axes are judged together, since their sum flutters least."""
         showing = [each for each in whole.seismograms if each.features.onset >= 0]
-        if not showing:
+        if not showing or not self._may_hold_two(showing):
             return []
-        clearest = max(
-            showing, key=lambda each: each.features.peak_power / each.features.noise_power
-        )
+        clearest = max(showing, key=_clarity)
         block_s, separation_s = (
             clearest.block / clearest.rate_hz,
             self._separation(clearest.rate_hz),
@@ -80,7 +80,7 @@ class Segmenter:
         if not anywhere and whole.end_ns - whole.time_ns < separation_s * NS:
             return []
         energies = _joint_energies(clearest, showing)
-        window = ceil(max(WINDOW_S, self._tuning_for(clearest.rate_hz).sta_s / 2) / block_s)
+        window = ceil(window_s(self._tuning_for(clearest.rate_hz).sta_s) / block_s)
         onset, stop = (
             max(_index(clearest, time_ns), 0) // clearest.block
             for time_ns in (whole.time_ns, whole.end_ns)
@@ -90,9 +90,7 @@ class Segmenter:
             ceil(separation_s / block_s),
         )
         found = later_onsets(energies, *span, window, separation)
-        if len(found) == 0 or (
-            len(found) == 1 and found[0] < onset + separation and found[0] + separation > onset
-        ):
+        if len(found) < 2 and np.all(np.abs(found - onset) < separation):
             return []
         period = _period_s(clearest) / block_s
         if period > window:
@@ -102,6 +100,15 @@ class Segmenter:
         times_ns = [clearest.time_ns(block * clearest.block) for block in found.tolist()]
         is_apart = not len(found) or found[0] - onset >= separation
         return [whole.time_ns, *times_ns] if is_apart else times_ns
+
+    def _may_hold_two(self, showing: list[Seismogram]) -> bool:
+        first_s, last_s = inf, -inf
+        for each in showing:
+            if each.features.first_rise >= 0:
+                start_s = (each.start_ns - showing[0].start_ns) / NS
+                first_s = min(first_s, start_s + each.features.first_rise / each.rate_hz)
+                last_s = max(last_s, start_s + each.features.last_rise / each.rate_hz)
+        return last_s - first_s >= 0.8 * self._separation(showing[0].rate_hz)
 
     def _part(self, seismograms: list[Seismogram], onset_ns: int, limit_ns: int) -> Activation:
         """A record for the event at `onset_ns`, measured against the whole one's noise."""
@@ -151,6 +158,10 @@ class Segmenter:
         return Activation(median_low(starts_ns), max(ends_ns), seismograms)
 
 
+def _clarity(seismogram: Seismogram) -> float:
+    return seismogram.features.peak_power / seismogram.features.noise_power
+
+
 def _marked(seismogram: Seismogram, onset: int, end: int) -> Seismogram:
     return seismogram._replace(features=seismogram.features._replace(onset=onset, end=end))
 
@@ -187,7 +198,7 @@ def _signal_span_ns(seismograms: list[Seismogram]) -> tuple[int, int]:
     if not showing:
         first = seismograms[0]
         return first.start_ns, first.time_ns(len(first.samples))
-    ratios = [each.features.peak_power / each.features.noise_power for each in showing]
+    ratios = [_clarity(each) for each in showing]
     least = min(max(ratios) / 2, 10.0)
     clear = [each for each, ratio in zip(showing, ratios, strict=True) if ratio >= least]
     return (

@@ -7,6 +7,7 @@ import numpy as np
 from seisvitals.archive.pieces import sample_span_ns
 from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
+from seisvitals.scan.arrivals import rising_span, window_s
 from seisvitals.scan.defects import (
     STUCK,
     clipped_samples,
@@ -42,6 +43,8 @@ class Features(NamedTuple):
     spikes: int
     zero_spikes: int
     peak_is_spike: bool
+    first_rise: int
+    last_rise: int
 
 
 class Seismogram(NamedTuple):
@@ -91,7 +94,8 @@ def describe(
     sta = round(BLOCKS_PER_STA * tuning.block / block)
     poles = band_pass(rate, tuning.low_hz, tuning.high_hz)
     lead = round(0.3 * rate / tuning.low_hz)
-    energies, measures = _measure(samples, poles, lead, block, sta, begin, end, noise_power)
+    sizes = lead, block, sta, round(window_s(tuning.sta_s) * rate / block)
+    energies, measures = _measure(samples, poles, *sizes, begin, end, noise_power)
     features = Features._make(measures)
     stretch = (0, len(samples))
     if search is None or noise_power:
@@ -132,6 +136,7 @@ def _measure(
     lead: int,
     block: int,
     sta: int,
+    window: int,
     first: int,
     stop: int,
     noise: float,
@@ -156,10 +161,12 @@ def _measure(
     clipped = clipped_samples(samples, count_size, onset >= 0)
     if clipped <= 3 * len(spikes):  # dropouts to zero also share one extreme
         clipped = 0
+    first_rise, last_rise = rising_span(energies, window, noise)
     return energies, (
         mean, deviations, low, high, count_size, noise, peak, sustain * block,
         onset * block if onset >= 0 else -1, centre * block, min(end * block, len(samples)),
         clipped, len(spikes), zero_spikes, peak_is_spike and onset >= 0,
+        first_rise * block, last_rise * block,
     )  # fmt: skip
 
 

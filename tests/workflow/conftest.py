@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from seisvitals.stores.paths import ADDITIONS
+
 
 @pytest.fixture(scope="session")
 def checkout():
@@ -31,7 +33,6 @@ def wait_for():
 
 @pytest.fixture(scope="session")
 def results_of(contents):
-    """A day's files that must be the same from run to run."""
-    return lambda out, day: contents(
-        out / "days" / day, "provenance.json", "report.html", "replaced"
-    )
+    """A day's own files, which must be the same from run to run."""
+    left_out = ("provenance.json", "report.html", "replaced", *ADDITIONS)
+    return lambda out, day: contents(out / "days" / day, *left_out)

@@ -26,6 +26,7 @@ from seisvitals.settings.loading import load_settings
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
 from seisvitals.stages.direct import finish_days
+from seisvitals.stages.history import write_history
 
 MINE = Mine(sensors=4, duration_s=120, rates_hz=(250,), events_per_h=600, corner_hz=50)
 STEPS = ("plan", "snakemake", "scan-0", "gather", "activations", "rank", "report")
@@ -88,6 +89,7 @@ def run_rounds(folder: Path, points: int, per_round: int, seed: int) -> None:
         finish_days(
             load_settings(None, assignments, archive=archive, sensors=sensors, out=folder / name)
         )
+        write_history(folder / name)
     out, choose, killed, rounds = folder / "results", random.Random(seed), 0, 0
     command = [sys.executable, "-m", "seisvitals", "run", str(archive), "--sensors", str(sensors)]
     command += ["--out", str(out), "--cores", "2", "--set", TWO_SHARDS]

@@ -8,8 +8,8 @@ from scipy.fft import rfftfreq
 
 from seisvitals.settings.loading import load_settings
 from seisvitals.spectra.esd import ctlw_esd, multitaper_esd
-from seisvitals.stages.placement import plan_placement
-from seisvitals.stages.placement_signal import measure_day
+from seisvitals.stages.placement.signal import measure_day
+from seisvitals.stages.placement.study import plan_placement
 
 
 def test_the_two_spectra_agree_on_every_channel_of_a_burst(field_data):

@@ -8,7 +8,7 @@ from seisvitals.cli import branches
 from seisvitals.cli.app import main
 from seisvitals.planning.branches import check_branch, plan_branches
 from seisvitals.stages.branch import do_branch
-from seisvitals.stages.placement import plan_placement
+from seisvitals.stages.placement.study import plan_placement
 from seisvitals.stores.branches import BranchPaths
 
 

@@ -1,4 +1,5 @@
 import shutil
+from itertools import combinations
 
 import ezdxf
 import numpy as np
@@ -94,10 +95,10 @@ def test_sites_along_a_layer_avoid_the_zones_and_each_other(place, files, result
     zone = [(x, y, 0) for x, y in ((-50, 0), (1000, 0), (1000, 2000), (-50, 2000), (-50, 0))]
     path = drawing(tmp_path / "mine.dxf", drive=[(0, 900, 0), (2000, 900, 400)], gob=zone)
     chosen = ["candidate_layers=DRIVE", "exclude_layers=gob", "drawing_unit=ft"]
-    chosen += ["exclude_boxes=[[500,0,0,700,600,600]]", "exclude_margin_m=10", "apart_m=40"]
+    chosen += ["exclude_boxes=[{x: [500, null]}]", "exclude_margin_m=10", "apart_m=40"]
     code, said = place(
         *files(sensors=SENSORS),
-        *("--box", "0,0,0,600,600,300", "--candidates", path, "--exclude", path, "--count", 3),
+        *("--box", "0:600,0:600,0:300", "--candidates", path, "--exclude", path, "--count", 3),
         *(f"--set=placement.{each}" for each in chosen),
     )
     assert code == 0, said
@@ -138,7 +139,8 @@ def test_the_catalogue_gives_its_recent_dense_reviewed_events(place, files, resu
         assert np.linalg.norm(xyz(result("errors")) - centre, axis=1).max() < 70
     assert "begins on 2020-01-01" in place(*flags, "--on=2019-01-01")[1]
     assert (
-        "every event is left out" in place(*flags, "--set=placement.catalogue_box=0,0,0,1,1,1")[1]
+        "every event is left out"
+        in place(*flags, "--set=placement.catalogue_box={z: [9000, null]}")[1]
     )
 
 
@@ -180,6 +182,40 @@ def test_a_network_that_cannot_locate_yet_can_be_completed(place, files, result)
     assert result("errors")["sd_before_m"].isna().all()
 
 
+def test_the_best_set_is_the_best_that_is_not_on_one_line(place, files, result):
+    """By the formula alone, the best two lie on the diagonal with the sensors."""
+    grid = np.array([(x, y, 0.0) for x in range(0, 101, 25) for y in range(0, 101, 25)])
+    flags = files(sensors=grid[[6, 18]], sources=grid, candidates=grid)
+    assert place(*flags, "--count=2", "--set=placement.snr_reference=per_source")[0] == 0
+    signal = white_coefficients(2581, 0.8, -11.5, 138.26, 85.26)
+    worst = {1: [], 2: []}
+    for pair in combinations(range(25), 2):
+        layout = grid[[6, 18, *pair]]
+        variances = [wtse_variance(grid, layout, unit, signal, None) for unit in np.eye(3)[:2]]
+        worst[np.linalg.matrix_rank(layout - layout[0])].append(np.max(variances) ** 0.5)
+    assert min(worst[1]) < min(worst[2]) == pytest.approx(result()["worst_sd_m"][0])
+    assert set(result()["method"]) == {"exact"}
+
+
+def test_a_useless_candidate_off_the_plane_does_not_spoil_a_flat_study(place, files, result):
+    flat, found = {"sensors": SENSORS * FLAT, "sources": SOURCES * FLAT}, []
+    for sites in (SITES * FLAT, np.vstack([SITES * FLAT, (300, 300, -9000)])):
+        assert place(*files(**flat, candidates=sites), "--count=2")[0] == 0
+        found.append(xyz(result()).tolist())
+    assert found[0] == found[1]
+
+
+def test_sensors_are_named_and_left_out_as_for_the_sensitivity_map(place, files, tmp_path):
+    flags = [*files(sources=SOURCES, candidates=SITES), "--sensors=dated.csv", "--count=1"]
+    table = pd.DataFrame(SITES[:12] + 7, columns=list("xyz"))
+    table = table.assign(sensor=list("ABCDEFGHIJKL"), start="2020-01-01", end="2021-01-01")
+    table.loc[11, ["start", "end"]] = ""
+    table.to_csv(tmp_path / "dated.csv", index=False)
+    said = place(*flags, "--without=b")[1]
+    assert "Without B (left out as asked)" in said and "for having no dates: L" in said
+    assert "no dates: L" not in place(*flags, "--set=sensor_table.undated=active")[1]
+
+
 @pytest.mark.parametrize(
     ("tables", "more", "message"),
     [
@@ -187,14 +223,16 @@ def test_a_network_that_cannot_locate_yet_can_be_completed(place, files, result)
         ({"sources": []}, [], "sources.csv: holds no sources"),
         ({"candidates": SITES[[0, 0]]}, [], "asked for (2) than there are candidates (1)"),
         ({"candidates": [(1, 2, np.nan)]}, [], "line 2, column 'z'"),
-        ({}, ["--set=placement.exclude_boxes=[[0,0,0,600,600,600]]"], "no candidates are left"),
+        ({}, ["--set=placement.exclude_boxes=[{z: [0, 600]}]"], "no candidates are left"),
         ({}, ["--set=placement.apart_m=5000"], "no candidates are left"),
         ({"candidates": [(900, 0, 0), (901, 0, 0)]}, ["--set=placement.apart_m=9"], "no room"),
         ({}, ["--count=0"], "placement.count"),
         ({}, ["--algorithm=best"], "placement.algorithm"),
         ({}, ["--directions=up"], "give x, y, z, both"),
-        ({}, ["--box=0,0,0,1,1,1"], "give the sources in one way"),
-        ({}, ["--without=S9"], "has no sensor S9"),
+        ({}, ["--box=0:1,0:1,0:1"], "give the sources in one way"),
+        ({}, ["--box=0,0,0,1,1,1"], "such as 0:300,0:200,-500:-400"),
+        ({}, ["--set=placement.catalogue_box=[0, 0, 0, 1, 1, 1]"], "a range for each axis"),
+        ({}, ["--without=S9"], "there is no sensor 'S9'"),
         ({}, ["--from-day=latest"], "there is no finished day"),
         ({}, ["--exclude=none.csv"], "there is no such file"),
         ({"exclude": SITES[:2]}, [], "fewer than three corners"),

@@ -9,7 +9,7 @@ ELL = np.array([(0, 0, 0), (200, 0, 0), (200, 100, 0), (100, 100, 0), (100, 200,
 
 
 def test_a_box_is_filled_out_to_its_faces_even_if_flat():
-    points = regions.box_points(*regions.corners([100, 50, -7, 0, 0, -7]), 25)
+    points = regions.box_points(np.array([0, 0, -7]), np.array([100, 50, -7]), 25)
     assert points.tolist() == [[x, y, -7] for x in range(0, 101, 25) for y in (0, 25, 50)]
 
 

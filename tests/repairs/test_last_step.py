@@ -76,8 +76,8 @@ def test_the_catalogue_gives_the_volume_and_m_min(mine, run, catalogue):
 def test_a_named_region_comes_before_the_catalogue_and_decides_the_order(mine, run, catalogue):
     sensors = positions(mine)
     catalogue(sensors.loc["S05"].tolist())
-    box = np.add.outer(sensors.loc["<script>"].to_numpy(), [-20, 20]).ravel().tolist()
-    run(mine, f"repairs.region={box}")
+    ends = np.add.outer(sensors.loc["<script>"].to_numpy(), [-20, 20]).tolist()
+    run(mine, f"repairs.region={dict(zip('xyz', ends, strict=True))}")
     assert repairs(mine)["volume"].to_dict() == {"<script>": "region", "S05": "region"}
     assert repairs(mine).index[0] == "<script>"
     for name in ("S05", "<script>"):
@@ -93,9 +93,10 @@ def test_a_named_region_comes_before_the_catalogue_and_decides_the_order(mine, r
 @pytest.mark.parametrize(
     ("assignment", "words"),
     [
-        ("repairs.region=[0, 1, 2]", "six numbers"),
-        ("repairs.region=[9, 1, 0, 1, 0, 1]", "from low to high"),
-        ("repairs.region=[1e6, 1e6, 0, 1, 0, 1]", "far from the sensors"),
+        ("repairs.region=[0, 1, 2]", "a range for each axis"),
+        ("repairs.region={x: [9, 1], y: [0, 1], z: [0, 1]}", "lower end first"),
+        ("repairs.region={x: [0, 1]}", "both ends of x, y and z"),
+        ("repairs.region={x: [1e6, 1e6], y: [0, 1], z: [0, 1]}", "far from the sensors"),
         ("repairs.region=nowhere.csv", "nowhere.csv"),
         ("repairs.volume=region", "name one in repairs.region"),
     ],

@@ -32,7 +32,7 @@ def the_map(folder):
 
 @pytest.mark.parametrize(("day", "rank"), [("2022-02-01", 5), ("2023-08-01", 4)])
 def test_the_map_is_of_that_days_network_in_all_three_formats(run, simulated, day, rank):
-    folder, _ = run(f"on={day}", f"rank={rank}")
+    folder, _ = run(f"on_day={day}", f"rank={rank}")
     stored = the_map(folder)
     assert stored["m_min"].dims == ("x", "y", "z") and stored["distance_m"].units == "m"
     table = stored.to_dataframe().reset_index()
@@ -96,10 +96,14 @@ def test_without_the_sensors_that_a_day_found_faulty(run, finished_mine, tmp_pat
         (["start=2023-12-30"], None, r"too few events.*time: 11,\d\d\d"),
         ([], lambda e, s: (e, s[20:24]), "sensors.csv: lists 4 sensors, and D5 needs 5"),
         ([], lambda e, s: (e, s.assign(start="2030-01-01", end="")), "when 5 sensors.*were active"),
-        (["on=2010-01-01"], lambda e, s: (e, s.assign(start="2020-01-01")), "0 of its.*--on 202"),
+        (
+            ["on_day=2010-01-01"],
+            lambda e, s: (e, s.assign(start="2020-01-01")),
+            "0 of its.*--on 202",
+        ),
         (["without=[S20,S21]"], lambda e, s: (e, s[19:25]), "without S20, S21, 4 sensors"),
         (["without=[S2O]"], None, "no sensor 'S2O'"),
-        (["without=[S01]", "on=2022-01-05"], None, "'S01' is not active on 2022-01-05"),
+        (["without=[S01]", "on_day=2022-01-05"], None, "'S01' is not active on 2022-01-05"),
         ([], lambda e, s: (e.assign(x=e["x"] + 5e5), s), "another coordinate system"),
         (
             [],

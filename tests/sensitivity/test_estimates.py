@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from seisvitals.box import Box
 from seisvitals.sensitivity.distance import event_distance_m, nth_distance_m
 from seisvitals.sensitivity.estimates import Choices, estimate, estimate_gridless
-from seisvitals.sensitivity.space import Box
 from seisvitals.simulation.catalogues import logarithmic_law, simulate_catalogue
 
 DISTANCES_M = np.linspace(280, 950, 50)
@@ -83,6 +83,13 @@ def test_where_distance_explains_nothing_the_relation_says_so_and_never_falls(se
     low, high = relation.band(everywhere)
     assert np.diff([low, relation.m_min(everywhere), high], axis=1).min() >= -1e-12
     assert np.diff([low, relation.m_min(everywhere), high], axis=0).min() >= 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_flat_relation_cannot_beat_the_constant(simulated, seed):
+    magnitudes = np.random.default_rng(seed).normal(-0.8, 0.5, 1500).round(1)
+    events = simulated.events[:1500].assign(distance_m=250.0, magnitude=magnitudes)
+    assert estimate_gridless(events, Choices(resamples=20)).held_out.gain == 0
 
 
 def test_a_relation_that_holds_only_between_periods_is_not_trusted(simulated):

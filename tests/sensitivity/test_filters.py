@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from seisvitals.box import Box
 from seisvitals.sensitivity import extent, labels
 from seisvitals.sensitivity.distance import positions_m
+from seisvitals.sensitivity.extent import other_frame
 from seisvitals.sensitivity.filters import Filters, select_events
 from seisvitals.sensitivity.scenario import never_installed
-from seisvitals.sensitivity.space import Box
 
 
 @pytest.mark.parametrize(
@@ -112,3 +113,9 @@ def test_only_the_odd_undated_sensor_is_taken_as_never_installed(simulated):
     dated = simulated.epochs.assign(start=pd.Timestamp("2020"), end=pd.Timestamp("2030"))
     dated.loc[3, ["start", "end"]] = pd.NaT
     assert never_installed(dated) == ["S04"]
+
+
+def test_a_mistake_is_named_only_if_undoing_it_reaches_the_network():
+    sensors_m = np.random.default_rng(0).uniform(0, 1000, (20, 3))
+    assert "feet" not in other_frame(sensors_m + np.array([50_000, 0, 0]), sensors_m)
+    assert "catalogue seems to be in feet" in other_frame(sensors_m / 0.3048, sensors_m)

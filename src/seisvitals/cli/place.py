@@ -29,7 +29,7 @@ def place(
         Path | None, _option("--sources", "FILE", "Where events are expected: a table of x,y,z.")
     ] = None,
     box: Annotated[
-        str | None, _option("--box", "X,Y,Z,X,Y,Z", "Or a box of sources, by opposite corners.")
+        str | None, _option("--box", "X:X,Y:Y,Z:Z", "Or a box of sources: a range on each axis.")
     ] = None,
     polygon: Annotated[
         Path | None, _option("--polygon", "FILE", "Or polygons of sources: a table or a DXF.")
@@ -80,7 +80,7 @@ def place(
 
     placement = {
         "sources": sources,
-        "source_box": box,
+        "source_box": _ranges(box) if box else None,
         "source_polygon": polygon,
         "candidates": candidates,
         "exclude": exclude,
@@ -103,6 +103,15 @@ def place(
     if missing := what_is_missing(settings.placement, has_catalogue=bool(settings.catalogue)):
         raise InputError(missing)
     raise typer.Exit(run_branch(settings, "placement", cores or available_cores(), profile))
+
+
+def _ranges(text: str) -> dict[str, list[str]]:
+    ranges = [part.split(":") for part in text.split(",")]
+    if [len(ends) for ends in ranges] != [2, 2, 2]:
+        raise InputError(
+            f"--box {text}: give the ranges of x, y and z in metres, such as 0:300,0:200,-500:-400."
+        )
+    return dict(zip("xyz", ranges, strict=True))
 
 
 def _finished_day(text: str | None, option: str) -> object:

@@ -59,7 +59,7 @@ def sensitivity(
 
     is_latest = without_faulty == "latest"
     flags = {
-        "on": parse_day(on, "--on"),
+        "on_day": parse_day(on, "--on"),
         "without": without or None,
         "add": [_position(text) for text in add or ()] or None,
         "without_faulty": "latest" if is_latest else parse_day(without_faulty, "--without-faulty"),

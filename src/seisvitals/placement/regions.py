@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from seisvitals.arrays import Flags, Floats
+from seisvitals.box import Box
 
 # A cluster with less than this share of the events is not dense.
 _NEIGHBOURS_SHARE, _FEWEST_NEIGHBOURS = 0.02, 5
@@ -29,11 +30,6 @@ def round_spacing_m(points_at: Callable[[float], Floats], extent_m: float, most:
         if len(points_at(fine)) > most:
             return coarse
     return spacings[0]
-
-
-def corners(box: Sequence[float]) -> Floats:
-    """The lowest and the highest corner, from x, y and z of any two opposite ones."""
-    return np.sort(np.reshape(box, (2, 3)), axis=0)
 
 
 def box_points(low_m: Floats, high_m: Floats, spacing_m: float) -> Floats:
@@ -101,14 +97,10 @@ def in_zones(
     found, reach_m = np.zeros(len(points_m), bool), margin_m + _ON_EDGE_M
     for ring in zones:
         spare = np.array([reach_m, reach_m, np.inf if height_m is None else height_m])
-        near = in_box(points_m, ring.min(axis=0) - spare, ring.max(axis=0) + spare)
+        near = Box(ring.min(axis=0), ring.max(axis=0)).widened(spare).holds(points_m)
         plan, flat = points_m[near, :2], ring[:, :2]
         found[near] |= _inside(plan, flat) | (_edge_distances(plan, flat) <= reach_m)
     return found
-
-
-def in_box(points_m: Floats, low_m: Floats, high_m: Floats) -> Flags:
-    return np.asarray(((points_m >= low_m) & (points_m <= high_m)).all(axis=1))
 
 
 def _between_corners(line: Floats) -> list[Floats]:

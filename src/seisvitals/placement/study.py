@@ -12,7 +12,7 @@ from seisvitals.placement import search
 from seisvitals.placement.doptimal import DOptimal
 from seisvitals.placement.maxsrc import maxsrc
 from seisvitals.placement.minmax import Minmax
-from seisvitals.placement.models import Model, TravelTimeModel
+from seisvitals.placement.models import Model, TravelTimeModel, spanned_space
 from seisvitals.placement.search import Criterion
 from seisvitals.placement.sites import Choice, NoRoomError, Sites
 
@@ -78,6 +78,8 @@ def make_study(
         chosen = maxsrc(model, *points, count)
     else:
         found = search.best_set(criterion, count, **options)
+        if len(spanned_space(problem.layout_m(found.chosen))) == 1:
+            found = _off_the_line(problem, criterion, found)
         method = "exact" if found.is_exact else "heuristic"
         chosen = _best_first(criterion, found.chosen)
     sequence = chosen
@@ -101,6 +103,31 @@ def make_study(
     return Study(
         problem, model, method, chosen, gains, _runners_up(problem, model, criterion, chosen)
     )
+
+
+def _off_the_line(problem: Problem, criterion: Criterion, found: search.Found) -> search.Found:
+    """The best set with a site off the line that `found` lies on, if there is such a site.
+
+    The WTSE variance takes the other coordinates as known, so it can favour sensors on one line,
+    which cannot locate at all.
+    """
+
+    def spans_a_plane(chosen: Choice) -> bool:
+        return len(spanned_space(problem.layout_m(chosen))) > 1
+
+    best, least, others = found.chosen, search.UNLOCATED, len(found.chosen) - 1
+    for site in range(len(criterion.sites)):
+        if not spans_a_plane((*found.chosen, site)):
+            continue
+        chosen: Choice | None = None
+        if found.is_exact and others:
+            chosen = criterion.improve((site,), others, least)
+        elif criterion.sites.free(found.chosen[:-1])[site]:
+            chosen = (*found.chosen[:-1], site)
+        if chosen and spans_a_plane(chosen) and (score := criterion.score(chosen)) < least:
+            best, least = chosen, score
+    # Through a single sensor there are other lines, whose sets may have hidden a better one.
+    return search.Found(best, found.is_exact and len(spanned_space(problem.sensors_m)) == 1)
 
 
 def _best_first(criterion: Criterion, chosen: Choice) -> Choice:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Integers
+from seisvitals.box import Box
 from seisvitals.errors import InputError
 from seisvitals.sensitivity.cells import estimate_cells, fit_cells
 from seisvitals.sensitivity.completeness import Estimator, Method
@@ -17,7 +18,7 @@ from seisvitals.sensitivity.fitting import fit_gridless
 from seisvitals.sensitivity.held_out import HeldOut, hold_out
 from seisvitals.sensitivity.magnitudes import Bins
 from seisvitals.sensitivity.relation import Relation
-from seisvitals.sensitivity.space import Box, Domains
+from seisvitals.sensitivity.space import Domains
 from seisvitals.sensitivity.windows import Tally
 
 FEWEST_EVENTS = 200

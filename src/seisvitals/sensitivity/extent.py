@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Floats
+from seisvitals.box import Box
 from seisvitals.sensitivity.cells import cell_numbers
 from seisvitals.sensitivity.distance import nth_distance_m, positions_m
-from seisvitals.sensitivity.space import Box
 
 _SAMPLE = 50_000
 _FENCE_QUARTILE_RANGES, _WHISKER_QUARTILE_RANGES = 3, 1.5
@@ -46,7 +46,8 @@ def other_frame(points_m: Floats, sensors_m: Floats) -> str | None:
     is_a_dot = 0 < spread < diameter / 500
     gaps = {mistake: gap_m(undo(points)) for mistake, undo in _MISTAKES.items()}
     mistake = min(gaps, key=gaps.__getitem__)
-    is_explained = (gap > _DOUBTFUL * diameter or is_a_dot) and gaps[mistake] < gap / 2.5
+    closer = min(gap / 2.5, _FAR * diameter)
+    is_explained = (gap > _DOUBTFUL * diameter or is_a_dot) and gaps[mistake] < closer
     if not is_explained and gap <= _FAR * diameter:
         return None
     events, sensors = (
@@ -83,8 +84,7 @@ def map_box(points_m: Floats, sensors_m: Floats) -> Box:
     busy = points[np.bincount(numbers)[numbers] >= max(_BUSY_SHARE * len(points), _FEWEST_BUSY)]
     held = np.vstack([network.low, network.high, *bulk, busy.clip(low, high)])
     box = Box(held.min(axis=0), held.max(axis=0))
-    margin = 0.02 * _diameter_m(box)
-    return Box(box.low - margin, box.high + margin)
+    return box.widened(0.02 * _diameter_m(box))
 
 
 def recent(events: pd.DataFrame, time: pd.Timestamp) -> pd.DataFrame:

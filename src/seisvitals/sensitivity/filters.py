@@ -7,17 +7,17 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from seisvitals.arrays import Flags
+from seisvitals.arrays import Flags, Floats
+from seisvitals.box import Box
 from seisvitals.errors import InputError
 from seisvitals.sensitivity import labels
 from seisvitals.sensitivity.distance import event_distance_m, positions_m
 from seisvitals.sensitivity.extent import plausible_box
-from seisvitals.sensitivity.space import Box
 from seisvitals.tables.table import some_of
 
 FEW_SENSORS = "too few sensors active"
 _ERROR_MEDIANS = 10
-_Test = tuple[str, str, Flags | None]
+_Test = tuple[str, str, Flags]
 
 
 @dataclass(frozen=True)
@@ -41,25 +41,27 @@ def select_events(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The events that pass, with their `distance_m`, and a row for each filter in the order in
     which they ran: its name, its rule, and how many it removed and left."""
-    is_kept, rows = np.ones(len(events), bool), []
-
-    def apply(name: str, rule: str, fails: Flags | None) -> None:
-        removed = 0 if fails is None else int(np.sum(is_kept & fails))
-        if fails is not None:
-            is_kept[fails] = False
-        rows.append((name, rule, removed, int(is_kept.sum())))
-
-    for tests in (_by_place, _by_label, _by_quality):
-        for test in tests(events, filters):
-            apply(*test)
-    if filters.drop_wild and is_kept.any():
-        points = positions_m(events)
-        box = plausible_box(points[is_kept], positions_m(epochs))
-        apply("wild location", f"outside {_described(box)}", ~box.holds(points))
     distance_m = event_distance_m(events, epochs, rank)
-    apply(FEW_SENSORS, f"fewer than {rank} at the event's time", np.isinf(distance_m))
+    too_few = FEW_SENSORS, f"fewer than {rank} at the event's time", np.isinf(distance_m)
+    is_kept, rows = np.ones(len(events), bool), []
+    for name, rule, fails in (*failed_tests(events, positions_m(epochs), filters), too_few):
+        rows.append((name, rule, int(np.sum(is_kept & fails)), int(np.sum(is_kept & ~fails))))
+        is_kept &= ~fails
     kept = events.assign(distance_m=distance_m)[is_kept].reset_index(drop=True)
     return kept, pd.DataFrame(rows, columns=["filter", "rule", "removed", "left"])
+
+
+def failed_tests(events: pd.DataFrame, sensors_m: Floats, filters: Filters) -> list[_Test]:
+    """Each filter's name, its rule, and the events that fail it."""
+    tests = [test for each in (_by_place, _by_label, _by_quality) for test in each(events, filters)]
+    is_kept = np.ones(len(events), bool)
+    for _, _, fails in tests:
+        is_kept &= ~fails
+    if filters.drop_wild and is_kept.any():
+        points = positions_m(events)
+        box = plausible_box(points[is_kept], sensors_m)
+        tests.append(("wild location", f"outside {_described(box)}", ~box.holds(points)))
+    return tests
 
 
 def _by_place(events: pd.DataFrame, filters: Filters) -> Iterator[_Test]:
@@ -98,7 +100,7 @@ def _by_label(events: pd.DataFrame, filters: Filters) -> Iterator[_Test]:
 def _by_quality(events: pd.DataFrame, filters: Filters) -> Iterator[_Test]:
     limit, column = filters.max_location_error, labels.location_error_column(events)
     if column is None and limit is None:
-        yield "poor location", "no column gives a location error", None
+        yield "poor location", "no column gives a location error", np.zeros(len(events), bool)
     elif limit != np.inf:
         if column is None:
             raise _no_column(events, "a location error or residual", "max_location_error")

@@ -54,7 +54,7 @@ def hold_out(
 ) -> HeldOut | None:
     """Each fifth of the events in turn is predicted from the rest. None if they are too few.
 
-    The constant is the mean m_min of the rest, which is the best that one value can do there.
+    The constant is the relation's mean over the rest, so the two differ only by the trend with D5.
     """
     if len(times) < _PERIODS * _FEWEST_EVENTS:
         return None
@@ -69,7 +69,7 @@ def hold_out(
         observed = _typical(estimator.m_min(windows.resampled(_RESAMPLES, rng)), floor)
         if relation is None or observed.isna().all():
             return None
-        constant = _mean(_typical(estimates, floor), rest)
+        constant = np.average(relation.table["m_min"], weights=relation.table["events"])
         rows.append(
             {
                 "start": times.iloc[seen],

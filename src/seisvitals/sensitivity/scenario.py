@@ -64,7 +64,7 @@ def build_scenario(
             f"{len(before)} of its sensors are active on {time.date()}, and D{rank} needs {rank}. "
             + _cure(epochs, rank)
         )
-    names = {*faulty, *(_active_name(epochs, before, name, time) for name in without)}
+    names = {*faulty, *(active_name(epochs, before, name, time) for name in without)}
     added = pd.DataFrame(np.reshape(add, (-1, 3)), columns=_COLUMNS[1:], dtype=float)
     added.insert(0, "sensor", [f"new {k}" for k in range(1, len(added) + 1)])
     before = before[_COLUMNS].reset_index(drop=True)
@@ -86,7 +86,7 @@ def _cure(epochs: pd.DataFrame, rank: int) -> str:
     return "Check the table and its dates, or lower sensitivity.rank."
 
 
-def _active_name(epochs: pd.DataFrame, active: pd.DataFrame, name: str, time: pd.Timestamp) -> str:
+def active_name(epochs: pd.DataFrame, active: pd.DataFrame, name: str, time: pd.Timestamp) -> str:
     """A sensor is known by its name, in any case, and by its table's other codes."""
     codes = epochs.filter(regex="^(sensor|station|alias_)").astype(str)
     same_letters = codes.map(str.casefold) == name.casefold()

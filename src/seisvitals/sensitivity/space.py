@@ -1,4 +1,4 @@
-"""Boxes, the domains that have a relation of their own, and the map's grid."""
+"""The domains that have a relation of their own, and the map's grid."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -7,31 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats
+from seisvitals.arrays import Floats
+from seisvitals.box import Box
 from seisvitals.errors import InputError
 from seisvitals.sensitivity.relation import Relation
 
 MOST_GRID_POINTS = 10_000_000
 _USUAL_GRID_POINTS = 300_000
 _BATCH = 1 << 17
-
-
-@dataclass(frozen=True)
-class Box:
-    """The least and the greatest x, y and z in metres. An infinite side is open."""
-
-    low: Floats
-    high: Floats
-
-    def holds(self, points_m: Floats) -> Flags:
-        return np.asarray(((points_m >= self.low) & (points_m <= self.high)).all(axis=-1))
-
-    def closed_by(self, other: "Box") -> "Box":
-        """With the other's sides where its own are open."""
-        return Box(
-            np.where(np.isinf(self.low), other.low, self.low),
-            np.where(np.isinf(self.high), other.high, self.high),
-        )
 
 
 @dataclass(frozen=True)

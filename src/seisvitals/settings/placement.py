@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from seisvitals.settings.ranges import ClosedRanges, Ranges
 from seisvitals.settings.section import Auto, Positive, Section, setting
 from seisvitals.tables.options import LengthUnit, TableOptions
 
@@ -14,13 +15,6 @@ def _as_list(value: Any) -> Any:
     return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
 
 
-def _six_numbers(value: Any) -> Any:
-    if not isinstance(value := _as_list(value), list | tuple) or len(value) != 6:
-        raise ValueError("give two opposite corners as six numbers, such as 0,0,-500,300,200,-400")
-    return value
-
-
-_Box = Annotated[list[Annotated[float, Field(ge=-1e8, le=1e8)]], BeforeValidator(_six_numbers)]
 _Names = Annotated[list[str], BeforeValidator(_as_list)]
 _Day = dt.date | Literal["latest"] | None
 _Sized = Annotated[float, Field(ge=1e-6, le=1e8)]
@@ -39,7 +33,9 @@ class Placement(Section):
     sources: Path | None = setting(
         None, "A table of x, y, z where events are expected, optionally with a `weight`."
     )
-    source_box: _Box | None = setting(None, "Or a box to fill: x, y, z of two opposite corners.")
+    source_box: ClosedRanges | None = setting(
+        None, "Or a box to fill: `{x: [0, 300], y: [0, 200], z: [-500, -400]}`."
+    )
     source_polygon: Path | None = setting(
         None, "Or polygons to fill: a table of corners, or a DXF drawing's closed outlines."
     )
@@ -52,7 +48,7 @@ class Placement(Section):
         90.0, "With none of those, the sources are the catalogue's events of so many days."
     )
     catalogue_share: float = setting(0.8, "The densest share of them that counts.", gt=0, le=1)
-    catalogue_box: _Box | None = setting(None, "Use only the events in this box.")
+    catalogue_box: Ranges | None = setting(None, "Use only the events in this box.")
     prefer_reviewed: bool = setting(True, "Leave out automatic locations, if 200 others remain.")
     candidates: Path | None = setting(
         None, "A table of x, y, z where a sensor could go, or a DXF drawing of the workings."
@@ -70,19 +66,18 @@ class Placement(Section):
         None, "Zones where no sensor may go: a table of corners, or a drawing's closed outlines."
     )
     exclude_layers: _Names = setting([], "The layers of that drawing; else all.")
-    exclude_boxes: list[_Box] = setting([], "More such zones, each as two opposite corners.")
+    exclude_boxes: list[Ranges] = setting([], "More such zones, as boxes: `[{x: [0, 300]}]`.")
     exclude_margin_m: float = setting(0.0, "How far to keep from the zones.", ge=0)
     exclude_height_m: Positive | None = setting(
         None, "How far a polygon's zone reaches above and below it; else all the way."
     )
     outlines: Path | None = setting(None, "A DXF drawing for the maps; else the candidates' own.")
     drawing_unit: LengthUnit = setting("m", "The unit of the DXF drawings.")
-    point_table: TableOptions = setting(TableOptions(), "How the tables of points are read")
+    point_table: TableOptions = setting(
+        TableOptions(), "How the tables of points are read, with the keys of `sensor_table`."
+    )
     on_day: dt.date | None = setting(
         None, "The day whose sensors count; else the day or catalogue used, else today."
-    )
-    trust_undated: bool = setting(
-        False, "Count the odd sensor with no dates, in a table that dates all others."
     )
     without: _Names = setting([], "Sensors to leave out.")
     without_faulty: _Day = setting(None, "Leave out what this day, or the `latest`, found faulty.")

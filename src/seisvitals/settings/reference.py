@@ -64,18 +64,23 @@ def reference_page() -> str:
 
 
 def _sections() -> Iterator[tuple[str, str, list[tuple[str, str, str]]]]:
-    yield "", "Inputs and outputs", _entries(Settings())
+    sections = [n for n, f in Settings.model_fields.items() if isinstance(f.default, BaseModel)]
+    yield "", "Inputs and outputs", [e for e in _entries(Settings()) if e[0] not in sections]
     for name, field in Settings.model_fields.items():
         if isinstance(field.default, BaseModel):
             yield name, str(field.description), _entries(field.default)
 
 
 def _entries(defaults: BaseModel) -> list[tuple[str, str, str]]:
+    """A group of keys within a section is one entry, whose meaning says which they are."""
     values = defaults.model_dump(mode="json")
     return [
-        (name, _as_yaml(values[name]), str(field.description))
-        for name, field in type(defaults).model_fields.items()
-        if not isinstance(field.default, BaseModel)
+        (
+            name,
+            _as_yaml({} if isinstance(f.default, BaseModel) else values[name]),
+            str(f.description),
+        )
+        for name, f in type(defaults).model_fields.items()
     ]
 
 

@@ -1,11 +1,11 @@
 """The settings of the repair priority."""
 
-from operator import gt
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
+from seisvitals.settings.ranges import ClosedRanges
 from seisvitals.settings.section import Positive, Section, setting
 
 
@@ -15,10 +15,10 @@ class Repairs(Section):
         "Where coverage counts: the first there is of the region, the catalogue's recent"
         " events and the day's own.",
     )
-    region: list[float] | Path | None = setting(
+    region: ClosedRanges | Path | None = setting(
         None,
-        "The volume that matters: a file of x, y, z points, or a box in metres as"
-        " [x from, x to, y from, y to, z from, z to].",
+        "The volume that matters: a file of x, y, z points, or a box:"
+        " `{x: [0, 300], y: [0, 200], z: [-500, -400]}`.",
     )
     velocity_m_s: Positive = setting(5500.0, "The P velocity, for the location error.")
     pick_sd_s: Positive = setting(0.001, "A pick's standard error.")
@@ -29,12 +29,12 @@ class Repairs(Section):
         1.25, "A place is weakened where faults multiply D5 or the location error by this.", gt=1
     )
 
-    @field_validator("region")
+    @field_validator("region", mode="before")
     @classmethod
-    def _is_box_or_file(cls, value: list[float] | Path | None) -> list[float] | Path | None:
-        if isinstance(value, list) and (len(value) != 6 or any(map(gt, value[::2], value[1::2]))):
-            raise ValueError("give a file, or six numbers: x, y and z, each from low to high")
-        return value
+    def _is_box_or_file(cls, value: Any) -> ClosedRanges | Path | None:
+        if value is None:
+            return None
+        return Path(value) if isinstance(value, str | Path) else ClosedRanges.model_validate(value)
 
     @model_validator(mode="after")
     def _region_is_named(self) -> Self:

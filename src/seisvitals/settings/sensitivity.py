@@ -6,27 +6,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from seisvitals.settings.ranges import Coordinate, Ranges
 from seisvitals.settings.section import Auto, Positive, Section, setting
+from seisvitals.tables.options import LengthUnit
 
 Magnitude = Annotated[float, Field(ge=-10, le=10)]
-Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
-Range = tuple[Coordinate | None, Coordinate | None]
 Day = Annotated[dt.date, Field(ge=dt.date(1700, 1, 1), le=dt.date(2200, 1, 1))]
-
-
-class Ranges(Section):
-    """A box in metres. A side that is not given is open."""
-
-    x: Range = (None, None)
-    y: Range = (None, None)
-    z: Range = (None, None)
-
-    @field_validator("x", "y", "z")
-    @classmethod
-    def _is_ordered(cls, ends: Range) -> Range:
-        if ends[0] is not None and ends[1] is not None and ends[0] > ends[1]:
-            raise ValueError("give the lower end first")
-        return ends
 
 
 class Sensitivity(Section):
@@ -66,11 +51,10 @@ class Sensitivity(Section):
         {}, "Use only events with these values in a column: `{Imported Tag: [Manual]}`."
     )
     drop: dict[str, list[str]] = setting({}, "Leave out events with these values in a column.")
-    trust_undated: bool = setting(
-        False, "Count the odd sensor with no dates, where all others have a start and an end."
-    )
     check_frame: bool = setting(True, "Refuse a catalogue that lies far from the sensors.")
-    on: Day | None = setting(None, "The day of the network to map; else that of the last event.")
+    on_day: Day | None = setting(
+        None, "The day of the network to map; else that of the last event."
+    )
     without: list[str] = setting([], "What if these sensors were lost.")
     add: list[tuple[Coordinate, Coordinate, Coordinate]] = setting(
         [], "What if sensors were added at these x, y, z in metres."
@@ -89,7 +73,7 @@ class Sensitivity(Section):
         None, "The x, y, z that the plan and sections pass through; else the busiest place of late."
     )
     outlines: Path | None = setting(None, "A DXF drawing of the workings, to draw on the maps.")
-    outlines_unit_m: Positive = setting(1.0, "Metres in a unit of that drawing: 0.3048 for feet.")
+    drawing_unit: LengthUnit = setting("m", "The unit of that drawing.")
 
     @field_validator("keep", "drop", mode="before")
     @classmethod

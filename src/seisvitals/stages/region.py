@@ -21,7 +21,8 @@ def read_region(settings: Settings) -> Volume | None:
             raise InputError(f"{region}: every weight is 0. Give some point a weight above 0.")
         volume, name = Volume.of_points(points.metres, points.weights), str(region)
     else:
-        volume, name = Volume.of_box(region[::2], region[1::2]), "repairs.region"
+        box = region.box()
+        volume, name = Volume.of_box(box.low, box.high), "repairs.region"
     if table:
         sensors_m = table.epochs[["x", "y", "z"]].to_numpy(float)
         if not near_the_network(volume.points_m, sensors_m).any():

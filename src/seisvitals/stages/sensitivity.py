@@ -1,13 +1,12 @@
 """The sensitivity branch: from a catalogue and a sensor table to the map and its report."""
 
 import datetime as dt
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from seisvitals.box import Box
 from seisvitals.errors import InputError, TooLittleData
 from seisvitals.report.sensitivity import sensitivity_report
 from seisvitals.report.sensitivity_words import summary_lines
@@ -16,19 +15,19 @@ from seisvitals.sensitivity.coverage import map_coverage, usual_target
 from seisvitals.sensitivity.distance import positions_m
 from seisvitals.sensitivity.estimates import FEWEST_EVENTS, Choices, estimate, estimate_gridless
 from seisvitals.sensitivity.filters import FEW_SENSORS, Filters, select_events
-from seisvitals.sensitivity.scenario import build_scenario, never_installed
-from seisvitals.sensitivity.space import Box, Grid
+from seisvitals.sensitivity.scenario import build_scenario
+from seisvitals.sensitivity.space import Grid
 from seisvitals.sensitivity.study import Reviewed, Study
+from seisvitals.settings.ranges import Ranges
 from seisvitals.settings.schema import Settings
 from seisvitals.settings.section import fixed
-from seisvitals.settings.sensitivity import Ranges, Sensitivity
+from seisvitals.settings.sensitivity import Sensitivity
+from seisvitals.stages.branch_inputs import naming, read_events, read_installed_sensors
 from seisvitals.stores.atomic import write_text
 from seisvitals.stores.sensitivity_maps import write_study
 from seisvitals.stores.verdicts import faulty_sensors, finished_day
-from seisvitals.tables.catalogue import read_catalogue
 from seisvitals.tables.dxf import read_outlines
-from seisvitals.tables.sensors import read_sensor_table
-from seisvitals.tables.table import some_of
+from seisvitals.tables.headers import METRES_PER_UNIT
 
 _AUTOMATIC_SHARE = 0.05
 
@@ -37,32 +36,20 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
     """Write every result into `folder`, and return what to tell the user."""
     chosen = settings.sensitivity
     assert settings.sensors and settings.catalogue
-    outlines = read_outlines(chosen.outlines, chosen.outlines_unit_m) if chosen.outlines else []
-    sensors = read_sensor_table(settings.sensors, settings.sensor_table)
-    catalogue = read_catalogue(settings.catalogue, settings.catalogue_table, sensors.origin)
-    if catalogue.origin != sensors.origin:
-        raise InputError(
-            f"{settings.catalogue}: is in latitude and longitude, but {settings.sensors} is in "
-            "mine coordinates. Give both in the same coordinate system."
-        )
-    epochs, notes, doubts = sensors.epochs, sensors.notes, []
-    if not chosen.trust_undated and (undated := never_installed(epochs)):
-        epochs = epochs[~epochs["sensor"].isin(undated)]
-        notes = [note for note in notes if not note.startswith("No dates for")]
-        doubts.append(
-            f"Left out as never installed, for having no dates: {some_of(undated)}. "
-            "If that is wrong, use --set sensitivity.trust_undated=true."
-        )
-    study = study_sensitivity(catalogue.events, epochs, settings)
+    unit_m = METRES_PER_UNIT[chosen.drawing_unit]
+    outlines = read_outlines(chosen.outlines, unit_m) if chosen.outlines else []
+    sensors, doubts = read_installed_sensors(settings)
+    catalogue = read_events(settings, sensors)
+    study = study_sensitivity(catalogue.events, sensors.epochs, settings)
     corners = np.array([[axis[0], axis[-1]] for axis in study.coverage.grid.axes]).T
     if outlines and not any(Box(*corners[:, :2]).holds(p[:, :2]).any() for p, _ in outlines):
         doubts.append(
             f"No outline of {chosen.outlines} lies on the map. Check its coordinates, and "
-            "sensitivity.outlines_unit_m."
+            "sensitivity.drawing_unit."
         )
     inputs = {
         f"Catalogue ({settings.catalogue.name})": catalogue.notes,
-        f"Sensors ({settings.sensors.name})": notes,
+        f"Sensors ({settings.sensors.name})": sensors.notes,
     }
     write_study(folder, study)
     page = sensitivity_report(study, inputs, doubts, outlines, chosen.slice_at)
@@ -79,7 +66,7 @@ def study_sensitivity(catalogue: pd.DataFrame, epochs: pd.DataFrame, settings: S
             f"{settings.sensors}: lists {count} sensors, and D{chosen.rank} needs {chosen.rank} "
             "active ones. Add the others, or lower sensitivity.rank."
         )
-    with _about(settings.catalogue):
+    with naming(settings.catalogue):
         events, filters = select_events(catalogue, epochs, chosen.rank, _filters(chosen))
         judged = events if len(events) >= FEWEST_EVENTS else catalogue
         if chosen.check_frame and (why := extent.other_frame(*map(positions_m, (judged, epochs)))):
@@ -89,17 +76,17 @@ def study_sensitivity(catalogue: pd.DataFrame, epochs: pd.DataFrame, settings: S
                 "help), or if they are, use --set sensitivity.check_frame=false."
             )
         _check_enough(catalogue, filters, settings)
-        estimates = estimate(events, choices, {k: _box(v) for k, v in chosen.domains.items()})
-    day, faulty = chosen.on, []
+        estimates = estimate(events, choices, {k: v.box() for k, v in chosen.domains.items()})
+    day, faulty = chosen.on_day, []
     if chosen.without_faulty:
         faulty = faulty_sensors(settings.out, chosen.without_faulty)
         day = day or dt.date.fromisoformat(finished_day(settings.out, chosen.without_faulty).day)
     # Midday lies within the day whichever zone the table's dates were written in.
     time = pd.Timestamp(day) + pd.Timedelta(hours=12) if day else events["time"].iloc[-1]
-    with _about(settings.sensors):
+    with naming(settings.sensors):
         scenario = build_scenario(epochs, time, chosen.rank, chosen.without, chosen.add, faulty)
     box = extent.map_box(positions_m(events), positions_m(epochs))
-    grid = Grid.over(_box(chosen.grid or Ranges()).closed_by(box), fixed(chosen.spacing_m))
+    grid = Grid.over((chosen.grid or Ranges()).box().closed_by(box), fixed(chosen.spacing_m))
     recent = extent.recent(events, time)
     active, before_m = extent.active_volume(recent), positions_m(scenario.before)
     if (target := fixed(chosen.target_magnitude)) is None:
@@ -147,15 +134,6 @@ def _reviewed(events: pd.DataFrame, choices: Choices) -> Reviewed | None:
     return None
 
 
-@contextmanager
-def _about(path: Path | None) -> Iterator[None]:
-    """The science knows no files, so name the one that its complaint is about."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
-
-
 def _choices(chosen: Sensitivity) -> Choices:
     return Choices(
         rank=chosen.rank,
@@ -174,7 +152,7 @@ def _filters(chosen: Sensitivity) -> Filters:
     return Filters(
         start=chosen.start,
         end=chosen.end,
-        volume=_box(chosen.volume) if chosen.volume else None,
+        volume=chosen.volume.box() if chosen.volume else None,
         drop_blasts=chosen.drop_blasts,
         drop_rejected=chosen.drop_rejected,
         drop_wild=chosen.drop_wild,
@@ -183,8 +161,3 @@ def _filters(chosen: Sensitivity) -> Filters:
         keep=chosen.keep,
         drop=chosen.drop,
     )
-
-
-def _box(ranges: Ranges) -> Box:
-    low, high = np.array([ranges.x, ranges.y, ranges.z], float).T
-    return Box(np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high))

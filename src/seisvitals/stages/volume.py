@@ -22,8 +22,8 @@ from seisvitals.stores.tables import read_table
 _FEWEST_EVENTS = 5
 # The sensitivity's settings that choose only the events' dates, or what its own map shows.
 _NOT_OF_THE_FIT = {
-    *("start", "end", "on", "without", "add", "without_faulty", "target_magnitude"),
-    *("grid", "spacing_m", "slice_at", "outlines", "outlines_unit_m"),
+    *("start", "end", "on_day", "without", "add", "without_faulty", "target_magnitude"),
+    *("grid", "spacing_m", "slice_at", "outlines", "drawing_unit"),
 }
 
 Catalogued = dict[str, Any]

@@ -63,10 +63,11 @@ class TableOptions(BaseModel):
         default=None,
         description="Name of the workbook's sheet, needed only if several hold such a table.",
     )
-    undated: Literal["active", "skip"] = Field(
-        default="active",
+    undated: Literal["auto", "active", "skip"] = Field(
+        default="auto",
         description="Whether a sensor with no dates, in a table that dates others, is always "
-        "active or is left out as never installed.",
+        "`active` or is left out as never installed (`skip`). `auto` is `active`, but maps and "
+        "placement leave out the odd one in a table that gives all others a start and an end.",
     )
 
     @field_validator("columns")

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from seisvitals.arrays import Floats
 from seisvitals.errors import InputError
@@ -74,14 +73,3 @@ def _column(table: Table, *names: str) -> list[str]:
 
 def _texts(table: Table, headers: list[str]) -> list[str]:
     return list(table.text(headers[0])) if headers else [""] * len(table.cells)
-
-
-def unproject(x: ArrayLike, y: ArrayLike, origin: Origin) -> tuple[Floats, Floats]:
-    """Latitude and longitude: the inverse of `projection.project`."""
-    from pyproj import Geod
-
-    x, y = np.asarray(x, float), np.asarray(y, float)
-    east, north = np.full(x.shape, origin.longitude), np.full(x.shape, origin.latitude)
-    azimuths = np.degrees(np.arctan2(x, y))
-    longitude, latitude, _ = Geod(ellps="WGS84").fwd(east, north, azimuths, np.hypot(x, y))
-    return latitude, longitude

@@ -22,18 +22,16 @@ from seisvitals.report.placement import Context, placement_page, terminal_lines
 from seisvitals.sensitivity.distance import nth_distance_m, positions_m
 from seisvitals.settings.placement import Placement, what_is_missing
 from seisvitals.settings.schema import Settings
-from seisvitals.stages.placement_catalogue import telling_events
-from seisvitals.stages.placement_network import asked_moment, network_at, present_moment
-from seisvitals.stages.placement_regions import Candidates, RegionReader
-from seisvitals.stages.placement_signal import Assumed, assume_signal
+from seisvitals.stages.branch_inputs import read_events, read_installed_sensors
+from seisvitals.stages.placement.catalogue import telling_events
+from seisvitals.stages.placement.network import asked_moment, network_at, present_moment
+from seisvitals.stages.placement.regions import Candidates, RegionReader
+from seisvitals.stages.placement.signal import Assumed, assume_signal
 from seisvitals.stores.atomic import write_text
 from seisvitals.stores.sensitivity import read_relation
 from seisvitals.stores.tables import write_table
 from seisvitals.stores.verdicts import finished_day
-from seisvitals.tables.catalogue import read_catalogue
-from seisvitals.tables.points import unproject
-from seisvitals.tables.projection import Origin
-from seisvitals.tables.sensors import read_sensor_table
+from seisvitals.tables.projection import Origin, unproject
 
 _MOST_PAIRS = 50_000_000
 # Points this many of the network's widths from it are probably in other coordinates.
@@ -46,17 +44,12 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
     if missing := what_is_missing(given, has_catalogue=bool(settings.catalogue)):
         raise InputError(missing)
     assert settings.sensors and given.candidates and given.count
-    table = read_sensor_table(settings.sensors, settings.sensor_table)
+    table, undated = read_installed_sensors(settings)
     reader, moment = RegionReader(given, table.origin), asked_moment(given, out)
     reader.notes += [f"{settings.sensors.name}: {note}" for note in table.notes]
     if not (sources := reader.given_sources()):
         assert settings.catalogue
-        catalogue = read_catalogue(settings.catalogue, settings.catalogue_table, table.origin)
-        if catalogue.origin != table.origin:
-            raise InputError(
-                f"{settings.catalogue}: is in latitude and longitude, but the sensors are in mine"
-                " coordinates. Give both in the same coordinates."
-            )
+        catalogue = read_events(settings, table)
         reader.notes += [f"{settings.catalogue.name}: {note}" for note in catalogue.notes]
         moment = moment or catalogue.events["time"].iloc[-1]
         sources = reader.sources_at(
@@ -85,12 +78,15 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
     points_m = np.vstack([problem.sources_m, problem.sensors_m, problem.candidates_m])
     space = spanned_space(points_m, wtse.directions.units)
     timing = TravelTimeModel(assumed.values["velocity"], given.pick_sd_s, given.time_share, space)
-    study = _study(problem, timing if given.algorithm == "doptimal" else wtse, given, space)
+    study = _study(
+        problem, timing if given.algorithm == "doptimal" else wtse, given, wtse.directions.units
+    )
 
     notes = (
         flatness_note(problem.layout_m(study.chosen)),
         crowding_note(problem.sources_m, problem.layout_m(study.chosen), given.count),
         assumed.doubt,
+        *undated,
         *_doubts(problem, installed_m),
     )
     context = Context(
@@ -140,7 +136,7 @@ def _reference_m(
     return None if given.snr_reference == "per_source" else given.snr_reference
 
 
-def _study(problem: Problem, model: Model, given: Placement, space: Floats) -> Study:
+def _study(problem: Problem, model: Model, given: Placement, units: Floats) -> Study:
     assert given.count
     try:
         study = make_study(
@@ -159,6 +155,8 @@ def _study(problem: Problem, model: Model, given: Placement, space: Floats) -> S
             f" {problem.apart_m:g} m apart. Lower --count or placement.apart_m."
         ) from None
     layout_m = problem.layout_m(study.chosen)
+    # Candidates that were not chosen do not make a flat study three-dimensional.
+    space = spanned_space(np.vstack([problem.sources_m, layout_m]), units)
     if reason := why_it_cannot_locate(model, problem.sources_m, layout_m, space):
         raise InputError(
             f"{given.candidates}: with {given.count} of these candidates added, the network's"

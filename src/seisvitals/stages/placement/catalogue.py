@@ -2,14 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from seisvitals.arrays import Flags, Floats
+from seisvitals.arrays import Floats
 from seisvitals.errors import InputError
 from seisvitals.placement import regions
 from seisvitals.sensitivity import labels
 from seisvitals.sensitivity.distance import positions_m
-from seisvitals.sensitivity.extent import plausible_box
+from seisvitals.sensitivity.filters import Filters, failed_tests
 from seisvitals.settings.placement import Placement
 
 _FEWEST_EVENTS = 200
@@ -24,15 +25,9 @@ def telling_events(
             f"{path}: begins on {events['time'].iloc[0]:%F}, after {until:%F}. Give a later day"
             " with --on, or the sources with --sources."
         )
-    points = positions_m(past)
-    tests: dict[str, Flags] = {
-        "blasts": labels.marked(past, labels.BLAST)[0],
-        "rejected": labels.marked(past, labels.REJECTED)[0],
-        "wild": ~plausible_box(points, sensors_m).holds(points),
-    }
-    if given.catalogue_box:
-        tests["outside the box"] = ~regions.in_box(points, *regions.corners(given.catalogue_box))
-    failed = pd.DataFrame(tests, past.index)
+    box = given.catalogue_box.box() if given.catalogue_box else None
+    tests = failed_tests(past, sensors_m, Filters(volume=box, max_location_error=np.inf))
+    failed = pd.DataFrame({name: fails for name, _, fails in tests}, past.index)
     if failed.any(axis=1).all():
         raise InputError(
             f"{path}: every event is left out ({', '.join(failed.columns[failed.any()])}). Check"
@@ -54,5 +49,6 @@ def telling_events(
     )
     reasons = failed[failed.any(axis=1)].idxmax(axis=1).value_counts()
     if len(reasons):
-        about += f" (left out: {', '.join(f'{n:,} {reason}' for reason, n in reasons.items())})"
+        counts = ", ".join(f"{reason} {count:,}" for reason, count in reasons.items())
+        about += f" (left out, by filter: {counts})"
     return regions.densest(positions_m(kept), given.catalogue_share), about

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisvitals.arrays import Floats
+from seisvitals.box import Box
 from seisvitals.errors import InputError
 from seisvitals.placement import regions
 from seisvitals.sensitivity.distance import nth_distance_m
@@ -54,9 +55,9 @@ class RegionReader:
             about = f"listed in {given.sources.name}"
             return Sources(points.metres[counts], points.weights[counts], about)
         if given.source_box:
-            low, high = regions.corners(given.source_box)
+            box = given.source_box.box()
             filled, step_m = self._spaced(
-                lambda step: regions.box_points(low, high, step), [low, high]
+                lambda step: regions.box_points(box.low, box.high, step), [box.low, box.high]
             )
             return Sources(filled, np.ones(len(filled)), f"filling the box, {step_m:g} m apart")
         if not (path := given.source_polygon or given.sources):
@@ -94,10 +95,11 @@ class RegionReader:
                 about += f", less {repeats:,} repeated"
         zones = self._polygons(given.exclude, "exclude") if given.exclude else []
         barred = regions.in_zones(points, zones, given.exclude_margin_m, given.exclude_height_m)
-        for low, high in map(regions.corners, given.exclude_boxes):
-            barred |= regions.in_box(
-                points, low - given.exclude_margin_m, high + given.exclude_margin_m
-            )
+        extent = Box(points.min(axis=0), points.max(axis=0))
+        for box in (each.box() for each in given.exclude_boxes):
+            barred |= box.widened(given.exclude_margin_m).holds(points)
+            drawn = box.closed_by(extent)
+            low, high = drawn.low, drawn.high
             zones.append(np.array([low, (high[0], *low[1:]), high, (low[0], *high[1:])]))
         if barred.all():
             raise InputError(

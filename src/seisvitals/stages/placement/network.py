@@ -7,10 +7,10 @@ import pandas as pd
 
 from seisvitals.errors import InputError
 from seisvitals.sensitivity.distance import active_at
-from seisvitals.sensitivity.scenario import never_installed
+from seisvitals.sensitivity.scenario import active_name
 from seisvitals.settings.placement import Placement
+from seisvitals.stages.branch_inputs import naming
 from seisvitals.stores.verdicts import faulty_sensors, finished_day
-from seisvitals.tables.table import some_of
 
 _INSTANT = pd.Timedelta(1, "us")
 
@@ -45,17 +45,12 @@ def present_moment(epochs: pd.DataFrame) -> pd.Timestamp:
 def network_at(
     epochs: pd.DataFrame, moment: pd.Timestamp, settings: Placement, path: Path, out: Path
 ) -> Network:
-    if unknown := sorted(set(settings.without) - set(epochs["sensor"])):
-        raise InputError(
-            f"{path}: has no sensor {some_of(unknown)} to leave out. Its sensors are"
-            f" {some_of(epochs['sensor'].unique(), 30)}."
-        )
     active = active_at(epochs, moment)
     if active.empty:
         raise InputError(f"{path}: no sensor is active on {moment:%F}. Give a day with --on.")
-    reasons = dict.fromkeys(settings.without, "left out as asked")
-    if not settings.trust_undated:
-        reasons |= dict.fromkeys(never_installed(epochs), "no dates, so taken as never installed")
+    with naming(path):
+        asked = [active_name(epochs, active, name, moment) for name in settings.without]
+    reasons = dict.fromkeys(asked, "left out as asked")
     if settings.without_faulty:
         day = finished_day(out, settings.without_faulty).day
         reasons = dict.fromkeys(faulty_sensors(out, day), f"faulty on {day}") | reasons

@@ -1,0 +1,48 @@
+"""The sensor table and the catalogue, as both branches take them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from seisvitals.errors import InputError
+from seisvitals.sensitivity.scenario import never_installed
+from seisvitals.settings.schema import Settings
+from seisvitals.tables.catalogue import Catalogue, read_catalogue
+from seisvitals.tables.sensors import SensorTable, read_sensor_table
+from seisvitals.tables.table import some_of
+
+
+@contextmanager
+def naming(path: Path | None) -> Iterator[None]:
+    """The science knows no files, so name the one that its complaint is about."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def read_installed_sensors(settings: Settings) -> tuple[SensorTable, list[str]]:
+    """With a warning if any were left out as never installed."""
+    assert settings.sensors
+    table = read_sensor_table(settings.sensors, settings.sensor_table)
+    if settings.sensor_table.undated != "auto" or not (undated := never_installed(table.epochs)):
+        return table, []
+    epochs = table.epochs[~table.epochs["sensor"].isin(undated)]
+    notes = [note for note in table.notes if not note.startswith("No dates for")]
+    return replace(table, epochs=epochs, notes=notes), [
+        f"Left out as never installed, for having no dates: {some_of(undated)}. "
+        "If that is wrong, use --set sensor_table.undated=active."
+    ]
+
+
+def read_events(settings: Settings, sensors: SensorTable) -> Catalogue:
+    """In the sensors' coordinates."""
+    assert settings.catalogue
+    catalogue = read_catalogue(settings.catalogue, settings.catalogue_table, sensors.origin)
+    if catalogue.origin != sensors.origin:
+        raise InputError(
+            f"{settings.catalogue}: is in latitude and longitude, but {settings.sensors} is in "
+            "mine coordinates. Give both in the same coordinate system."
+        )
+    return catalogue

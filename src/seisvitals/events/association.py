@@ -11,7 +11,7 @@ NEIGHBOURS = 6
 # From sensor to sensor, S - P grows by vp/vs - 1 of the P wave's delay, usually 0.73.
 _S_SLOPES = (0.35, 1.5)
 _TOUCHING_S = 0.02
-_NEARLY_ALL = 0.8
+_NEARLY_ALL, _SHARPNESS = 0.8, 3
 
 
 class Association(NamedTuple):
@@ -70,15 +70,9 @@ def _group(
         middle = onsets[members[len(members) // 2]]
         around = max(longest, longest_reach)
         pairs = _repeating(members, following, event, onsets, spans, middle + longest_reach)
-        is_repeated = len(pairs) >= min_sensors
-        is_s_wave = is_repeated and _is_s_wave(onsets[pairs], onsets[following[pairs]])
-        is_repeated = is_repeated and not is_s_wave
-        if is_repeated and len(pairs) < _NEARLY_ALL * len(members):
-            # On a busy day some sensors fire again by chance. A smaller event at the same place
-            # shows on the nearest ones, with one lag.
-            lags = onsets[following[pairs[:min_sensors]]] - onsets[pairs[:min_sensors]]
-            is_near = pairs[min_sensors - 1] <= members[min_sensors]
-            is_repeated = is_near and lags.max() - lags.min() < limits[sensors[seed]]
+        is_repeated, is_s_wave = _read_lags(
+            members, pairs, onsets, following, min_sensors, limits[sensors[seed]]
+        )
         # A stray trigger just before an event would cut it in two: let the better seed lead.
         leads = True
         for other in members[1:4]:
@@ -137,15 +131,32 @@ def _repeating(
 
 
 @compiled
-def _is_s_wave(firsts: Floats, seconds: Floats) -> bool:
-    """Whether the lags lie on Wadati's line. A second event's lags do not grow with distance."""
-    lags, half = seconds - firsts, (len(firsts) + 1) // 2
+def _read_lags(
+    members: list[int],
+    pairs: Integers,
+    onsets: Floats,
+    following: Integers,
+    fewest: int,
+    slack: float,
+) -> tuple[bool, bool]:
+    """Whether the second signals are another event, and whether an S wave. They may be neither.
+
+    An S wave's lag grows with the P wave's delay, along Wadati's line. Another event's does not.
+    """
+    if len(pairs) < fewest:
+        return False, False
+    firsts = onsets[pairs]
+    lags, half = onsets[following[pairs]] - firsts, (len(pairs) + 1) // 2
     # Each early sensor against a late one: a median of slopes that one bad onset cannot turn.
-    runs = np.maximum(firsts[half:] - firsts[: len(firsts) - half], 1e-6)
-    slope = _middle((lags[half:] - lags[: len(firsts) - half]) / runs)
-    rest = lags - slope * (firsts - firsts[0])
-    scatter, spread = _scatter(rest), _scatter(lags)
-    return bool(_S_SLOPES[0] < slope < _S_SLOPES[1] and scatter < 0.5 * spread)
+    runs = np.maximum(firsts[half:] - firsts[: len(pairs) - half], 1e-6)
+    slope = _middle((lags[half:] - lags[: len(pairs) - half]) / runs)
+    if _S_SLOPES[0] < slope < _S_SLOPES[1] and _scatter(lags - slope * firsts) < _scatter(lags) / 2:
+        return False, True
+    # On a busy day sensors fire again by chance, for this event's S wave or for any other.
+    is_same_place = _scatter(lags) < slack / _SHARPNESS
+    if len(pairs) >= _NEARLY_ALL * len(members):
+        return is_same_place or slope < _S_SLOPES[0], False
+    return is_same_place and pairs[fewest - 1] <= members[fewest], False
 
 
 @compiled

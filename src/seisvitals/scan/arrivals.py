@@ -8,12 +8,16 @@ from seisvitals.compiled import compiled
 SEPARATION_S = 0.225
 """Midway between the latest S wave after its P, 0.15 s, and the closest events, 0.3 s."""
 WINDOW_S = 0.05
+# What a window must hold, in noise powers, and how far it must rise over the one before.
 _LEAST = 4.0
 _LEAST_RISE, _MOST_RISE, _FLUTTERS = 2.0, 6.0, 2.0
+# A machine: its level spreads no more than it flutters, for this long, within this range.
 _STEADY, _STEADY_WINDOWS, _STEADY_RANGE = 1.25, 16, 4.5
+# Shares of the last event's peak: of an arrival about as large, and of a coda that has faded.
 _COMPARABLE, _FADED = 0.3, 0.5
-_LONGEST_MEMORY = 12
+_LONGEST_MEMORY = 12  # windows
 _SLOWEST, _S_DELAY = 4.0, 6.0
+# A late S wave: within this many separations, and its coda and itself over the P wave's peak.
 _LATE_S, _UNFADED, _S_OVER_P = 3, 0.3, 2.0
 _CODA_BLOCKS, _SURE, _LEAST_STEP = 14, 3.5, 0.35
 

@@ -52,7 +52,7 @@ def segment(
     The samples may have any offset, unit and colour of noise. Those that are NaN, masked, or
     filled in with a constant are a gap.
     """
-    values = np.ma.asarray(samples)
+    values: np.ma.MaskedArray = np.ma.asarray(samples)
     if values.ndim != 1:
         raise ValueError(f"give the samples of one axis, not an array of shape {values.shape}")
 

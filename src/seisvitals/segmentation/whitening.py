@@ -24,7 +24,7 @@ def whiten(samples: Floats, window: int) -> Floats:
     if not count_size:
         return np.full(len(samples), np.nan)
     # A record without any noise has steps as small as a float allows.
-    count_size = max(count_size, 1e-10 * np.ptp(samples[known]))
+    count_size = max(count_size, 1e-10 * float(np.ptp(samples[known])))
     x = np.full(len(samples), np.nan)
     x[known] = _without_spikes(samples[known], step, count_size)
     unit = max(step, count_size)

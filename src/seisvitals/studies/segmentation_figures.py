@@ -1,5 +1,7 @@
 """The figures of the segmentation study."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -39,7 +41,7 @@ def draw_simulations(seed: int = 0) -> Figure:
         found = as_in_the_paper(samples, levels)
         found["Gaussian density, with splitting"] = segment(samples, RATE_HZ, "gaussian")
         for panel, (name, spans_s) in zip(column, found.items(), strict=True):
-            draw_record(panel, lambda a, b, x=samples: x[a:b], len(samples), lambda k: k / RATE_HZ)
+            draw_record(panel, partial(_part, samples), len(samples), lambda k: k / RATE_HZ)
             draw_segments(panel, spans_s)
             across = panel.get_xaxis_transform()
             panel.plot(truth[:, 0], np.full(len(truth), 0.96), "kv", ms=5, transform=across)
@@ -47,6 +49,10 @@ def draw_simulations(seed: int = 0) -> Figure:
         column[-1].set_xlabel("Seconds")
     figure.supylabel("Amplitude, in noise σ", fontsize="medium")
     return figure
+
+
+def _part(samples: Floats, first: int, stop: int) -> Floats:
+    return samples[first:stop]
 
 
 def draw_scores(scores: pd.DataFrame) -> Figure:

@@ -78,7 +78,11 @@ def _group(
         for other in members[1:4]:
             rival = _followers(other, onsets, sensors, shows, event, reach, longest_reach)
             leads = leads and len(rival) < len(members)
-        if not (leads or is_repeated or is_s_wave):
+        # Its own second signal makes a rival look as good, but a stray does not repeat in step.
+        if (is_repeated or is_s_wave) and pairs[0] == seed:
+            lags = onsets[following[pairs[:2]]] - onsets[pairs[:2]]
+            leads = leads or abs(lags[1] - lags[0]) < limits[sensors[seed]]
+        if not leads:
             continue
         for k in range(
             np.searchsorted(onsets, time - around), np.searchsorted(onsets, middle + around)

@@ -51,9 +51,10 @@ sensor_table:
   encoding: null
   # Name of the workbook's sheet, needed only if several hold such a table.
   sheet: null
-  # Whether a sensor with no dates, in a table that dates others, is always active or is left out as
-  # never installed.
-  undated: active
+  # Whether a sensor with no dates, in a table that dates others, is always `active` or is left out
+  # as never installed (`skip`). `auto` is `active`, but maps and placement leave out the odd one in
+  # a table that gives all others a start and an end.
+  undated: auto
 
 # How the catalogue is read
 catalogue_table:
@@ -78,9 +79,10 @@ catalogue_table:
   encoding: null
   # Name of the workbook's sheet, needed only if several hold such a table.
   sheet: null
-  # Whether a sensor with no dates, in a table that dates others, is always active or is left out as
-  # never installed.
-  undated: active
+  # Whether a sensor with no dates, in a table that dates others, is always `active` or is left out
+  # as never installed (`skip`). `auto` is `active`, but maps and placement leave out the odd one in
+  # a table that gives all others a start and an end.
+  undated: auto
 
 # The pass over the samples
 scan:
@@ -206,8 +208,8 @@ repairs:
   # Where coverage counts: the first there is of the region, the catalogue's recent events and the
   # day's own.
   volume: auto
-  # The volume that matters: a file of x, y, z points, or a box in metres as [x from, x to, y from,
-  # y to, z from, z to].
+  # The volume that matters: a file of x, y, z points, or a box: `{x: [0, 300], y: [0, 200], z:
+  # [-500, -400]}`.
   region: null
   # The P velocity, for the location error.
   velocity_m_s: 5500.0
@@ -260,12 +262,10 @@ sensitivity:
   keep: {}
   # Leave out events with these values in a column.
   drop: {}
-  # Count the odd sensor with no dates, where all others have a start and an end.
-  trust_undated: false
   # Refuse a catalogue that lies far from the sensors.
   check_frame: true
   # The day of the network to map; else that of the last event.
-  on: null
+  on_day: null
   # What if these sensors were lost.
   without: []
   # What if sensors were added at these x, y, z in metres.
@@ -282,8 +282,8 @@ sensitivity:
   slice_at: null
   # A DXF drawing of the workings, to draw on the maps.
   outlines: null
-  # Metres in a unit of that drawing: 0.3048 for feet.
-  outlines_unit_m: 1.0
+  # The unit of that drawing.
+  drawing_unit: m
 
 # Where the next sensors should go
 placement:
@@ -296,7 +296,7 @@ placement:
   directions: both
   # A table of x, y, z where events are expected, optionally with a `weight`.
   sources: null
-  # Or a box to fill: x, y, z of two opposite corners.
+  # Or a box to fill: `{x: [0, 300], y: [0, 200], z: [-500, -400]}`.
   source_box: null
   # Or polygons to fill: a table of corners, or a DXF drawing's closed outlines.
   source_polygon: null
@@ -327,7 +327,7 @@ placement:
   exclude: null
   # The layers of that drawing; else all.
   exclude_layers: []
-  # More such zones, each as two opposite corners.
+  # More such zones, as boxes: `[{x: [0, 300]}]`.
   exclude_boxes: []
   # How far to keep from the zones.
   exclude_margin_m: 0.0
@@ -337,10 +337,10 @@ placement:
   outlines: null
   # The unit of the DXF drawings.
   drawing_unit: m
+  # How the tables of points are read, with the keys of `sensor_table`.
+  point_table: {}
   # The day whose sensors count; else the day or catalogue used, else today.
   on_day: null
-  # Count the odd sensor with no dates, in a table that dates all others.
-  trust_undated: false
   # Sensors to leave out.
   without: []
   # Leave out what this day, or the `latest`, found faulty.

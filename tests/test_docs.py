@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
+from seisvitals.cli.app import app
 from seisvitals.stages.history import write_history
 
 ROOT = Path(__file__).parents[1]
@@ -24,12 +26,32 @@ def test_links(page):
         assert not anchor or anchor in anchors(target)
 
 
-@pytest.mark.parametrize("name", ["architecture", "outputs", "history"])
-def test_examples(name, moved_mine, monkeypatch, capsys):
+def examples(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
+def test_examples(page, moved_mine, monkeypatch, capsys):
     monkeypatch.chdir(moved_mine)
     Path("mine").symlink_to(".")
     write_history(moved_mine / "results")
-    page = (ROOT / "docs" / f"{name}.md").read_text()
-    for example in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+    for example in examples(page):
         exec(example, {})
-    assert "S0" in capsys.readouterr().out
+    assert capsys.readouterr().out.strip()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_take_the_options_that_the_pages_give_them(page):
+    for line in re.findall(r"(?m)^    seisvitals (.*)", page.read_text().replace("\\\n", "")):
+        command, words = get_command(app), line.partition("#")[0].split()
+        while hasattr(command, "commands"):
+            command = command.commands[words.pop(0)]
+        known = {name for parameter in command.params for name in parameter.opts}
+        assert set(re.findall(r"(?<![\w-])--[a-z-]+", " ".join(words))) <= known
+
+
+def test_the_readme_lists_every_page_and_the_graph_every_rule():
+    readme, architecture = PAGES[0].read_text(), (ROOT / "docs" / "architecture.md").read_text()
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    rules = "".join(file.read_text() for file in (ROOT / "workflow" / "rules").iterdir())
+    assert set(re.findall(r"--> (\w+)", architecture)) == set(re.findall(r"(?m)^rule (\w+)", rules))

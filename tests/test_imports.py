@@ -1,10 +1,16 @@
 """Every job pays for its imports, so each entry point loads only what it needs."""
 
 import os
+import re
 import subprocess
 import sys
+from collections import defaultdict
+from graphlib import TopologicalSorter
+from pathlib import Path
 
 import pytest
+
+import seisvitals
 
 HEAVY = {"numpy", "pandas", "scipy", "numba", "obspy", "xarray", "zarr", "pyarrow", "matplotlib"}
 
@@ -42,3 +48,13 @@ def test_a_compiled_loop_is_not_taken_from_the_cache_once_one_that_it_calls_has_
         found = python("import outer; print(outer.outer())", cwd=tmp_path, env=environment)
         assert int(found) == value + 1
     assert list((tmp_path / "cache").rglob("outer*.nbi"))
+
+
+def test_imports_between_packages_run_one_way():
+    root, needs = Path(seisvitals.__file__).parent, defaultdict(set)
+    for file in root.rglob("*.py"):
+        package = file.relative_to(root).parts[0].removesuffix(".py")
+        imported = re.findall(r"^ *(?:from|import) seisvitals\.(\w+)", file.read_text(), re.M)
+        needs[package] |= set(imported) - {package}
+    order = list(TopologicalSorter(needs).static_order())  # a cycle is an error, and is named
+    assert order.index("scan") < order.index("stores") < order.index("cli")

@@ -55,6 +55,26 @@ def test_no_fixed_correction_suits_every_network(correction, fade):
     assert error(fixed.relation) > 0.15 > error(measured.relation)
 
 
+def test_a_small_catalogue_with_a_sharp_cut_off_is_not_taken_for_a_fade(simulated):
+    """With b = 0.7 the fullest bin is at its least steady."""
+    events, errors = simulated.events[:: len(simulated.events) // 2000], []
+    for seed in range(8):
+        above = np.random.default_rng(seed).exponential(1 / (0.7 * np.log(10)), len(events))
+        magnitudes = (logarithmic_law(events["distance_m"]) + above).round(1)
+        table = estimate_gridless(
+            events.assign(magnitude=magnitudes), Choices(resamples=50)
+        ).relation.table
+        errors += list(table["m_min"] - logarithmic_law(table["distance_m"]))
+    assert abs(np.mean(errors)) < 0.075
+
+
+def test_a_cut_off_inside_a_bin_does_not_lower_b(simulated):
+    magnitudes = np.random.default_rng(0).exponential(1 / np.log(10), len(simulated.events))
+    fit = estimate_gridless(simulated.events.assign(magnitude=magnitudes.round(1)), Choices())
+    assert fit.estimator.correction < -0.05
+    assert fit.windows["b"].median() == pytest.approx(1, abs=0.04)
+
+
 def test_a_fade_of_another_shape_is_not_overcorrected(simulated):
     """Detection falls tenfold in a third of a magnitude, from exactly m_min."""
     rng, size = np.random.default_rng(0), len(simulated.events)

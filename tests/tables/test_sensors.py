@@ -296,3 +296,9 @@ def test_round_trip(read, sensors, style, encoding):
     epochs = read(frame.to_csv(sep=style[0], decimal=style[1]).encode(encoding)).epochs
     assert list(epochs["sensor"]) == list(sensors)
     np.testing.assert_array_equal(epochs[["x", "y", "z"]], frame)
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#REF!", "#NAME?", "#WERT!"])
+def test_a_spreadsheet_error_in_the_first_column_is_no_comment(read, error):
+    with pytest.raises(InputError, match="line 3, column 'x'"):
+        read(f"x,y,z,sensor\n1,2,3,A\n{error},5,6,B\n7,8,9,C\n")

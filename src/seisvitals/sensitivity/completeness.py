@@ -155,7 +155,8 @@ class Estimator:
 
     @property
     def _bins_added(self) -> int:
-        return round(self.correction / self.bins.width)
+        """b is never taken from below the fullest bin, where a bin may be only partly filled."""
+        return max(round(self.correction / self.bins.width), 0)
 
 
 def interval(resampled: Floats) -> tuple[Floats, Floats]:

@@ -11,18 +11,33 @@ from scipy.special import log_ndtr, ndtri
 
 from seisvitals.arrays import Floats, Integers
 from seisvitals.sensitivity.completeness import b_stability
+from seisvitals.sensitivity.fitting import local_lines
 from seisvitals.sensitivity.magnitudes import Bins
+from seisvitals.sensitivity.windows import Windows
 
 RECORDED_SHARE = 0.95
 _LARGEST = 0.5
 _TOLERANCE = 0.01
 _RESAMPLES = 100
+_QUANTILE = 0.3
 # The density of stray magnitudes, which would otherwise widen the fade.
 _STRAYS = 1e-3
 
 
+def steady_peaks(windows: Windows, peaks: Floats, bins: Bins) -> Floats:
+    """`peaks` at their mean height, but rising as a low quantile of each window's magnitudes does.
+
+    That is known far better than the fullest bin, whose errors would pass for a gradual fade.
+    """
+    edges = (bins.first + np.arange(bins.count + 1) - 0.5) * bins.width
+    below = np.cumsum(windows.counts, axis=1) / windows.events[:, None]
+    levels = [np.interp(_QUANTILE, [0, *shares], edges) for shares in below]
+    smooth = local_lines(np.log10(windows.distance_m), np.sqrt(windows.events)) @ levels
+    return np.asarray(smooth + np.average(peaks - smooth, weights=windows.events))
+
+
 def peak_correction(counts: Integers, peaks: Floats, bins: Bins, rng: np.random.Generator) -> float:
-    """`counts` is by window and bin, and `peaks` is each window's smoothed fullest bin.
+    """`counts` is by window and bin, and `peaks` are the windows' `steady_peaks`.
 
     The answer is where a normal detection curve reaches 95% (Ogata and Katsura 1993). A fade of
     another shape ends sooner than that curve says, so b-value stability sets an upper limit.

@@ -12,7 +12,7 @@ from seisvitals.box import Box
 from seisvitals.errors import InputError
 from seisvitals.sensitivity.cells import estimate_cells, fit_cells
 from seisvitals.sensitivity.completeness import Estimator, Method
-from seisvitals.sensitivity.correction import peak_correction
+from seisvitals.sensitivity.correction import peak_correction, steady_peaks
 from seisvitals.sensitivity.distance import positions_m
 from seisvitals.sensitivity.fitting import fit_gridless
 from seisvitals.sensitivity.held_out import HeldOut, hold_out
@@ -133,7 +133,8 @@ def estimate_gridless(events: pd.DataFrame, choices: Choices) -> Gridless | None
     if correction is None:
         peaks = fit_gridless(windows, Estimator(bins), choices.rank, -np.inf, _PEAK_RESAMPLES, rng)
         assert peaks is not None  # every window has a fullest bin
-        correction = peak_correction(windows.counts, peaks.m_min(windows.distance_m), bins, rng)
+        steady = steady_peaks(windows, peaks.m_min(windows.distance_m), bins)
+        correction = peak_correction(windows.counts, steady, bins, rng)
     if floor is None:
         floor = round(float(magnitudes.min()), 3)
     estimator = Estimator(bins, choices.method, correction)

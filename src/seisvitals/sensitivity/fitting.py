@@ -45,7 +45,7 @@ def fit_relation(
         [np.interp(at, at[ok], row[ok]) for row in resampled if (ok := np.isfinite(row)).any()]
     )
     # A running median drops a stray estimate, and leaves a rising sequence as it is.
-    smooth = median_filter(filled, (1, _MEDIAN_OF), mode="nearest") @ _local_lines(at, weights).T
+    smooth = median_filter(filled, (1, _MEDIAN_OF), mode="nearest") @ local_lines(at, weights).T
     curves = np.array([isotonic_regression(row, weights=weights).x for row in smooth])
     slopes = np.maximum(curves @ _line(at, weights)[1], 0)
     low, high = interval(curves)
@@ -74,7 +74,7 @@ def _line(at: Floats, weights: Floats, origin: float = 0.0) -> tuple[Floats, Flo
     return share + slope * (origin - share @ at), slope
 
 
-def _local_lines(at: Floats, weights: Floats) -> Floats:
+def local_lines(at: Floats, weights: Floats) -> Floats:
     """The matrix that replaces each value by a line through its neighbours."""
     order = np.arange(len(at))
     nearness = np.exp(-0.5 * ((order - order[:, None]) / _SMOOTHING_WINDOWS) ** 2)

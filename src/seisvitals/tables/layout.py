@@ -11,6 +11,9 @@ from seisvitals.tables.columns import same_header
 from seisvitals.tables.headers import meaning_of, unit_in, words
 from seisvitals.tables.table import Source, Table, shorten, some_of
 
+# Such as #N/A, #DIV/0! and #NAME?, in any language. Its row is data, and no comment.
+_SPREADSHEET_ERROR = r"#N/?[AVD]|#[^\s!?]+[!?]"
+
 
 def header_score(source: Source, row: Sequence[object]) -> int:
     """How many different columns a row names."""
@@ -60,7 +63,8 @@ def keep_data_rows(table: Table) -> Table:
     repeated = first.str.lstrip("#% ") == cells.columns[0]
     for header in cells.columns[1:3]:
         repeated &= text[header] == header
-    remark = first.str.startswith(("#", "//")) & (first.str.upper() != "#N/A")
+    remark = first.str.startswith(("#", "//"))
+    remark &= ~first.str.fullmatch(_SPREADSHEET_ERROR, case=False)
     if (remark | repeated).all():
         # Names such as #1 and #2 are data.
         remark &= filled[text.index] < 3

@@ -41,7 +41,7 @@ def test_new_sensors_go_to_the_panels_that_are_being_mined(field_data, tmp_path)
     settings = load_settings(
         sensors=data / "station_list.csv", catalogue=last_months, out=tmp_path, placement=given
     )
-    assert "Without FNE" in " ".join(plan_placement(settings, tmp_path))
+    assert "no dates: FNE" in " ".join(plan_placement(settings, tmp_path))
     sources, placed = (pd.read_csv(tmp_path / name) for name in ("errors.csv", "placement.csv"))
     # The seam lies near 1,780 m. Automatic locations also gather 1 km below it and 2 km above.
     assert sources["z"].between(1300, 2200).all()

@@ -51,3 +51,11 @@ def test_a_record_that_falls_silent_after_a_loud_start_has_a_noise_above_zero():
     samples[1] = samples[0] + 1e-6
     found = features(samples)
     assert 0 < found.noise_power < 1e-9 * found.peak_power
+
+
+@pytest.mark.parametrize("peak_hz", [100, 200, 400])
+def test_a_pulse_shorter_than_the_sta_has_its_onset_at_the_pulse(peak_hz):
+    phase = (np.pi * peak_hz * (np.arange(4000) - 2000) / RATE) ** 2
+    ricker = 60 * (1 - 2 * phase) * np.exp(-phase)
+    onsets = np.array([features(noise(seed, "white") + ricker).onset for seed in range(60)])
+    assert np.abs(onsets - 2000).max() <= RATE / peak_hz + 4

@@ -37,7 +37,9 @@ def locate_signal(
     typical = min(typical, 2.5 * quartile)
 
     lead = max(first - 10 * sta, 0)
-    onset = change_point(sums, lead, peak_at + (sta + 1) // 2)
+    # A pulse that is shorter than the STA may lie anywhere in its loudest window.
+    middle = int(np.searchsorted(sums, sums[peak_at] + peak * sta / 2))
+    onset = change_point(sums, lead, min(max(peak_at + (sta + 1) // 2, middle + 2), size))
     # The S wave is the sharpest change, but a weaker P wave may come before it.
     for _ in range(3):
         earlier = change_point(sums, lead, onset)

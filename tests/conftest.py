@@ -97,7 +97,8 @@ def midnight_mine(tmp_path_factory):
         for station in {trace.stats.station for trace in stream}:
             part = stream.select(station=station).slice(*span)
             part.write(folder / "waveforms" / day / f"{station}.mseed", "MSEED", reclen=512)
-    (source / "sensors.csv").rename(folder / "sensors.csv")
+    for name in ("sensors.csv", "catalogue.csv"):
+        (source / name).rename(folder / name)
     return folder
 
 

@@ -37,7 +37,7 @@ def test_examples(page, moved_mine, monkeypatch, capsys):
     write_history(moved_mine / "results")
     for example in examples(page):
         exec(example, {})
-    assert capsys.readouterr().out.strip()
+        assert bool(capsys.readouterr().out.strip()) == ("print(" in example)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

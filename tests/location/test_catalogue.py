@@ -54,3 +54,14 @@ def test_no_array_breaks_the_day(picked, size_m, sensors, events, highest_z_m):
     _, found = located(day, highest_z_m=highest_z_m)
     assert (np.isfinite(found.position_m) == np.isfinite(found.sd_m)).all()
     assert (found.sd_m > 0).all()
+
+
+def test_sharp_onsets_with_a_few_a_step_late_do_not_widen_every_error(picked):
+    day = picked(1, sensors=8, s_share=0)
+    places_m = day.onsets.sensors_m + day.onsets.middle_m
+    times_s = np.linalg.norm(day.sources_m[:, None] - places_m, axis=2) / day.velocity_m_s
+    times_s += 0.001 * (np.random.default_rng(0).random(times_s.shape) < 0.03)
+    day.onsets.times_s[:, :8] = times_s
+    medium, found = located(day)
+    assert medium.tail == pytest.approx(1, abs=0.1)
+    assert found.covers(day.sources_m).mean() > 0.92

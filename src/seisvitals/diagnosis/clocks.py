@@ -8,6 +8,7 @@ from seisvitals import spans as sp
 from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, severity
 from seisvitals.location.clocks import Clock
+from seisvitals.location.coincidence import Shift
 
 
 def clock_offsets(day: Day) -> Iterator[Finding]:
@@ -19,11 +20,17 @@ def clock_offsets(day: Day) -> Iterator[Finding]:
             yield Finding(name, "", "clock_offset", severity(lasts), spans, _evidence(day, clock))
 
 
-def _evidence(day: Day, clock: Clock) -> str:
+def _evidence(day: Day, clock: Clock | Shift) -> str:
     offsets_s, medium = clock.offsets_s, day.timing.medium
-    assert medium is not None
     usual_s = float(np.median(offsets_s))
     way = "ahead, so its onsets are late" if usual_s > 0 else "behind, so its onsets are early"
+    if isinstance(clock, Shift):
+        return (
+            f"The clock is off by about {usual_s:+.1f} s: {way}. Its neighbours shared"
+            f" {len(offsets_s):,} of its onsets at that lag, and a wave explains"
+            f" {clock.limit_s:.1f} s at most."
+        )
+    assert medium is not None
     text = (
         f"The clock is off by {_signed(usual_s)}: {way}, in {len(offsets_s)} events that the other"
         f" sensors located at {1 / medium.model.slowness_s_m:,.0f} m/s."

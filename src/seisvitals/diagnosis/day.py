@@ -118,14 +118,18 @@ class Day:
 
     @cached_property
     def timing(self) -> Timing:
-        return check_clocks(self.onsets, self.criteria.given, self.criteria.clock_limit_s)
+        its = self.criteria
+        return check_clocks(self.onsets, its.given, its.clock_limit_s, its.slowest_m_s)
 
     @cached_property
     def mistimed_spans(self) -> list[Spans]:
         """When each sensor's clock was off."""
         spans = [sp.NOTHING] * len(self.sensors)
         for clock in self.timing.bad_clocks:
-            off = self.spans_of(clock.track.is_off, clock.spans_ns)
+            # Each event speaks for the time halfway to those on either side.
+            times_ns = clock.event_ns
+            edges_ns = np.r_[times_ns[0], times_ns[:-1] + np.diff(times_ns) // 2, times_ns[-1]]
+            off = self.spans_of(clock.is_off, np.column_stack([edges_ns[:-1], edges_ns[1:]]))
             spans[clock.sensor] = sp.intersection(off, sp.hull(self.on_duty(clock.sensor)))
         return spans
 

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.location.coincidence import Shift, find_shift
 from seisvitals.location.descent import descend, invert, travel_times
-from seisvitals.location.lags import Arrivals, Track, track_lag
+from seisvitals.location.lags import FEWEST_AGREEING, Arrivals, Track, track_lag
 from seisvitals.location.medium import (
     Given,
     Medium,
@@ -22,9 +23,8 @@ from seisvitals.location.medium import (
 from seisvitals.location.onsets import Onsets
 from seisvitals.location.phases import name_phases
 from seisvitals.location.uncertainty import FEWEST_PICKS
-from seisvitals.spans import NS, Spans
+from seisvitals.spans import NS
 
-FEWEST_AGREEING = 8
 _MOST_EVENTS = 200
 _FEWEST_OTHERS = 5
 _LEAST_EVIDENCE, _DOUBTFUL = 10.0, 6.0
@@ -32,6 +32,7 @@ _OVER_CHANCE = 3.0
 _PROPOSED = 0.8
 _SMALL_ARRAY, _CLEARLY_BETTER = 9, 0.8
 _SUSPECTS = 3
+_STEADY_SHARE = 0.8
 # The share of a travel time that uneven rock is always allowed, and how many times the unevenness
 # that the other sensors show.
 _UNEVEN_SHARE, _UNEVEN_TIMES = 0.03, 4.5
@@ -49,11 +50,8 @@ class Clock:
     """The travel time whose errors its lag collects: its own, and the others' by the places."""
 
     @property
-    def spans_ns(self) -> Spans:
-        """The time that each event speaks for: halfway to those on either side."""
-        edges_ns = self.event_ns[:-1] + np.diff(self.event_ns) // 2
-        edges_ns = np.concatenate([self.event_ns[:1], edges_ns, self.event_ns[-1:]])
-        return np.column_stack([edges_ns[:-1], edges_ns[1:]])
+    def is_off(self) -> Flags:
+        return self.track.is_off
 
     @property
     def offsets_s(self) -> Floats:
@@ -75,6 +73,15 @@ class Clock:
         )
 
     @property
+    def is_steady(self) -> bool:
+        return bool(len(self.offsets_s) >= _STEADY_SHARE * self.is_off.sum())
+
+    @property
+    def keeps_time(self) -> bool:
+        agreeing = np.sum(np.isfinite(self.track.lags_s) & ~self.is_off)
+        return bool(agreeing >= max(FEWEST_AGREEING, self.track.chance * 2 * len(self.is_off)))
+
+    @property
     def lag_share(self) -> float:
         """Its usual lag as a share of its path, or NaN if too few events measured that."""
         lags_s = np.abs(self.offsets_s) if self.is_suspect else self.track.lags_s
@@ -87,18 +94,37 @@ class Clock:
 class Timing:
     medium: Medium | None
     """None where no event has onsets enough."""
-    bad_clocks: list[Clock]
+    bad_clocks: list[Clock | Shift]
 
 
-def check_clocks(onsets: Onsets, given: Given, limit_s: float) -> Timing:
+def check_clocks(
+    onsets: Onsets, given: Given, limit_s: float, slowest_m_s: float = 2000.0
+) -> Timing:
     """A clock is bad from `limit_s`, or from what the rock could explain if that is more."""
+    medium, bad, sound = _by_residuals(onsets, given, limit_s)
+    known = [each.sensor for each in bad]
+    firsts_ns = {k: firsts for k, (firsts, _) in enumerate(onsets.by_sensor_ns) if k not in known}
+    untested = [k for k in firsts_ns if k not in sound]
+    found = (find_shift(k, firsts_ns, onsets.sensors_m, slowest_m_s) for k in untested)
+    shifts = [each for each in found if each and abs(each.offsets_s[0]) >= limit_s]
+    if shifts and not bad:  # they may have spoiled the velocities, or hidden a lesser offset
+        onsets = onsets.without([each.sensor for each in shifts])
+        medium, bad, _ = _by_residuals(onsets, given, limit_s)
+    clocks: list[Clock | Shift] = [*bad, *shifts]
+    return Timing(medium, sorted(clocks, key=lambda each: each.sensor))
+
+
+def _by_residuals(
+    onsets: Onsets, given: Given, limit_s: float
+) -> tuple[Medium | None, list[Clock], list[int]]:
+    """The medium, the bad clocks, and the sensors that are shown to keep time."""
     events = best_events(onsets.times_s, _MOST_EVENTS)
     if not len(events):
-        return Timing(None, [])
+        return None, [], []
     test = _Test(onsets, events, given, limit_s)
     medium = whole = fit_medium(onsets, events, test.dropped([]), given)
     if len(events) < FEWEST_AGREEING:
-        return Timing(medium, [])
+        return medium, [], []
     heard = [k for k, (firsts, _) in enumerate(onsets.by_sensor_ns) if len(firsts)]
     aside, medium, others = _set_aside(test, heard, medium)
     # One that was set aside early may only have been pulled by one that was found later.
@@ -106,12 +132,17 @@ def check_clocks(onsets: Onsets, given: Given, limit_s: float) -> Timing:
     shares = np.array([each.lag_share for each in others + suspects if not each.is_suspect])
     shares = shares[np.isfinite(shares)]
     if len(shares) < _FEWEST_OTHERS:
-        return Timing(whole, [])
+        return whole, [], []
     # A location takes up four sensors' delays, so a small array shows little of its unevenness.
     times = _UNEVEN_TIMES * (1 + 4 / (len(shares) - FEWEST_PICKS))
     least = min(times * np.sqrt(np.mean(np.minimum(shares, _ROUGH_SHARE) ** 2)), 1)
     bad = [each for each in suspects if each.is_suspect and each.lag_share >= least]
-    return Timing(medium if bad else whole, sorted(bad, key=lambda each: each.sensor))
+    # If the fit is poor even without them, small lags are the rock's, but for a lone steady one.
+    small = [each for each in bad if each.lag_share < _ROUGH_SHARE]
+    if medium.is_rough and not (len(small) == 1 and small[0].is_steady):
+        bad = [each for each in bad if each.lag_share >= _ROUGH_SHARE]
+    sound = [each.sensor for each in others if each.keeps_time and not medium.is_rough]
+    return medium if bad else whole, bad, sound
 
 
 def _set_aside(
@@ -205,7 +236,7 @@ class _Test:
         origins_s = (event_ns - event_ns[0]) / NS + fit.solutions[usable, 3]
         travel_s, sds_s = travel_s[usable, 0], sds_s[usable]
         usual_s = np.median(travel_times(fit.solutions[usable], onsets.sensors_m)[0])
-        pull = np.median(variances[usable]) / medium.pick_sd_s**2
+        pull = np.median(variances[usable]) / np.median(picks.sds_s[0]) ** 2
         path_s = float(np.sqrt(np.median(travel_s) ** 2 + pull * usual_s**2))
         arrivals = Arrivals(
             origins_s + travel_s, origins_s + model.p_over_s * travel_s, sds_s, model.p_over_s

@@ -8,6 +8,7 @@ from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.compiled import compiled
 
 LONGEST_LAG_S = 60.0
+FEWEST_AGREEING = 8
 _MOST_LAGS = 80
 _NEAR_SDS = 2.5
 # How much more likely an onset is on an arrival than anywhere else, and what a change of the lag
@@ -85,16 +86,21 @@ def track_lag(arrivals: Arrivals, firsts_s: Floats, all_s: Floats, limit_s: floa
     )
 
 
+def lags_between(times_s: Floats, onsets_s: Floats, reach_s: float) -> Floats:
+    """From each time to every one of the sorted onsets that is within reach of it."""
+    first, stop = (np.searchsorted(onsets_s, times_s + k * reach_s) for k in (-1, 1))
+    counts = stop - first
+    paired = np.arange(counts.sum()) + np.repeat(stop - np.cumsum(counts), counts)
+    return np.asarray(onsets_s[paired] - np.repeat(times_s, counts))
+
+
 def _likely_lags(
     arrivals: Arrivals, firsts_s: Floats, all_s: Floats, step_s: float, limit_s: float
 ) -> Floats:
     """The multiples of the step that most pairs of an arrival and an onset are apart."""
     steps = []
     for times_s, onsets_s in ((arrivals.p_s, firsts_s), (arrivals.s_s, all_s)):
-        first, stop = (np.searchsorted(onsets_s, times_s + k * LONGEST_LAG_S) for k in (-1, 1))
-        counts = stop - first
-        paired = np.arange(counts.sum()) + np.repeat(stop - np.cumsum(counts), counts)
-        steps.append(np.rint((onsets_s[paired] - np.repeat(times_s, counts)) / step_s))
+        steps.append(np.rint(lags_between(times_s, onsets_s, LONGEST_LAG_S) / step_s))
     values, counts = np.unique(np.concatenate(steps), return_counts=True)
     commonest = values[np.lexsort((np.abs(values), -counts))[:_MOST_LAGS]]
     reach = min(limit_s // step_s + 1, 10)

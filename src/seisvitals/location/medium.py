@@ -147,7 +147,10 @@ def _improved(
     crossing_s = radius_m(picks.sensors_m) * model.slowness_s_m
     most_sd_s = max(_MOST_SD_SHARE * crossing_s, 10 * _LEAST_SD_S)
     sd_s = float(np.clip(sd_s * np.clip(scatter, 0.6, 1.5), _LEAST_SD_S, most_sd_s))
-    medium = Medium(model, sd_s, solutions, max(far / scatter / 1.96, 1), sd_s == most_sd_s)
+    # Where the error is held above the scatter, it already allows for part of the tails.
+    used_s = float(np.median(picks.sds_s))
+    allowed = max(scatter, 1 if used_s > medium.pick_sd_s else sd_s / used_s)
+    medium = Medium(model, sd_s, solutions, max(far / allowed / 1.96, 1), sd_s == most_sd_s)
     return medium, delays_s[:count] + steps[2:], np.diag(covariance)[2:]
 
 

@@ -1,7 +1,7 @@
 """The scan's onsets as picks. Each may be the P wave, the S wave or neither."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,15 @@ class Onsets:
         times_s = self.times_s[events]
         sds_s = np.broadcast_to(np.tile(np.maximum(sd_s, self.sample_s), 2), times_s.shape)
         return Picks(times_s, sds_s, self.s_costs[events], np.tile(self.sensors_m, (2, 1)))
+
+    def without(self, sensors: list[int]) -> "Onsets":
+        is_out = np.isin(np.arange(len(self.sensors_m)), sensors)
+        kept = [
+            (firsts[:0], every[:0]) if out else (firsts, every)
+            for out, (firsts, every) in zip(is_out, self.by_sensor_ns, strict=True)
+        ]
+        times_s = np.where(np.tile(is_out, 2), np.nan, self.times_s)
+        return replace(self, times_s=times_s, by_sensor_ns=kept)
 
 
 def collect_onsets(

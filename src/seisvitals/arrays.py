@@ -16,3 +16,8 @@ def nan_median(values: Floats, axis: int) -> Floats:
     counts = np.expand_dims(np.sum(~np.isnan(values), axis=axis), axis)
     middle = (np.take_along_axis(ordered, k, axis) for k in ((counts - 1) // 2, counts // 2))
     return np.squeeze(np.add(*middle) / 2, axis)
+
+
+def distances_m(points: Floats, positions_m: Floats) -> Floats:
+    """Points by positions."""
+    return np.sqrt(sum((points[:, k, None] - positions_m[:, k]) ** 2 for k in range(3)))

@@ -16,6 +16,7 @@ from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
 from seisvitals.stages.direct import finish_days
+from seisvitals.stages.history import write_history
 from seisvitals.stores.version import FORMAT_VERSION
 
 MOST_BYTES = 300_000
@@ -42,6 +43,7 @@ def main() -> None:
         simulate(MINE, folder)
         paths = {"archive": folder / "waveforms", "sensors": folder / "sensors.csv"}
         finish_days(load_settings(**paths, out=folder / "results"))
+        write_history(folder / "results")
         with tarfile.open(target, "w:xz") as archive:
             archive.add(folder / "results" / "days", "days", filter=anonymous)
     if (size := target.stat().st_size) > MOST_BYTES:

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from seisvitals.activations.amplitude import reduced_amplitude
+from seisvitals.arrays import distances_m
 from seisvitals.events.expectation import sure_level_db
 from seisvitals.events.sources import Timed, estimate_sources
-from seisvitals.events.sphere import distances_m, reduced_amplitude
 
 
 @pytest.mark.parametrize("located", [0, 60, 120])

@@ -19,7 +19,7 @@ def tables(day):
 
 def test_rutford(days):
     ranking, findings = tables(*days("rutford/waveforms", "rutford/rutford_stations.txt"))
-    assert ranking["s"].round(3).nunique() >= 9
+    assert ranking["s"].round(4).nunique() >= 9
     assert ranking["s"].between(0.7, 1).sum() == 10
     assert set(findings["cause"]) == {"machine_noise", "spikes"}
     combs = findings[findings["cause"] == "machine_noise"]

@@ -86,3 +86,15 @@ def test_the_counters_are_numpys(scan):
         parts.max(axis=1),
     ]
     np.testing.assert_allclose(windows[["mean", "deviations", "low", "high"]].T, expected, 1e-9)
+
+
+def test_records_in_16_bits_and_wider_ones_come_back_exactly_and_in_order(scan):
+    small = np.rint(noise(2) + event(2, 1.0))
+    edge = np.clip(np.rint(300 * (small - small[0])), -32_767, 32_767)
+    records = [small, 1000 * small, edge, edge + (edge == edge.max()), small + 5e6, small / 4]
+    day = scan(RATE_HZ, {100 * k: record for k, record in enumerate(records)})
+    assert day.seismograms["in_counts"].tolist() == [True, False, True, False, True, False]
+    rows = np.array([5, 0, 1, 2, 3, 4])
+    for row, stored in zip(rows, day.samples(rows), strict=True):
+        baseline = day.seismograms["baseline"][row]
+        np.testing.assert_array_equal(stored.astype(float) + baseline, records[row])

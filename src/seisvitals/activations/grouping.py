@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from seisvitals.events.association import associate
+from seisvitals.activations.association import associate
 from seisvitals.scan.tuning import tune
 from seisvitals.spans import NS
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 import xxhash
 
+from seisvitals.activations.amplitude import reduced_amplitude
 from seisvitals.activations.records import Records, steady_spectra
 from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.collector import seldom_collecting
-from seisvitals.events.sphere import reduced_amplitude
 from seisvitals.noise.enm import enm
 from seisvitals.noise.hfnr import hfnr, own_cutoff_hz
 from seisvitals.noise.hum import without_mains

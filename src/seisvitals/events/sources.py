@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats, nan_median
+from seisvitals.arrays import Flags, Floats, distances_m, nan_median
 from seisvitals.compiled import compiled
-from seisvitals.events.sphere import distances_m
 from seisvitals.location.geiger import P_OVER_S
 
 _VELOCITIES_M_S = (2500.0, 3200.0, 3900.0, 4600.0, 5300.0, 6000.0)

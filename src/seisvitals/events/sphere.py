@@ -2,35 +2,7 @@
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats
-from seisvitals.compiled import compiled
-
-
-def reduced_amplitude(seismograms: list[Floats]) -> float:
-    """The peak of the variance-weighted mean of a sensor's filtered axes (eq. 32)."""
-    reduced = np.zeros(min(map(len, seismograms)))
-    weights = sum(_add_by_variance(each, reduced) for each in seismograms)
-    return _peak(reduced) / weights if weights > 0 else 0.0
-
-
-@compiled
-def _add_by_variance(samples: Floats, reduced: Floats) -> float:
-    total = squares = 0.0
-    for i in range(len(samples)):
-        total, squares = total + samples[i], squares + samples[i] * samples[i]
-    variance = (squares - total**2 / len(samples)) / len(samples)
-    for i in range(len(reduced)):
-        reduced[i] += variance * samples[i]
-    return variance
-
-
-@compiled
-def _peak(samples: Floats) -> float:
-    """Without their signs, floats are ordered as their bits are, and those vectorise."""
-    bits, peak = samples.view(np.int64), 0
-    for i in range(len(bits)):
-        peak = max(peak, bits[i] & 0x7FFFFFFFFFFFFFFF)
-    return np.array([peak]).view(np.float64)[0]
+from seisvitals.arrays import Flags, Floats, distances_m
 
 
 def spheres(amplitudes: Floats, positions_m: Floats, min_sensors: int = 3) -> tuple[Floats, Floats]:
@@ -60,7 +32,3 @@ def published_ratio(satisfactory: Floats, missed: Floats) -> Floats:
     """Eq. 31, from each sensor's counts; NaN where it had nothing to record."""
     with np.errstate(invalid="ignore"):
         return np.asarray(satisfactory / (satisfactory + missed), np.float64)
-
-
-def distances_m(points: Floats, positions_m: Floats) -> Floats:
-    return np.sqrt(sum((points[:, k, None] - positions_m[:, k]) ** 2 for k in range(3)))

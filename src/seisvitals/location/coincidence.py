@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisvitals import spans as sp
-from seisvitals.arrays import Flags, Floats, Integers
-from seisvitals.events.sphere import distances_m
+from seisvitals.arrays import Flags, Floats, Integers, distances_m
 from seisvitals.location.lags import FEWEST_AGREEING, LONGEST_LAG_S, lags_between
 from seisvitals.spans import NS
 

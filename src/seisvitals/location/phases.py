@@ -4,9 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats
+from seisvitals.arrays import Flags, Floats, distances_m
 from seisvitals.compiled import compiled
-from seisvitals.events.sphere import distances_m
 from seisvitals.location.descent import Descended, Model, Picks, descend
 from seisvitals.location.shape import radius_m, shape_of
 

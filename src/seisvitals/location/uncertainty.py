@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats, Integers
-from seisvitals.events.sphere import distances_m
+from seisvitals.arrays import Flags, Floats, Integers, distances_m
 from seisvitals.location.descent import Descended, Model, Picks, descend, invert
 from seisvitals.location.shape import shape_of
 

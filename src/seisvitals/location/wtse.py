@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, ndimage, optimize
 
-from seisvitals.arrays import Flags, Floats
+from seisvitals.arrays import Flags, Floats, distances_m
 from seisvitals.errors import InputError
-from seisvitals.events.sphere import distances_m
 from seisvitals.location.descent import invert, travel_times
 from seisvitals.location.geiger import checked_sensors
 from seisvitals.location.shape import radius_m, shape_of

@@ -14,7 +14,7 @@ _NUTTALL = (0.3635819, -0.4891775, 0.1365995, -0.0106411)
 MAIN_LOBE_BINS = 3.0
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def nuttall(length: int) -> Floats:
     """The periodic form, as SciPy uses for spectra, scaled so that its squares sum to 1."""
     phase = 2 * np.pi * np.arange(length) / length

@@ -50,26 +50,37 @@ class StoreWriter:
         fill: Callable[[NDArray[Any]], object],
         units: str,
         meaning: str,
+        *,
+        packed: bool = True,
     ) -> None:
         """Write one shard at a time. `fill` puts the next values into the array that it gets."""
-        array = self._create(name, f"{name}_value", size, dtype, units, meaning)
+        array = self._create(name, f"{name}_value", size, dtype, units, meaning, packed)
         buffer = np.empty(min(size, _SHARD), dtype)
         for first in range(0, size, _SHARD):
             fill(values := buffer[: size - first])
             array[first : first + len(values)] = values
 
     def _create(
-        self, name: str, dimension: str, size: int, dtype: Any, units: str, meaning: str
+        self,
+        name: str,
+        dimension: str,
+        size: int,
+        dtype: Any,
+        units: str,
+        meaning: str,
+        packed: bool = True,
     ) -> Any:
-        chunk = max(min(size, _CHUNK), 1)
+        most = 2 * _CHUNK if dtype == "i2" else _CHUNK  # Zarr's cost is mostly by the chunk
+        chunk = max(min(size, most), 1)
         shard = min(-(-size // chunk) * chunk, _SHARD)
+        packing = BloscCodec(cname="lz4", clevel=5, shuffle="bitshuffle")
         return self._group.create_array(
             name,
             shape=(size,),
             dtype=dtype,
             chunks=(chunk,),
             shards=(shard,) if size > chunk else None,
-            compressors=[BloscCodec(cname="lz4", clevel=5, shuffle="bitshuffle"), Crc32cCodec()],
+            compressors=[packing, Crc32cCodec()] if packed else [Crc32cCodec()],
             fill_value=np.nan if dtype is not str and np.dtype(dtype).kind == "f" else None,
             chunk_key_encoding={"name": "default", "separator": "."},
             dimension_names=(dimension,),
@@ -106,8 +117,8 @@ class StoreReader:
     def columns(self, names: Iterable[str]) -> pd.DataFrame:
         return pd.DataFrame({name: _read(self._whole(name), slice(None)) for name in names})
 
-    def flat(self, name: str) -> "Ragged":
-        return Ragged(self._whole(name))
+    def flat(self, name: str, dtype: DTypeLike | None = None) -> "Ragged":
+        return Ragged(self._whole(name), dtype)
 
     def _whole(self, name: str) -> Any:
         """Zarr reads a lost chunk as its fill value, without a word."""
@@ -132,8 +143,8 @@ def _read(array: Any, part: slice) -> NDArray[Any]:
 class Ragged:
     """Rows of a flat array. Reading them in order decodes each chunk once."""
 
-    def __init__(self, array: Any) -> None:
-        self._array, self._dtype = array, array.dtype
+    def __init__(self, array: Any, dtype: DTypeLike | None = None) -> None:
+        self._array, self._dtype = array, dtype or array.dtype
         self._chunk: int = array.chunks[0]
         self._held: OrderedDict[int, NDArray[Any]] = OrderedDict()
 

@@ -34,12 +34,17 @@ def gather(paths: DayPaths, shards: Sequence[Path], facts: dict[str, Any]) -> No
     names = np.array([[axis["sensor"], axis["axis"]] for axis in facts["axes"]], dtype=object)
 
     def copy(store: StoreWriter, table: str, name: str, units: str, meaning: str) -> None:
-        rows = tables[table]
-        sizes = rows[f"{name}_size"].to_numpy()
-        places = np.column_stack([rows["shard"], rows[f"{name}_offset"], sizes])
+        rows, column = tables[table], "samples" if name == "counts" else name
+        own = rows["in_counts"] == (name == "counts") if column == "samples" else slice(None)
+        places = rows.loc[own, ["shard", f"{column}_offset", f"{column}_size"]].to_numpy(copy=True)
+        sizes = places[:, 2]
         with _filling(shards, name, places) as fill:
-            store.flat(name, FLAT_TYPES[name], int(sizes.sum()), fill, units, meaning)
-        rows[f"{name}_offset"] = np.cumsum(sizes) - sizes
+            size, packed = (
+                int(sizes.sum()),
+                name != "psd",
+            )  # a periodogram's bits are all but random
+            store.flat(name, FLAT_TYPES[name], size, fill, units, meaning, packed=packed)
+        rows.loc[own, f"{column}_offset"] = np.cumsum(sizes) - sizes
 
     with writing_store(paths / "psd.zarr", {"day": paths.day, "window": "nuttall"}) as store:
         copy(store, "seismograms", "psd", PSD_UNITS, "each seismogram's PSD, end to end")
@@ -48,6 +53,7 @@ def gather(paths: DayPaths, shards: Sequence[Path], facts: dict[str, Any]) -> No
     with replacing(paths / "scan") as folder:
         with writing_store(folder / "waveforms.zarr", {"day": paths.day}) as store:
             copy(store, "seismograms", "samples", "archive units", "samples less their baseline")
+            copy(store, "seismograms", "counts", "archive units", "those that fit in 16 bits")
             meaning = f"each tick's peak STA, then each tick's LTA; {ENVELOPE_MISSING} is missing"
             copy(store, "envelopes", "envelope", f"{ENVELOPE_STEP_DB} dB", meaning)
         for name, table in tables.items():

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-FLAT_TYPES = {"samples": "f4", "psd": "f4", "background": "f4", "envelope": "i2"}
+# A seismogram is in `counts` if it fits, which halves the cost of storing it, else in `samples`.
+FLAT_TYPES = {"samples": "f4", "counts": "i2", "psd": "f4", "background": "f4", "envelope": "i2"}
 ENVELOPE_STEP_DB = 0.25
 ENVELOPE_MISSING = -32768
 
@@ -16,7 +17,7 @@ ROW_TYPES = {
         int64="axis time_ns end_ns start_ns onset_ns samples_offset samples_size psd_offset"
         " psd_size psd_first psd_length onset signal_end clipped spikes",
         float64="rate_hz baseline low high noise_db peak_db sustain_s",
-        bool="peak_is_spike",
+        bool="peak_is_spike in_counts",
     ),
     "windows": _row(
         int64="axis start_ns end_ns samples spikes zero_spikes averages background_offset"

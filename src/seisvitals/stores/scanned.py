@@ -15,7 +15,7 @@ from seisvitals.stores.activations import read_psd_rows
 from seisvitals.stores.arrays import Ragged, StoreReader
 from seisvitals.stores.atomic import read_json
 from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB
+from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES
 from seisvitals.stores.version import check_format
 
 
@@ -56,7 +56,13 @@ class ScannedDay:
         return table if "variant" in table else table.assign(variant=0)  # the first format
 
     def samples(self, rows: Integers) -> list[Floats]:
-        return self._rows("samples", self.seismograms, rows)
+        table, rows = self.seismograms, np.asarray(rows, np.int64)
+        if "in_counts" not in table:  # the first format
+            return self._rows("samples", table, rows)
+        in_counts = table["in_counts"].to_numpy()[rows]
+        counts = iter(self._rows("counts", table, rows[in_counts]))
+        others = iter(self._rows("samples", table, rows[~in_counts]))
+        return [next(counts if each else others) for each in in_counts.tolist()]
 
     def psds(self, rows: Integers) -> list[Floats]:
         return self._rows("psd", self.seismograms, rows)
@@ -123,10 +129,11 @@ class ScannedDay:
         return pd.DataFrame(columns, copy=False)
 
     def _rows(self, name: str, table: pd.DataFrame, rows: Integers) -> list[Any]:
+        column = "samples" if name == "counts" else name
         if name not in self._flat:
             store = "psd.zarr" if name in ("psd", "background") else "scan/waveforms.zarr"
-            self._flat[name] = StoreReader(self._paths / store).flat(name)
-        offsets, sizes = (table[f"{name}_{part}"].to_numpy()[rows] for part in ("offset", "size"))
+            self._flat[name] = StoreReader(self._paths / store).flat(name, FLAT_TYPES[column])
+        offsets, sizes = (table[f"{column}_{part}"].to_numpy()[rows] for part in ("offset", "size"))
         return self._flat[name].rows(offsets, sizes)
 
 

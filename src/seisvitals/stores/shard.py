@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
 from seisvitals.scan.seismogram import Seismogram
 from seisvitals.scan.tally import Tally
@@ -18,6 +18,7 @@ from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FL
 
 _BATCH_SAMPLES = 1 << 19
 _BATCH_ROWS = 20_000
+_MOST_COUNTS = 32_767
 _LEAST_POWER = 1e-300
 
 
@@ -73,23 +74,26 @@ class ShardWriter:
             file.close()
 
     def _write_seismograms(self) -> None:
-        stored, filled = np.empty(self._waiting_samples, FLAT_TYPES["samples"]), 0
+        counts, filled = np.empty(self._waiting_samples, FLAT_TYPES["counts"]), 0
         psd_places = self._write_psds([each for *_, each in self._waiting])
         for (time_ns, end_ns, each), psd_place in zip(self._waiting, psd_places, strict=True):
             features, size, (first, stop) = each.features, len(each.samples), each.psd_stretch
             onset_ns = each.time_ns(features.onset) if features.onset >= 0 else time_ns
-            baseline = _less_baseline(each.samples, stored, filled)
+            baseline = float(each.samples[0])
+            if in_counts := _as_counts(each.samples, counts[filled:]):
+                offset, filled = self._sizes["counts"] + filled, filled + size
+            else:  # single precision holds every count of a 24-bit record, less its baseline
+                offset = self._append("samples", each.samples - baseline)
             self._row(
                 "seismograms",
                 *(each.axis, time_ns, end_ns, each.start_ns, onset_ns),
-                *(self._sizes["samples"] + filled, size, *psd_place, first, stop - first),
+                *(offset, size, *psd_place, first, stop - first),
                 *(features.onset, features.end, features.clipped, features.spikes),
                 *(each.rate_hz, baseline, features.low, features.high),
                 *(_decibels(features.noise_power), _decibels(features.peak_power)),
-                *(features.sustain / each.rate_hz, features.peak_is_spike),
+                *(features.sustain / each.rate_hz, features.peak_is_spike, in_counts),
             )
-            filled += size
-        self._append("samples", stored)
+        self._append("counts", counts[:filled])
         self._waiting, self._waiting_samples = [], 0
 
     def _write_psds(self, seismograms: list[Seismogram]) -> list[tuple[int, int]]:
@@ -121,12 +125,15 @@ class ShardWriter:
 
 
 @compiled
-def _less_baseline(samples: Floats, stored: Floats, at: int) -> float:
-    """Single precision holds every count of a 24-bit record, once its first sample is taken off."""
-    target, baseline = stored[at:], samples[0]
+def _as_counts(samples: Floats, counts: Integers) -> bool:
+    """Write the samples less the first one, and say whether 16 bits hold them exactly."""
+    misfits, baseline = 0, samples[0]
     for i in range(len(samples)):
-        target[i] = samples[i] - baseline
-    return baseline
+        value = samples[i] - baseline
+        whole = np.int32(value if abs(value) <= _MOST_COUNTS else 0.0)
+        counts[i] = whole
+        misfits += whole != value
+    return misfits == 0
 
 
 def _decibels(power: float) -> float:

@@ -7,7 +7,7 @@ from pathlib import Path
 from seisvitals.errors import InputError
 from seisvitals.stores.paths import DayPaths
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _STAMPED = (
     "provenance.json",

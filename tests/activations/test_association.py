@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisvitals.events.association import associate
+from seisvitals.activations.association import associate
 
 POSITIONS = np.random.default_rng(0).uniform(0, 600, (8, 3))
 

@@ -58,3 +58,12 @@ def test_imports_between_packages_run_one_way():
         needs[package] |= set(imported) - {package}
     order = list(TopologicalSorter(needs).static_order())  # a cycle is an error, and is named
     assert order.index("scan") < order.index("stores") < order.index("cli")
+
+
+def test_a_file_that_is_replaced_after_its_import_does_not_poison_the_cache(tmp_path):
+    source = "from seisvitals.compiled import compiled\n@compiled\ndef loop(): return {}\n"
+    (tmp_path / "loops.py").write_text(source.format(1))
+    upgrade = f"open('loops.py', 'w').write({source.format(20)!r})"
+    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
+    assert python(f"import loops; {upgrade}; print(loops.loop())", **options) == "1"
+    assert python("import loops; print(loops.loop())", **options) == "20"

@@ -33,6 +33,7 @@ class _Loop:
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
         self._function, self._options, self._has_run = function, options, False
         update_wrapper(self, function)
+        _digest(function.__code__.co_filename)  # as imported: an upgrade may yet replace the file
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if not self._has_run:
@@ -51,13 +52,14 @@ class _Loop:
         import numba
 
         # Numba notices a change to a loop's own file, but not to those whose loops it calls.
-        self._function.__qualname__ += "".join(f"_{_digest(path)}" for path in self._other_files())
+        sources = "".join(map(_digest, self._files()))
+        self._function.__qualname__ += f"_{xxhash.xxh32_hexdigest(sources.encode())}"
         try:
             return numba.njit(cache=True, **self._options)(self._function)
         except RuntimeError:  # a read-only install and a read-only home
             return numba.njit(**self._options)(self._function)
 
-    def _other_files(self) -> list[str]:
+    def _files(self) -> list[str]:
         reached, waiting = {self._function}, [self._function]
         while waiting:
             function = waiting.pop()
@@ -65,8 +67,7 @@ class _Loop:
             called = {each.__wrapped__ for each in named if hasattr(each, "__wrapped__")} - reached
             reached |= called
             waiting += called
-        files = {function.__code__.co_filename for function in reached}
-        return sorted(files - {self._function.__code__.co_filename})
+        return sorted({function.__code__.co_filename for function in reached})
 
 
 @cache

@@ -162,6 +162,7 @@ def test_a_triggered_archive_is_only_ever_advised_upwards(tmp_path, rank, saves_
     assert set(table["status"].drop("S04")) == {"not_measurable"}
     assert table.loc[HEALTHY, "missed_pct"].notna().all()
     assert read_levels(paths) is None
+    assert list(xr.open_zarr(paths / "activations.zarr").attrs["choices"]["driven_up"]) == ["S04"]
     assert len(activations(paths)) == xr.open_zarr(paths / "psd.zarr").sizes["seismogram"]
 
 

@@ -9,8 +9,8 @@ import pyarrow.parquet as pq
 import zarr
 
 from seisvitals.audit.outputs import recorded_outputs
-from seisvitals.changes.reasons import some_of
 from seisvitals.changes.tables import table_change
+from seisvitals.phrases import some_of
 from seisvitals.stores.paths import STAGES, DayPaths
 from seisvitals.stores.provenance import Record
 from seisvitals.stores.receipts import stored_receipts

@@ -1,14 +1,13 @@
 """How two sets of recipes differ, in words: why a day is redone."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
+from seisvitals.phrases import some_of
 from seisvitals.stores.provenance import REMARKS, Recipes, settings_of
 
 Input = dict[str, Any]
-
-_MOST_NAMED = 4
 
 
 def why_different(old: Recipes, new: Recipes) -> list[str]:
@@ -58,11 +57,6 @@ def input_changes(old: list[Input], new: list[Input]) -> dict[str, list[str]]:
 
 def differing_keys(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     return sorted(key for key in old | new if old.get(key) != new.get(key))
-
-
-def some_of(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _setting_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:

@@ -4,7 +4,8 @@ import csv
 from collections import Counter
 from pathlib import Path
 
-from seisvitals.changes.reasons import differing_keys, some_of
+from seisvitals.changes.reasons import differing_keys
+from seisvitals.phrases import some_of
 
 _KEYS = ("sensor", "axis", "noise", "cause", "event")
 

@@ -22,7 +22,7 @@ def audit(
     """Check a day's inputs and outputs against its provenance. Exits 1 if anything differs."""
     from seisvitals.audit.day import audit_day
     from seisvitals.cli import terminal
-    from seisvitals.diagnosis.finding import count_of
+    from seisvitals.phrases import count_of
 
     date, out = to_day(day, "DAY"), (out or Path("results")).expanduser().resolve()
     with terminal.progress() as show:

@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from seisvitals.cli import terminal
-from seisvitals.diagnosis.finding import count_of
 from seisvitals.errors import InputError
 from seisvitals.onboarding.starters import archive_within, best_table, blank_sensor_table
 from seisvitals.onboarding.summary import describe_survey
 from seisvitals.onboarding.survey import Survey, survey_archive
+from seisvitals.phrases import count_of
 from seisvitals.settings.reference import starter_file
 from seisvitals.stores.atomic import write_text
 from seisvitals.stores.tables import write_table

@@ -4,12 +4,12 @@ from seisvitals.cli import terminal
 from seisvitals.errors import InputError, cause_of
 from seisvitals.history.summary import change_lines, read_summary
 from seisvitals.history.webhook import notify
+from seisvitals.phrases import some_of
 from seisvitals.settings.schema import Settings
 from seisvitals.stages.history import write_history
 from seisvitals.stores.context import REPAIRS
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.tables import read_table
-from seisvitals.tables.table import some_of
 
 
 def finish_history(settings: Settings) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from seisvitals.diagnosis.finding import count_of
+from seisvitals.phrases import count_of
 from seisvitals.planning.plan import Plan
 from seisvitals.stores.atomic import read_note
 from seisvitals.stores.paths import DayPaths

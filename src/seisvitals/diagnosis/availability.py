@@ -6,7 +6,8 @@ import numpy as np
 
 from seisvitals import spans as sp
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, clock, count_of, duration, severity
+from seisvitals.diagnosis.finding import Finding, clock, duration, severity
+from seisvitals.phrases import count_of
 from seisvitals.quality.coverage import holes_in_records, usual_record_s
 from seisvitals.spans import NS, Spans
 

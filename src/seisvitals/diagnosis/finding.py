@@ -90,9 +90,5 @@ def percent(share: float) -> str:
     return "over 99%" if share > 0.99 else f"{100 * share:.2g}%"
 
 
-def count_of(count: int, thing: str) -> str:
-    return f"{count:,} {thing}" + ("" if count == 1 else "s")
-
-
 def clock(time_ns: int) -> str:
     return str(np.datetime64(int(time_ns), "ns").astype("datetime64[s]"))[11:]

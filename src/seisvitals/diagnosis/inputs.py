@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from seisvitals import spans as sp
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, count_of
+from seisvitals.diagnosis.finding import Finding
 from seisvitals.network.channels import split_channel_id
+from seisvitals.phrases import count_of
 
 _MOST_NAMED = 3
 

@@ -8,7 +8,7 @@ import numpy as np
 from seisvitals import spans as sp
 from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, count_of, severity
+from seisvitals.diagnosis.finding import Finding, severity
 from seisvitals.diagnosis.floors import Floors
 from seisvitals.diagnosis.gains import Gains
 from seisvitals.diagnosis.references import (
@@ -20,6 +20,7 @@ from seisvitals.diagnosis.references import (
     Reference,
     references_for,
 )
+from seisvitals.phrases import count_of
 from seisvitals.spans import Spans
 
 _FEWEST_EVENTS = 3

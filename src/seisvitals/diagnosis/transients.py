@@ -9,9 +9,10 @@ from seisvitals import spans as sp
 from seisvitals.activations.records import record_spectra, rows_of_axis
 from seisvitals.arrays import Flags, Integers
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, count_of, duration, severity
+from seisvitals.diagnosis.finding import Finding, duration, severity
 from seisvitals.diagnosis.tones import describe_lines, lines_in
 from seisvitals.noise.thresholds import SNR_BOUNDS_DB
+from seisvitals.phrases import count_of
 from seisvitals.scan.tuning import tune
 from seisvitals.spans import Spans
 

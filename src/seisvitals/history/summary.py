@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from seisvitals.diagnosis.finding import count_of
+from seisvitals.phrases import count_of
 from seisvitals.report.wording import cause_name, is_known
 from seisvitals.stores.atomic import read_note
 from seisvitals.stores.version import FORMAT_VERSION, check_format

@@ -4,9 +4,8 @@ from collections import Counter
 
 import pandas as pd
 
-from seisvitals.diagnosis.finding import count_of
 from seisvitals.onboarding.survey import Survey
-from seisvitals.tables.table import some_of
+from seisvitals.phrases import count_of, some_of
 
 _LAYOUTS = {
     "continuous": "continuous recordings, which seisvitals triggers on",

@@ -58,7 +58,9 @@ def survey_archive(
     is_sample = len(sizes) > _MOST_FILES or sum(sizes.values()) > _WHOLE_BYTES
     newest = sorted(sizes, key=lambda path: (date_in_name(path) or dt.date.min, path))
     chosen = sorted(newest[-_MOST_FILES:])
-    pieces, waveforms, others, troubles = [], [], [], {}
+    waveforms: list[str] = []
+    others: list[str] = []
+    pieces, troubles = [], {}
     for done, path in enumerate(chosen):
         on_progress(done, len(chosen))
         is_cut = is_sample and sizes[path] > _FIRST_BYTES

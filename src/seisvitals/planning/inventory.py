@@ -14,6 +14,7 @@ from seisvitals.archive.pieces import nominal_rate
 from seisvitals.errors import InputError
 from seisvitals.network.channels import SLOWEST_RATE_HZ, split_channel_id
 from seisvitals.network.matching import Match, match_channels
+from seisvitals.phrases import some_of
 from seisvitals.planning import layout as layouts
 from seisvitals.planning.files import DayFiles
 from seisvitals.planning.shards import shards_by_sensor, shards_by_window
@@ -139,13 +140,10 @@ def _axes(names: pd.DataFrame, match: Match, channels: pd.DataFrame) -> list[dic
 
 
 def _no_match_message(day: dt.date, match: Match, epochs: pd.DataFrame, settings: Settings) -> str:
-    def some(names: list[str]) -> str:
-        return ", ".join(names[:4]) + (", ..." if len(names) > 4 else "")
-
     stations = sorted({split_channel_id(channel)[1] for channel in match.unknown})
     return (
         f"{settings.sensors}: no sensor in this table matches a waveform of {day}. The table has"
-        f" {some(sorted(set(epochs['sensor'])))}; the archive has {some(stations)}"
+        f" {some_of(sorted(set(epochs['sensor'])))}; the archive has {some_of(stations)}"
         f" ({match.unknown[0]}: {match.unknown_reasons[match.unknown[0]]}). Correct the names or"
         " dates, or give waveforms.mapping."
     )

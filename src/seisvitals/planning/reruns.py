@@ -3,7 +3,8 @@
 import os
 from dataclasses import dataclass, field
 
-from seisvitals.changes.reasons import input_changes, some_of, why_different
+from seisvitals.changes.reasons import input_changes, why_different
+from seisvitals.phrases import some_of
 from seisvitals.stores.atomic import discard, read_json, read_note, write_json
 from seisvitals.stores.paths import OUTPUTS, STAGES, DayPaths
 from seisvitals.stores.provenance import Recipes, read_record

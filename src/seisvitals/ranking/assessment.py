@@ -10,7 +10,8 @@ from seisvitals import spans as sp
 from seisvitals.arrays import nan_median
 from seisvitals.diagnosis.availability import FEWEST_EVENTS
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import ACTIONS, Finding, count_of, duration
+from seisvitals.diagnosis.finding import ACTIONS, Finding, duration
+from seisvitals.phrases import count_of
 from seisvitals.ranking import evidence
 from seisvitals.ranking.failures import failure_series, own_failures, published_failures
 from seisvitals.ranking.horizon import choose_horizon_s

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals.arrays import Flags
-from seisvitals.diagnosis.finding import count_of
+from seisvitals.phrases import count_of
 from seisvitals.repairs.blind import BlindSpots
 from seisvitals.repairs.coverage import Network
 from seisvitals.report.coverage import coverage_maps

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Floats
-from seisvitals.diagnosis.finding import count_of
+from seisvitals.phrases import count_of
 from seisvitals.placement.directions import parse_directions
 from seisvitals.placement.models import Model, TravelTimeModel, WtseModel
 from seisvitals.placement.signal import MeasuredSignal

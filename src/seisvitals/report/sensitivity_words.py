@@ -3,11 +3,11 @@
 import json
 import shlex
 
+from seisvitals.phrases import some_of
 from seisvitals.report.wording import number
 from seisvitals.sensitivity.estimates import Gridless
 from seisvitals.sensitivity.held_out import CLEAR_GAIN, HeldOut
 from seisvitals.sensitivity.study import Study
-from seisvitals.tables.table import some_of
 
 METHOD_NAMES = {
     "max_curvature": "Maximum curvature",

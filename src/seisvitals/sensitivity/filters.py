@@ -10,10 +10,10 @@ import pandas as pd
 from seisvitals.arrays import Flags, Floats
 from seisvitals.box import Box
 from seisvitals.errors import InputError
+from seisvitals.phrases import some_of
 from seisvitals.sensitivity import labels
 from seisvitals.sensitivity.distance import event_distance_m, positions_m
 from seisvitals.sensitivity.extent import plausible_box
-from seisvitals.tables.table import some_of
 
 FEW_SENSORS = "too few sensors active"
 _ERROR_MEDIANS = 10

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import some_of
 from seisvitals.sensitivity.distance import active_at, network_changes
-from seisvitals.tables.table import some_of
 
 _COLUMNS = ["sensor", "x", "y", "z"]
 _ODD_SHARE = 0.1

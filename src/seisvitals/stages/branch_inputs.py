@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import some_of
 from seisvitals.sensitivity.scenario import never_installed
 from seisvitals.settings.schema import Settings
 from seisvitals.tables.catalogue import Catalogue, read_catalogue
 from seisvitals.tables.sensors import SensorTable, read_sensor_table
-from seisvitals.tables.table import some_of
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from seisvitals.stores.scanned import ScannedDay
 from seisvitals.stores.tables import write_table
 from seisvitals.stores.trigger_levels import write_levels
 from seisvitals.triggers import selection
-from seisvitals.triggers.advice import advise, driven_up
+from seisvitals.triggers.advice import Raised, advise, driven_up
 from seisvitals.triggers.continuous import tune_day
 from seisvitals.triggers.rules import Rules
 from seisvitals.triggers.triggered import advise_triggered
@@ -30,12 +30,12 @@ def tune_triggers(
     trigger, names = settings.trigger, list(sensors["sensor"])
     rules, tunings = rules_of(settings), _tunings(records, names, settings)
     if not records.continuous:
-        write_table(
-            paths / "trigger_levels.csv", advise_triggered(seismograms, sensors, rules, tunings)
-        )
+        advice = advise_triggered(seismograms, sensors, rules, tunings)
+        write_table(paths / "trigger_levels.csv", advice)
         write_levels(paths, pd.DataFrame())
         as_cut = {"trigger_level": np.nan, "triggered": True, "kept": True}
-        return pd.DataFrame(as_cut, seismograms.index), {}
+        choices = {"driven_up": _to_raise(advice, seismograms)} if trigger.self_tuning else {}
+        return pd.DataFrame(as_cut, seismograms.index), choices
     day = tune_day(records, sensors, rules)
     write_table(paths / "trigger_levels.csv", advise(day, names, tunings))
     write_levels(paths, day.through_the_day.set_axis(names, axis="columns"))
@@ -45,6 +45,16 @@ def tune_triggers(
         "trigger_level": selection.judging_level(day, trigger.scan_level),
         "driven_up": {names[sensor]: each._asdict() for sensor, each in driven_up(day).items()},
     }
+
+
+def _to_raise(advice: pd.DataFrame, seismograms: pd.DataFrame) -> dict[str, Any]:
+    """The advice has a row for each sensor, in the order of their numbers."""
+    found = {}
+    for row in advice[advice["status"] == "driven_up"].itertuples():
+        times_ns = seismograms["time_ns"][seismograms["sensor"] == row.Index]
+        evidence = f"It needs a trigger level of {row.level:.3g}. {row.note}"
+        found[row.sensor] = Raised(int(times_ns.min()), int(times_ns.max()), evidence)._asdict()
+    return found
 
 
 def rules_of(settings: Settings) -> Rules:

@@ -91,7 +91,7 @@ class ScannedDay:
     def envelope(self, axis: int) -> tuple[Integers, Floats, Floats]:
         """Each tick's start, its peak STA in dB and the LTA in dB; NaN where there was no data."""
         pieces = self._envelope_pieces(axis, 0)
-        steps = np.concatenate([piece for *_, piece in pieces] or [np.empty((2, 0))], axis=1)
+        steps = np.concatenate([piece for *_, piece in pieces] or [np.empty((2, 0), int)], axis=1)
         levels = np.where(steps == ENVELOPE_MISSING, np.nan, steps * np.float32(ENVELOPE_STEP_DB))
         times = [
             start + (np.arange(piece.shape[1]) * tick).astype(np.int64)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import some_of
 from seisvitals.tables.columns import (
     candidates,
     find_column,
@@ -22,7 +23,7 @@ from seisvitals.tables.options import TableOptions
 from seisvitals.tables.positions import Positions, find_position_columns, to_metres
 from seisvitals.tables.projection import Origin
 from seisvitals.tables.quakeml import read_quakeml
-from seisvitals.tables.table import Source, Table, files_in, some_of
+from seisvitals.tables.table import Source, Table, files_in
 
 _DEFAULTS = TableOptions()
 _COLUMNS = ["time", "x", "y", "z", "magnitude"]

@@ -5,8 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import some_of
 from seisvitals.tables.headers import meaning_of, words
-from seisvitals.tables.table import Table, some_of
+from seisvitals.tables.table import Table
 
 
 def chosen_by_user(table: Table, role: str) -> str | None:

@@ -10,9 +10,10 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import shorten
 from seisvitals.tables.layout import header_score, keep_data_rows, no_header, unique_headers
 from seisvitals.tables.limits import HEADER_SEARCH_LINES, check_columns
-from seisvitals.tables.table import Source, Table, shorten
+from seisvitals.tables.table import Source, Table
 from seisvitals.tables.text import WESTERN, decode
 
 # Aligned columns whose cells hold single spaces.

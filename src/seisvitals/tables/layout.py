@@ -7,9 +7,10 @@ from dataclasses import replace
 import pandas as pd
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import shorten, some_of
 from seisvitals.tables.columns import same_header
 from seisvitals.tables.headers import meaning_of, unit_in, words
-from seisvitals.tables.table import Source, Table, shorten, some_of
+from seisvitals.tables.table import Source, Table
 
 # Such as #N/A, #DIV/0! and #NAME?, in any language. Its row is data, and no comment.
 _SPREADSHEET_ERROR = r"#N/?[AVD]|#[^\s!?]+[!?]"

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from seisvitals.errors import InputError
-from seisvitals.tables.table import Source, Table, some_of
+from seisvitals.phrases import some_of
+from seisvitals.tables.table import Source, Table
 
 _HEADERS = ["time (UTC)", "longitude", "latitude", "depth (m)", "magnitude"]
 _LABELS = ["magnitude_type", "event_type", "event_id", "evaluation_mode", "evaluation_status"]

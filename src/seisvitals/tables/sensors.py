@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import some_of
 from seisvitals.tables.columns import candidates, find_date_columns
 from seisvitals.tables.dates import DateColumn, read_dates
 from seisvitals.tables.epochs import (
@@ -25,7 +26,7 @@ from seisvitals.tables.positions import find_position_columns, to_metres
 from seisvitals.tables.projection import Origin
 from seisvitals.tables.sensor_names import read_identities
 from seisvitals.tables.stationxml import in_local_metres, read_stationxml
-from seisvitals.tables.table import Source, Table, files_in, some_of
+from seisvitals.tables.table import Source, Table, files_in
 
 _DEFAULTS = TableOptions()
 

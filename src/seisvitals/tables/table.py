@@ -1,12 +1,13 @@
 """A table's cells as the file holds them, with what is needed to point at one."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import shorten
 from seisvitals.tables.limits import Limits
 from seisvitals.tables.options import TableOptions
 
@@ -80,17 +81,6 @@ class Table:
         return InputError(
             f"{self.source.path}, {self.row_word} {row}, column '{header}': '{value}' {problem}"
         )
-
-
-def shorten(text: str, length: int = 60) -> str:
-    text = "".join(c if c.isprintable() else " " for c in text[: length + 1])
-    return text if len(text) <= length else text[: length - 1] + "…"
-
-
-def some_of(items: Iterable[object], count: int = 5) -> str:
-    listed = [shorten(str(item)) for item in items]
-    more = f" and {len(listed) - count:,} more" if len(listed) > count else ""
-    return ", ".join(listed[:count]) + more
 
 
 def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:

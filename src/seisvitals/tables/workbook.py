@@ -12,9 +12,10 @@ from typing import Any
 import pandas as pd
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import some_of
 from seisvitals.tables.layout import header_score, keep_data_rows, no_header, unique_headers
 from seisvitals.tables.limits import HEADER_SEARCH_LINES, MAX_COLUMNS, check_columns
-from seisvitals.tables.table import Source, Table, some_of
+from seisvitals.tables.table import Source, Table
 
 _EXCEL_ROWS = 1_048_576
 

@@ -24,7 +24,7 @@ DEAF = (
     " No level can mend that, so leave it as it is."
 )
 _DEAD = "It has no usable data, so leave its level as it is."
-_MOSTLY = 0.5
+_MANY = 0.25
 _OVER_TYPICAL, _LEAST_SHARE, _FEWEST_FALSE, _TIMES_THE_FALSE = 2.0, 0.1, 10, 5
 
 
@@ -122,9 +122,7 @@ def _verdict(day: TunedDay, sensor: int, tuning: Tuning, raised: Raised | None) 
     elif errors.events < _ENOUGH_EVENTS:
         status = "provisional"
         note = f"Its neighbours agreed on under {_ENOUGH_EVENTS} events, which is little proof."
-    elif errors.missed[place] > _MOSTLY * errors.events:
-        note = (
-            "It misses most of its neighbours' events even so: look for the cause in the findings."
-        )
+    elif errors.missed[place] > _MANY * errors.events:
+        note = "It misses many of its neighbours' events even so: see if the findings say why."
     entry = to_enter(round(LEVELS[place], 2), tuning.variants[day.variants[sensor]])
     return entry | rates(errors, place) | {"status": status, "note": note}

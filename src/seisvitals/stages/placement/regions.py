@@ -9,6 +9,7 @@ import numpy as np
 from seisvitals.arrays import Floats
 from seisvitals.box import Box
 from seisvitals.errors import InputError
+from seisvitals.phrases import some_of
 from seisvitals.placement import regions
 from seisvitals.sensitivity.distance import nth_distance_m
 from seisvitals.settings.placement import Placement
@@ -17,7 +18,6 @@ from seisvitals.tables.dxf import Outline, read_outlines
 from seisvitals.tables.headers import METRES_PER_UNIT
 from seisvitals.tables.points import Points, read_points
 from seisvitals.tables.projection import Origin
-from seisvitals.tables.table import some_of
 
 _USUAL_SOURCES, _USUAL_CANDIDATES = 400, 1000
 

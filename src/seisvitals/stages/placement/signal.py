@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Floats
-from seisvitals.diagnosis.finding import count_of
 from seisvitals.errors import InputError
+from seisvitals.phrases import count_of
 from seisvitals.placement.signal import MeasuredSignal, Record, measure_signal
 from seisvitals.placement.variance import Coefficients, spectral_coefficients, white_coefficients
 from seisvitals.scan.tuning import lower_band_edge_hz

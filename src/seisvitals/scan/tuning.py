@@ -1,6 +1,7 @@
 """The band and the windows that suit a sample rate."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from seisvitals.spans import NS
 
@@ -28,11 +29,11 @@ class Tuning:
     choose: str = "level"
     """What self-tuning may choose beside the level: `windows`, `band` or `both`."""
 
-    @property
+    @cached_property
     def block_s(self) -> float:
         return self.block / self.rate_hz
 
-    @property
+    @cached_property
     def sta_s(self) -> float:
         return BLOCKS_PER_STA * self.block_s
 

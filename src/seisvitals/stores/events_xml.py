@@ -11,7 +11,7 @@ import pandas as pd
 
 from seisvitals.arrays import Floats
 from seisvitals.stores.atomic import write_text
-from seisvitals.tables.projection import Origin
+from seisvitals.tables.projection import Origin, unproject
 
 GRID_NAMESPACE = "urn:seisvitals:grid"
 _METRES_PER_DEGREE = np.array([111_319.5, 110_574.3])  # east and north, at the equator
@@ -61,13 +61,13 @@ def _on_the_globe(
             "The mine's grid is not tied to the globe, so latitude and longitude are nominal:"
             f" x = {x:.0f} m, y = {y:.0f} m lies at 0, 0. Use grid:x, grid:y and grid:z."
         )
-    from pyproj import Proj
-
+    x, y = plan_m.T.copy()
     if origin:
-        projection = Proj(proj="aeqd", lat_0=origin.latitude, lon_0=origin.longitude, ellps="WGS84")
+        degrees = np.column_stack(unproject(x, y, origin)[::-1])
     else:
-        projection = Proj(crs, preserve_units=False)
-    degrees = np.column_stack(projection(*plan_m.T.copy(), inverse=True))
+        from pyproj import Proj
+
+        degrees = np.column_stack(Proj(crs, preserve_units=False)(x, y, inverse=True))
     if not np.isfinite(degrees).all():  # the grid is not in that system after all
         return _on_the_globe(plan_m, middle_m, None, None)
     return degrees, "Depth is below z = 0. The mine's own coordinates are grid:x, y and z."

@@ -25,6 +25,7 @@ def picked_day(
     clocks=None,
     only_s=(),
     slow_site_s=0.0,
+    remote=False,
 ):
     """Simulated onsets over an hour: P or S, 1 ms of error, one in 20 wrong and one in 10 absent.
 
@@ -34,6 +35,7 @@ def picked_day(
     rng = np.random.default_rng(seed)
     size_m, shape = np.array(size_m, float), (events, sensors)
     places = rng.uniform(0, size_m, (sensors, 3))
+    places[0] += remote * 4 * size_m
     centres = rng.uniform(0.2, 0.8, (areas, 3)) * size_m
     sources = centres[rng.integers(areas, size=events)] + rng.normal(0, 0.06, (events, 3)) * size_m
     velocity, origins = rng.uniform(3800, 6000), np.sort(rng.uniform(0, 3600, events))

@@ -54,6 +54,11 @@ def test_uneven_rock_and_s_waves_are_no_clock(picked, seed, day):
     assert not bad_clocks(picked(seed, **day))
 
 
+def test_a_remote_sensor_is_blamed_only_for_more_than_its_travel_time_explains(picked):
+    assert not bad_clocks(picked(0, remote=True, clocks={0: 0.3}))
+    assert list(bad_clocks(picked(0, remote=True, clocks={0: 9.0}))) == [0]
+
+
 def test_a_clock_that_jumps_is_off_from_then(picked):
     ((sensor, clock),) = bad_clocks(picked(0, clocks={4: lambda x: -0.03 * (x > 0.6)})).items()
     assert sensor == 4

@@ -22,6 +22,7 @@ from seisvitals.location.medium import (
 )
 from seisvitals.location.onsets import Onsets
 from seisvitals.location.phases import name_phases
+from seisvitals.location.shape import radius_m
 from seisvitals.location.uncertainty import FEWEST_PICKS
 from seisvitals.spans import NS
 
@@ -36,6 +37,7 @@ _STEADY_SHARE = 0.8
 # The share of a travel time that uneven rock is always allowed, and how many times the unevenness
 # that the other sensors show.
 _UNEVEN_SHARE, _UNEVEN_TIMES = 0.03, 4.5
+_REMOTE_RADII, _REMOTE_SHARE = 5.0, 2.0
 _ROUGH_SHARE = 0.3  # where no uniform rock fits the onsets at all
 
 
@@ -137,6 +139,11 @@ def _by_residuals(
     times = _UNEVEN_TIMES * (1 + 4 / (len(shares) - FEWEST_PICKS))
     least = min(times * np.sqrt(np.mean(np.minimum(shares, _ROUGH_SHARE) ** 2)), 1)
     bad = [each for each in suspects if each.is_suspect and each.lag_share >= least]
+    # Far outside the array, a mistaken phase or a shaking of the whole mine passes for a lag.
+    is_remote = np.linalg.norm(onsets.sensors_m, axis=1) > _REMOTE_RADII * radius_m(
+        onsets.sensors_m
+    )
+    bad = [each for each in bad if each.lag_share >= _REMOTE_SHARE or not is_remote[each.sensor]]
     # If the fit is poor even without them, small lags are the rock's, but for a lone steady one.
     small = [each for each in bad if each.lag_share < _ROUGH_SHARE]
     if medium.is_rough and not (len(small) == 1 and small[0].is_steady):

@@ -79,7 +79,8 @@ class Copy:
             )
             for column in times:
                 errors_s = (ours[column] - clean[column]).dt.total_seconds().abs()
-                assert (errors_s <= within_s).all(), (name, column)
+                both_empty = ours[column].isna() & clean[column].isna()
+                assert ((errors_s <= within_s) | both_empty).all(), (name, column)
 
 
 @pytest.fixture(scope="session")

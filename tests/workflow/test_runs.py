@@ -11,6 +11,8 @@ from contextlib import suppress
 
 import pytest
 
+from seisvitals.stages.history import HISTORY_RECEIPT, write_history
+
 FIRST, SECOND = "2024-03-01", "2024-03-02"
 TEXT = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
@@ -70,6 +72,8 @@ def test_plain_snakemake_survives_a_kill_and_keeps_days_without_raw_data(
     out = moved_mine / "results"
     shutil.rmtree(moved_mine / "waveforms" / FIRST)
     shutil.rmtree(out / "work")
+    write_history(out)
+    (out / HISTORY_RECEIPT).unlink()
     before = contents(out / "days")
     (config := moved_mine / "mine.yaml").write_text("ranking: {horizon_h: 0.25}")
     code, said = finish(snakemake("-n", "--configfile", config))

@@ -14,9 +14,9 @@ from statsmodels.tsa.regime_switching.markov_autoregression import MarkovAutoreg
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 from weibull_speed import best_seconds
 
+from seisvitals.scan.design import design_trigger
 from seisvitals.scan.segmenter import Segmenter
 from seisvitals.scan.seismogram import describe
-from seisvitals.scan.tuning import tune
 from seisvitals.segmentation.markov import fit_markov
 from seisvitals.segmentation.segments import METHODS, segment
 from seisvitals.studies.segmentation_records import damped_sine, switching_series
@@ -48,11 +48,11 @@ def compare_with_statsmodels(size: int = 10_000) -> None:
 def measure_costs(rate_hz: float = 2000.0) -> None:
     times_s, rng = np.arange(4000) / rate_hz, np.random.default_rng(0)
     axes = [rng.normal(size=4000) + 20 * damped_sine(times_s - 0.3, 120, 12) for _ in range(3)]
-    tuning = tune(rate_hz)
-    segmenter = Segmenter(lambda _: tuning)
+    design = design_trigger(rate_hz)
+    segmenter = Segmenter(lambda _: design)
 
     def measure() -> list:
-        return [describe(k, 0, samples, tuning)[0] for k, samples in enumerate(axes)]
+        return [describe(k, 0, samples, design)[0] for k, samples in enumerate(axes)]
 
     works = {"scan: measuring": measure, "scan: splitting": partial(segmenter.of_record, measure())}
     works |= {name: lambda name=name: [segment(x, rate_hz, name) for x in axes] for name in METHODS}
@@ -72,7 +72,7 @@ def compare_with_analysts(folder: Path) -> None:
             errors_s[method].append(
                 min(segment(trace.data, rate_hz, method)[:, 0] - pick_s, key=abs)
             )
-        onset = describe(0, 0, trace.data.astype(float), tune(rate_hz))[0].features.onset
+        onset = describe(0, 0, trace.data.astype(float), design_trigger(rate_hz))[0].features.onset
         errors_s["scan"].append(onset / rate_hz - pick_s)
     print(f"Onsets less {len(errors_s['scan'])} P picks at Elk Creek, in ms")
     for name, errors in errors_s.items():

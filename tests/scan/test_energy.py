@@ -2,30 +2,30 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from seisvitals.scan.design import design_trigger
 from seisvitals.scan.energy import band_pass, block_energies, settled_state
 from seisvitals.scan.long_energy import long_block_energies
-from seisvitals.scan.tuning import tune
 
 
-def scipys_energies(samples, tuning):
-    high_pass = signal.butter(4, tuning.low_hz, "high", fs=tuning.rate_hz, output="sos")
-    low_pass = signal.butter(2, tuning.high_hz, fs=tuning.rate_hz, output="sos")
+def scipys_energies(samples, design):
+    high_pass = signal.butter(4, design.low_hz, "high", fs=design.rate_hz, output="sos")
+    low_pass = signal.butter(2, design.high_hz, fs=design.rate_hz, output="sos")
     filtered = signal.sosfilt(np.vstack([high_pass, low_pass]), samples)
-    whole = len(samples) // tuning.block * tuning.block
-    return np.mean(filtered[:whole].reshape(-1, tuning.block) ** 2, axis=1)
+    whole = len(samples) // design.block * design.block
+    return np.mean(filtered[:whole].reshape(-1, design.block) ** 2, axis=1)
 
 
 @pytest.mark.parametrize("kernel", [block_energies, long_block_energies])
 @pytest.mark.parametrize("rate_hz", [1, 100, 777, 2000, 6000])
 @pytest.mark.parametrize("cuts", [[], [1], [3, 4000, 4001]])
 def test_the_energies_are_scipys_however_the_stretch_is_cut(kernel, rate_hz, cuts):
-    tuning, rng = tune(rate_hz), np.random.default_rng(0)
+    design, rng = design_trigger(rate_hz), np.random.default_rng(0)
     samples = 1e4 + rng.normal(size=400_003)
     samples[rng.integers(len(samples), size=20)] = 8e6  # must not outlast a part's early start
-    poles, state = band_pass(rate_hz, tuning.low_hz, tuning.high_hz), np.zeros(8)
-    parts = np.split(samples, tuning.block * np.array(cuts, int))
-    found = np.concatenate([kernel(part, tuning.block, poles, state) for part in parts])
-    np.testing.assert_allclose(found, scipys_energies(samples, tuning), rtol=1e-5)
+    poles, state = band_pass(rate_hz, design.low_hz, design.high_hz), np.zeros(8)
+    parts = np.split(samples, design.block * np.array(cuts, int))
+    found = np.concatenate([kernel(part, design.block, poles, state) for part in parts])
+    np.testing.assert_allclose(found, scipys_energies(samples, design), rtol=1e-5)
 
 
 def test_an_offset_and_a_trend_do_not_ring_at_the_start():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from seisvitals.activations.indicators import Method, measure
+from seisvitals.activations.indicators import IndicatorMethod, measure
 
 RATE_HZ = 2000.0
 TIMES = np.arange(4000) / RATE_HZ
@@ -23,7 +23,7 @@ def records(interference=0.0):
 def indicators(day, **options):
     table = day.seismograms
     table = table.assign(sensor=0, activation=table.index, event=-1, cutoff_hz=300.0)
-    return measure(day, table, Method(**options))
+    return measure(day, table, IndicatorMethod(**options))
 
 
 @pytest.mark.parametrize(("tone_hz", "shown_by"), [(50.1, "enm"), (730, "hfnr")])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from seisvitals.scan.design import design_trigger
 from seisvitals.scan.seismogram import describe
-from seisvitals.scan.tuning import tune
 
 RATE = 2000.0
 
@@ -22,7 +22,7 @@ def wave(onset, size):
 
 
 def features(samples):
-    return describe(0, 0, samples, tune(RATE))[0].features
+    return describe(0, 0, samples, design_trigger(RATE))[0].features
 
 
 @pytest.mark.parametrize("colour", ["white", "red"])

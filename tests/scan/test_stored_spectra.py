@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from seisvitals.scan.tuning import tune
+from seisvitals.scan.design import design_trigger
 
 RATE_HZ = 1000.0
 
@@ -21,7 +21,7 @@ def event(duration_s, onset_s):
 
 
 def welch(samples):
-    return signal.welch(samples, RATE_HZ, "nuttall", tune(RATE_HZ).segment, noverlap=0)[1]
+    return signal.welch(samples, RATE_HZ, "nuttall", design_trigger(RATE_HZ).segment, noverlap=0)[1]
 
 
 def test_the_background_is_welchs_and_shows_a_line_at_its_true_height(scan):

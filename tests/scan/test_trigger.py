@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
+from seisvitals.scan.design import BLOCKS_PER_STA, BLOCKS_PER_TICK, design_trigger
 from seisvitals.scan.trigger import Trigger
-from seisvitals.scan.tuning import BLOCKS_PER_STA, BLOCKS_PER_TICK, tune
 
 RATE_HZ = 500.0
-TUNING = tune(RATE_HZ)
+DESIGN = design_trigger(RATE_HZ)
 EVENTS_S = [20.0, 61.3, 95.0]
 
 
@@ -17,7 +17,7 @@ def noise_energies(blocks):
 
 
 def run(energies, cuts=()):
-    trigger = Trigger(TUNING)
+    trigger = Trigger(DESIGN)
     fired = [trigger.feed(part) for part in np.split(energies, cuts)] + [trigger.finish()]
     return [np.concatenate(each) for each in zip(*fired, strict=True)]
 
@@ -35,7 +35,7 @@ def test_on_noise_it_is_a_moving_mean_over_a_recursive_one():
     energies = noise_energies(5000)
     spans, peaks, noise = run(energies)
     sta = np.convolve(energies, np.ones(BLOCKS_PER_STA) / BLOCKS_PER_STA)[: len(energies)]
-    weight = TUNING.block_s / TUNING.lta_s
+    weight = DESIGN.block_s / DESIGN.lta_s
     # The LTA takes in a block once that has left the STA.
     lta = np.roll(signal.lfilter([weight], [1, weight - 1], energies), BLOCKS_PER_STA + 1)
     at = sta.reshape(-1, BLOCKS_PER_TICK).argmax(axis=1) + np.arange(0, 5000, BLOCKS_PER_TICK)

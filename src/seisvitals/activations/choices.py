@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.activations.grouping import shows_signal
-from seisvitals.activations.indicators import Method
+from seisvitals.activations.indicators import IndicatorMethod
 from seisvitals.activations.records import Records, record_spectra, rows_of_axis, steady_spectra
 from seisvitals.arrays import nan_median
 from seisvitals.noise import thresholds
 from seisvitals.noise.hfnr import HIGHEST_CUTOFF, hfnr, reference_cutoff_hz
 from seisvitals.noise.mains import choose_mains_hz
-from seisvitals.scan.tuning import lower_band_edge_hz
+from seisvitals.scan.design import lower_band_edge_hz
 from seisvitals.spectra.lines import find_lines
 
 _REFERENCES_PER_SENSOR = 24
@@ -31,7 +31,9 @@ def find_mains_hz(records: Records, seismograms: pd.DataFrame) -> float | None:
     return choose_mains_hz(seen)
 
 
-def reference_cutoffs_hz(records: Records, seismograms: pd.DataFrame, method: Method) -> pd.Series:
+def reference_cutoffs_hz(
+    records: Records, seismograms: pd.DataFrame, method: IndicatorMethod
+) -> pd.Series:
     """HFNR's cut-off for each `group` of like sensors, from their clearest records of events.
 
     It is the median over the sensors, so that a noisy one cannot move it. A group that saw no event
@@ -57,7 +59,7 @@ def reference_cutoffs_hz(records: Records, seismograms: pd.DataFrame, method: Me
 
 
 def automatic_thresholds(
-    records: Records, seismograms: pd.DataFrame, method: Method
+    records: Records, seismograms: pd.DataFrame, method: IndicatorMethod
 ) -> dict[str, float]:
     """For one group's seismograms, with their indicators."""
     real = seismograms[["activation", "sensor", "enm", "hfnr", "snr"]][seismograms["event"] >= 0]
@@ -71,7 +73,9 @@ def automatic_thresholds(
     }
 
 
-def _background_hfnr_db(records: Records, seismograms: pd.DataFrame, method: Method) -> float:
+def _background_hfnr_db(
+    records: Records, seismograms: pd.DataFrame, method: IndicatorMethod
+) -> float:
     axes, cutoff_hz = seismograms["axis"].unique(), seismograms["cutoff_hz"].iloc[0]
     found = []
     for spectra in filter(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.activations.association import associate
-from seisvitals.scan.tuning import tune
+from seisvitals.scan.design import design_trigger
 from seisvitals.spans import NS
 
 SEEN_DB = 6.0
@@ -18,7 +18,7 @@ def shows_signal(seismograms: pd.DataFrame) -> pd.Series:
 
 def onset_slack_s(rate_hz: float) -> float:
     """How late a weak onset may be marked."""
-    return 3 * tune(rate_hz).sta_s
+    return 3 * design_trigger(rate_hz).sta_s
 
 
 def group_activations(

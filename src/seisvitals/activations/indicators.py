@@ -17,7 +17,7 @@ from seisvitals.noise.enm import enm
 from seisvitals.noise.hfnr import hfnr, own_cutoff_hz
 from seisvitals.noise.hum import without_mains
 from seisvitals.noise.snr import snr_db
-from seisvitals.scan.tuning import lower_band_edge_hz
+from seisvitals.scan.design import lower_band_edge_hz
 from seisvitals.spectra.psd import MAIN_LOBE_BINS
 
 _BATCH_SAMPLES = 2_000_000
@@ -29,7 +29,7 @@ _Columns = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Method:
+class IndicatorMethod:
     """How the indicators are computed. An edge that is None suits itself to the sample rate."""
 
     mains_hz: float = 50.0
@@ -59,7 +59,7 @@ class Method:
 
 
 @seldom_collecting()
-def measure(records: Records, seismograms: pd.DataFrame, method: Method) -> pd.DataFrame:
+def measure(records: Records, seismograms: pd.DataFrame, method: IndicatorMethod) -> pd.DataFrame:
     """`enm`, `hfnr` and `snr` of each seismogram, and its activation's reduced `amplitude`.
 
     `seismograms` has the scan's columns, and `sensor`, `activation`, `event` and `cutoff_hz`.
@@ -88,7 +88,7 @@ def measure(records: Records, seismograms: pd.DataFrame, method: Method) -> pd.D
 
 
 def _measure_spectra(
-    records: Records, rows: Integers, column: _Columns, method: Method, found: _Columns
+    records: Records, rows: Integers, column: _Columns, method: IndicatorMethod, found: _Columns
 ) -> Floats:
     """Fill in ENM and HFNR, and give each row's cut-off."""
     stored = records.psds(rows)
@@ -103,7 +103,7 @@ def _measure_spectra(
     return cutoffs_hz
 
 
-def _steady_enm(records: Records, axis: int, method: Method) -> float:
+def _steady_enm(records: Records, axis: int, method: IndicatorMethod) -> float:
     if (spectra := steady_spectra(records, axis)) is None:
         return np.nan
     padding = spectra.resolution_hz / spectra.step_hz
@@ -116,9 +116,11 @@ def _filtered(
     rates_hz: Floats,
     cutoffs_hz: Floats,
     hums: Flags,
-    method: Method,
+    method: IndicatorMethod,
 ) -> list[Floats]:
-    from seisvitals.noise.butterworth import band_limited  # loads Numba, which `Method` need not
+    from seisvitals.noise.butterworth import (
+        band_limited,  # loads Numba, which `IndicatorMethod` need not
+    )
 
     samples = records.samples(rows)
     for k in np.flatnonzero(hums).tolist():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from pymseed.clib import clibmseed, ffi
 
-Range = tuple[int, int]
+ByteRange = tuple[int, int]
 
 # The first bytes of a record, in version 2 and in version 3. The search is for their rarest part.
 _SIGNATURE = re.compile(rb"[DRQM](?:(?<=[0-9 \x00]{6}.)[ \x00]|(?<=M)S\x03)", re.DOTALL)
@@ -31,9 +31,9 @@ def next_record(buffer: bytes, first: int, stop: int) -> int | None:
     return None
 
 
-def find_records(buffer: bytes, at_end: bool) -> tuple[list[Range], int]:
+def find_records(buffer: bytes, at_end: bool) -> tuple[list[ByteRange], int]:
     """The whole records, and how much of the buffer is dealt with. The rest waits for more."""
-    found: list[Range] = []
+    found: list[ByteRange] = []
     settled = len(buffer) if at_end else len(buffer) - HEADER_BYTES
     at, length = 0, record_length(buffer, 0)
     while at < settled:
@@ -62,7 +62,7 @@ def find_records(buffer: bytes, at_end: bool) -> tuple[list[Range], int]:
     return found, min(at, len(buffer))
 
 
-def joined(ranges: list[Range]) -> Iterator[Range]:
+def joined(ranges: list[ByteRange]) -> Iterator[ByteRange]:
     first = 0
     for k, (_, stop) in enumerate(ranges):
         if k + 1 == len(ranges) or ranges[k + 1][0] != stop:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from seisvitals.archive import limits
 from seisvitals.archive.compression import read_up_to
-from seisvitals.archive.framing import HEADER_BYTES, Range, find_records, joined, record_length
+from seisvitals.archive.framing import HEADER_BYTES, ByteRange, find_records, joined, record_length
 from seisvitals.archive.pieces import Contents, Decoded, Piece
 from seisvitals.archive.segments import BadRecord, has_complained, records_of, segments_of, unpack
 from seisvitals.spans import NS
@@ -106,7 +106,7 @@ def _check_limits(pieces: int, size: int) -> None:
 
 def _index_buffer(
     buffer: bytes, position: int, at_end: bool
-) -> tuple[list[Piece], list[Range], int]:
+) -> tuple[list[Piece], list[ByteRange], int]:
     """Pieces, the byte ranges of good records, and how much of the buffer is dealt with."""
     length = record_length(buffer, 0)
     settled = len(buffer) if at_end else len(buffer) - HEADER_BYTES

@@ -21,7 +21,7 @@ from seisvitals.planning.recipes import METHOD_VERSIONS, digests_of, recorded_ta
 from seisvitals.settings.loading import settings_from
 from seisvitals.stages.direct import run_stages
 from seisvitals.stores.paths import STAGES, DayPaths, stored_days
-from seisvitals.stores.provenance import Recipes, Record, read_record, settings_of
+from seisvitals.stores.provenance import Provenance, Recipes, read_provenance, settings_of
 from seisvitals.stores.receipts import stored_receipts
 from seisvitals.stores.version import refuse_newer
 
@@ -49,7 +49,7 @@ def audit_day(
 ) -> Audit:
     """Writes only in a temporary folder, so the results and the archive may be read-only."""
     paths = DayPaths(out, str(day))
-    record = _read_record(paths)
+    record = _required_provenance(paths)
     if archive and not archive.exists():
         raise InputError(f"{archive}: there is no such archive. Give the folder of the waveforms.")
     inputs = record.recipes["report"]["inputs"]
@@ -81,9 +81,9 @@ def audit_day(
     return audit
 
 
-def _read_record(paths: DayPaths) -> Record:
+def _required_provenance(paths: DayPaths) -> Provenance:
     refuse_newer(paths)
-    if record := read_record(paths):
+    if record := read_provenance(paths):
         return record
     if paths.provenance.exists():
         raise InputError(
@@ -97,7 +97,7 @@ def _read_record(paths: DayPaths) -> Record:
     raise InputError(f"{paths.out}: there are no results for {paths.day}. {held}")
 
 
-def _record_differences(record: Record) -> list[str]:
+def _record_differences(record: Provenance) -> list[str]:
     digests = digests_of(record.recipes)
     stages = [stage for stage in STAGES if digests[stage] != record.receipts[stage]["digest"]]
     return [
@@ -107,7 +107,7 @@ def _record_differences(record: Record) -> list[str]:
 
 def _check_inputs(
     audit: Audit,
-    record: Record,
+    record: Provenance,
     stored: DayPaths,
     fresh: DayPaths,
     archive: Path,
@@ -164,7 +164,7 @@ def _unreadable_differences(old: Recipes, new: Recipes) -> list[str]:
     ]
 
 
-def _version_notes(record: Record, fresh: DayPaths) -> list[str]:
+def _version_notes(record: Provenance, fresh: DayPaths) -> list[str]:
     """What may explain a difference, other than the inputs."""
     notes = []
     for stage, receipt in stored_receipts(fresh).items():

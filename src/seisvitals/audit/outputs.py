@@ -14,16 +14,16 @@ from seisvitals.stores.context import (
     value_checksum,
 )
 from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.provenance import Record
+from seisvitals.stores.provenance import Provenance
 from seisvitals.stores.receipts import output_files
 from seisvitals.stores.slots import filled, fillings
 
 
-def recorded_outputs(record: Record) -> dict[str, str]:
+def recorded_outputs(record: Provenance) -> dict[str, str]:
     return {name: v for each in record.receipts.values() for name, v in each["outputs"].items()}
 
 
-def output_differences(paths: DayPaths, record: Record) -> Iterator[tuple[str, str]]:
+def output_differences(paths: DayPaths, record: Provenance) -> Iterator[tuple[str, str]]:
     """Each file that differs, and how."""
     recorded, present = recorded_outputs(record), set(output_files(paths))
     for name in sorted(present | recorded.keys()):

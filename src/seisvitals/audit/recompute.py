@@ -12,7 +12,7 @@ from seisvitals.audit.outputs import recorded_outputs
 from seisvitals.changes.tables import table_change
 from seisvitals.phrases import some_of
 from seisvitals.stores.paths import STAGES, DayPaths
-from seisvitals.stores.provenance import Record
+from seisvitals.stores.provenance import Provenance
 from seisvitals.stores.receipts import stored_receipts
 
 RECOMPUTED_STAGES = STAGES[:-1]
@@ -21,7 +21,7 @@ _BLOCK_VALUES = 1 << 22
 
 
 def recomputed_differences(
-    stored: DayPaths, fresh: DayPaths, record: Record, damaged: Collection[str]
+    stored: DayPaths, fresh: DayPaths, record: Provenance, damaged: Collection[str]
 ) -> Iterator[str]:
     """Against the recorded checksums, so that a damaged stored copy does not matter.
 

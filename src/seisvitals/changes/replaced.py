@@ -8,7 +8,7 @@ from seisvitals.changes.reasons import why_different
 from seisvitals.changes.tables import table_change
 from seisvitals.stores.atomic import replacing, write_text
 from seisvitals.stores.paths import ADDITIONS, OUTPUTS, DayPaths
-from seisvitals.stores.provenance import Recipes, read_record
+from seisvitals.stores.provenance import Recipes, read_provenance
 
 
 def set_aside(paths: DayPaths) -> None:
@@ -37,7 +37,7 @@ def note_replacement(paths: DayPaths, recipes: Recipes) -> dict[str, Any] | None
     last = _last_version(paths)
     if last is None:
         return None
-    record = read_record(paths, last / paths.provenance.name)
+    record = read_provenance(paths, last / paths.provenance.name)
     why = why_different(record.recipes, recipes) if record else ["its provenance was damaged"]
     why = why or ["an output was missing, or the run was forced"]
     tables = [name for names in OUTPUTS.values() for name in names if name.endswith(".csv")]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from seisvitals import spans as sp
 from seisvitals.activations.grouping import shows_signal
-from seisvitals.activations.indicators import Method
+from seisvitals.activations.indicators import IndicatorMethod
 from seisvitals.activations.records import Records, rows_of_axis
 from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.diagnosis.finding import Finding, Severity
@@ -22,7 +22,7 @@ from seisvitals.location.medium import Given
 from seisvitals.location.onsets import Onsets, collect_onsets
 from seisvitals.location.uncertainty import Location
 from seisvitals.quality.coverage import Coverage, find_coverage
-from seisvitals.scan.tuning import tune
+from seisvitals.scan.design import design_trigger
 from seisvitals.spans import NS, Spans
 
 _SHAKING_TIMES = 6.0
@@ -54,7 +54,7 @@ class Day:
     seismograms: pd.DataFrame
     sensors: pd.DataFrame
     interval: Spans
-    method: Method
+    method: IndicatorMethod
     criteria: Criteria
 
     @cached_property
@@ -162,7 +162,7 @@ class Day:
         responses = self.responses
         satisfied = self.per_sensor(self.at_events(self.column["satisfactory"]) & responses.seen)
         satisfied &= ~self.mistimed
-        sta_s = tune(self.records.axes["rate_hz"].median()).sta_s
+        sta_s = design_trigger(self.records.axes["rate_hz"].median()).sta_s
         judged = (satisfied.sum(axis=1) >= self.criteria.min_sensors) & ~self.is_shaking
         if self.records.continuous:  # an event cut off by the end of the data is no test
             judged &= sp.contains(self.coverage.network, responses.time_ns + round(10 * sta_s * NS))

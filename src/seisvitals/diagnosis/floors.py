@@ -7,7 +7,7 @@ import numpy as np
 from seisvitals import spans as sp
 from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.diagnosis.day import Day
-from seisvitals.scan.tuning import lower_band_edge_hz
+from seisvitals.scan.design import lower_band_edge_hz
 from seisvitals.spans import Spans
 
 # Octaves from 0.156 Hz to 82 kHz, with an edge at 10 Hz.

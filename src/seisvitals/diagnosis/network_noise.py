@@ -9,7 +9,7 @@ from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, duration
 from seisvitals.diagnosis.floors import RAISED_DB, Floors
 from seisvitals.phrases import count_of
-from seisvitals.scan.tuning import tune
+from seisvitals.scan.design import design_trigger
 from seisvitals.spans import NS, Spans
 
 _SHAKING_DB = 10.0
@@ -41,7 +41,7 @@ def _spells(day: Day) -> Spans:
     sensors = np.unique(day.sensor_of_axis)
     if len(sensors) < 3:
         return sp.NOTHING
-    shortest_s = tune(day.records.axes["rate_hz"].median()).longest_s
+    shortest_s = design_trigger(day.records.axes["rate_hz"].median()).longest_s
     loud = [_loud_spans(day, sensor) for sensor in sensors]
     shared = sp.shared_by(loud, max(int(np.ceil(_SHARE * len(sensors))), 3))
     if day.records.continuous:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisvitals import spans as sp
-from seisvitals.activations.indicators import Method
+from seisvitals.activations.indicators import IndicatorMethod
 from seisvitals.activations.records import steady_spectra
 from seisvitals.arrays import Floats
 from seisvitals.diagnosis.day import Day
@@ -83,7 +83,7 @@ def _of_the_network(typical: Finding, extent: str) -> Finding:
     )
 
 
-def lines_in(spectrum: Spectrum, method: Method) -> SortedLines:
+def lines_in(spectrum: Spectrum, method: IndicatorMethod) -> SortedLines:
     lines = find_lines(spectrum, method.lower_edge_hz(spectrum.rate_hz))
     return sort_lines(lines, method.mains_hz, spectrum.resolution_hz, method.drift_hz)
 

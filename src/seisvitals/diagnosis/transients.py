@@ -13,7 +13,7 @@ from seisvitals.diagnosis.finding import Finding, duration, severity
 from seisvitals.diagnosis.tones import describe_lines, lines_in
 from seisvitals.noise.thresholds import SNR_BOUNDS_DB
 from seisvitals.phrases import count_of
-from seisvitals.scan.tuning import tune
+from seisvitals.scan.design import design_trigger
 from seisvitals.spans import Spans
 
 _FEW, _MANY = 3, 20
@@ -159,7 +159,10 @@ def _burst_finding(day: Day, axis: int, rows: Integers) -> Finding:
         shape = f"Most of their power is between {low:.0f} and {high:.0f} Hz"
         # A spike that came in before the anti-alias filter rings, but is still brief and wide.
         rate_hz = spectrum.rate_hz
-        if 0 < sustain_s < 1.5 * tune(rate_hz).sta_s and high - low > _SPIKE_WIDTH * rate_hz:
+        if (
+            0 < sustain_s < 1.5 * design_trigger(rate_hz).sta_s
+            and high - low > _SPIKE_WIDTH * rate_hz
+        ):
             cause = "spikes"
     spans = day.spans_of_rows(rows)
     heard = count_of(len(rows), "ringing spike" if cause == "spikes" else "burst")

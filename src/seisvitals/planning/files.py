@@ -10,7 +10,7 @@ from seisvitals.archive.index import ArchiveIndex, IndexedFile
 from seisvitals.network.channels import SLOWEST_RATE_HZ
 from seisvitals.planning.days import Calendar, date_in_name
 from seisvitals.planning.layout import LONGEST_EVENT_NS
-from seisvitals.scan.tuning import LEAD_IN_NS
+from seisvitals.scan.design import LEAD_IN_NS
 from seisvitals.spans import NS
 
 # The days on both sides of midnight must see an event there whole, to agree whose it is.

@@ -18,7 +18,7 @@ from seisvitals.phrases import some_of
 from seisvitals.planning import layout as layouts
 from seisvitals.planning.files import DayFiles
 from seisvitals.planning.shards import shards_by_sensor, shards_by_window
-from seisvitals.scan.tuning import LEAD_IN_NS
+from seisvitals.scan.design import LEAD_IN_NS
 from seisvitals.settings.schema import Settings
 from seisvitals.settings.section import fixed
 from seisvitals.spans import NS

@@ -7,7 +7,7 @@ from seisvitals.changes.reasons import input_changes, why_different
 from seisvitals.phrases import some_of
 from seisvitals.stores.atomic import discard, read_json, read_note, write_json
 from seisvitals.stores.paths import OUTPUTS, STAGES, DayPaths
-from seisvitals.stores.provenance import Recipes, read_record
+from seisvitals.stores.provenance import Recipes, read_provenance
 from seisvitals.stores.receipts import Receipt, stored_receipts
 from seisvitals.stores.retries import files_to_retry
 
@@ -27,7 +27,7 @@ class PlannedDay:
 
 def assess_day(paths: DayPaths) -> PlannedDay:
     """Compare the recipes in `work/` with those that the day's results were made by."""
-    note, record = read_json(paths.plan), read_record(paths)
+    note, record = read_json(paths.plan), read_provenance(paths)
     receipts = record.receipts if record else stored_receipts(paths)
     stages, lost = STAGES, []
     while stages and receipts.get(stages[0], {}).get("digest") == note["digests"][stages[0]]:
@@ -66,7 +66,7 @@ def scanned_recipes(paths: DayPaths) -> Recipes | None:
     """The recipes of the day's stored scan, if it has one, even if later stages are unfinished."""
     if _lost(paths, "scan"):
         return None
-    if record := read_record(paths):
+    if record := read_provenance(paths):
         return record.recipes
     planned = read_note(paths.plan).get("digests", {}).get("scan")
     is_scanned = planned and planned == read_note(paths.receipt("scan")).get("digest")
@@ -105,7 +105,7 @@ def _only_lost_inputs(old: Recipes, new: Recipes) -> bool:
 
 
 def _receipts(paths: DayPaths) -> dict[str, Receipt]:
-    record = read_record(paths)
+    record = read_provenance(paths)
     return record.receipts if record else stored_receipts(paths)
 
 

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from seisvitals.arrays import Floats, nan_median
 from seisvitals.report.page import anchor
 from seisvitals.report.plot import shared_curve
-from seisvitals.stores.backgrounds import POINTS, Background, frequencies_hz
+from seisvitals.stores.backgrounds import POINTS, BackgroundCurve, frequencies_hz
 
 _NOTABLE_DB = 4.0
 _NEW_LINE_DB = 10.0
@@ -30,7 +30,9 @@ def past_curve(sensor: str, axis_number: int) -> str:
 
 
 def own_past(
-    sensor: str, today: Mapping[str, Background], earlier: Mapping[str, Mapping[str, Background]]
+    sensor: str,
+    today: Mapping[str, BackgroundCurve],
+    earlier: Mapping[str, Mapping[str, BackgroundCurve]],
 ) -> Past:
     """The median over the `earlier` days on which an axis had today's sample rate."""
     curves = Markup()

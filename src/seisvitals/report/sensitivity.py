@@ -9,12 +9,12 @@ from seisvitals.report import sensitivity_words as words
 from seisvitals.report.page import render
 from seisvitals.report.sensitivity_maps import SensitivityMaps
 from seisvitals.sensitivity.held_out import CLEAR_GAIN
-from seisvitals.sensitivity.study import Study
+from seisvitals.sensitivity.study import SensitivityStudy
 from seisvitals.tables.dxf import Outline
 
 
 def sensitivity_report(
-    study: Study,
+    study: SensitivityStudy,
     inputs: Mapping[str, list[str]],
     doubts: Sequence[str] = (),
     outlines: Sequence[Outline] = (),

@@ -15,7 +15,7 @@ from seisvitals.sensitivity.coverage import m_min_at
 from seisvitals.sensitivity.distance import nth_distance_m, positions_m
 from seisvitals.sensitivity.extent import busiest_place
 from seisvitals.sensitivity.relation import Relation
-from seisvitals.sensitivity.study import Study
+from seisvitals.sensitivity.study import SensitivityStudy
 from seisvitals.tables.dxf import Outline
 
 _POINTS_ACROSS, _CELL_POINTS_ACROSS = 110, 1000
@@ -37,7 +37,9 @@ class _Plane:
 class SensitivityMaps:
     """The planes are worked out afresh, since they may lie between the grid's points."""
 
-    def __init__(self, study: Study, outlines: Sequence[Outline], at_m: ArrayLike | None) -> None:
+    def __init__(
+        self, study: SensitivityStudy, outlines: Sequence[Outline], at_m: ArrayLike | None
+    ) -> None:
         self._study, self._outlines = study, outlines
         if at_m is None:
             ends = np.array([axis[[0, -1]] for axis in study.coverage.grid.axes]).T

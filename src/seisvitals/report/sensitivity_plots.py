@@ -13,7 +13,7 @@ from seisvitals.sensitivity.completeness import at_or_above
 from seisvitals.sensitivity.distance import active_at, network_changes
 from seisvitals.sensitivity.estimates import Gridless
 from seisvitals.sensitivity.magnitudes import Bins
-from seisvitals.sensitivity.study import Study
+from seisvitals.sensitivity.study import SensitivityStudy
 
 _COLUMNS = 200
 _PERIODS, _PERIOD_EVENTS = 60, 300
@@ -22,7 +22,7 @@ _DAY = np.timedelta64(1, "D")
 _DENSITY = ("ramp", "events, few to many")
 
 
-def against_time(study: Study) -> list[Plot]:
+def against_time(study: SensitivityStudy) -> list[Plot]:
     """Magnitudes with the m_min that was seen and predicted; the count; the active sensors."""
     events, fit = study.events, study.estimates.gridless
     days = _days(events["time"])
@@ -61,7 +61,7 @@ def against_time(study: Study) -> list[Plot]:
     return [magnitudes, total, sensors]
 
 
-def against_distance(study: Study) -> list[Plot]:
+def against_distance(study: SensitivityStudy) -> list[Plot]:
     """The relation over the events, and then close up beside the other estimates."""
     estimates, fit = study.estimates, study.estimates.gridless
     name, bins = f"D{fit.relation.rank}", fit.estimator.bins
@@ -104,7 +104,7 @@ def against_distance(study: Study) -> list[Plot]:
     return plots
 
 
-def distributions(study: Study) -> list[Plot]:
+def distributions(study: SensitivityStudy) -> list[Plot]:
     """Of all the events, and of a near, a middle and a far window."""
     fit, methods = study.estimates.gridless, study.estimates.methods.set_index("method")
     bins = fit.estimator.bins

@@ -7,7 +7,7 @@ from seisvitals.phrases import some_of
 from seisvitals.report.wording import number
 from seisvitals.sensitivity.estimates import Gridless
 from seisvitals.sensitivity.held_out import CLEAR_GAIN, HeldOut
-from seisvitals.sensitivity.study import Study
+from seisvitals.sensitivity.study import SensitivityStudy
 
 METHOD_NAMES = {
     "max_curvature": "Maximum curvature",
@@ -43,7 +43,7 @@ def held_out_result(fit: Gridless) -> str:
     )
 
 
-def advice(study: Study) -> str | None:
+def advice(study: SensitivityStudy) -> str | None:
     """What to make of a relation that explains little."""
     fit, cells = study.estimates.gridless, study.estimates.cells["m_min"].dropna()
     if fit.relation.is_informative or fit.held_out is None:
@@ -58,7 +58,7 @@ def advice(study: Study) -> str | None:
     )
 
 
-def automatic_locations(study: Study) -> str | None:
+def automatic_locations(study: SensitivityStudy) -> str | None:
     if (reviewed := study.reviewed) is None:
         return None
     fit, others = study.estimates.gridless, reviewed.fit
@@ -84,7 +84,7 @@ def _verdict(test: HeldOut) -> str:
     return "does only a little better than" if test.gain > 0.05 else "does no better than"
 
 
-def reach(study: Study) -> str:
+def reach(study: SensitivityStudy) -> str:
     coverage = study.coverage
     share = coverage.reach.volume_m3 / (coverage.grid.size * coverage.grid.cube_m3)
     return (
@@ -96,7 +96,7 @@ def reach(study: Study) -> str:
     )
 
 
-def what_if(study: Study) -> str | None:
+def what_if(study: SensitivityStudy) -> str | None:
     scenario, change, now = study.scenario, study.coverage.change, study.coverage.reach
     if change is None:
         return None
@@ -113,7 +113,7 @@ def what_if(study: Study) -> str | None:
     )
 
 
-def summary_lines(study: Study) -> list[str]:
+def summary_lines(study: SensitivityStudy) -> list[str]:
     fit, removed = study.estimates.gridless, study.filters[study.filters["removed"] > 0]
     counts = ", ".join(f"{row.removed:,} ({row.filter})" for row in removed.itertuples())
     nearest, farthest = fit.relation.fitted_range_m

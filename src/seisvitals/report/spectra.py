@@ -15,7 +15,7 @@ from seisvitals.report.raster import picture
 from seisvitals.report.results import DayResults
 from seisvitals.report.wording import Row, number
 from seisvitals.spectra.spectrum import Spectra
-from seisvitals.stores.backgrounds import POINTS, Background, Backgrounds, frequencies_hz
+from seisvitals.stores.backgrounds import POINTS, BackgroundCurve, BackgroundCurves, frequencies_hz
 
 _POWER = "PSD (dB re 1 unit²/Hz)"
 _FEWEST_PEERS = 3
@@ -54,9 +54,11 @@ class NetworkSpectra:
         self._usual_db = {group: _quantiles(np.array(its)) for group, its in levels.items()}
 
     @property
-    def backgrounds(self) -> Backgrounds:
+    def backgrounds(self) -> BackgroundCurves:
         return {
-            sensor: {name: Background(axis.group[1], axis.level_db) for name, axis in axes.items()}
+            sensor: {
+                name: BackgroundCurve(axis.group[1], axis.level_db) for name, axis in axes.items()
+            }
             for sensor, axes in self._axes.items()
         }
 

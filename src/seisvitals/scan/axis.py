@@ -9,7 +9,7 @@ import numpy as np
 from seisvitals.archive.reader import SampleReader
 from seisvitals.archive.runs import Run
 from seisvitals.arrays import Floats, Integers
-from seisvitals.scan.background import Background
+from seisvitals.scan.background import BackgroundSum
 from seisvitals.scan.defects import (
     STRETCH_KINDS,
     find_spikes,
@@ -17,6 +17,7 @@ from seisvitals.scan.defects import (
     moments,
     step_sizes,
 )
+from seisvitals.scan.design import BLOCKS_PER_TICK, TriggerDesign
 from seisvitals.scan.energy import band_pass, settled_state
 from seisvitals.scan.long_energy import long_block_energies
 from seisvitals.scan.seismogram import (
@@ -29,7 +30,6 @@ from seisvitals.scan.seismogram import (
 from seisvitals.scan.sink import Sink
 from seisvitals.scan.tally import Tally
 from seisvitals.scan.trigger import Fired, Trigger
-from seisvitals.scan.tuning import BLOCKS_PER_TICK, Tuning
 from seisvitals.spans import NS
 
 
@@ -44,11 +44,11 @@ class AxisScanner:
         axis: int,
         runs: list[Run],
         reader: SampleReader,
-        tuning_for: Callable[[float], Tuning],
+        design_for: Callable[[float], TriggerDesign],
         sink: Sink,
     ) -> None:
         self._axis, self._runs, self._reader = axis, runs, reader
-        self._tuning_for, self._sink = tuning_for, sink
+        self._design_for, self._sink = design_for, sink
         self._ends = [run.end_ns for run in runs]
         self._following: _RunState | None = None
 
@@ -70,11 +70,11 @@ class AxisScanner:
             first, stop = run.index(start_ns), run.index(end_ns)
             if first == stop:
                 continue
-            tuning = self._tuning_for(run.rate)
+            design = self._design_for(run.rate)
             if self._following is None or self._following.run is not run:
-                self._following = _RunState(run, tuning, first)
+                self._following = _RunState(run, design, first)
             if run.rate not in tallies:
-                background = Background(run.rate, tuning.segment)
+                background = BackgroundSum(run.rate, design.segment)
                 tallies[run.rate] = Tally(self._axis, start_ns, end_ns, background)
             tally = tallies[run.rate] if counted else None
             fired += self._scan(self._following, first, stop, tally, last or stop == len(run))
@@ -89,20 +89,20 @@ class AxisScanner:
         if k == len(self._runs) or self._runs[k].start_ns > on_ns:
             return None
         run = self._runs[k]
-        tuning = self._tuning_for(run.rate)
+        design = self._design_for(run.rate)
         on, end = run.index(on_ns), run.index(end_ns)
-        first, stop = record_around(on, end, tuning)
+        first, stop = record_around(on, end, design)
         samples = self._reader.read(run, first, min(stop, run.index(limit_ns)))
-        search = (max(on - first - round(tuning.sta_s * run.rate), 0), end - first)
-        return describe(self._axis, run.time_ns(first), samples, tuning, search)[0]
+        search = (max(on - first - round(design.sta_s * run.rate), 0), end - first)
+        return describe(self._axis, run.time_ns(first), samples, design, search)[0]
 
     def _scan(
         self, state: "_RunState", first: int, stop: int, tally: Tally | None, closing: bool
     ) -> list[Triggered]:
-        run, tuning = state.run, state.tuning
+        run, design = state.run, state.design
         # The margins let a constant stretch or a spike be recognised across the window's edge.
-        longest_block = max(each.tuning.block for each in (state, *state.others))
-        margin = max(stuck_samples(run.rate) + tuning.block, longest_block)
+        longest_block = max(each.design.block for each in (state, *state.others))
+        margin = max(stuck_samples(run.rate) + design.block, longest_block)
         origin = max(first - margin, 0)
         samples = self._reader.read(run, origin, stop if closing else min(stop + margin, len(run)))
         invalid = invalid_stretches(samples, stuck_samples(run.rate))
@@ -114,7 +114,7 @@ class AxisScanner:
         for variant, other in enumerate(state.others, 1):
             self._feed(other, variant, other.filter(samples, origin, stop, invalid), floor, closing)
         if tally is not None:
-            tally.background.add_continuous(samples[begin:], energies, tuning.block)
+            tally.background.add_continuous(samples[begin:], energies, design.block)
             tally.noise_powers += fired.noise[~np.isnan(fired.noise)][::8].tolist()
             self._report_spans(run, samples, origin, first, stop, invalid)
         return state.in_time(fired)
@@ -129,7 +129,7 @@ class AxisScanner:
             fired = Fired._make(np.concatenate(pair) for pair in zip(fired, rest, strict=True))
         start_ns = state.block_time_ns(state.ticks * BLOCKS_PER_TICK)
         state.ticks += len(fired.peaks)
-        tick_ns = BLOCKS_PER_TICK * state.tuning.block_s * NS
+        tick_ns = BLOCKS_PER_TICK * state.design.block_s * NS
         self._sink.envelope(self._axis, variant, start_ns, tick_ns, fired.peaks, fired.noise)
         return fired
 
@@ -167,25 +167,25 @@ class AxisScanner:
 class _RunState:
     """What carries over from one window of a run to the next."""
 
-    def __init__(self, run: Run, tuning: Tuning, first: int) -> None:
-        self.run, self.tuning = run, tuning
-        self.trigger = Trigger(tuning)
+    def __init__(self, run: Run, design: TriggerDesign, first: int) -> None:
+        self.run, self.design = run, design
+        self.trigger = Trigger(design)
         self.ticks = 0
         self.next_sample = self._first = first
-        self._poles = band_pass(run.rate, tuning.low_hz, tuning.high_hz)
+        self._poles = band_pass(run.rate, design.low_hz, design.high_hz)
         self._filter_state: Floats | None = None
         # The triggers that self-tuning may choose instead. They only leave their envelopes.
-        self.others = [_RunState(run, other, first) for other in tuning.variants[1:]]
+        self.others = [_RunState(run, other, first) for other in design.variants[1:]]
 
     def block_time_ns(self, block: int) -> int:
-        return self.run.time_ns(self._first + block * self.tuning.block)
+        return self.run.time_ns(self._first + block * self.design.block)
 
     def in_time(self, fired: Fired) -> list[Triggered]:
         return [Triggered(*map(self.block_time_ns, span)) for span in fired.spans.tolist()]
 
     def filter(self, samples: Floats, origin: int, stop: int, invalid: Integers) -> Floats:
         """The energies of the whole blocks up to sample `stop`: NaN where any sample is invalid."""
-        block, begin = self.tuning.block, self.next_sample - origin
+        block, begin = self.design.block, self.next_sample - origin
         energies = np.full((stop - self.next_sample) // block, np.nan)
         self.next_sample += len(energies) * block
         done = 0
@@ -195,7 +195,7 @@ class _RunState:
                 continue
             stretch = samples[begin + a * block : begin + b * block]
             if a > 0 or self._filter_state is None:
-                lead = round(0.3 * self.run.rate / self.tuning.low_hz)
+                lead = round(0.3 * self.run.rate / self.design.low_hz)
                 self._filter_state = settled_state(stretch, lead)
             energies[a:b] = long_block_energies(stretch, block, self._poles, self._filter_state)
             done = b

@@ -26,7 +26,7 @@ class _Sum:
     samples: int = 0
 
 
-class Background:
+class BackgroundSum:
     """A mean of periodograms, weighted by their lengths."""
 
     def __init__(self, rate_hz: float, length: int) -> None:
@@ -74,7 +74,7 @@ class RecordNoise:
         self._batches: dict[int, Floats] = {}
         self._waiting: defaultdict[int, list[tuple[float, Floats]]] = defaultdict(list)
 
-    def add(self, background: Background, quiet_part: Floats, noise_power: float) -> None:
+    def add(self, background: BackgroundSum, quiet_part: Floats, noise_power: float) -> None:
         """It is left out in the end if it proves far louder than most."""
         background.octaves.append(octave := floor(log2(noise_power)))
         if len(quiet_part) < SHORTEST_SAMPLES:

@@ -6,9 +6,9 @@ from itertools import pairwise
 from seisvitals.archive.reader import SampleReader
 from seisvitals.archive.runs import Run
 from seisvitals.scan.axis import AxisScanner, Triggered
+from seisvitals.scan.design import TriggerDesign
 from seisvitals.scan.segmenter import Activation, Segmenter
 from seisvitals.scan.sink import Sink
-from seisvitals.scan.tuning import Tuning
 from seisvitals.spans import NS
 
 
@@ -17,7 +17,7 @@ def scan_continuous(
     lead_in_ns: int,
     edges_ns: Sequence[int],
     reader: SampleReader,
-    tuning_for: Callable[[float], Tuning],
+    design_for: Callable[[float], TriggerDesign],
     segmenter: Segmenter,
     sink: Sink,
 ) -> None:
@@ -27,7 +27,7 @@ def scan_continuous(
     the first edge there are activations but no counters, so an event at midnight is seen whole.
     """
     scanners = [
-        _SensorScanner(runs, reader, tuning_for, segmenter, sink, edges_ns[-1]) for runs in sensors
+        _SensorScanner(runs, reader, design_for, segmenter, sink, edges_ns[-1]) for runs in sensors
     ]
     for start_ns, end_ns in pairwise([lead_in_ns, *edges_ns]):
         for scanner in scanners:
@@ -39,15 +39,15 @@ class _SensorScanner:
         self,
         runs: Mapping[int, list[Run]],
         reader: SampleReader,
-        tuning_for: Callable[[float], Tuning],
+        design_for: Callable[[float], TriggerDesign],
         segmenter: Segmenter,
         sink: Sink,
         limit_ns: int,
     ) -> None:
-        self._axes = [AxisScanner(axis, runs[axis], reader, tuning_for, sink) for axis in runs]
+        self._axes = [AxisScanner(axis, runs[axis], reader, design_for, sink) for axis in runs]
         self._segmenter, self._sink, self._limit_ns = segmenter, sink, limit_ns
         self._pending: list[Triggered] = []
-        fastest = tuning_for(max(run.rate for axis in runs.values() for run in axis))
+        fastest = design_for(max(run.rate for axis in runs.values() for run in axis))
         self._hold_ns, self._longest_ns = round(fastest.hold_s * NS), round(fastest.longest_s * NS)
         self._sta_ns = round(fastest.sta_s * NS)
 

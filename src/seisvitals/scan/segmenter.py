@@ -11,9 +11,9 @@ import numpy as np
 
 from seisvitals.arrays import Floats
 from seisvitals.scan.arrivals import SEPARATION_S, WINDOW_S, later_onsets, slowed, window_s
+from seisvitals.scan.design import TriggerDesign
 from seisvitals.scan.seismogram import Seismogram, describe, record_around
 from seisvitals.scan.signal import follow_signal
-from seisvitals.scan.tuning import Tuning
 from seisvitals.spans import NS
 
 Segments = Callable[[Floats, float, float], Floats]
@@ -34,13 +34,13 @@ class Segmenter:
 
     def __init__(
         self,
-        tuning_for: Callable[[float], Tuning],
+        design_for: Callable[[float], TriggerDesign],
         segments: Segments | None = None,
         *,
         split: bool = True,
         separation_s: float | None = None,
     ) -> None:
-        self._tuning_for, self._segments = tuning_for, segments
+        self._design_for, self._segments = design_for, segments
         self._split, self._separation_s = split, separation_s
         self._separation = cache(self._separation_at)
 
@@ -63,8 +63,8 @@ class Segmenter:
 
     def _separation_at(self, rate_hz: float) -> float:
         """Slow sampling goes with far events, so it grows towards the trigger's own hold."""
-        tuning = self._tuning_for(rate_hz)
-        grown_s = min(SEPARATION_S * (tuning.sta_s / (2 * WINDOW_S)) ** 2, tuning.hold_s)
+        design = self._design_for(rate_hz)
+        grown_s = min(SEPARATION_S * (design.sta_s / (2 * WINDOW_S)) ** 2, design.hold_s)
         return self._separation_s or max(grown_s, SEPARATION_S)
 
     def _onsets_ns(self, whole: Activation, anywhere: bool) -> list[int]:
@@ -80,7 +80,7 @@ class Segmenter:
         if not anywhere and whole.end_ns - whole.time_ns < separation_s * NS:
             return []
         energies = _joint_energies(clearest, showing)
-        window = ceil(window_s(self._tuning_for(clearest.rate_hz).sta_s) / block_s)
+        window = ceil(window_s(self._design_for(clearest.rate_hz).sta_s) / block_s)
         onset, stop = (
             max(_index(clearest, time_ns), 0) // clearest.block
             for time_ns in (whole.time_ns, whole.end_ns)
@@ -114,18 +114,18 @@ class Segmenter:
         """A record for the event at `onset_ns`, measured against the whole one's noise."""
         parts = []
         for whole in seismograms:
-            tuning, size = self._tuning_for(whole.rate_hz), len(whole.samples)
+            design, size = self._design_for(whole.rate_hz), len(whole.samples)
             onset, limit = max(_index(whole, onset_ns), 0), min(_index(whole, limit_ns), size)
             if limit - onset < 2 * whole.block:
                 continue
             noise = whole.features.noise_power
-            sta = round(tuning.sta_s * whole.rate_hz / whole.block)
+            sta = round(design.sta_s * whole.rate_hz / whole.block)
             blocks = onset // whole.block, limit // whole.block
             end = min(follow_signal(whole.energies, sta, *blocks, noise)[-1] * whole.block, limit)
-            first, stop = record_around(onset, end if whole.features.onset >= 0 else onset, tuning)
+            first, stop = record_around(onset, end if whole.features.onset >= 0 else onset, design)
             search = onset - first, limit - first
             part, _ = describe(
-                whole.axis, whole.time_ns(first), whole.samples[first:stop], tuning, search, noise
+                whole.axis, whole.time_ns(first), whole.samples[first:stop], design, search, noise
             )
             if part is not None:
                 # What the whole record put down to its noise is no signal in a part either.

@@ -16,9 +16,9 @@ from seisvitals.scan.defects import (
     moments,
     step_sizes,
 )
+from seisvitals.scan.design import BLOCKS_PER_STA, TriggerDesign
 from seisvitals.scan.energy import band_pass, block_energies, settled_state
 from seisvitals.scan.signal import follow_signal, locate_signal
-from seisvitals.scan.tuning import BLOCKS_PER_STA, Tuning
 from seisvitals.spectra.psd import centred_stretch, quick_length
 
 SHORTEST_SAMPLES = 32
@@ -71,7 +71,7 @@ def describe(
     axis: int,
     start_ns: int,
     samples: Floats,
-    tuning: Tuning,
+    design: TriggerDesign,
     search: tuple[int, int] | None = None,
     noise_power: float = 0.0,
 ) -> tuple[Seismogram | None, Integers]:
@@ -81,7 +81,7 @@ def describe(
     constant throughout is kept whole, as the evidence of a dead axis. Where `noise_power` is
     given, `search` is exact: from the signal's onset to the next event's.
     """
-    rate = tuning.rate_hz
+    rate = design.rate_hz
     invalid = invalid_stretches(samples, stuck_samples(rate))
     first, stop = 0, len(samples)
     if len(invalid) and not _is_constant(invalid, stop):
@@ -90,23 +90,23 @@ def describe(
         return None, invalid
     samples = samples[first:stop]
     begin, end = (search[0] - first, search[1] - first) if search else (0, len(samples))
-    block = min(max(tuning.block // _FINE_BLOCKS, 1), len(samples) // 8)
-    sta = round(BLOCKS_PER_STA * tuning.block / block)
-    poles = band_pass(rate, tuning.low_hz, tuning.high_hz)
-    lead = round(0.3 * rate / tuning.low_hz)
-    sizes = lead, block, sta, round(window_s(tuning.sta_s) * rate / block)
+    block = min(max(design.block // _FINE_BLOCKS, 1), len(samples) // 8)
+    sta = round(BLOCKS_PER_STA * design.block / block)
+    poles = band_pass(rate, design.low_hz, design.high_hz)
+    lead = round(0.3 * rate / design.low_hz)
+    sizes = lead, block, sta, round(window_s(design.sta_s) * rate / block)
     energies, measures = _measure(samples, poles, *sizes, begin, end, noise_power)
     features = Features._make(measures)
     stretch = (0, len(samples))
     if search is None or noise_power:
-        stretch = centred_stretch(len(samples), features.centre, 8 * BLOCKS_PER_STA * tuning.block)
+        stretch = centred_stretch(len(samples), features.centre, 8 * BLOCKS_PER_STA * design.block)
     start_ns += sample_span_ns(first, rate)
     return Seismogram(axis, start_ns, rate, samples, features, stretch, energies, block), invalid
 
 
-def record_around(on: int, end: int, tuning: Tuning) -> tuple[int, int]:
+def record_around(on: int, end: int, design: TriggerDesign) -> tuple[int, int]:
     """The samples that put a signal in a record's middle, with noise on either side."""
-    shortest = round(1.1 * tuning.shortest_record_s * tuning.rate_hz)
+    shortest = round(1.1 * design.shortest_record_s * design.rate_hz)
     size = quick_length(max(shortest, 3 * (end - on)))
     first = on + (end - on) // 3 - size // 2
     return max(first, 0), first + size

@@ -20,4 +20,4 @@ class Sink(Protocol):
     def envelope(
         self, axis: int, variant: int, start_ns: int, tick_ns: float, peaks: Floats, noise: Floats
     ) -> None:
-        """`variant` is a place in `Tuning.variants`."""
+        """`variant` is a place in `TriggerDesign.variants`."""

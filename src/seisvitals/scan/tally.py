@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from seisvitals.scan.background import Background
+from seisvitals.scan.background import BackgroundSum
 
 
 @dataclass
@@ -14,7 +14,7 @@ class Tally:
     axis: int
     start_ns: int
     end_ns: int
-    background: Background
+    background: BackgroundSum
     samples: int = 0
     mean: float = 0.0
     deviations: float = 0.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
-from seisvitals.scan.tuning import BLOCKS_PER_STA, BLOCKS_PER_TICK, Tuning
+from seisvitals.scan.design import BLOCKS_PER_STA, BLOCKS_PER_TICK, TriggerDesign
 
 # The state is one array, so that compiled code can change it.
 _LTA, _RECENT, _ON, _END, _ABOVE, _FILLED, _PEAK, _NOISE = range(8)
@@ -26,8 +26,8 @@ class Fired(NamedTuple):
 class Trigger:
     """One axis's trigger. The LTA stands still while it is on, and through NaN blocks."""
 
-    def __init__(self, tuning: Tuning) -> None:
-        self._tuning = tuning
+    def __init__(self, design: TriggerDesign) -> None:
+        self._design = design
         self._state = np.zeros(_RING + BLOCKS_PER_STA)
         self._state[[_LTA, _ON, _PEAK, _NOISE]] = np.nan, -1, np.nan, np.nan
         self._next_block = 0
@@ -38,12 +38,12 @@ class Trigger:
 
     def feed(self, energies: Floats, floor: float = 0.0) -> Fired:
         """`floor` is the least that the LTA counts as, so that a last-bit flicker does not fire."""
-        tuning = self._tuning
-        lta_blocks = tuning.lta_s / tuning.block_s
+        design = self._design
+        lta_blocks = design.lta_s / design.block_s
         if np.isnan(self._state[_LTA]):
             self._start_from(energies, round(4 * lta_blocks))
-        hold, longest = (round(span / tuning.block_s) for span in (tuning.hold_s, tuning.longest_s))
-        levels = (tuning.level, tuning.off_level, floor)
+        hold, longest = (round(span / design.block_s) for span in (design.hold_s, design.longest_s))
+        levels = (design.level, design.off_level, floor)
         first, self._next_block = self._next_block, self._next_block + len(energies)
         return Fired(*_run(energies, first, self._state, *levels, lta_blocks, hold, longest))
 

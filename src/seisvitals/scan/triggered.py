@@ -6,13 +6,13 @@ from itertools import groupby
 
 from seisvitals.archive.reader import SampleReader
 from seisvitals.archive.runs import Run
-from seisvitals.scan.background import Background, RecordNoise
+from seisvitals.scan.background import BackgroundSum, RecordNoise
 from seisvitals.scan.defects import STRETCH_KINDS
+from seisvitals.scan.design import TriggerDesign
 from seisvitals.scan.segmenter import Segmenter
 from seisvitals.scan.seismogram import Seismogram, describe, quiet_part
 from seisvitals.scan.sink import Sink
 from seisvitals.scan.tally import Tally
-from seisvitals.scan.tuning import Tuning
 
 _Record = list[tuple[int, Run]]
 
@@ -21,7 +21,7 @@ def scan_triggered(
     sensors: Sequence[Mapping[int, list[Run]]],
     edges_ns: Sequence[int],
     reader: SampleReader,
-    tuning_for: Callable[[float], Tuning],
+    design_for: Callable[[float], TriggerDesign],
     segmenter: Segmenter,
     sink: Sink,
 ) -> None:
@@ -35,9 +35,9 @@ def scan_triggered(
         return min(max(bisect_right(edges_ns, record[0][1].start_ns), 1), len(edges_ns) - 1)
 
     for window, its_records in groupby(records, window_of):
-        counters = _WindowCounters(edges_ns[window - 1], edges_ns[window], tuning_for)
+        counters = _WindowCounters(edges_ns[window - 1], edges_ns[window], design_for)
         for record in its_records:
-            seismograms = _read(record, reader, tuning_for, sink)
+            seismograms = _read(record, reader, design_for, sink)
             if seismograms:
                 for activation in segmenter.of_record(seismograms):
                     sink.activation(*activation)
@@ -63,12 +63,12 @@ def _records(runs: Mapping[int, list[Run]]) -> Iterator[_Record]:
 
 
 def _read(
-    record: _Record, reader: SampleReader, tuning_for: Callable[[float], Tuning], sink: Sink
+    record: _Record, reader: SampleReader, design_for: Callable[[float], TriggerDesign], sink: Sink
 ) -> list[Seismogram]:
     longest: dict[int, Seismogram] = {}
     for axis, run in record:
         samples = reader.read(run, 0, len(run))
-        seismogram, invalid = describe(axis, run.start_ns, samples, tuning_for(run.rate))
+        seismogram, invalid = describe(axis, run.start_ns, samples, design_for(run.rate))
         sink.span(axis, "recorded", run.start_ns, run.end_ns, len(samples))
         for first, stop, kind in invalid.tolist():
             times = run.time_ns(first), run.time_ns(stop)
@@ -81,15 +81,17 @@ def _read(
 
 
 class _WindowCounters:
-    def __init__(self, start_ns: int, end_ns: int, tuning_for: Callable[[float], Tuning]) -> None:
-        self._span_ns, self._tuning_for = (start_ns, end_ns), tuning_for
+    def __init__(
+        self, start_ns: int, end_ns: int, design_for: Callable[[float], TriggerDesign]
+    ) -> None:
+        self._span_ns, self._design_for = (start_ns, end_ns), design_for
         self._tallies: dict[tuple[int, float], Tally] = {}
         self._noise = RecordNoise()
 
     def add(self, seismogram: Seismogram) -> None:
         key, features = (seismogram.axis, seismogram.rate_hz), seismogram.features
         if key not in self._tallies:
-            background = Background(key[1], self._tuning_for(key[1]).segment // 2)
+            background = BackgroundSum(key[1], self._design_for(key[1]).segment // 2)
             self._tallies[key] = Tally(seismogram.axis, *self._span_ns, background)
         if features.low == features.high:
             return

@@ -38,7 +38,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Coverage:
+class SensitivityMap:
     """`fields` have the grid's shape. `importance` has a row for each sensor, greatest first."""
 
     grid: Grid
@@ -68,7 +68,7 @@ def map_coverage(
     active: tuple[Floats, Floats],
     target: float,
     before_m: Floats | None = None,
-) -> Coverage:
+) -> SensitivityMap:
     """`sensors` has sensor, x, y and z. `before_m` is the network that a what-if changed."""
     names = ["m_min", "m_min_low", "m_min_high", "distance_m"]
     names += [] if before_m is None else ["m_min_before", "m_min_change"]
@@ -110,7 +110,7 @@ def map_coverage(
         volume_lost_m3=needed * grid.cube_m3,
     )
     order = ["active_m_min_rise", "volume_lost_m3", "active_share_served"]
-    return Coverage(
+    return SensitivityMap(
         grid,
         {name: values.reshape(grid.shape) for name, values in fields.items()},
         target,

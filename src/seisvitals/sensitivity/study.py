@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from seisvitals.arrays import Floats
-from seisvitals.sensitivity.coverage import Coverage
+from seisvitals.sensitivity.coverage import SensitivityMap
 from seisvitals.sensitivity.estimates import Choices, Estimates, Gridless
 from seisvitals.sensitivity.scenario import Scenario
 
@@ -20,7 +20,7 @@ class Reviewed:
 
 
 @dataclass(frozen=True)
-class Study:
+class SensitivityStudy:
     """`events` are those that were used, and `recent` those of them that `active` stands for."""
 
     events: pd.DataFrame
@@ -32,4 +32,4 @@ class Study:
     scenario: Scenario
     recent: pd.DataFrame
     active: tuple[Floats, Floats]
-    coverage: Coverage
+    coverage: SensitivityMap

@@ -7,7 +7,7 @@ import pandas as pd
 
 from seisvitals.activations import choices
 from seisvitals.activations.grouping import group_activations
-from seisvitals.activations.indicators import Method, measure
+from seisvitals.activations.indicators import IndicatorMethod, measure
 from seisvitals.settings.schema import Noise
 from seisvitals.settings.section import fixed
 from seisvitals.stages.recipe import DayRecipes
@@ -81,8 +81,8 @@ def with_sensor_numbers(records: ScannedDay, sensors: pd.DataFrame) -> pd.DataFr
     return records.seismograms.assign(sensor=sensor_of_axis[records.seismograms["axis"]])
 
 
-def method_of(noise: Noise, mains_hz: float) -> Method:
-    return Method(
+def method_of(noise: Noise, mains_hz: float) -> IndicatorMethod:
+    return IndicatorMethod(
         mains_hz=mains_hz,
         harmonics=noise.harmonics,
         drift_hz=noise.drift_hz,
@@ -96,7 +96,7 @@ def method_of(noise: Noise, mains_hz: float) -> Method:
 
 
 def _thresholds(
-    records: ScannedDay, group: pd.DataFrame, noise: Noise, method: Method
+    records: ScannedDay, group: pd.DataFrame, noise: Noise, method: IndicatorMethod
 ) -> dict[str, Any]:
     cutoff_hz = float(group["cutoff_hz"].iloc[0])
     chosen: dict[str, Any] = {"hfnr_cutoff_hz": None if np.isnan(cutoff_hz) else cutoff_hz}

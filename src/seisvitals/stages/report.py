@@ -5,7 +5,7 @@ from seisvitals.report.daily import write_daily_report
 from seisvitals.stages.recipe import DayRecipes
 from seisvitals.stores.atomic import write_json
 from seisvitals.stores.paths import STAGES, DayPaths
-from seisvitals.stores.provenance import provenance
+from seisvitals.stores.provenance import new_provenance
 from seisvitals.stores.receipts import flush_to_disk, new_receipt, output_files, stored_receipts
 
 
@@ -14,6 +14,8 @@ def report_day(paths: DayPaths) -> None:
     write_daily_report(paths, recipes)
     earlier = {stage: each for stage, each in stored_receipts(paths).items() if stage != "report"}
     receipts = {stage: earlier.get(stage) or new_receipt(paths, stage) for stage in STAGES}
-    record = provenance(paths, recipes, receipts) | {"replaces": note_replacement(paths, recipes)}
+    record = new_provenance(paths, recipes, receipts) | {
+        "replaces": note_replacement(paths, recipes)
+    }
     flush_to_disk(paths / name for name in output_files(paths))
     write_json(paths.provenance, record)

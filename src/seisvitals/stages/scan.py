@@ -18,9 +18,9 @@ from seisvitals.archive.runs import Located, Run, join_runs
 from seisvitals.arrays import Floats
 from seisvitals.collector import seldom_collecting
 from seisvitals.scan.continuous import scan_continuous
+from seisvitals.scan.design import LEAD_IN_NS, TriggerDesign, design_trigger
 from seisvitals.scan.segmenter import Segmenter
 from seisvitals.scan.triggered import scan_triggered
-from seisvitals.scan.tuning import LEAD_IN_NS, Tuning, tune
 from seisvitals.stores.atomic import read_json, replacing, write_json
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.shard import ShardWriter
@@ -35,22 +35,22 @@ def scan_shard(paths: DayPaths, shard: int) -> None:
     files = {k: (root / listed[k][0], listed[k][1]) for k in set().union(*files_of.values())}
     axes = [recipe["axes"][axis] for runs in sensors.values() for axis in runs]
     chosen = {name: v for name, v in recipe["settings"]["trigger"].items() if v != "auto"}
-    tuning_for = cache(partial(tune, **chosen))
-    segmenter = _segmenter(tuning_for, recipe["settings"].get("segmentation", {}))
+    design_for = cache(partial(design_trigger, **chosen))
+    segmenter = _segmenter(design_for, recipe["settings"].get("segmentation", {}))
 
     reader = SampleReader(files, [channel for axis in axes for channel in axis["channels"]])
     with replacing(paths.shard(shard)) as folder:
         with closing(ShardWriter(folder)) as sink, closing(reader):
             if recipe["layout"] == "triggered":
                 scan_triggered(
-                    list(sensors.values()), recipe["edges_ns"], reader, tuning_for, segmenter, sink
+                    list(sensors.values()), recipe["edges_ns"], reader, design_for, segmenter, sink
                 )
             else:
                 for group in _sharing_files(files_of):
                     runs = [sensors[sensor] for sensor in group]
                     lead_in_ns = recipe["edges_ns"][0] - LEAD_IN_NS
                     scan_continuous(
-                        runs, lead_in_ns, recipe["edges_ns"], reader, tuning_for, segmenter, sink
+                        runs, lead_in_ns, recipe["edges_ns"], reader, design_for, segmenter, sink
                     )
         timing = {
             channel: [sum(chunk[k] for chunk in chunks if chunk[0] > start_ns) for k in (1, 2)]
@@ -64,7 +64,7 @@ def scan_shard(paths: DayPaths, shard: int) -> None:
         write_json(folder / "notes.json", notes)
 
 
-def _segmenter(tuning_for: Callable[[float], Tuning], chosen: dict[str, Any]) -> Segmenter:
+def _segmenter(design_for: Callable[[float], TriggerDesign], chosen: dict[str, Any]) -> Segmenter:
     def segments(samples: Floats, rate_hz: float, separation_s: float) -> Floats:
         from seisvitals.segmentation.segments import Rules, segment
 
@@ -73,7 +73,7 @@ def _segmenter(tuning_for: Callable[[float], Tuning], chosen: dict[str, Any]) ->
 
     separation_s = chosen.get("separation_s", "auto")
     return Segmenter(
-        tuning_for,
+        design_for,
         None if chosen.get("method", "stalta") == "stalta" else segments,
         split=chosen.get("split", True),
         separation_s=None if separation_s == "auto" else separation_s,

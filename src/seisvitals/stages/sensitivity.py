@@ -17,7 +17,7 @@ from seisvitals.sensitivity.estimates import FEWEST_EVENTS, Choices, estimate, e
 from seisvitals.sensitivity.filters import FEW_SENSORS, Filters, select_events
 from seisvitals.sensitivity.scenario import build_scenario
 from seisvitals.sensitivity.space import Grid
-from seisvitals.sensitivity.study import Reviewed, Study
+from seisvitals.sensitivity.study import Reviewed, SensitivityStudy
 from seisvitals.settings.ranges import Ranges
 from seisvitals.settings.schema import Settings
 from seisvitals.settings.section import fixed
@@ -58,7 +58,9 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
     return [*read, *doubts, *summary_lines(study)]
 
 
-def study_sensitivity(catalogue: pd.DataFrame, epochs: pd.DataFrame, settings: Settings) -> Study:
+def study_sensitivity(
+    catalogue: pd.DataFrame, epochs: pd.DataFrame, settings: Settings
+) -> SensitivityStudy:
     """The whole computation. It reads no input and writes nothing."""
     chosen, choices = settings.sensitivity, _choices(settings.sensitivity)
     if (count := epochs["sensor"].nunique()) < chosen.rank:
@@ -96,7 +98,7 @@ def study_sensitivity(catalogue: pd.DataFrame, epochs: pd.DataFrame, settings: S
         grid, estimates.domains, scenario.sensors, active, target, before_m if is_compared else None
     )
     reviewed = _reviewed(events, choices)
-    return Study(
+    return SensitivityStudy(
         events, epochs, filters, choices, estimates, reviewed, scenario, recent, active, coverage
     )
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seisvitals.scan.tuning import Tuning, tune
+from seisvitals.scan.design import TriggerDesign, design_trigger
 from seisvitals.settings.schema import Settings
 from seisvitals.settings.section import fixed
 from seisvitals.stores.paths import DayPaths
@@ -28,16 +28,16 @@ def tune_triggers(
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Write the levels. Gives each seismogram's `selection`, and the day's choices."""
     trigger, names = settings.trigger, list(sensors["sensor"])
-    rules, tunings = rules_of(settings), _tunings(records, names, settings)
+    rules, designs = rules_of(settings), _designs(records, names, settings)
     if not records.continuous:
-        advice = advise_triggered(seismograms, sensors, rules, tunings)
+        advice = advise_triggered(seismograms, sensors, rules, designs)
         write_table(paths / "trigger_levels.csv", advice)
         write_levels(paths, pd.DataFrame())
         as_cut = {"trigger_level": np.nan, "triggered": True, "kept": True}
         choices = {"driven_up": _to_raise(advice, seismograms)} if trigger.self_tuning else {}
         return pd.DataFrame(as_cut, seismograms.index), choices
     day = tune_day(records, sensors, rules)
-    write_table(paths / "trigger_levels.csv", advise(day, names, tunings))
+    write_table(paths / "trigger_levels.csv", advise(day, names, designs))
     write_levels(paths, day.through_the_day.set_axis(names, axis="columns"))
     if not trigger.self_tuning:
         return selection.at_fixed_level(seismograms, day, trigger.level, trigger.scan_level), {}
@@ -70,7 +70,9 @@ def rules_of(settings: Settings) -> Rules:
     )
 
 
-def _tunings(records: ScannedDay, names: list[str], settings: Settings) -> list[Tuning | None]:
+def _designs(
+    records: ScannedDay, names: list[str], settings: Settings
+) -> list[TriggerDesign | None]:
     given = {name: v for name, v in settings.trigger.for_scan().items() if v != "auto"}
     rates_hz = {axis["sensor"]: axis["rate_hz"] for axis in records.facts["axes"]}
-    return [tune(rates_hz[name], **given) if name in rates_hz else None for name in names]
+    return [design_trigger(rates_hz[name], **given) if name in rates_hz else None for name in names]

@@ -17,13 +17,13 @@ _LOWEST_HZ = 4.0
 
 
 @dataclass(frozen=True)
-class Background:
+class BackgroundCurve:
     rate_hz: float
     level_db: Floats
     """At `frequencies_hz(rate_hz)`; NaN where it is not known."""
 
 
-Backgrounds = dict[str, dict[str, Background]]
+BackgroundCurves = dict[str, dict[str, BackgroundCurve]]
 """By sensor, then by axis."""
 
 
@@ -31,7 +31,7 @@ def frequencies_hz(rate_hz: float) -> Floats:
     return np.geomspace(min(rate_hz / 500, _LOWEST_HZ), rate_hz / 2, POINTS)
 
 
-def write_backgrounds(paths: DayPaths, backgrounds: Backgrounds) -> None:
+def write_backgrounds(paths: DayPaths, backgrounds: BackgroundCurves) -> None:
     rows = [(sensor, *each) for sensor, axes in backgrounds.items() for each in axes.items()]
     levels_db = np.array([each.level_db for *_, each in rows], np.float32).ravel()
     columns = {
@@ -45,7 +45,7 @@ def write_backgrounds(paths: DayPaths, backgrounds: Backgrounds) -> None:
         pq.write_table(table, partial, compression="zstd")
 
 
-def read_backgrounds(paths: DayPaths) -> Backgrounds:
+def read_backgrounds(paths: DayPaths) -> BackgroundCurves:
     """Empty for a day that has none, or whose file is damaged: the audit names that."""
     try:
         with pq.ParquetFile(paths / BACKGROUNDS, pre_buffer=False) as file:
@@ -56,7 +56,7 @@ def read_backgrounds(paths: DayPaths) -> Backgrounds:
     except (OSError, ValueError, KeyError):
         return {}
     check_format(version, paths / BACKGROUNDS)
-    backgrounds: Backgrounds = {}
+    backgrounds: BackgroundCurves = {}
     for sensor, axis, rate_hz, level_db in zip(*names, levels_db, strict=True):
-        backgrounds.setdefault(sensor, {})[axis] = Background(rate_hz, level_db)
+        backgrounds.setdefault(sensor, {})[axis] = BackgroundCurve(rate_hz, level_db)
     return backgrounds

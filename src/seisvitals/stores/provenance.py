@@ -23,7 +23,7 @@ _AT_TOP = {"inputs": "report", "sensor_table": "report", "sensors": "activations
 
 
 @dataclass(frozen=True)
-class Record:
+class Provenance:
     """A provenance file, read back."""
 
     recipes: Recipes
@@ -32,7 +32,9 @@ class Record:
     """Where the archive was, and where it is if it moved together with the results."""
 
 
-def provenance(paths: DayPaths, recipes: Recipes, receipts: dict[str, Receipt]) -> dict[str, Any]:
+def new_provenance(
+    paths: DayPaths, recipes: Recipes, receipts: dict[str, Receipt]
+) -> dict[str, Any]:
     archive = read_json(paths.inventory)["archive"]
     settings = settings_of(recipes)
     stages = {
@@ -64,7 +66,7 @@ def settings_of(recipes: Recipes) -> dict[str, Any]:
     return {name: values for each in recipes.values() for name, values in each["settings"].items()}
 
 
-def read_record(paths: DayPaths, file: Path | None = None) -> Record | None:
+def read_provenance(paths: DayPaths, file: Path | None = None) -> Provenance | None:
     """The day's provenance, or a replaced one. None if it is missing or damaged."""
     stored = read_note(file or paths.provenance)
     recipes, receipts = {}, {}
@@ -86,4 +88,4 @@ def read_record(paths: DayPaths, file: Path | None = None) -> Record | None:
         archives = [Path(stored["archive"]), paths.out / stored["archive_from_results"]]
     except (KeyError, TypeError, AttributeError):
         return None
-    return Record(recipes, receipts, archives)
+    return Provenance(recipes, receipts, archives)

@@ -13,9 +13,9 @@ import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 
 from seisvitals import __version__
-from seisvitals.sensitivity.coverage import Coverage
+from seisvitals.sensitivity.coverage import SensitivityMap
 from seisvitals.sensitivity.estimates import Gridless
-from seisvitals.sensitivity.study import Study
+from seisvitals.sensitivity.study import SensitivityStudy
 from seisvitals.stores.sensitivity import write_active_volume, write_relation
 from seisvitals.stores.tables import write_table
 from seisvitals.stores.version import FORMAT_VERSION
@@ -32,7 +32,7 @@ _MEANINGS = {
 _CHUNK = 128
 
 
-def write_study(folder: Path, study: Study) -> None:
+def write_study(folder: Path, study: SensitivityStudy) -> None:
     """`folder` is itself a temporary one, so the files are written in place."""
     estimates, whole = study.estimates, study.estimates.gridless
     tables = {
@@ -59,7 +59,7 @@ def write_study(folder: Path, study: Study) -> None:
     _write_vtk(folder / "map.vtk", study.coverage)
 
 
-def _network(study: Study) -> dict[str, Any]:
+def _network(study: SensitivityStudy) -> dict[str, Any]:
     scenario = study.scenario
     return {
         "day": str(scenario.day),
@@ -70,7 +70,7 @@ def _network(study: Study) -> dict[str, Any]:
     }
 
 
-def _facts(study: Study) -> dict[str, Any]:
+def _facts(study: SensitivityStudy) -> dict[str, Any]:
     coverage, by_domain = study.coverage, study.estimates.by_domain
     return {
         **_network(study),
@@ -95,7 +95,7 @@ def _fit_facts(fit: Gridless) -> dict[str, Any]:
     }
 
 
-def _write_zarr(path: Path, coverage: Coverage, attributes: dict[str, Any]) -> None:
+def _write_zarr(path: Path, coverage: SensitivityMap, attributes: dict[str, Any]) -> None:
     stamps = {"format_version": FORMAT_VERSION, "seisvitals_version": __version__}
     group = zarr.create_group(path, attributes=stamps | attributes)
     arrays = {
@@ -119,7 +119,7 @@ def _write_zarr(path: Path, coverage: Coverage, attributes: dict[str, Any]) -> N
         zarr.consolidate_metadata(group.store)
 
 
-def _write_csv(path: Path, coverage: Coverage) -> None:
+def _write_csv(path: Path, coverage: SensitivityMap) -> None:
     """A block model: a row for each cube's centre."""
     options = pyarrow.csv.WriteOptions(include_header=False)
     with path.open("wb") as file:
@@ -132,7 +132,7 @@ def _write_csv(path: Path, coverage: Coverage) -> None:
             pyarrow.csv.write_csv(pa.table(columns), file, options)
 
 
-def _write_vtk(path: Path, coverage: Coverage) -> None:
+def _write_vtk(path: Path, coverage: SensitivityMap) -> None:
     """VTK's legacy format for a regular grid: big-endian, with x running fastest."""
     grid = coverage.grid
     head = [

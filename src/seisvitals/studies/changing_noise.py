@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals.arrays import Floats, Integers
+from seisvitals.scan.design import BLOCKS_PER_TICK, design_trigger
 from seisvitals.scan.energy import band_pass
 from seisvitals.scan.long_energy import long_block_energies
 from seisvitals.scan.trigger import Trigger
-from seisvitals.scan.tuning import BLOCKS_PER_TICK, tune
 from seisvitals.spans import NS
 from seisvitals.triggers.peaks import Peaks, to_steps
 
@@ -54,20 +54,20 @@ def simulate_network(
     arrivals_s = origins_s + distances_m / VELOCITY_M_S
     busy = rng.random((sensors, int(np.ceil(pieces * _PIECE_S / 3600 / SHIFT_H)))) < busy_share
 
-    tuning = tune(RATE_HZ)
-    tick_ns = round(BLOCKS_PER_TICK * tuning.block_s * NS)
+    design = design_trigger(RATE_HZ)
+    tick_ns = round(BLOCKS_PER_TICK * design.block_s * NS)
     peaks = Peaks.blank(sensors, 0, pieces * _PIECE_S * NS, tick_ns)
-    poles = band_pass(RATE_HZ, tuning.low_hz, tuning.high_hz)
+    poles = band_pass(RATE_HZ, design.low_hz, design.high_hz)
     for sensor in range(sensors):
         own = np.random.default_rng([seed, 1, sensor])
         louder_db = own.normal(0, 3) + busy[sensor] * own.uniform(0, 4, busy.shape[1])
         gusts_db = busy[sensor] * own.uniform(1.5, 3.5, busy.shape[1])
-        trigger, state = Trigger(tuning), np.zeros(8)
+        trigger, state = Trigger(design), np.zeros(8)
         for start_s in range(0, pieces * _PIECE_S, _PIECE_S):
             shift = int(start_s / 3600 / SHIFT_H)
             samples = _noise(own, louder_db[shift], gusts_db[shift])
             _add_waves(samples, arrivals_s[sensor] - start_s, amplitudes[sensor])
-            fired = trigger.feed(long_block_energies(samples, tuning.block, poles, state))
+            fired = trigger.feed(long_block_energies(samples, design.block, poles, state))
             peaks.add(
                 peaks.steps[sensor], start_s * NS, tick_ns, to_steps(fired.peaks / fired.noise)
             )

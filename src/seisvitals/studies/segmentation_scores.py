@@ -10,9 +10,9 @@ import pandas as pd
 from obspy.signal.trigger import classic_sta_lta, recursive_sta_lta, trigger_onset
 
 from seisvitals.arrays import Floats
+from seisvitals.scan.design import design_trigger
 from seisvitals.scan.segmenter import Segmenter
 from seisvitals.scan.seismogram import describe
-from seisvitals.scan.tuning import tune
 from seisvitals.segmentation.segments import METHODS, PAPER_RULES, segment
 from seisvitals.spans import NS
 from seisvitals.studies.segmentation_records import RATE_HZ, Record, close_events, separate_events
@@ -77,10 +77,10 @@ def _errors_s(found: Floats, truth: Floats) -> Floats:
 
 def as_the_scan_does(samples: Floats) -> Floats:
     """The pipeline's default, were this a record that the mine's system had cut."""
-    seismogram, _ = describe(0, 0, samples, tune(RATE_HZ))
+    seismogram, _ = describe(0, 0, samples, design_trigger(RATE_HZ))
     if seismogram is None or seismogram.features.onset < 0:
         return np.empty((0, 2))
-    return np.array([each[:2] for each in Segmenter(tune).of_record([seismogram])]) / NS
+    return np.array([each[:2] for each in Segmenter(design_trigger).of_record([seismogram])]) / NS
 
 
 def _finders(records: list[Record]) -> Iterator[tuple[str, Finder, str]]:

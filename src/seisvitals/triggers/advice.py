@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Flags
-from seisvitals.scan.tuning import Tuning
+from seisvitals.scan.design import TriggerDesign
 from seisvitals.triggers.continuous import TunedDay
 from seisvitals.triggers.errors import LEVELS, Errors, place_of
 from seisvitals.triggers.neighbours import FEWEST_VOTERS
@@ -36,17 +36,17 @@ class Raised(NamedTuple):
     evidence: str
 
 
-def advise(day: TunedDay, names: list[str], tunings: list[Tuning | None]) -> pd.DataFrame:
-    """`tunings` has each sensor's trigger as it was scanned, or None if it has no channel."""
+def advise(day: TunedDay, names: list[str], designs: list[TriggerDesign | None]) -> pd.DataFrame:
+    """`designs` has each sensor's trigger as it was scanned, or None if it has no channel."""
     raised, rows = driven_up(day), []
-    for sensor, (errors, tuning) in enumerate(zip(day.errors, tunings, strict=True)):
+    for sensor, (errors, design) in enumerate(zip(day.errors, designs, strict=True)):
         row = identity(names, sensor, day.voters, errors) | {"start_level": day.start_level}
-        if tuning and day.peaks.steps[sensor].any():
+        if design and day.peaks.steps[sensor].any():
             row["final_level"] = day.through_the_day[sensor].dropna().iloc[-1]
             row |= rates(day.scanned_errors[sensor], place_of(day.start_level), "start_")
-            row |= _verdict(day, sensor, tuning, raised.get(sensor))
+            row |= _verdict(day, sensor, design, raised.get(sensor))
         else:
-            row |= to_enter(day.start_level, tuning) | {"status": "dead", "note": _DEAD}
+            row |= to_enter(day.start_level, design) | {"status": "dead", "note": _DEAD}
         rows.append(row)
     return as_table(rows)
 
@@ -91,12 +91,12 @@ def rates(errors: Errors, place: int, prefix: str = "") -> dict[str, float]:
     return {prefix + name: value for name, value in found.items()}
 
 
-def to_enter(level: float, tuning: Tuning | None) -> dict[str, float]:
+def to_enter(level: float, design: TriggerDesign | None) -> dict[str, float]:
     """A level means nothing without its windows and its band."""
     entry = {"level": level, "amplitude_level": level**0.5}
-    if tuning:
-        entry |= {name: getattr(tuning, name) for name in ("sta_s", "lta_s", "low_hz", "high_hz")}
-        entry["off_level"] = min(tuning.off_level, level)
+    if design:
+        entry |= {name: getattr(design, name) for name in ("sta_s", "lta_s", "low_hz", "high_hz")}
+        entry["off_level"] = min(design.off_level, level)
     return entry
 
 
@@ -107,12 +107,14 @@ def as_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     return table
 
 
-def _verdict(day: TunedDay, sensor: int, tuning: Tuning, raised: Raised | None) -> dict[str, Any]:
+def _verdict(
+    day: TunedDay, sensor: int, design: TriggerDesign, raised: Raised | None
+) -> dict[str, Any]:
     errors = day.errors[sensor]
     if not errors.hours:
         return {"status": "not_measurable", "note": FEW_VOTERS}
     if day.verdicts.is_deaf(sensor):
-        left = to_enter(day.start_level, tuning) | {"status": "deaf", "note": DEAF}
+        left = to_enter(day.start_level, design) | {"status": "deaf", "note": DEAF}
         return left | (
             {"status": "driven_up", "note": f"{raised.evidence} {DEAF}"} if raised else {}
         )
@@ -124,5 +126,5 @@ def _verdict(day: TunedDay, sensor: int, tuning: Tuning, raised: Raised | None) 
         note = f"Its neighbours agreed on under {_ENOUGH_EVENTS} events, which is little proof."
     elif errors.missed[place] > _MANY * errors.events:
         note = "It misses many of its neighbours' events even so: see if the findings say why."
-    entry = to_enter(round(LEVELS[place], 2), tuning.variants[day.variants[sensor]])
+    entry = to_enter(round(LEVELS[place], 2), design.variants[day.variants[sensor]])
     return entry | rates(errors, place) | {"status": status, "note": note}

@@ -33,7 +33,7 @@ class TunedDay:
     scanned: Peaks
     """Of the trigger that the settings describe, which cut the records."""
     variants: Integers
-    """Each sensor's place in `Tuning.variants`."""
+    """Each sensor's place in `TriggerDesign.variants`."""
     voters: Flags
     verdicts: Verdicts
     levels: Floats

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.scan.design import TriggerDesign
 from seisvitals.scan.signal import VISIBLE_RATIO
-from seisvitals.scan.tuning import Tuning
 from seisvitals.spans import NS
 from seisvitals.triggers import advice
 from seisvitals.triggers.confidence import STRETCH
@@ -29,7 +29,10 @@ _AS_RECORDED = place_of(LOWEST_LEVEL)
 
 
 def advise_triggered(
-    seismograms: pd.DataFrame, sensors: pd.DataFrame, rules: Rules, tunings: list[Tuning | None]
+    seismograms: pd.DataFrame,
+    sensors: pd.DataFrame,
+    rules: Rules,
+    designs: list[TriggerDesign | None],
 ) -> pd.DataFrame:
     """`seismograms` has the scan's columns, and `sensor` as a row of `sensors`."""
     peaks, names = _record_peaks(seismograms, len(sensors)), list(sensors["sensor"])
@@ -49,12 +52,12 @@ def advise_triggered(
             row |= advice.rates(errors, _AS_RECORDED, "start_") | {"note": advice.DEAF}
         else:
             row |= advice.rates(errors, _AS_RECORDED, "start_")
-            row |= _verdict(errors, tunings[sensor])
+            row |= _verdict(errors, designs[sensor])
         rows.append(row)
     return advice.as_table(rows)
 
 
-def _verdict(errors: Errors, tuning: Tuning | None) -> dict[str, Any]:
+def _verdict(errors: Errors, design: TriggerDesign | None) -> dict[str, Any]:
     place = errors.best()
     spared = int(errors.false[_AS_RECORDED] - errors.false[place])
     lost = int(errors.missed[place] - errors.missed[_AS_RECORDED])
@@ -66,7 +69,7 @@ def _verdict(errors: Errors, tuning: Tuning | None) -> dict[str, Any]:
         f"This level would have spared {spared:,} records that its neighbours did not share, and"
         f" lost {lost:,} of {errors.events:,} events. Inspect it before you raise its level."
     )
-    entry = advice.to_enter(round(LEVELS[place], 2), tuning) | advice.rates(errors, place)
+    entry = advice.to_enter(round(LEVELS[place], 2), design) | advice.rates(errors, place)
     return entry | {"status": "driven_up", "note": note}
 
 

@@ -11,7 +11,7 @@ from seisvitals.errors import InputError
 from seisvitals.phrases import count_of
 from seisvitals.placement.signal import MeasuredSignal, Record, measure_signal
 from seisvitals.placement.variance import Coefficients, spectral_coefficients, white_coefficients
-from seisvitals.scan.tuning import lower_band_edge_hz
+from seisvitals.scan.design import lower_band_edge_hz
 from seisvitals.settings.placement import Placement
 from seisvitals.settings.section import fixed
 from seisvitals.spectra.spectrum import Spectrum

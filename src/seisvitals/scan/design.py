@@ -1,4 +1,4 @@
-"""The band and the windows that suit a sample rate."""
+"""A trigger's design: the band and the windows that suit a sample rate."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +17,7 @@ def lower_band_edge_hz(rate_hz: float) -> float:
 
 
 @dataclass(frozen=True)
-class Tuning:
+class TriggerDesign:
     rate_hz: float
     low_hz: float
     high_hz: float
@@ -57,7 +57,7 @@ class Tuning:
         return max(256, 1 << (round(2 * self.rate_hz) - 1).bit_length())
 
     @property
-    def variants(self) -> list["Tuning"]:
+    def variants(self) -> list["TriggerDesign"]:
         """This trigger, then those that may be chosen instead. Every rate has as many."""
         plain = replace(self, choose="level")
         variants = [plain]
@@ -72,7 +72,7 @@ class Tuning:
         return variants
 
 
-def tune(
+def design_trigger(
     rate_hz: float,
     *,
     level: float = 5.0,
@@ -82,11 +82,13 @@ def tune(
     low_hz: float | None = None,
     high_hz: float | None = None,
     choose: str = "level",
-) -> Tuning:
+) -> TriggerDesign:
     """Fill in what is not given. A band that this rate cannot hold is cut down to one it can."""
     sta_s = sta_s or max(50 / rate_hz, 0.05)
     high_hz = min(high_hz or rate_hz, 0.4 * rate_hz)
     low_hz = min(low_hz or lower_band_edge_hz(rate_hz), high_hz / 2)
     block = max(1, round(sta_s * rate_hz / BLOCKS_PER_STA))
     lta_s = max(lta_s or 40 * sta_s, 2 * sta_s)
-    return Tuning(rate_hz, low_hz, high_hz, block, lta_s, level, min(off_level, level), choose)
+    return TriggerDesign(
+        rate_hz, low_hz, high_hz, block, lta_s, level, min(off_level, level), choose
+    )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers, distances_m
 from seisvitals.compiled import compiled
 
 NEIGHBOURS = 6
@@ -40,7 +40,7 @@ def associate(
     second signal, that is another event, unless its delays are those of an S wave.
     """
     order = np.lexsort((sensors, onsets_s))
-    distances = np.linalg.norm(positions_m[:, None] - positions_m, axis=2)
+    distances = distances_m(positions_m, positions_m)
     reach_s = distances / slowest_m_s + np.maximum.outer(slack_s, slack_s)
     nearest = np.sort(distances, axis=1)[:, min(NEIGHBOURS, len(distances) - 1)]
     columns = (onsets_s[order], sensors[order].astype(np.int64), shows_signal[order])

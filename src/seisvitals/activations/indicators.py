@@ -19,6 +19,7 @@ from seisvitals.noise.hum import without_mains
 from seisvitals.noise.snr import snr_db
 from seisvitals.scan.design import lower_band_edge_hz
 from seisvitals.spectra.psd import MAIN_LOBE_BINS
+from seisvitals.spectra.spectrum import Spectra
 
 _BATCH_SAMPLES = 2_000_000
 _ALIKE_ROWS = 32  # stay in the processor's cache
@@ -57,6 +58,13 @@ class IndicatorMethod:
             drift_hz=self.drift_hz,
         )
 
+    def mean_enm(self, spectra: Spectra | None) -> float:
+        """The ENM of their mean; NaN without any."""
+        if spectra is None:
+            return np.nan
+        padding = spectra.resolution_hz / spectra.step_hz
+        return float(self.enm(spectra.mean().psd, spectra.step_hz, spectra.rate_hz, padding))
+
 
 @seldom_collecting()
 def measure(records: Records, seismograms: pd.DataFrame, method: IndicatorMethod) -> pd.DataFrame:
@@ -69,7 +77,9 @@ def measure(records: Records, seismograms: pd.DataFrame, method: IndicatorMethod
         name: np.full(len(seismograms), np.nan) for name in ("enm", "hfnr", "snr", "amplitude")
     }
     # Under a strong event a record's own ENM is near 0, however much its noise hums.
-    steady_enm = np.array([_steady_enm(records, axis, method) for axis in records.axes.index])
+    steady_enm = np.array(
+        [method.mean_enm(steady_spectra(records, axis)) for axis in records.axes.index]
+    )
     for rows in _batches(column):
         rows = rows[column["high"][rows] > column["low"][rows]]
         cutoffs_hz = _measure_spectra(records, rows, column, method, found)
@@ -101,13 +111,6 @@ def _measure_spectra(
         found["enm"][rows[alike]] = method.enm(psds, step_hz, rate_hz)
         found["hfnr"][rows[alike]] = hfnr(psds, step_hz, cutoffs_hz[alike], low_hz=low_hz)
     return cutoffs_hz
-
-
-def _steady_enm(records: Records, axis: int, method: IndicatorMethod) -> float:
-    if (spectra := steady_spectra(records, axis)) is None:
-        return np.nan
-    padding = spectra.resolution_hz / spectra.step_hz
-    return float(method.enm(spectra.mean().psd, spectra.step_hz, spectra.rate_hz, padding))
 
 
 def _filtered(

@@ -50,6 +50,15 @@ def rows_of_axis(table: pd.DataFrame, axis: int) -> Integers:
     return np.arange(*np.searchsorted(table["axis"].to_numpy(), [axis, axis + 1]))
 
 
+def of_axis(table: pd.DataFrame, axis: int) -> pd.DataFrame:
+    return table.iloc[rows_of_axis(table, axis)]
+
+
+def sensor_numbers(records: Records, sensors: pd.DataFrame) -> Integers:
+    """For each axis, its sensor's row in `sensors`."""
+    return np.asarray(pd.Index(sensors["sensor"]).get_indexer(records.axes["sensor"]))
+
+
 def record_spectra(records: Records, rows: Integers) -> Spectra | None:
     """The PSDs of those seismograms that share the commonest grid; a sample, if they are many."""
     table = records.seismograms

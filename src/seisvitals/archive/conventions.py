@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from seisvitals.spans import NS
+from seisvitals.spans import DAY_NS, NS
 
-_DAY_NS = 86_400 * NS
 _CLOCK = re.compile(r"(\d+)\D(\d+)\D(\d+)\D(\d+)")
 _NUMBERED_FORMATS = ("SEGY", "SU", "SEG2")
 
@@ -25,7 +24,7 @@ def sample_rate(stats: Any) -> float:
 def start_ns(stats: Any) -> int | None:
     """None where the header has no date, for which ObsPy gives 1970 or New Year's Day."""
     start, delay_s = int(stats.starttime.ns), 0.0
-    if 0 <= start < _DAY_NS:
+    if 0 <= start < DAY_NS:
         return None
     if "sac" in stats:
         if "nzyear" not in stats.sac:
@@ -41,7 +40,7 @@ def start_ns(stats: Any) -> int | None:
         delay_s = float(stats.seg2.get("DELAY", 0))
         # ObsPy reads a time with a fraction of a second as midnight.
         if clock := _CLOCK.fullmatch(str(stats.seg2.get("ACQUISITION_TIME", "")).strip()):
-            start -= start % _DAY_NS
+            start -= start % DAY_NS
             delay_s += 3600 * int(clock[1]) + 60 * int(clock[2]) + float(f"{clock[3]}.{clock[4]}")
     return start + round(delay_s * NS)
 

@@ -9,12 +9,12 @@ from seisvitals.archive.compression import open_unpacked, read_up_to
 from seisvitals.archive.framing import next_record
 from seisvitals.archive.limits import MAX_RATE_HZ
 from seisvitals.archive.pieces import Contents, Piece, Status, sample_span_ns
-from seisvitals.spans import NS
+from seisvitals.spans import DAY_NS
 
 # Names that promise waveforms: such a file without any is a loss, not a stray.
 _WAVEFORM_SUFFIXES = {".mseed", ".mseed2", ".mseed3", ".miniseed", ".msd", ".ms", ".seed", ".m"}
 _WAVEFORM_SUFFIXES |= {".sac", ".segy", ".sgy", ".seg2", ".sg2", ".gse", ".gcf"}
-_FIRST_NS, _LAST_NS = -70 * 365 * 86_400 * NS, 230 * 365 * 86_400 * NS  # about 1900 and 2200
+_FIRST_NS, _LAST_NS = -70 * 365 * DAY_NS, 230 * 365 * DAY_NS  # about 1900 and 2200
 _HEAD_BYTES = 1 << 14
 
 

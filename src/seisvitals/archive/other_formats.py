@@ -11,7 +11,7 @@ import numpy as np
 
 from seisvitals.archive import conventions, limits, miniseed
 from seisvitals.archive.bundles import plain_files
-from seisvitals.archive.pieces import Decoded, channel_id
+from seisvitals.archive.pieces import UNDECODABLE, Decoded, channel_id
 
 # ObsPy recognises a pickle by loading it, which runs whatever code the file holds.
 _NEVER_TRIED = {"PICKLE", "MSEED"}
@@ -52,7 +52,7 @@ def _add_miniseed(path: Path, reading: Reading) -> None:
             decoding = miniseed.decode(file.read(size), lambda channel: True)
             traces += decoding.traces
             if decoding.bad_records:
-                reading.trouble = "has records whose samples do not decode"
+                reading.trouble = UNDECODABLE
     reading.traces += zip(traces, (piece.rate for piece in contents.pieces), strict=True)
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from seisvitals import spans as sp
 from seisvitals.activations.grouping import shows_signal
 from seisvitals.activations.indicators import IndicatorMethod
-from seisvitals.activations.records import Records, rows_of_axis
+from seisvitals.activations.records import Records, rows_of_axis, sensor_numbers
 from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.diagnosis.finding import Finding, Severity
 from seisvitals.diagnosis.rails import clipped_counts
@@ -59,7 +59,7 @@ class Day:
 
     @cached_property
     def sensor_of_axis(self) -> Integers:
-        return np.asarray(pd.Index(self.sensors["sensor"]).get_indexer(self.records.axes["sensor"]))
+        return sensor_numbers(self.records, self.sensors)
 
     @cached_property
     def positions_m(self) -> Floats:

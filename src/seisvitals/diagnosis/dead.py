@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from seisvitals import spans as sp
-from seisvitals.activations.records import rows_of_axis
+from seisvitals.activations.records import of_axis
 from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, duration, severity
 from seisvitals.spans import Spans
@@ -27,7 +27,7 @@ def dead_axes(day: Day) -> Iterator[Finding]:
         share = day.share_of_duty(axis, spans)
         state = f"Only {counts} of noise and no response to events"
         if sp.total_s(flat) >= sp.total_s(idle):
-            table = day.records.spans.iloc[rows_of_axis(day.records.spans, axis)]
+            table = of_axis(day.records.spans, axis)
             constant = table[table["kind"].isin(["zeros", "stuck"])]
             state = f"Constant at {constant['value'][constant['samples'].idxmax()]:g}"
         evidence = f"{state} for {duration(sp.total_s(spans))}, {100 * share:.3g}% of the time."
@@ -38,11 +38,11 @@ def dead_axes(day: Day) -> Iterator[Finding]:
 
 def _is_saturating(day: Day, axis: int) -> bool:
     """A slow swing rests on a rail for seconds, again and again. That is clipping."""
-    table = day.records.spans.iloc[rows_of_axis(day.records.spans, axis)]
+    table = of_axis(day.records.spans, axis)
     values = table["value"][table["kind"] == "stuck"]
     if len(day.coverage.axes[axis].flat) < 3 or values.empty:
         return False
-    windows = day.records.windows.iloc[rows_of_axis(day.records.windows, axis)]
+    windows = of_axis(day.records.windows, axis)
     on_rail = values.isin([windows["low"].min(), windows["high"].max()])
     return bool(on_rail.all() and day.clipped[day.rows(axis)].any())
 
@@ -52,7 +52,7 @@ def _digitiser_alone(day: Day, axis: int) -> tuple[Spans, str]:
 
     An axis with a low gain is as quiet, but still shows the larger events.
     """
-    windows = day.records.windows.iloc[rows_of_axis(day.records.windows, axis)]
+    windows = of_axis(day.records.windows, axis)
     windows = windows[np.isfinite(windows["noise_db"])]
     if windows.empty:
         return sp.NOTHING, ""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisvitals import spans as sp
-from seisvitals.activations.records import record_spectra, rows_of_axis
+from seisvitals.activations.records import of_axis, record_spectra
 from seisvitals.arrays import Flags, Integers
 from seisvitals.diagnosis.day import Day
 from seisvitals.diagnosis.finding import Finding, duration, severity
@@ -57,7 +57,7 @@ def clipping(day: Day) -> Iterator[Finding]:
 
 def spikes(day: Day) -> Iterator[Finding]:
     for axis in day.records.axes.index:
-        windows = day.records.windows.iloc[rows_of_axis(day.records.windows, axis)]
+        windows = of_axis(day.records.windows, axis)
         count, zeros = int(windows["spikes"].sum()), int(windows["zero_spikes"].sum())
         if count < _FEW:
             continue

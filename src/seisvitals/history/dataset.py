@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from seisvitals import __version__
 from seisvitals.history.digest import Digest
 from seisvitals.history.episodes import Episode
-from seisvitals.stores.version import FORMAT_VERSION
+from seisvitals.stores.version import VERSIONS
 
 _BY_SENSOR = {
     "s": ("1", "the health index at the common horizon"),
@@ -69,11 +68,7 @@ def daily_dataset(
     return xr.Dataset(
         variables | {"status": (("sensor", "day"), status, {"long_name": "as in ranking.csv"})},
         coords={"sensor": sensors.to_numpy(), "axis": axes.to_numpy(), "day": days},
-        attrs={
-            "format_version": FORMAT_VERSION,
-            "seisvitals_version": __version__,
-            "common_horizon_h": horizon_h,
-        },
+        attrs=VERSIONS | {"common_horizon_h": horizon_h},
     )
 
 

@@ -1,6 +1,5 @@
 """Putting the history together from the days in a results folder."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from seisvitals.history.decline import find_declines
 from seisvitals.history.digest import Digest, day_digest, reliability_at
 from seisvitals.history.episodes import Episode, follow_faults
 from seisvitals.history.outages import Outage, join_outages, outage_episodes
+from seisvitals.stores.arrays import TIME_UNITS, quietly_consolidating
 from seisvitals.stores.atomic import replacing
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.version import check_format
@@ -71,12 +71,11 @@ def build_history(days: Iterable[DayPaths], unfinished: Iterable[str] = ()) -> H
 
 def store_history(dataset: xr.Dataset, out: Path) -> None:
     times = {
-        name: {"units": "nanoseconds since 1970-01-01", "dtype": "int64"}
+        name: {"units": TIME_UNITS, "dtype": "int64"}
         for name, variable in dataset.variables.items()
         if variable.dtype.kind == "M"
     }
-    with replacing(out / STORE) as partial, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Consolidated metadata")
+    with replacing(out / STORE) as partial, quietly_consolidating():
         dataset.to_zarr(partial, encoding=times)
 
 

@@ -13,7 +13,7 @@ from seisvitals.archive.walk import walk
 from seisvitals.network.channels import parse_channel_code, split_channel_id, why_not_ground_motion
 from seisvitals.planning.days import date_in_name
 from seisvitals.planning.layout import Layout, detect_layout
-from seisvitals.spans import NS
+from seisvitals.spans import DAY_NS
 
 _WHOLE_BYTES = 2 << 30
 _MOST_FILES = 5000
@@ -36,7 +36,7 @@ class Survey:
     @property
     def layout(self) -> Layout:
         """As the busiest day has it."""
-        days = self.pieces["start_ns"] // (86_400 * NS)
+        days = self.pieces["start_ns"] // DAY_NS
         return detect_layout(self.pieces[days == days.mode()[0]])
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from zoneinfo import ZoneInfo
 
-from seisvitals.spans import NS
+from seisvitals.spans import DAY_NS, NS
 
 # 2024-03-01, 20240301, 2024/03/01, and the SDS forms 2024.061 and 2024061.
 _CALENDAR_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_./]?(0[1-9]|1[0-2])[-_./]?([0-3]\d)")
@@ -25,7 +25,7 @@ class Calendar:
         return _start_ns(self, day), _start_ns(self, day + dt.timedelta(1))
 
     def day_of(self, time_ns: int) -> dt.date:
-        day = dt.date(1970, 1, 2) + dt.timedelta(time_ns // (86_400 * NS))
+        day = dt.date(1970, 1, 2) + dt.timedelta(time_ns // DAY_NS)
         while _start_ns(self, day) > time_ns:
             day -= dt.timedelta(1)
         return day

@@ -11,13 +11,13 @@ from seisvitals.network.channels import SLOWEST_RATE_HZ
 from seisvitals.planning.days import Calendar, date_in_name
 from seisvitals.planning.layout import LONGEST_EVENT_NS
 from seisvitals.scan.design import LEAD_IN_NS
-from seisvitals.spans import NS
+from seisvitals.spans import DAY_NS, NS
 
 # The days on both sides of midnight must see an event there whole, to agree whose it is.
 _MARGIN_NS = max(LEAD_IN_NS, LONGEST_EVENT_NS)
 _EVENT_FILE_NS = 10 * NS
 _OVERHANG_SHARE = 0.02
-_SPARSE_FROM_NS = 3 * 86_400 * NS
+_SPARSE_FROM_NS = 3 * DAY_NS
 
 
 @dataclass

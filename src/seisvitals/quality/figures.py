@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals import spans as sp
-from seisvitals.activations.records import Records, rows_of_axis
+from seisvitals.activations.records import Records, of_axis
 from seisvitals.arrays import Integers
 from seisvitals.quality.coverage import Coverage, holes_in_records, usual_record_s
 from seisvitals.spans import NS, Spans
@@ -35,8 +35,8 @@ def quality_table(
         else:
             gaps = holes_in_records(own, record_s[number])
             available = np.nan  # between records, nobody can tell whether the sensor listened
-        windows = records.windows.iloc[rows_of_axis(records.windows, number)]
-        flats = constant.iloc[rows_of_axis(constant, number)]
+        windows = of_axis(records.windows, number)
+        flats = of_axis(constant, number)
         statistics = _statistics(windows, flats[sp.contains(own.flat, flats["start_ns"])])
         rows.append(
             {

@@ -26,11 +26,9 @@ def sensor_figures(day: Day, failures: dict[str, Flags]) -> pd.DataFrame:
     table = day.seismograms.assign(failed=np.any(list(failures.values()), axis=0))
     table = table[table["counted"]]
     medians = table.groupby(["sensor", "axis"])[["hfnr", "snr"]].median().groupby("sensor").min()
-    background_enm = np.full(len(day.sensor_of_axis), np.nan)
-    for axis in day.records.axes.index:
-        if spectra := day.records.background(axis):
-            psd, padding = spectra.mean().psd, spectra.resolution_hz / spectra.step_hz
-            background_enm[axis] = day.method.enm(psd, spectra.step_hz, spectra.rate_hz, padding)
+    background_enm = np.array(
+        [day.method.mean_enm(day.records.background(axis)) for axis in day.records.axes.index]
+    )
 
     def activations(rows: pd.DataFrame) -> pd.Series:
         return (

@@ -18,12 +18,13 @@ from seisvitals.report.wording import Row, is_faulty, is_known
 from seisvitals.stores.atomic import write_text
 from seisvitals.stores.backgrounds import write_backgrounds
 from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.provenance import settings_of
 
 
 def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
     """The same results and recipes give the same bytes."""
     day = DayResults(paths)
-    settings = {name: v for recipe in recipes.values() for name, v in recipe["settings"].items()}
+    settings = settings_of(recipes)
     troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
     spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
     levels = TriggerLevels(paths, day.clock, settings["trigger"]["level"])

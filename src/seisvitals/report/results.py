@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from seisvitals.activations.records import rows_of_axis
 from seisvitals.arrays import Floats, Integers
 from seisvitals.ranking.series import Series
 from seisvitals.report import scales
@@ -47,7 +48,7 @@ class DayResults:
 
     def rows(self, axis: int) -> Integers:
         """The axis's seismograms that belong to this day."""
-        rows = np.arange(*np.searchsorted(self.column["axis"], [axis, axis + 1]))
+        rows = rows_of_axis(self.records.seismograms, axis)
         return rows[self.column["counted"][rows]]
 
     def seconds(self, times_ns: Integers) -> Floats:

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from seisvitals.stores.verdicts import FAULTY_STATUSES
+
 Row = dict[str, Any]
 
 NOISE_NAMES = {
@@ -44,7 +46,7 @@ def health(status: str) -> str:
 
 
 def is_faulty(status: str) -> bool:
-    return health(status) in ("fault", "silent")
+    return status in FAULTY_STATUSES
 
 
 def is_known(value: Any) -> bool:

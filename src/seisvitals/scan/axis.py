@@ -195,8 +195,7 @@ class _RunState:
                 continue
             stretch = samples[begin + a * block : begin + b * block]
             if a > 0 or self._filter_state is None:
-                lead = round(0.3 * self.run.rate / self.design.low_hz)
-                self._filter_state = settled_state(stretch, lead)
+                self._filter_state = settled_state(stretch, self.design.lead)
             energies[a:b] = long_block_energies(stretch, block, self._poles, self._filter_state)
             done = b
         if done < len(energies):

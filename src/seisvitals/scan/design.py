@@ -37,6 +37,11 @@ class TriggerDesign:
     def sta_s(self) -> float:
         return BLOCKS_PER_STA * self.block_s
 
+    @cached_property
+    def lead(self) -> int:
+        """The first samples, whose trend the band-pass is settled on."""
+        return round(0.3 * self.rate_hz / self.low_hz)
+
     @property
     def hold_s(self) -> float:
         """A trigger this soon after the last is the same activation: the S wave after the P."""

@@ -8,6 +8,7 @@ import pandas as pd
 from seisvitals.activations import choices
 from seisvitals.activations.grouping import group_activations
 from seisvitals.activations.indicators import IndicatorMethod, measure
+from seisvitals.activations.records import sensor_numbers
 from seisvitals.settings.schema import Noise
 from seisvitals.settings.section import fixed
 from seisvitals.stages.recipe import DayRecipes
@@ -77,7 +78,7 @@ def flag_activations(paths: DayPaths) -> None:
 
 
 def with_sensor_numbers(records: ScannedDay, sensors: pd.DataFrame) -> pd.DataFrame:
-    sensor_of_axis = pd.Index(sensors["sensor"]).get_indexer(records.axes["sensor"])
+    sensor_of_axis = sensor_numbers(records, sensors)
     return records.seismograms.assign(sensor=sensor_of_axis[records.seismograms["axis"]])
 
 

@@ -8,7 +8,7 @@ from seisvitals.history.digest import stamp
 from seisvitals.history.summary import SUMMARY, summarise
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.atomic import discard, read_note, write_json, write_text
-from seisvitals.stores.branches import BranchPaths
+from seisvitals.stores.branches import BRANCHES, BranchPaths
 from seisvitals.stores.paths import ADDITIONS, DayPaths, stored_days
 
 HISTORY_OUTPUTS = ("index.html", "history.zarr", SUMMARY)
@@ -51,7 +51,7 @@ def _days(out: Path) -> tuple[list[DayPaths], list[str]]:
 
 
 def _studies(out: Path) -> list[str]:
-    return [name for name in ("sensitivity", "placement") if (out / name / "report.html").is_file()]
+    return [name for name in BRANCHES if (out / name / "report.html").is_file()]
 
 
 def _inputs(out: Path, settings: Settings) -> str:

@@ -6,17 +6,17 @@ import pandas as pd
 
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.atomic import read_json
-from seisvitals.stores.paths import OUTPUTS, DayPaths
+from seisvitals.stores.paths import STAGES, DayPaths
+from seisvitals.stores.provenance import settings_of
 
 
 class DayRecipes:
     """The recipes of the stages up to and including one: a stage cannot see later settings."""
 
     def __init__(self, paths: DayPaths, last_stage: str) -> None:
-        stages = list(OUTPUTS)[: list(OUTPUTS).index(last_stage) + 1]
+        stages = STAGES[: STAGES.index(last_stage) + 1]
         self.by_stage = {stage: read_json(paths.recipe(stage)) for stage in stages}
-        sections = (recipe["settings"].items() for recipe in self.by_stage.values())
-        self.settings = Settings.model_validate({name: v for each in sections for name, v in each})
+        self.settings = Settings.model_validate(settings_of(self.by_stage))
 
     def __getitem__(self, stage: str) -> dict[str, Any]:
         return dict(self.by_stage[stage])

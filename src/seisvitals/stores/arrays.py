@@ -14,10 +14,9 @@ import zarr
 from numpy.typing import DTypeLike, NDArray
 from zarr.codecs import BloscCodec, Crc32cCodec
 
-from seisvitals import __version__
 from seisvitals.errors import InputError
 from seisvitals.stores.atomic import replacing
-from seisvitals.stores.version import FORMAT_VERSION, check_format
+from seisvitals.stores.version import VERSIONS, check_format
 
 TIME_UNITS = "nanoseconds since 1970-01-01"
 _CHUNK = 1 << 19
@@ -91,13 +90,19 @@ class StoreWriter:
 
 @contextmanager
 def writing_store(path: Path, attributes: Mapping[str, Any]) -> Iterator[StoreWriter]:
-    stamps = {"format_version": FORMAT_VERSION, "seisvitals_version": __version__}
     with replacing(path) as partial:
         store = zarr.storage.LocalStore(partial)
-        yield StoreWriter(zarr.create_group(store, attributes={**stamps, **attributes}))
-        with warnings.catch_warnings():  # xarray warns without it, and Zarr with it
-            warnings.filterwarnings("ignore", "Consolidated metadata")
+        yield StoreWriter(zarr.create_group(store, attributes={**VERSIONS, **attributes}))
+        with quietly_consolidating():
             zarr.consolidate_metadata(store)
+
+
+@contextmanager
+def quietly_consolidating() -> Iterator[None]:
+    """xarray warns of a store without consolidated metadata, and Zarr of one with it."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Consolidated metadata")
+        yield
 
 
 class StoreReader:

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seisvitals import __version__
 from seisvitals.arrays import Floats
 from seisvitals.errors import InputError
 from seisvitals.sensitivity.relation import Relation
 from seisvitals.stores.atomic import read_json, write_json
+from seisvitals.stores.branches import BranchPaths
 from seisvitals.stores.tables import read_table, write_table
-from seisvitals.stores.version import FORMAT_VERSION, check_format
+from seisvitals.stores.version import VERSIONS, check_format
 
-FOLDER = "sensitivity"
 _SUMMARY, _RELATION, _ACTIVE_VOLUME = "summary.json", "relation.csv", "active_volume.csv"
 
 
@@ -22,8 +21,7 @@ def write_relation(folder: Path, relation: Relation, facts: dict[str, Any]) -> N
     """`facts` are whatever else the summary should hold."""
     write_table(folder / _RELATION, relation.table)
     fields = {name: value for name, value in vars(relation).items() if name != "table"}
-    stamps = {"format_version": FORMAT_VERSION, "seisvitals_version": __version__}
-    write_json(folder / _SUMMARY, {**stamps, **facts, "relation": fields})
+    write_json(folder / _SUMMARY, {**VERSIONS, **facts, "relation": fields})
 
 
 def write_active_volume(folder: Path, points_m: Floats, weights: Floats) -> None:
@@ -33,7 +31,7 @@ def write_active_volume(folder: Path, points_m: Floats, weights: Floats) -> None
 
 def read_relation(out: Path) -> Relation | None:
     """The whole mine's relation in a results folder, or None if it has no sensitivity map."""
-    folder = out / FOLDER
+    folder = BranchPaths(out, "sensitivity").folder
     if not (folder / _SUMMARY).exists():
         return None
     try:
@@ -49,7 +47,7 @@ def read_relation(out: Path) -> Relation | None:
 
 def read_active_volume(out: Path) -> tuple[Floats, Floats] | None:
     """Where the catalogue's recent events are: points in metres, and weights that sum to 1."""
-    path = out / FOLDER / _ACTIVE_VOLUME
+    path = BranchPaths(out, "sensitivity").folder / _ACTIVE_VOLUME
     if not path.exists():
         return None
     try:

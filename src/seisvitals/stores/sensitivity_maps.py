@@ -1,6 +1,5 @@
 """A sensitivity study's tables, and its map as Zarr, CSV and VTK."""
 
-import warnings
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -12,13 +11,13 @@ import pyarrow.csv
 import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 
-from seisvitals import __version__
 from seisvitals.sensitivity.coverage import SensitivityMap
 from seisvitals.sensitivity.estimates import Gridless
 from seisvitals.sensitivity.study import SensitivityStudy
+from seisvitals.stores.arrays import quietly_consolidating
 from seisvitals.stores.sensitivity import write_active_volume, write_relation
 from seisvitals.stores.tables import write_table
-from seisvitals.stores.version import FORMAT_VERSION
+from seisvitals.stores.version import FORMAT_VERSION, VERSIONS
 
 _MEANINGS = {
     "m_min": ("magnitude", "the smallest magnitude that is sure to be recorded"),
@@ -96,8 +95,7 @@ def _fit_facts(fit: Gridless) -> dict[str, Any]:
 
 
 def _write_zarr(path: Path, coverage: SensitivityMap, attributes: dict[str, Any]) -> None:
-    stamps = {"format_version": FORMAT_VERSION, "seisvitals_version": __version__}
-    group = zarr.create_group(path, attributes=stamps | attributes)
+    group = zarr.create_group(path, attributes=VERSIONS | attributes)
     arrays = {
         name: (axis, (name,), "m", f"{name}, as in the sensor table")
         for name, axis in zip("xyz", coverage.grid.axes, strict=True)
@@ -114,8 +112,7 @@ def _write_zarr(path: Path, coverage: SensitivityMap, attributes: dict[str, Any]
             attributes={"units": units, "long_name": meaning.format(**attributes)},
             config={"write_empty_chunks": True},
         )
-    with warnings.catch_warnings():  # xarray warns without it, and Zarr with it
-        warnings.filterwarnings("ignore", "Consolidated metadata")
+    with quietly_consolidating():
         zarr.consolidate_metadata(group.store)
 
 

@@ -4,10 +4,13 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from seisvitals import __version__
 from seisvitals.errors import InputError
 from seisvitals.stores.paths import DayPaths
 
 FORMAT_VERSION = 2
+VERSIONS = {"format_version": FORMAT_VERSION, "seisvitals_version": __version__}
+"""What a store says of its format and its writer."""
 
 _STAMPED = (
     "provenance.json",

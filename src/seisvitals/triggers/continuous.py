@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from seisvitals.activations.records import Records
+from seisvitals.activations.records import Records, sensor_numbers
 from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.triggers.confidence import fit_noise
 from seisvitals.triggers.errors import Errors, count_errors, errors_by_sensor
@@ -68,7 +68,7 @@ class TunedDay:
 
 def tune_day(records: Records, sensors: pd.DataFrame, rules: Rules) -> TunedDay:
     """`sensors` has `sensor`, `x`, `y` and `z`."""
-    owners = pd.Index(sensors["sensor"]).get_indexer(records.axes["sensor"])
+    owners = sensor_numbers(records, sensors)
     peaks = scanned = _grid(records, len(sensors))
 
     def row_of(sensor: int, variant: int) -> Bytes:

@@ -1,6 +1,7 @@
 import csv
 
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -20,3 +21,12 @@ def test_names_come_back_as_typed_and_no_cell_is_a_formula(tmp_path_factory, nam
             assert row["s"] == "-0.5"
             if row["sensor"].startswith(("=", "+", "-", "@", "\t", "\r")):
                 assert set(row["sensor"][1:]) <= set("01.")
+
+
+@pytest.mark.parametrize(
+    "column", ["missed_by", "together_with", "neighbours", "kind", "name", "domain"]
+)
+@pytest.mark.parametrize("cells", [["007", "", "12"], ["=A", "", "B;C"]])
+def test_every_column_of_users_words_stays_text(tmp_path, column, cells):
+    write_table(tmp_path / "cells.csv", pd.DataFrame({"s": 1.0, column: cells}))
+    assert list(read_table(tmp_path / "cells.csv")[column]) == cells

@@ -28,7 +28,7 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
     troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
     spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
     levels = TriggerLevels(paths, day.clock, settings["trigger"]["level"])
-    missed = _missed_events(day.events)
+    missed = missed_by_sensor(day.events)
     sensors: list[Row] = [
         row
         | {
@@ -77,13 +77,13 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
     write_backgrounds(paths, spectra.backgrounds)
 
 
-def _missed_events(events: pd.DataFrame) -> dict[str, list[Row]]:
+def missed_by_sensor(events: pd.DataFrame) -> dict[str, list[Row]]:
     """For each sensor, the most widely seen first."""
     missed = defaultdict(list)
-    events = events.dropna(subset="missed_by").sort_values(
+    events = events[events["missed_by"] != ""].sort_values(
         "sensors", ascending=False, kind="stable"
     )
     for event in events[["time", "sensors", "size_db", "missed_by"]].to_dict("records"):
-        for sensor in str(event["missed_by"]).split(";"):
+        for sensor in event["missed_by"].split(";"):
             missed[sensor].append(event)
     return missed

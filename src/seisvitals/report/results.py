@@ -21,7 +21,7 @@ from seisvitals.stores.tables import read_table
 
 class DayResults:
     def __init__(self, paths: DayPaths) -> None:
-        self.ranking: list[Row] = _ranking(paths)
+        self.ranking: list[Row] = read_table(paths / "ranking.csv").to_dict("records")
         self.findings: list[Row] = read_table(paths / "findings.csv").to_dict("records")
         self.fits = by_sensor(read_table(paths / "weibull.csv").to_dict("records"))
         self.quality = by_sensor(read_table(paths / "quality.csv").to_dict("records"))
@@ -58,10 +58,3 @@ class DayResults:
         """Over all of the sensor's axes, each activation once."""
         found = (self.failures.get((sensor, axis, noise)) for axis in self.axes[sensor])
         return np.unique(np.concatenate([[], *(each.times_s for each in found if each)]))
-
-
-def _ranking(paths: DayPaths) -> list[Row]:
-    table = read_table(paths / "ranking.csv")
-    return list(
-        table.assign(kind=table["kind"].astype(object).fillna("").map(str)).to_dict("records")
-    )

@@ -10,7 +10,10 @@ from seisvitals.stores.atomic import write_text
 # A spreadsheet would run a cell that starts so. An apostrophe in front makes it text.
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\n])(?![+-]?[\d.]+$)")
 _GUARD = re.compile(r"^'(?='*[=+\-@\t\n])")
-_TEXT_COLUMNS = ("sensor", "axis", "status", "note", "evidence", "action", "causes", "channel")
+_TEXT_COLUMNS = (
+    *("sensor", "axis", "status", "note", "evidence", "action", "causes", "channel"),
+    *("missed_by", "together_with", "neighbours", "kind", "name", "domain"),
+)
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:

@@ -27,7 +27,7 @@ from seisvitals.triggers.confidence import fit_noise
 from seisvitals.triggers.errors import errors_by_sensor
 from seisvitals.triggers.majority import majority_rules
 from seisvitals.triggers.peaks import SHORTEST_CELL_NS, Peaks
-from seisvitals.triggers.rules import Rules
+from seisvitals.triggers.rules import TuningRules
 from seisvitals.triggers.votes import take_votes
 
 
@@ -60,7 +60,7 @@ def whole_day(sensors: int) -> tuple[float, float]:
 
     def replay() -> None:
         noise = fit_noise(peaks.steps)
-        verdicts = take_votes(peaks.steps, noise, *Rules().voters(table, peaks, noise))
+        verdicts = take_votes(peaks.steps, noise, *TuningRules().voters(table, peaks, noise))
         majority_rules(peaks, noise, verdicts, 5.0)
         errors_by_sensor(peaks, verdicts)
 

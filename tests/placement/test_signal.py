@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from seisvitals.placement.signal import Record, measure_signal
+from seisvitals.placement.signal import ObservedEvent, measure_signal
 from seisvitals.placement.variance import spectral_coefficients
 from seisvitals.spectra.spectrum import Spectrum
 
@@ -15,7 +15,7 @@ def record(rng, rate_hz, amplitude, distance_m=np.nan):
     samples = amplitude * wavelet + rng.normal(0, (1e-3 * rate_hz / 2) ** 0.5, len(time))
     noise = Spectrum(np.full(129, 1e-3 * gain**2), rate_hz / 256, rate_hz / 256, 50)
     onset, end = round(0.9 * rate_hz), round(1.1 * rate_hz)
-    return Record(gain * samples, rate_hz, onset, end, noise, distance_m)
+    return ObservedEvent(gain * samples, rate_hz, onset, end, noise, distance_m)
 
 
 def test_it_recovers_the_spectrum_and_the_error_of_a_known_wavelet():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from seisvitals.repairs.blind import blind_spots
-from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.plan import repairs_table
 from seisvitals.repairs.volume import Volume
 from seisvitals.report.context import DayContext, slot_texts
@@ -30,7 +30,7 @@ def words(count, dead, axes):
         **dict.fromkeys(("start", "end"), pd.Timestamp("2024-03-01")),
     )
     volume = Volume.of_box(sensors.min(axis=0), sensors.max(axis=0))
-    network = Network(sensors, volume, relation=RELATION)
+    network = InstalledNetwork(sensors, volume, relation=RELATION)
     tables = ranking, findings, repairs_table(network, ranking, working, findings, [])
     context = DayContext(
         *("2024-03-01", None, [], *(table.to_dict("records") for table in tables)),

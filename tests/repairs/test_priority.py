@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from seisvitals.placement.traveltime import location_sd_m
 from seisvitals.repairs.blind import blind_spots
-from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.priority import repair_order, restored
 from seisvitals.repairs.volume import MOST_POINTS, Volume
 
@@ -37,7 +37,7 @@ def test_a_sensor_with_many_neighbours_ranks_below_one_that_alone_covers_an_area
     ring = far + 600 * np.vstack([np.eye(3), -np.eye(3)])[: 6 * is_ringed]
     sensors = np.vstack([[0, 0, 0], far + 20, cloud(seed, 12, 0, 150), ring])
     events = np.vstack([cloud(10, 140, 0, 100), cloud(11, 60, far, 100)])
-    assert order_of(Network(sensors, Volume.of_points(events)), 0, 1) == [[1], [0]]
+    assert order_of(InstalledNetwork(sensors, Volume.of_points(events)), 0, 1) == [[1], [0]]
 
 
 def test_two_dead_neighbours_go_before_a_sensor_that_gives_more_than_either_alone():
@@ -46,7 +46,9 @@ def test_two_dead_neighbours_go_before_a_sensor_that_gives_more_than_either_alon
     shell = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1], [0, 0, 1.7]]) * 60.0
     around = np.vstack([np.eye(3), -np.eye(3)])
     sensors = np.vstack([shell, b + shell, b + 200 * around, 700 * around])
-    network = Network(sensors, Volume.of_points([cloud(1, 50, 0, 40), cloud(2, 50, b, 40)]))
+    network = InstalledNetwork(
+        sensors, Volume.of_points([cloud(1, 50, 0, 40), cloud(2, 50, b, 40)])
+    )
     pair, single = (0, 1), 5
     working = without(network, *pair, single)
     alone = [restored(network, working, [k])["d5_restored_m"][0] for k in (*pair, single)]
@@ -60,13 +62,13 @@ def test_of_two_dead_sensors_in_one_hole_the_second_can_wait():
     areas = np.array([[-1500.0, 0, 0], [1500, 0, 0]])
     sensors = np.vstack([areas[[0, 0, 1]] + 10, cloud(3, 10, 0, 400)])
     events = np.vstack([cloud(1, 60, areas[0], 80), cloud(2, 40, areas[1], 80)])
-    assert order_of(Network(sensors, Volume.of_points(events)), 0, 1, 2) == [[0], [2], [1]]
+    assert order_of(InstalledNetwork(sensors, Volume.of_points(events)), 0, 1, 2) == [[0], [2], [1]]
 
 
 def test_a_slight_fault_waits_for_a_dead_sensor_in_a_like_place():
     half = cloud(4, 6, 200, 150)
     events = cloud(5, 80, 200, 100)
-    network = Network(np.vstack([half, -half]), Volume.of_points([events, -events]))
+    network = InstalledNetwork(np.vstack([half, -half]), Volume.of_points([events, -events]))
     for slight, dead in ((0, 6), (6, 0)):
         shares = np.where(np.arange(12) == slight, 0.2, 1.0)
         assert order_of(network, 0, 6, shares=shares) == [[dead], [slight]]
@@ -87,7 +89,9 @@ def test_the_order_is_close_to_the_best_of_all_orders():
             return np.mean(nearest + np.log(np.linalg.det(covariance)) / 6)
 
         borne = {p: sum(loss(p[k:]) - loss(()) for k in range(4)) for p in permutations(range(4))}
-        ours = np.concatenate(order_of(Network(sensors, Volume.of_points(events)), *range(4)))
+        ours = np.concatenate(
+            order_of(InstalledNetwork(sensors, Volume.of_points(events)), *range(4))
+        )
         shortfalls.append(borne[tuple(ours)] / min(borne.values()) - 1)
     assert np.median(shortfalls) == 0
     assert max(shortfalls) < 0.03
@@ -95,7 +99,7 @@ def test_the_order_is_close_to_the_best_of_all_orders():
 
 def test_the_figures_are_those_of_the_network_before_and_after_each_repair():
     sensors, events = cloud(0, 10, 0, 400), cloud(1, 50, 0, 200)
-    network = Network(sensors, Volume.of_points(events), velocity_error=0)
+    network = InstalledNetwork(sensors, Volume.of_points(events), velocity_error=0)
     table = restored(network, without(network, 3, 7), [7, 3])
     states = [np.delete(sensors, dead, axis=0) for dead in ([3, 7], [3], [])]
     d5 = [fifth_m(events, each) for each in states]
@@ -110,7 +114,7 @@ def test_the_figures_are_those_of_the_network_before_and_after_each_repair():
 def test_any_network_gets_every_repair_once_and_none_does_harm(count, dead_share, axes, seed):
     """The sensors lie at one point, on a line, in a plane or in a volume."""
     sensors = cloud(seed, count, 0, 500) * (np.arange(3) < axes)
-    network = Network(sensors, Volume.of_points([*cloud(seed + 1, 8, 0, 300), sensors[0]]))
+    network = InstalledNetwork(sensors, Volume.of_points([*cloud(seed + 1, 8, 0, 300), sensors[0]]))
     dead = range(round(dead_share * count))
     order = [k for group in order_of(network, *dead) for k in group]
     assert sorted(order) == list(dead)
@@ -124,7 +128,7 @@ def test_the_blind_spot_is_the_area_whose_sensors_died():
     far = np.array([2000.0, 500, -300])
     sensors = np.vstack([cloud(0, 6, far, 150), cloud(1, 10, 0, 150)])
     events = np.vstack([cloud(2, 30, far, 60), cloud(3, 70, 0, 60)])
-    network = Network(sensors, Volume.of_points(events))
+    network = InstalledNetwork(sensors, Volume.of_points(events))
     spots = blind_spots(network, without(network, 1, 4), 1.25)
     assert spots.weakened_share == pytest.approx(0.3)
     assert np.linalg.norm(spots.areas[0].centre_m - far) < 40
@@ -134,7 +138,7 @@ def test_the_blind_spot_is_the_area_whose_sensors_died():
 
 def test_a_dead_area_that_the_days_events_leave_out_is_still_named():
     sensors = np.vstack([cloud(0, 4, [2000, 0, 0], 100), [[0, -1500, 0]], cloud(1, 12, 0, 150)])
-    network = Network(sensors, Volume.of_points(cloud(2, 50, 0, 100)))
+    network = InstalledNetwork(sensors, Volume.of_points(cloud(2, 50, 0, 100)))
     assert blind_spots(network, without(network, *range(6)), 1.25).unwatched == [0, 1, 2, 3, 4]
 
 

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 from seisvitals.cli.app import app
 from seisvitals.studies import segmentation_scores
 from seisvitals.studies.segmentation_figures import as_in_the_paper
-from seisvitals.studies.segmentation_records import Record, paper_five
+from seisvitals.studies.segmentation_records import KnownRecord, paper_five
 
 
 def test_the_papers_two_methods_merge_its_last_two_events():
@@ -18,7 +18,7 @@ def test_the_papers_two_methods_merge_its_last_two_events():
 
 
 def test_a_second_segment_for_one_event_is_a_false_one():
-    truth = Record(np.empty(0), np.array([[1, 2], [3, 4], [5, 6]]))
+    truth = KnownRecord(np.empty(0), np.array([[1, 2], [3, 4], [5, 6]]))
     found = np.array([[1.01, 1.05], [1.05, 2], [3.03, 4.05], [5.2, 6]])
     assert segmentation_scores.score([found], [truth]) == pytest.approx(
         {

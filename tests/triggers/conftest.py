@@ -7,7 +7,7 @@ import pytest
 from seisvitals.triggers.confidence import fit_noise
 from seisvitals.triggers.majority import majority_rules
 from seisvitals.triggers.peaks import SHORTEST_CELL_NS, Peaks, to_ratio, to_steps
-from seisvitals.triggers.rules import Rules
+from seisvitals.triggers.rules import TuningRules
 from seisvitals.triggers.votes import take_votes
 
 
@@ -28,7 +28,7 @@ class Network:
 
     def tune(self, level=5.0, **rules):
         noise = fit_noise(self.steps)
-        voters, reach = Rules(**rules).voters(self.sensors, self.peaks, noise)
+        voters, reach = TuningRules(**rules).voters(self.sensors, self.peaks, noise)
         verdicts = take_votes(self.steps, noise, voters, reach)
         levels = to_ratio(majority_rules(self.peaks, noise, verdicts, level))
         return SimpleNamespace(voters=voters, verdicts=verdicts, levels=levels)

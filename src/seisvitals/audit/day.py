@@ -25,7 +25,7 @@ from seisvitals.stores.provenance import Provenance, Recipes, read_provenance, s
 from seisvitals.stores.receipts import stored_receipts
 from seisvitals.stores.version import refuse_newer
 
-Progress = Callable[[str, int, int], None]
+StepProgress = Callable[[str, int, int], None]
 
 
 @dataclass
@@ -45,7 +45,7 @@ def audit_day(
     *,
     recompute: bool = False,
     cores: int = 1,
-    show: Progress = lambda *_: None,
+    show: StepProgress = lambda *_: None,
 ) -> Audit:
     """Writes only in a temporary folder, so the results and the archive may be read-only."""
     paths = DayPaths(out, str(day))
@@ -112,7 +112,7 @@ def _check_inputs(
     fresh: DayPaths,
     archive: Path,
     cores: int,
-    show: Progress,
+    show: StepProgress,
 ) -> bool:
     """Plan the day into `fresh` as it was recorded. False if the archive has none of it."""
     values = settings_of(record.recipes) | {"archive": archive, "out": fresh.out}

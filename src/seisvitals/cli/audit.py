@@ -5,19 +5,19 @@ from typing import Annotated
 
 import typer
 
-from seisvitals.cli.options import Cores, Out, available_cores, to_day
+from seisvitals.cli.options import CoresOption, OutOption, available_cores, to_day
 
 
 def audit(
     day: Annotated[str, typer.Argument(metavar="DAY", help="The day, as YYYY-MM-DD.")],
-    out: Out = None,
+    out: OutOption = None,
     archive: Annotated[
         Path | None, typer.Option(metavar="PATH", help="The archive, if it has moved.")
     ] = None,
     recompute: Annotated[
         bool, typer.Option("--recompute", help="Also redo the day as recorded, and compare.")
     ] = False,
-    cores: Cores = None,
+    cores: CoresOption = None,
 ) -> None:
     """Check a day's inputs and outputs against its provenance. Exits 1 if anything differs."""
     from seisvitals.audit.day import audit_day

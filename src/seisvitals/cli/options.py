@@ -9,23 +9,23 @@ import typer
 
 from seisvitals.errors import InputError
 
-Out = Annotated[
+OutOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The results folder.", show_default="results")
 ]
-Cores = Annotated[
+CoresOption = Annotated[
     int | None, typer.Option(metavar="N", min=1, help="How many cores to use.", show_default="all")
 ]
-Config = Annotated[Path | None, typer.Option(metavar="FILE", help="A YAML file of settings.")]
-Sensors = Annotated[
+ConfigOption = Annotated[Path | None, typer.Option(metavar="FILE", help="A YAML file of settings.")]
+SensorsOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="The sensor table, or StationXML.")
 ]
-Catalogue = Annotated[
+CatalogueOption = Annotated[
     Path | None, typer.Option(metavar="PATH", help="The event catalogue: a file or a folder.")
 ]
-Profile = Annotated[
+ProfileOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="`slurm`, or a Snakemake profile of your own.")
 ]
-Set = Annotated[
+SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="SECTION.KEY=VALUE", help="One setting. Repeat for more."),
 ]

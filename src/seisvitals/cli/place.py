@@ -6,13 +6,13 @@ from typing import Annotated, Any
 import typer
 
 from seisvitals.cli.options import (
-    Catalogue,
-    Config,
-    Cores,
-    Out,
-    Profile,
-    Sensors,
-    Set,
+    CatalogueOption,
+    ConfigOption,
+    CoresOption,
+    OutOption,
+    ProfileOption,
+    SensorsOption,
+    SetOption,
     available_cores,
     parse_day,
 )
@@ -24,7 +24,7 @@ def _option(name: str, metavar: str, meaning: str) -> Any:
 
 
 def place(
-    sensors: Sensors = None,
+    sensors: SensorsOption = None,
     sources: Annotated[
         Path | None, _option("--sources", "FILE", "Where events are expected: a table of x,y,z.")
     ] = None,
@@ -34,7 +34,7 @@ def place(
     polygon: Annotated[
         Path | None, _option("--polygon", "FILE", "Or polygons of sources: a table or a DXF.")
     ] = None,
-    catalogue: Catalogue = None,
+    catalogue: CatalogueOption = None,
     candidates: Annotated[
         Path | None,
         _option("--candidates", "FILE", "Where a sensor could go: a table, or a DXF of workings."),
@@ -67,11 +67,11 @@ def place(
         str | None,
         _option("--from-day", "DAY", "Measure the signal and noise on this day, or `latest`."),
     ] = None,
-    profile: Profile = None,
-    out: Out = None,
-    cores: Cores = None,
-    config: Config = None,
-    assignments: Set = None,
+    profile: ProfileOption = None,
+    out: OutOption = None,
+    cores: CoresOption = None,
+    config: ConfigOption = None,
+    assignments: SetOption = None,
 ) -> None:
     """Say where the next sensors should go."""
     from seisvitals.cli.branches import run_branch

@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 from seisvitals.cli.options import (
-    Catalogue,
-    Config,
-    Cores,
-    Out,
-    Profile,
-    Sensors,
-    Set,
+    CatalogueOption,
+    ConfigOption,
+    CoresOption,
+    OutOption,
+    ProfileOption,
+    SensorsOption,
+    SetOption,
     available_cores,
     parse_day,
 )
@@ -25,24 +25,24 @@ def run(
     archive: Annotated[
         Path | None, typer.Argument(metavar="ARCHIVE", help="A folder, or a file, of waveforms.")
     ] = None,
-    sensors: Sensors = None,
+    sensors: SensorsOption = None,
     day: Annotated[
         _Day, typer.Option("--day", metavar="DAY", help="One day, as YYYY-MM-DD.")
     ] = None,
     first: Annotated[_Day, typer.Option("--from", metavar="DAY", help="The first day.")] = None,
     last: Annotated[_Day, typer.Option("--to", metavar="DAY", help="The last day.")] = None,
-    catalogue: Catalogue = None,
-    profile: Profile = None,
+    catalogue: CatalogueOption = None,
+    profile: ProfileOption = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="Say what would run and why, and stop.")
     ] = False,
     fail_on_new_faults: Annotated[
         bool, typer.Option("--fail-on-new-faults", help="Exit 3 if a fault has just appeared.")
     ] = False,
-    out: Out = None,
-    cores: Cores = None,
-    config: Config = None,
-    assignments: Set = None,
+    out: OutOption = None,
+    cores: CoresOption = None,
+    config: ConfigOption = None,
+    assignments: SetOption = None,
 ) -> None:
     """Rank every sensor on every day of an archive, and write each day's report."""
     from seisvitals.cli.session import run_days
@@ -72,7 +72,10 @@ def run(
 
 
 def demo(
-    out: Out = None, cores: Cores = None, config: Config = None, assignments: Set = None
+    out: OutOption = None,
+    cores: CoresOption = None,
+    config: ConfigOption = None,
+    assignments: SetOption = None,
 ) -> None:
     """Run the pipeline on a small simulated mine with planted faults."""
     from seisvitals.cli.session import run_days

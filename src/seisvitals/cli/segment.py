@@ -18,7 +18,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 _MOST_PANELS = 60
 
 
-class Method(StrEnum):
+class MethodOption(StrEnum):
     gaussian = "gaussian"
     markov = "markov"
     stalta = "stalta"
@@ -26,7 +26,9 @@ class Method(StrEnum):
 
 def segment(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A waveform file, in any format.")],
-    method: Annotated[Method, typer.Option(help="How events are found.")] = Method.gaussian,
+    method: Annotated[
+        MethodOption, typer.Option(help="How events are found.")
+    ] = MethodOption.gaussian,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also draw them, as .png, .svg or .pdf.")
     ] = None,

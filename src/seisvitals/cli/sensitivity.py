@@ -7,13 +7,13 @@ from typing import Annotated
 import typer
 
 from seisvitals.cli.options import (
-    Catalogue,
-    Config,
-    Cores,
-    Out,
-    Profile,
-    Sensors,
-    Set,
+    CatalogueOption,
+    ConfigOption,
+    CoresOption,
+    OutOption,
+    ProfileOption,
+    SensorsOption,
+    SetOption,
     available_cores,
     parse_day,
 )
@@ -21,8 +21,8 @@ from seisvitals.errors import InputError
 
 
 def sensitivity(
-    catalogue: Catalogue = None,
-    sensors: Sensors = None,
+    catalogue: CatalogueOption = None,
+    sensors: SensorsOption = None,
     on: Annotated[
         str | None,
         typer.Option(metavar="DAY", help="Map this day's network.", show_default="last event's"),
@@ -47,11 +47,11 @@ def sensitivity(
     outlines: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A DXF drawing of the workings.")
     ] = None,
-    profile: Profile = None,
-    out: Out = None,
-    cores: Cores = None,
-    config: Config = None,
-    assignments: Set = None,
+    profile: ProfileOption = None,
+    out: OutOption = None,
+    cores: CoresOption = None,
+    config: ConfigOption = None,
+    assignments: SetOption = None,
 ) -> None:
     """Map the smallest event that the network is sure to record."""
     from seisvitals.cli.branches import run_branch

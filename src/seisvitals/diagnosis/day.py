@@ -13,7 +13,7 @@ from seisvitals.activations.records import Records, rows_of_axis, sensor_numbers
 from seisvitals.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.diagnosis.finding import Finding, Severity
 from seisvitals.diagnosis.rails import clipped_counts
-from seisvitals.events.expectation import Expectation, by_sensor, expect
+from seisvitals.events.expectation import Expectation, expect, reduce_by_sensor
 from seisvitals.events.responses import Responses, collect_responses
 from seisvitals.events.sources import Timed
 from seisvitals.location.catalogue import locate_all
@@ -186,7 +186,7 @@ class Day:
 
     def per_sensor(self, flags: Flags) -> Flags:
         """Events by sensors: whether the flag holds on any axis."""
-        return by_sensor(np.logical_or, flags, self.sensor_of_axis, len(self.sensors))
+        return reduce_by_sensor(np.logical_or, flags, self.sensor_of_axis, len(self.sensors))
 
     def rows(self, axis: int) -> Integers:
         return rows_of_axis(self.seismograms, axis)

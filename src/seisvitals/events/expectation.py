@@ -38,7 +38,7 @@ class Expectation:
         )
 
 
-def by_sensor(
+def reduce_by_sensor(
     reduce: np.ufunc, values: np.ndarray, sensor_of_axis: Integers, sensors: int
 ) -> np.ndarray:
     """From events by axes to events by sensors. A sensor without axes gets False or NaN."""
@@ -63,7 +63,7 @@ def expect(
     """
 
     def per_sensor(reduce: np.ufunc, values: np.ndarray) -> np.ndarray:
-        return by_sensor(reduce, values, sensor_of_axis, len(positions_m))
+        return reduce_by_sensor(reduce, values, sensor_of_axis, len(positions_m))
 
     sensors = range(len(positions_m))
     usual_db = np.array([nan_median(usual_noise_db[sensor_of_axis == s], 0) for s in sensors])

@@ -3,14 +3,14 @@
 import numpy as np
 
 from seisvitals.arrays import Floats
-from seisvitals.placement.models import Model, TravelTimeModel, mean_distance_m, spanned_space
+from seisvitals.placement.models import ErrorModel, TravelTimeModel, mean_distance_m, spanned_space
 from seisvitals.sensitivity.distance import nth_distance_m
 
 _CROWDED_SHARE = 0.05
 
 
 def why_it_cannot_locate(
-    model: Model, sources_m: Floats, layout_m: Floats, space: Floats
+    model: ErrorModel, sources_m: Floats, layout_m: Floats, space: Floats
 ) -> str | None:
     """The reason and its cure, or None. `space` holds the study's points and directions."""
     shape, needed = len(spanned_space(layout_m)), len(space) + 1

@@ -3,12 +3,12 @@
 import numpy as np
 
 from seisvitals.arrays import Floats
-from seisvitals.placement.models import Model
+from seisvitals.placement.models import ErrorModel
 from seisvitals.placement.sites import Choice, Sites
 
 
 def maxsrc(
-    model: Model,
+    model: ErrorModel,
     sources_m: Floats,
     sensors_m: Floats,
     sites: Sites,

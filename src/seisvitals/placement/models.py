@@ -50,7 +50,7 @@ class TravelTimeModel:
         return location_sd_m(sources, sensors, self.velocity_m_s, self.pick_sd_s, self.time_share)
 
 
-Model = WtseModel | TravelTimeModel
+ErrorModel = WtseModel | TravelTimeModel
 
 
 def spanned_space(points_m: Floats, units: Floats | None = None) -> Floats:

@@ -21,7 +21,7 @@ _FEW_RECORDS = 5
 _GATES_DB = (LEAST_PEAK_DB, 18.0)
 
 
-class Record(NamedTuple):
+class ObservedEvent(NamedTuple):
     """One axis's view of an event, from sample `onset` to `end`. The distance may be NaN."""
 
     samples: Floats
@@ -58,7 +58,7 @@ class MeasuredSignal:
         return float(np.sqrt(np.average(self.frequencies_hz**2, weights=self.signal)))
 
 
-def measure_signal(records: Sequence[Record], low_hz: float) -> MeasuredSignal | None:
+def measure_signal(records: Sequence[ObservedEvent], low_hz: float) -> MeasuredSignal | None:
     """None if no record stands clear of its noise. Nothing below `low_hz` counts."""
     records = [each for each in records if len(each.samples) >= 2 * SHORTEST_SAMPLES]
     if not records:
@@ -97,7 +97,7 @@ def measure_signal(records: Sequence[Record], low_hz: float) -> MeasuredSignal |
     )
 
 
-def _energies(record: Record, noise_powers: Floats, edges_hz: Floats) -> list[Floats]:
+def _energies(record: ObservedEvent, noise_powers: Floats, edges_hz: Floats) -> list[Floats]:
     """The event's own energy in each bin, by the two methods."""
     size = len(record.samples)
     length = quick_length(min(max(5 * (record.end - record.onset) // 2, 256), size))
@@ -122,7 +122,7 @@ def _shares(values: Floats) -> Floats:
     return np.asarray(values / values.sum(axis=-1, keepdims=True))
 
 
-def _median_duration_s(records: Sequence[Record]) -> float:
+def _median_duration_s(records: Sequence[ObservedEvent]) -> float:
     return float(np.median([max(each.end - each.onset, 1) / each.rate_hz for each in records]))
 
 

@@ -12,11 +12,11 @@ from seisvitals.placement import search
 from seisvitals.placement.doptimal import DOptimal
 from seisvitals.placement.maxsrc import maxsrc
 from seisvitals.placement.minmax import Minmax
-from seisvitals.placement.models import Model, TravelTimeModel, spanned_space
+from seisvitals.placement.models import ErrorModel, TravelTimeModel, spanned_space
 from seisvitals.placement.search import Criterion
 from seisvitals.placement.sites import Choice, NoRoomError, Sites
 
-Method = Literal["exact", "heuristic", "maxsrc"]
+SearchMethod = Literal["exact", "heuristic", "maxsrc"]
 
 _FURTHER = 3
 _RUNNERS_UP = 3
@@ -40,14 +40,14 @@ class Problem:
     def layout_m(self, chosen: Choice) -> Floats:
         return np.vstack([self.sensors_m, self.candidates_m[list(chosen)]])
 
-    def errors_m(self, model: Model, chosen: Choice) -> dict[str, float]:
+    def errors_m(self, model: ErrorModel, chosen: Choice) -> dict[str, float]:
         errors = model.sd_m(self.sources_m, self.layout_m(chosen))
         mean = np.average(errors, weights=self.weights)
         return {"worst_sd_m": float(errors.max()), "mean_sd_m": float(mean)}
 
 
 @dataclass(frozen=True)
-class Study:
+class PlacementStudy:
     """`chosen` is in the order of installing.
 
     `gains` has a row for each number of sensors added, from none to a few more than were asked
@@ -56,16 +56,16 @@ class Study:
     """
 
     problem: Problem
-    model: Model
-    method: Method
+    model: ErrorModel
+    method: SearchMethod
     chosen: Choice
     gains: pd.DataFrame
     runners_up: pd.DataFrame
 
 
 def make_study(
-    problem: Problem, model: Model, count: int, *, by_maxsrc: bool = False, **options: Any
-) -> Study:
+    problem: Problem, model: ErrorModel, count: int, *, by_maxsrc: bool = False, **options: Any
+) -> PlacementStudy:
     """MINMAX under the WTSE model, and D-optimal under travel times. `options` are `best_set`'s."""
     points = (problem.sources_m, problem.sensors_m, Sites(problem.candidates_m, problem.apart_m))
     criterion: Criterion = (
@@ -73,7 +73,7 @@ def make_study(
         if isinstance(model, TravelTimeModel)
         else Minmax(model, *points)
     )
-    method: Method = "maxsrc"
+    method: SearchMethod = "maxsrc"
     if by_maxsrc:
         chosen = maxsrc(model, *points, count)
     else:
@@ -100,7 +100,7 @@ def make_study(
         for fewer in range(1, min(count, search.EXACT_UP_TO + 1)):
             best = search.best_set(criterion, fewer, **options).chosen
             gains.loc[fewer, "best_worst_sd_m"] = problem.errors_m(model, best)["worst_sd_m"]
-    return Study(
+    return PlacementStudy(
         problem, model, method, chosen, gains, _runners_up(problem, model, criterion, chosen)
     )
 
@@ -138,7 +138,7 @@ def _best_first(criterion: Criterion, chosen: Choice) -> Choice:
 
 
 def _runners_up(
-    problem: Problem, model: Model, criterion: Criterion, chosen: Choice
+    problem: Problem, model: ErrorModel, criterion: Criterion, chosen: Choice
 ) -> pd.DataFrame:
     sites = problem.candidates_m
     apart_m = _APART_SHARE * np.linalg.norm(np.ptp(sites, axis=0))

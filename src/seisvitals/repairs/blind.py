@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals.arrays import Flags, Floats
-from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.volume import span_m
 from seisvitals.sensitivity.distance import nth_distance_m
 
@@ -43,7 +43,7 @@ class BlindSpots:
     """Faulty sensors that leave a hole where the volume has no point."""
 
 
-def blind_spots(network: Network, working: Flags, ratio: float) -> BlindSpots:
+def blind_spots(network: InstalledNetwork, working: Flags, ratio: float) -> BlindSpots:
     """A point is weakened if the faults multiply its D5 or its location error by `ratio`."""
     points_m, weights = network.volume.points_m, network.volume.weights
     now = network.coverage(working)
@@ -90,7 +90,9 @@ def blind_spots(network: Network, working: Flags, ratio: float) -> BlindSpots:
     )
 
 
-def _unwatched(network: Network, working: Flags, ratio: float, usual_d5_m: float) -> list[int]:
+def _unwatched(
+    network: InstalledNetwork, working: Flags, ratio: float, usual_d5_m: float
+) -> list[int]:
     faulty = np.flatnonzero(~working)
     sites_m, working_m = network.sensors_m[faulty], network.sensors_m[working]
     now_m, whole_m = (

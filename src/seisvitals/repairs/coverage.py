@@ -12,7 +12,7 @@ from seisvitals.sensitivity.relation import Relation
 
 
 @dataclass(frozen=True)
-class Coverage:
+class VolumeCoverage:
     """At each point. Infinite where too few sensors are left; m_min is NaN without a relation."""
 
     d5_m: Floats
@@ -30,7 +30,7 @@ class Coverage:
 
 
 @dataclass(frozen=True)
-class Network:
+class InstalledNetwork:
     """Every installed sensor, the volume that they watch, and how coverage is measured."""
 
     sensors_m: Floats
@@ -41,7 +41,7 @@ class Network:
     pick_sd_s: float = 0.001
     velocity_error: float = 0.02
 
-    def coverage(self, working: Flags) -> Coverage:
+    def coverage(self, working: Flags) -> VolumeCoverage:
         points_m, sensors_m = self.volume.points_m, self.sensors_m[working]
         d5_m = nth_distance_m(points_m, sensors_m, self.rank)
         error_m = location_sd_m(
@@ -51,4 +51,4 @@ class Network:
             # An error the size of the network says nothing, and a greater one says no less.
             error_m = np.minimum(error_m, span_m(self.sensors_m))
         m_min = self.relation.m_min(d5_m) if self.relation else np.full(len(d5_m), np.nan)
-        return Coverage(d5_m, m_min, error_m)
+        return VolumeCoverage(d5_m, m_min, error_m)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Flags
-from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.priority import lost_share, repair_order, restored
 
 
 def repairs_table(
-    network: Network,
+    network: InstalledNetwork,
     ranking: pd.DataFrame,
     working: Flags,
     findings: pd.DataFrame,

@@ -12,7 +12,7 @@ import pandas as pd
 
 from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.placement.traveltime import information
-from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.volume import span_m
 
 _LARGEST_GROUP = 3
@@ -51,7 +51,7 @@ def lost_share(s: Floats) -> Floats:
     return np.maximum(1 - np.nan_to_num(s), _LEAST_LOST_SHARE)
 
 
-def repair_order(network: Network, working: Flags, lost_shares: Floats) -> list[list[int]]:
+def repair_order(network: InstalledNetwork, working: Flags, lost_shares: Floats) -> list[list[int]]:
     """Groups of sensors' numbers, the most urgent first. `lost_shares` has one for each sensor.
 
     Each step takes the greatest gain per repair: of one sensor, or of one with its nearest faulty
@@ -87,7 +87,7 @@ def repair_order(network: Network, working: Flags, lost_shares: Floats) -> list[
     return [faulty[group].tolist() for group in order]
 
 
-def restored(network: Network, working: Flags, order: list[int]) -> pd.DataFrame:
+def restored(network: InstalledNetwork, working: Flags, order: list[int]) -> pd.DataFrame:
     """A row for each repair in turn: each measure before it, after it, and the difference."""
     working, weights = working.copy(), network.volume.weights
     before, rows = network.coverage(working), []
@@ -116,12 +116,12 @@ def _best_group(groups: Integers, gains: Floats, shares: Floats) -> Integers:
     return np.asarray(groups[row, : last + 1])
 
 
-def _information(network: Network, sensors_m: Floats) -> Floats:
+def _information(network: InstalledNetwork, sensors_m: Floats) -> Floats:
     range_sd_m = network.velocity_m_s * network.pick_sd_s
     return information(network.volume.points_m, sensors_m, range_sd_m, network.velocity_error)
 
 
-def _first_state(network: Network, working: Flags) -> _State:
+def _first_state(network: InstalledNetwork, working: Flags) -> _State:
     """A missing sensor counts as a very far one, so that a crippled network has a loss too."""
     points_m, sensors_m = network.volume.points_m, network.sensors_m[working]
     distances_m = np.linalg.norm(points_m[:, None] - network.sensors_m, axis=2)

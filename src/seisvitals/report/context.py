@@ -8,7 +8,7 @@ import numpy as np
 from seisvitals.arrays import Flags
 from seisvitals.phrases import count_of
 from seisvitals.repairs.blind import BlindSpots
-from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.report.coverage import coverage_maps
 from seisvitals.report.page import anchor, call_macro
 from seisvitals.report.past import Past
@@ -29,7 +29,7 @@ class DayContext:
     ranking: list[Row]
     findings: list[Row]
     repairs: list[Row]
-    network: Network
+    network: InstalledNetwork
     working: Flags
     volume_source: str
     spots: BlindSpots
@@ -109,7 +109,7 @@ def _worth(repair: Row, rank: int) -> str:
     return " ".join(sentences)
 
 
-def _claim(repairs: list[Row], network: Network) -> str:
+def _claim(repairs: list[Row], network: InstalledNetwork) -> str:
     """What the first repair does better than any other, if one figure shows it."""
 
     def greatest(restored: str, before: str = "") -> float:

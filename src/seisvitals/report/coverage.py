@@ -4,7 +4,7 @@ import numpy as np
 
 from seisvitals.arrays import Flags, Floats
 from seisvitals.repairs.blind import BlindSpots
-from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.volume import Volume
 from seisvitals.report.contours import FieldMap, contour_levels
 from seisvitals.report.maps import mark_sensors, sensor_maps
@@ -21,7 +21,7 @@ _SMALLEST_EXTENT_M = 100.0
 
 
 def coverage_maps(
-    network: Network, ranking: list[Row], working: Flags, spots: BlindSpots
+    network: InstalledNetwork, ranking: list[Row], working: Flags, spots: BlindSpots
 ) -> list[Plot]:
     """Slices through the worst place. They show m_min where D5 predicts it, and otherwise D5."""
     sensors, is_shown = worst_first(ranking), _core(network.volume)

@@ -10,9 +10,9 @@ import pandas as pd
 from seisvitals.arrays import Floats
 from seisvitals.phrases import count_of
 from seisvitals.placement.directions import parse_directions
-from seisvitals.placement.models import Model, TravelTimeModel, WtseModel
+from seisvitals.placement.models import ErrorModel, TravelTimeModel, WtseModel
 from seisvitals.placement.signal import MeasuredSignal
-from seisvitals.placement.study import Study
+from seisvitals.placement.study import PlacementStudy
 from seisvitals.report.page import render
 from seisvitals.report.placement_plots import Maps, gain_plot, spectra_plot
 from seisvitals.report.wording import number
@@ -31,7 +31,7 @@ _VALUES = {
 
 
 @dataclass(frozen=True)
-class Context:
+class PlacementContext:
     """What a study was made from. `origins` says where each of `values` came from."""
 
     wtse: WtseModel
@@ -53,7 +53,7 @@ class Context:
     notes: list[str]
 
 
-def placement_page(study: Study, context: Context) -> str:
+def placement_page(study: PlacementStudy, context: PlacementContext) -> str:
     maps = Maps(
         study, context.sensors, context.left_out, context.workings, context.polygons, context.zones
     )
@@ -85,7 +85,7 @@ def placement_page(study: Study, context: Context) -> str:
     )
 
 
-def terminal_lines(study: Study, context: Context) -> list[str]:
+def terminal_lines(study: PlacementStudy, context: PlacementContext) -> list[str]:
     lines = [f"{_headline(study)}.", f"The error is {_measure(study.model)}."]
     for row in _sites(study.gains, context)[1 : len(study.chosen) + 1]:
         name = f" ({row['name']})" if row["name"] else ""
@@ -103,7 +103,7 @@ def terminal_lines(study: Study, context: Context) -> list[str]:
     return [*lines, _method(study, context.seed), *context.warnings, CAVEAT]
 
 
-def _headline(study: Study) -> str:
+def _headline(study: PlacementStudy) -> str:
     count = len(study.chosen)
     before, after = study.gains["worst_sd_m"].iloc[[0, count]]
     added = f"With {count_of(count, 'new sensor')}"
@@ -118,7 +118,7 @@ def _headline(study: Study) -> str:
     )
 
 
-def _method(study: Study, seed: int) -> str:
+def _method(study: PlacementStudy, seed: int) -> str:
     if study.method == "maxsrc":
         return (
             "MAXSRC put each sensor at the free site nearest the worst source. That is a rule of"
@@ -136,7 +136,7 @@ def _method(study: Study, seed: int) -> str:
     return f"{name}, by an exact search: of {count_of(sets, 'possible choice')}, none is better."
 
 
-def _measure(model: Model) -> str:
+def _measure(model: ErrorModel) -> str:
     if isinstance(model, WtseModel):
         return f"the standard deviation of a one-step (WTSE) location, {model.directions}"
     where = {1: "along the line", 2: "in the plane", 3: "in three dimensions"}[len(model.space)]
@@ -159,7 +159,7 @@ def _change(before: float, after: float) -> str:
     )
 
 
-def _sites(table: pd.DataFrame, context: Context) -> list[dict[str, Any]]:
+def _sites(table: pd.DataFrame, context: PlacementContext) -> list[dict[str, Any]]:
     """The rows, with each site's name and the present sensor that is nearest it."""
     rows, sensors_m = table.to_dict("records"), positions_m(context.sensors)
     for row in rows:
@@ -173,9 +173,11 @@ def _sites(table: pd.DataFrame, context: Context) -> list[dict[str, Any]]:
     return rows
 
 
-def _checks(study: Study, context: Context) -> list[tuple[str, dict[str, float], dict[str, float]]]:
+def _checks(
+    study: PlacementStudy, context: PlacementContext
+) -> list[tuple[str, dict[str, float], dict[str, float]]]:
     """The errors before and after, by measures that the search did not all look at."""
-    models: dict[str, Model] = {
+    models: dict[str, ErrorModel] = {
         f"One-step, along {axis}": replace(context.wtse, directions=parse_directions(axis))
         for axis in "xyz"
     }
@@ -187,7 +189,7 @@ def _checks(study: Study, context: Context) -> list[tuple[str, dict[str, float],
     ]
 
 
-def _m_min(study: Study, relation: Relation) -> dict[str, Any]:
+def _m_min(study: PlacementStudy, relation: Relation) -> dict[str, Any]:
     problem = study.problem
     distances = [
         nth_distance_m(problem.sources_m, problem.layout_m(chosen), relation.rank)

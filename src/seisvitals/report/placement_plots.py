@@ -7,7 +7,7 @@ import pandas as pd
 
 from seisvitals.arrays import Floats
 from seisvitals.placement.signal import MeasuredSignal
-from seisvitals.placement.study import Study
+from seisvitals.placement.study import PlacementStudy
 from seisvitals.report import scales
 from seisvitals.report.contours import FieldMap, contour_levels
 from seisvitals.report.plot import Plot
@@ -38,7 +38,7 @@ class Maps:
 
     def __init__(
         self,
-        study: Study,
+        study: PlacementStudy,
         sensors: pd.DataFrame,
         left_out: pd.DataFrame,
         workings: Sequence[Outline],
@@ -119,7 +119,7 @@ class Maps:
                 plot.mark(position, shape, label=name * is_named, tip=name)
 
 
-def gain_plot(study: Study) -> Plot:
+def gain_plot(study: PlacementStudy) -> Plot:
     gains, count = study.gains.replace(np.inf, np.nan), len(study.chosen)
     added = gains["sensors"].to_numpy()
     ticks = [(k, str(k)) for k in added[:: -(-len(added) // 10)]]

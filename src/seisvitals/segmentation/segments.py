@@ -19,8 +19,8 @@ from seisvitals.segmentation.stalta import stalta_events
 from seisvitals.segmentation.whitening import whiten
 from seisvitals.spans import runs_of, union
 
-Method = Literal["gaussian", "markov", "stalta"]
-METHODS: tuple[Method, ...] = get_args(Method)
+SegmentationMethod = Literal["gaussian", "markov", "stalta"]
+METHODS: tuple[SegmentationMethod, ...] = get_args(SegmentationMethod)
 
 _PART_S, _FEWEST_PART_SAMPLES = 30.0, 20_000
 _FEWEST_WINDOW_SAMPLES, _FEWEST_NOISE_SAMPLES = 10, 50
@@ -45,7 +45,10 @@ PAPER_RULES = Rules(shortest_s=0.4, split=False)
 
 
 def segment(
-    samples: ArrayLike, rate_hz: float, method: Method = "gaussian", rules: Rules = DEFAULT_RULES
+    samples: ArrayLike,
+    rate_hz: float,
+    method: SegmentationMethod = "gaussian",
+    rules: Rules = DEFAULT_RULES,
 ) -> Floats:
     """Rows of each event's start and end, in seconds from the first sample.
 
@@ -63,7 +66,11 @@ def segment(
 
 
 def segment_in_parts(
-    read: Callable[[int, int], Floats], size: int, rate_hz: float, method: Method, rules: Rules
+    read: Callable[[int, int], Floats],
+    size: int,
+    rate_hz: float,
+    method: SegmentationMethod,
+    rules: Rules,
 ) -> Integers:
     """Rows of [first, stop) in a record of any length. `read(first, stop)` gives a copy of a part.
 
@@ -107,7 +114,7 @@ def _between_outages(samples: Floats, rate_hz: float) -> list[tuple[int, int]]:
     return valid_stretches(invalid[invalid[:, 1] - invalid[:, 0] >= long_gap], len(samples))
 
 
-def _events(samples: Floats, rate_hz: float, method: Method, rules: Rules) -> Integers:
+def _events(samples: Floats, rate_hz: float, method: SegmentationMethod, rules: Rules) -> Integers:
     window = _window(rate_hz)
     whitened = whiten(samples, max(window, _FEWEST_NOISE_SAMPLES))
     known = np.flatnonzero(~np.isnan(whitened))

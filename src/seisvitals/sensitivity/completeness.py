@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.sensitivity.magnitudes import Bins
 
-Method = Literal["max_curvature", "goodness_of_fit", "b_stability"]
+CompletenessMethod = Literal["max_curvature", "goodness_of_fit", "b_stability"]
 
 _FEWEST_ABOVE = 10
 _STABLE_RANGE = 0.5
@@ -97,7 +97,7 @@ class Estimator:
     """A method with its settings. `correction` is added to maximum curvature alone."""
 
     bins: Bins
-    method: Method = "max_curvature"
+    method: CompletenessMethod = "max_curvature"
     correction: float = 0.0
 
     def m_min(self, counts: ArrayLike) -> Floats:

@@ -11,7 +11,7 @@ from seisvitals.arrays import Integers
 from seisvitals.box import Box
 from seisvitals.errors import InputError
 from seisvitals.sensitivity.cells import estimate_cells, fit_cells
-from seisvitals.sensitivity.completeness import Estimator, Method
+from seisvitals.sensitivity.completeness import CompletenessMethod, Estimator
 from seisvitals.sensitivity.correction import peak_correction, steady_peaks
 from seisvitals.sensitivity.distance import positions_m
 from seisvitals.sensitivity.fitting import fit_gridless
@@ -19,7 +19,7 @@ from seisvitals.sensitivity.held_out import HeldOut, hold_out
 from seisvitals.sensitivity.magnitudes import Bins
 from seisvitals.sensitivity.relation import Relation
 from seisvitals.sensitivity.space import Domains
-from seisvitals.sensitivity.windows import Tally
+from seisvitals.sensitivity.windows import EventCounts
 
 FEWEST_EVENTS = 200
 _FEWEST_BINS = 4
@@ -34,7 +34,7 @@ class Choices:
     """None leaves a choice to the data."""
 
     rank: int = 5
-    method: Method = "max_curvature"
+    method: CompletenessMethod = "max_curvature"
     correction: float | None = None
     bin_width: float | None = None
     floor: float | None = None
@@ -98,7 +98,7 @@ def estimate(
     methods = pd.concat(
         {
             method: replace(estimator, method=method).with_intervals(counts, choices.resamples, rng)
-            for method in get_args(Method)
+            for method in get_args(CompletenessMethod)
         },
         names=["method"],
     )
@@ -125,7 +125,7 @@ def estimate_gridless(events: pd.DataFrame, choices: Choices) -> Gridless | None
         return None
     magnitudes = events["magnitude"].to_numpy()
     bins = Bins.of(magnitudes, choices.bin_width)
-    tally = Tally.of(events["distance_m"].to_numpy(), magnitudes, bins)
+    tally = EventCounts.of(events["distance_m"].to_numpy(), magnitudes, bins)
     windows = tally.windows(choices.window_events)
     if np.count_nonzero(windows.counts.sum(axis=0)) < _FEWEST_BINS:
         return None

@@ -7,7 +7,7 @@ import pandas as pd
 
 from seisvitals.sensitivity.completeness import Estimator
 from seisvitals.sensitivity.fitting import fit_relation
-from seisvitals.sensitivity.windows import TIME_BLOCKS, Tally, Windows
+from seisvitals.sensitivity.windows import TIME_BLOCKS, EventCounts, Windows
 
 _PERIODS = 5
 _RESAMPLES = 30
@@ -45,7 +45,7 @@ class HeldOut:
 
 
 def hold_out(
-    tally: Tally,
+    tally: EventCounts,
     times: pd.Series,
     estimator: Estimator,
     floor: float,

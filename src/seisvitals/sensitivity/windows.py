@@ -18,7 +18,7 @@ _SMALLEST_SHARE = 0.02
 
 
 @dataclass(frozen=True)
-class Tally:
+class EventCounts:
     """`counts` is by block of time, slice of D5 and magnitude bin. Blocks hold equal numbers.
 
     All that follows works on these counts, so its cost does not grow with the catalogue.
@@ -28,7 +28,7 @@ class Tally:
     log_distance: Floats
 
     @classmethod
-    def of(cls, distance_m: Floats, magnitudes: Floats, bins: Bins) -> "Tally":
+    def of(cls, distance_m: Floats, magnitudes: Floats, bins: Bins) -> "EventCounts":
         """The events must be in time order."""
         slices = np.floor(np.log10(np.maximum(distance_m, _NEAREST_M)) / _SLICE_DECADES).astype(int)
         first, size = slices.min(), int(np.ptp(slices)) + 1
@@ -38,8 +38,8 @@ class Tally:
         centres = (first + np.arange(size) + 0.5) * _SLICE_DECADES
         return cls(counts.reshape(TIME_BLOCKS, size, -1), centres)
 
-    def during(self, blocks: Integers) -> "Tally":
-        return Tally(self.counts[blocks], self.log_distance)
+    def during(self, blocks: Integers) -> "EventCounts":
+        return EventCounts(self.counts[blocks], self.log_distance)
 
     def windows(self, min_events: int | None = None) -> "Windows":
         """Each overlaps the next by half, and is widened until it holds `min_events`."""

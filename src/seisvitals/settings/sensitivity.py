@@ -11,7 +11,7 @@ from seisvitals.settings.section import Auto, Positive, Section, setting
 from seisvitals.tables.options import LengthUnit
 
 Magnitude = Annotated[float, Field(ge=-10, le=10)]
-Day = Annotated[dt.date, Field(ge=dt.date(1700, 1, 1), le=dt.date(2200, 1, 1))]
+Date = Annotated[dt.date, Field(ge=dt.date(1700, 1, 1), le=dt.date(2200, 1, 1))]
 
 
 class Sensitivity(Section):
@@ -37,8 +37,8 @@ class Sensitivity(Section):
     domains: dict[str, Ranges] = setting(
         {}, "Boxes that get a relation of their own: `{east: {x: [500, null]}}`."
     )
-    start: Day | None = setting(None, "Use events from this day (UTC).")
-    end: Day | None = setting(None, "Use events up to and including this day (UTC).")
+    start: Date | None = setting(None, "Use events from this day (UTC).")
+    end: Date | None = setting(None, "Use events up to and including this day (UTC).")
     volume: Ranges | None = setting(None, "Use events in this box: `{z: [-900, 100]}`.")
     drop_blasts: bool = setting(True, "Leave out events that the catalogue marks as blasts.")
     drop_rejected: bool = setting(True, "Leave out events that it marks as rejected or as noise.")
@@ -52,14 +52,14 @@ class Sensitivity(Section):
     )
     drop: dict[str, list[str]] = setting({}, "Leave out events with these values in a column.")
     check_frame: bool = setting(True, "Refuse a catalogue that lies far from the sensors.")
-    on_day: Day | None = setting(
+    on_day: Date | None = setting(
         None, "The day of the network to map; else that of the last event."
     )
     without: list[str] = setting([], "What if these sensors were lost.")
     add: list[tuple[Coordinate, Coordinate, Coordinate]] = setting(
         [], "What if sensors were added at these x, y, z in metres."
     )
-    without_faulty: Day | Literal["latest"] | None = setting(
+    without_faulty: Date | Literal["latest"] | None = setting(
         None, "What if the sensors that this day's run found faulty were lost; or `latest`."
     )
     target_magnitude: Magnitude | Auto = setting(

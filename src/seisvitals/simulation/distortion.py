@@ -8,7 +8,7 @@ import numpy as np
 
 from seisvitals.simulation import interference
 from seisvitals.simulation.faults import Fault
-from seisvitals.simulation.schedule import LONGEST_BURST_S, fault_episodes, spells
+from seisvitals.simulation.schedule import LONGEST_BURST_S, fault_bursts, spells
 from seisvitals.simulation.seeds import stream
 
 EVENT_PEAK_OVER_NOISE = 10.0
@@ -117,7 +117,7 @@ def _add_noise(part: np.ndarray, times_s: np.ndarray, axis: Axis, fault: Fault) 
         part += rms * _unit_noise(times_s, axis, fault)
         return
     start_s, end_s = times_s[0], times_s[-1]
-    for burst in fault_episodes(fault, axis.seed, axis.epoch_s, start_s - LONGEST_BURST_S, end_s):
+    for burst in fault_bursts(fault, axis.seed, axis.epoch_s, start_s - LONGEST_BURST_S, end_s):
         stop_s = burst.start_s + burst.duration_s
         span = sample_span(burst.start_s, stop_s, start_s, axis.rate_hz, len(part))
         if len(during_s := times_s[span]):
@@ -159,7 +159,7 @@ def _add_spikes(part: np.ndarray, times_s: np.ndarray, axis: Axis, fault: Fault)
     height = axis.noise_rms * 10 ** (fault.strength / 20)
     start_s = times_s[0]
     end_s = start_s + len(part) / axis.rate_hz
-    for spike in fault_episodes(fault, axis.seed, axis.epoch_s, start_s, end_s):
+    for spike in fault_bursts(fault, axis.seed, axis.epoch_s, start_s, end_s):
         index = min(int((spike.start_s - start_s) * axis.rate_hz), len(part) - 1)
         if fault.variant == "dropouts":
             part[index] = 0

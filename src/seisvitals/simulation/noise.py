@@ -17,7 +17,7 @@ _FLOOR_BELOW = 0.45  # of the natural frequency
 _SWELL_DB = 0.6
 
 
-class Background:
+class BackgroundNoise:
     """An endless stream of Gaussian noise, coloured by the ground and by the instrument."""
 
     def __init__(self, mine: Mine, sensor: Sensor, day: int) -> None:

@@ -9,8 +9,8 @@ from seisvitals.simulation import distortion, interference, waves
 from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.network import Network, Sensor
-from seisvitals.simulation.noise import Background
-from seisvitals.simulation.schedule import Episode, episodes
+from seisvitals.simulation.noise import BackgroundNoise
+from seisvitals.simulation.schedule import Burst, bursts
 from seisvitals.simulation.seeds import stream
 from seisvitals.simulation.seismicity import Event, draw_events
 
@@ -40,7 +40,7 @@ class Recorder:
         """`gain` is the mine's `waves.counts_per_unit`."""
         self.sensor = sensor
         self._mine, self._events, self._gain = mine, events, gain
-        self._background = Background(mine, sensor, day)
+        self._background = BackgroundNoise(mine, sensor, day)
         self.noise_rms = self._background.rms_counts
         self._faults = [
             [fault for fault in mine.faults if fault.affects(sensor.name, axis)]
@@ -89,12 +89,12 @@ class Recorder:
         np.clip(samples, -FULL_SCALE_COUNTS, FULL_SCALE_COUNTS, out=samples)
         return Stretch(first, samples.astype(np.int32), runs)
 
-    def knocks(self, start_s: float, end_s: float) -> list[Episode]:
+    def knocks(self, start_s: float, end_s: float) -> list[Burst]:
         """Falling rock and dropped tools, which even a healthy sensor hears alone."""
         if not self._mine.knocks_per_h:
             return []
         name = f"{self._mine.seed}/{self.sensor.name}/knocks"
-        return episodes(name, 3600 / self._mine.knocks_per_h, self._mine.epoch_s, start_s, end_s)
+        return bursts(name, 3600 / self._mine.knocks_per_h, self._mine.epoch_s, start_s, end_s)
 
     def _add_event(self, samples: np.ndarray, first: int, event: Event) -> None:
         onset, wave = waves.seismogram(self._mine, event, self.sensor)
@@ -115,7 +115,7 @@ class Recorder:
             return float(distortion.remaining_gain(fault, np.array([event.time_s]))[0])
         return 1.0
 
-    def _add_knock(self, samples: np.ndarray, first: int, knock: Episode) -> None:
+    def _add_knock(self, samples: np.ndarray, first: int, knock: Burst) -> None:
         rate = self.sensor.rate_hz
         rng = stream("knock", knock.chance)
         times_s = np.arange(round(_KNOCK_S * rate)) / rate

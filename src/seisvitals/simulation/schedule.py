@@ -13,7 +13,7 @@ LONGEST_BURST_S = 2.5
 _PER_CHUNK = 64
 
 
-class Episode(NamedTuple):
+class Burst(NamedTuple):
     """One burst, spike or knock. `chance` is uniform on [0, 1), to vary its size and sign."""
 
     start_s: float
@@ -21,10 +21,8 @@ class Episode(NamedTuple):
     chance: float
 
 
-def episodes(
-    name: str, period_s: float, epoch_s: float, start_s: float, end_s: float
-) -> list[Episode]:
-    """The episodes of a Poisson process that begin in [start_s, end_s) after `epoch_s`."""
+def bursts(name: str, period_s: float, epoch_s: float, start_s: float, end_s: float) -> list[Burst]:
+    """The bursts of a Poisson process that begin in [start_s, end_s) after `epoch_s`."""
     chunk_s = math.ceil(period_s * _PER_CHUNK)
     found = []
     for chunk in range(int((epoch_s + start_s) // chunk_s), int((epoch_s + end_s) // chunk_s) + 1):
@@ -32,17 +30,17 @@ def episodes(
         times_s = (chunk * chunk_s - epoch_s) + draws[0] * chunk_s
         for index in np.flatnonzero((times_s >= start_s) & (times_s < end_s)):
             duration_s = LONGEST_BURST_S * 10 ** -(0.8 * draws[1, index])
-            found.append(Episode(float(times_s[index]), float(duration_s), float(draws[2, index])))
+            found.append(Burst(float(times_s[index]), float(duration_s), float(draws[2, index])))
     return sorted(found)
 
 
-def fault_episodes(
+def fault_bursts(
     fault: Fault, seed: int, epoch_s: float, start_s: float, end_s: float
-) -> list[Episode]:
+) -> list[Burst]:
     """A fault's bursts or spikes, shared by all the axes that it affects."""
     name = f"{seed}/{fault.sensor}/{fault.cause}/{fault.variant}"
     start_s, end_s = max(start_s, fault.start_s), min(end_s, fault.stop_s)
-    return episodes(name, fault.period_s, epoch_s, start_s, end_s) if start_s < end_s else []
+    return bursts(name, fault.period_s, epoch_s, start_s, end_s) if start_s < end_s else []
 
 
 def spells(

@@ -15,7 +15,7 @@ from seisvitals.simulation import waves
 from seisvitals.simulation.mine import DAY_S, Mine
 from seisvitals.simulation.network import Sensor
 from seisvitals.simulation.recorder import Recorder, Stretch
-from seisvitals.simulation.schedule import fault_episodes
+from seisvitals.simulation.schedule import fault_bursts
 from seisvitals.simulation.seismicity import Event
 
 _STA_S, _FEWEST_STA_SAMPLES = 0.02, 12
@@ -25,16 +25,16 @@ _LISTEN_S = 0.1
 _SENSORS_FOR_AN_EVENT = 3
 
 
-class Segment(NamedTuple):
+class AxisTrace(NamedTuple):
     sensor: Sensor
     axis: str
     first: int
     counts: np.ndarray
 
 
-class Record(NamedTuple):
+class EventRecord(NamedTuple):
     trigger_s: float
-    segments: list[Segment]
+    segments: list[AxisTrace]
 
 
 class _Cue(NamedTuple):
@@ -47,7 +47,7 @@ class _Cue(NamedTuple):
 
 def triggered_records(
     mine: Mine, recorders: list[Recorder], events: list[Event], day: int
-) -> Iterator[Record]:
+) -> Iterator[EventRecord]:
     day_start_s, day_end_s = day * DAY_S, day * DAY_S + mine.duration_s
     before_s = mine.pre_trigger_share * mine.record_s
     after_s = mine.record_s - before_s
@@ -85,7 +85,7 @@ def triggered_records(
                 )
                 free_from[recorder] = max(end, free_from[recorder])
             if segments:
-                yield Record(trigger_s, segments)
+                yield EventRecord(trigger_s, segments)
 
 
 def first_trigger(
@@ -115,14 +115,14 @@ def first_trigger(
     return listen.start + int(fires.argmax()) if fires.any() else None
 
 
-def cut(sensor: Sensor, stretch: Stretch, begin: int, end: int) -> list[Segment]:
+def cut(sensor: Sensor, stretch: Stretch, begin: int, end: int) -> list[AxisTrace]:
     """What was not lost of the sample numbers from `begin` to `end`."""
     segments = []
     for axis, counts, runs in zip(sensor.axes, stretch.counts, stretch.runs, strict=True):
         for run in runs:
             low, high = max(run.start, begin - stretch.first), min(run.stop, end - stretch.first)
             if low < high:
-                segments.append(Segment(sensor, axis, stretch.first + low, counts[low:high]))
+                segments.append(AxisTrace(sensor, axis, stretch.first + low, counts[low:high]))
     return segments
 
 
@@ -145,8 +145,8 @@ def _cues(
     for fault in mine.faults:
         listeners = [recorder for recorder in recorders if fault in recorder.faults]
         if fault.comes_in_bursts or fault.cause == "spikes":
-            for episode in fault_episodes(fault, mine.seed, mine.epoch_s, start_s, end_s):
-                add(episode.start_s, listeners)
+            for burst in fault_bursts(fault, mine.seed, mine.epoch_s, start_s, end_s):
+                add(burst.start_s, listeners)
         for edge_s in (fault.start_s, fault.stop_s):
             if start_s < edge_s < end_s:
                 add(edge_s, listeners)

@@ -12,7 +12,7 @@ from seisvitals.simulation.network import NETWORK_CODE, Network, build_network
 from seisvitals.simulation.output import OutputFolder, iso_time, utc_time
 from seisvitals.simulation.recorder import Recorder
 from seisvitals.simulation.seismicity import day_events
-from seisvitals.simulation.triggering import Record, Segment, cut, triggered_records
+from seisvitals.simulation.triggering import AxisTrace, EventRecord, cut, triggered_records
 from seisvitals.simulation.waves import counts_per_unit
 
 _BLOCK_SAMPLES = 2**17
@@ -62,13 +62,13 @@ def _write_day_files(mine: Mine, recorder: Recorder, day: int, output: OutputFol
                 files[segment.axis].write(_encode(mine, segment))
 
 
-def _write_event_file(mine: Mine, record: Record, number: int, output: OutputFolder) -> None:
+def _write_event_file(mine: Mine, record: EventRecord, number: int, output: OutputFolder) -> None:
     time = utc_time(mine.epoch_s, record.trigger_s)
     path = output.new_file(f"waveforms/{time:%Y/%m/%d/%Y%m%dT%H%M%S}_{number:05d}.mseed")
     path.write_bytes(b"".join(_encode(mine, segment) for segment in record.segments))
 
 
-def _encode(mine: Mine, segment: Segment) -> bytes:
+def _encode(mine: Mine, segment: AxisTrace) -> bytes:
     sensor = segment.sensor
     header = MS3Record()
     header.sourceid = nslc2sourceid(NETWORK_CODE, sensor.name, "", sensor.channel(segment.axis))

@@ -15,7 +15,7 @@ from seisvitals.stores.trigger_levels import write_levels
 from seisvitals.triggers import selection
 from seisvitals.triggers.advice import Raised, advise, driven_up
 from seisvitals.triggers.continuous import tune_day
-from seisvitals.triggers.rules import Rules
+from seisvitals.triggers.rules import TuningRules
 from seisvitals.triggers.triggered import advise_triggered
 
 
@@ -57,9 +57,9 @@ def _to_raise(advice: pd.DataFrame, seismograms: pd.DataFrame) -> dict[str, Any]
     return found
 
 
-def rules_of(settings: Settings) -> Rules:
+def rules_of(settings: Settings) -> TuningRules:
     trigger = settings.trigger
-    return Rules(
+    return TuningRules(
         level=trigger.level,
         step_db=trigger.step_db,
         neighbourhood=trigger.neighbourhood,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Floats
-from seisvitals.repairs.coverage import Network
+from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.volume import Volume, near_the_network
 from seisvitals.sensitivity.relation import Relation
 from seisvitals.settings.schema import Settings
@@ -67,7 +67,7 @@ def day_network(
     region: Volume | None,
     catalogued: Catalogued | None,
     settings: Settings,
-) -> tuple[Network, str]:
+) -> tuple[InstalledNetwork, str]:
     """With where its volume is from: `region`, `catalogue`, `events`, or else `network`."""
     repairs, relation, active = settings.repairs, None, None
     if catalogued:
@@ -80,7 +80,7 @@ def day_network(
     offers = {"region": region, "catalogue": active, "events": _of_events(events_m, sensors_m)}
     wanted = [name for name in offers if repairs.volume in ("auto", name)]
     source = next((name for name in (*wanted, "events") if offers[name]), "network")
-    network = Network(
+    network = InstalledNetwork(
         sensors_m,
         offers.get(source) or Volume.of_box(sensors_m.min(axis=0), sensors_m.max(axis=0)),
         relation.rank if relation else settings.sensitivity.rank,

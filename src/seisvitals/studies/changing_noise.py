@@ -24,7 +24,7 @@ _PIECE_S, _WAVE_S, _GUST_S = 600, 0.6, 0.25
 
 
 @dataclass(frozen=True)
-class Network:
+class NoisyNetwork:
     positions_m: Floats
     peaks: Peaks
     arrivals_ns: Integers
@@ -35,7 +35,7 @@ class Network:
 
 def simulate_network(
     seed: int, hours: float = 12.0, sensors: int = 12, busy_share: float = BUSY_SHARE
-) -> Network:
+) -> NoisyNetwork:
     """Samples go through the scan's own filter and trigger.
 
     Sites differ by 3 dB. In a busy shift the noise is 0 to 4 dB louder and comes in gusts, whose
@@ -71,7 +71,7 @@ def simulate_network(
             peaks.add(
                 peaks.steps[sensor], start_s * NS, tick_ns, to_steps(fired.peaks / fired.noise)
             )
-    return Network(positions_m, peaks, (arrivals_s * NS).astype(np.int64), busy)
+    return NoisyNetwork(positions_m, peaks, (arrivals_s * NS).astype(np.int64), busy)
 
 
 def _noise(rng: np.random.Generator, level_db: float, gusts_db: float) -> Floats:

@@ -15,7 +15,7 @@ _DECAY_PER_S, _FREQUENCY_HZ = 4.0, 40.0
 _EVENTS = 5
 
 
-class Record(NamedTuple):
+class KnownRecord(NamedTuple):
     samples: Floats
     spans_s: Floats
     """Each event ends where its envelope falls to the noise σ, or where the next one starts."""
@@ -28,18 +28,18 @@ def damped_sine(
     return np.exp(-decay_per_s * since_s) * np.sin(2 * np.pi * frequency_hz * since_s)
 
 
-def paper_single(rng: np.random.Generator) -> Record:
+def paper_single(rng: np.random.Generator) -> KnownRecord:
     """2,000 samples, with one event in the middle."""
     return _record(rng, 4.0, np.array([2.0]), np.array([PAPER_SNR]))
 
 
-def paper_five(rng: np.random.Generator) -> Record:
+def paper_five(rng: np.random.Generator) -> KnownRecord:
     """10 s with five events of a tenth to the whole of that size. The last two overlap."""
     onsets_s = np.array([1.8, 3.6, 5.4, 7.2, 7.8]) + rng.uniform(-0.1, 0.1, _EVENTS)
     return _record(rng, 10.0, onsets_s, PAPER_SNR * rng.uniform(0.1, 1.0, _EVENTS))
 
 
-def separate_events(rng: np.random.Generator, snr: float) -> Record:
+def separate_events(rng: np.random.Generator, snr: float) -> KnownRecord:
     """Five events 1.3 to 2 s apart, each peaking at `snr` times the noise σ."""
     onsets_s = 1 + np.cumsum(rng.uniform(1.3, 2.0, _EVENTS))
     return _record(rng, 13.0, onsets_s, np.full(_EVENTS, snr))
@@ -47,7 +47,7 @@ def separate_events(rng: np.random.Generator, snr: float) -> Record:
 
 def close_events(
     rng: np.random.Generator, snr: float, *, phases: bool = False, codas: bool = False
-) -> Record:
+) -> KnownRecord:
     """Five events 0.3 to 1 s apart, two of them exactly 0.3 s.
 
     With `phases`, each is a P wave of 0.3 to 0.8 of its S wave's size and up to twice its
@@ -65,7 +65,7 @@ def _record(
     peaks: Floats,
     phases: bool = False,
     codas: bool = False,
-) -> Record:
+) -> KnownRecord:
     times_s = np.arange(round(duration_s * RATE_HZ)) / RATE_HZ
 
     def wave(onset_s: float, frequency_hz: float) -> Floats:
@@ -84,7 +84,7 @@ def _record(
         samples += peak / np.abs(event).max() * event
         ends_s.append(onset_s + delay_s + np.log(peak) / _DECAY_PER_S)
     limits_s = np.append(onsets_s[1:], duration_s)
-    return Record(samples, np.column_stack([onsets_s, np.minimum(ends_s, limits_s)]))
+    return KnownRecord(samples, np.column_stack([onsets_s, np.minimum(ends_s, limits_s)]))
 
 
 def switching_series(

@@ -15,7 +15,12 @@ from seisvitals.scan.segmenter import Segmenter
 from seisvitals.scan.seismogram import describe
 from seisvitals.segmentation.segments import METHODS, PAPER_RULES, segment
 from seisvitals.spans import NS
-from seisvitals.studies.segmentation_records import RATE_HZ, Record, close_events, separate_events
+from seisvitals.studies.segmentation_records import (
+    RATE_HZ,
+    KnownRecord,
+    close_events,
+    separate_events,
+)
 
 TOLERANCE_S = 0.1
 Case = tuple[str, float]
@@ -23,7 +28,7 @@ CASES: tuple[Case, ...] = (
     *(("separate", snr) for snr in (2, 3, 5, 10, 30, 100)),
     *((name, 10) for name in ("close", "close with S", "close with S and codas")),
 )
-_MAKERS: dict[str, Callable[[np.random.Generator, float], Record]] = {
+_MAKERS: dict[str, Callable[[np.random.Generator, float], KnownRecord]] = {
     "separate": separate_events,
     "close": close_events,
     "close with S": partial(close_events, phases=True),
@@ -51,7 +56,7 @@ def measure_case(case: Case, *, trials: int = 500, seed: int = 0) -> pd.DataFram
     return pd.DataFrame(rows)
 
 
-def score(found: list[Floats], records: list[Record]) -> dict[str, float]:
+def score(found: list[Floats], records: list[KnownRecord]) -> dict[str, float]:
     """An event is found if a segment starts within `TOLERANCE_S` of it. Errors are medians."""
     errors = np.concatenate(
         [_errors_s(spans, record.spans_s) for spans, record in zip(found, records, strict=True)]
@@ -83,7 +88,7 @@ def as_the_scan_does(samples: Floats) -> Floats:
     return np.array([each[:2] for each in Segmenter(design_trigger).of_record([seismogram])]) / NS
 
 
-def _finders(records: list[Record]) -> Iterator[tuple[str, Finder, str]]:
+def _finders(records: list[KnownRecord]) -> Iterator[tuple[str, Finder, str]]:
     for method in METHODS:
         yield method, partial(segment, rate_hz=RATE_HZ, method=method), ""
     yield "scan", as_the_scan_does, ""
@@ -108,11 +113,11 @@ def _triggers_s(ratio: Floats, on: float, off: float) -> Floats:
     return np.reshape(trigger_onset(ratio, on, off), (-1, 2)) / RATE_HZ
 
 
-def _best_settings(function: Any, records: list[Record]) -> tuple[float, ...]:
+def _best_settings(function: Any, records: list[KnownRecord]) -> tuple[float, ...]:
     """By F1, and then by the errors. The ratios are joined, to be triggered in one call."""
     starts_s = np.arange(len(records)) * len(records[0].samples) / RATE_HZ
     truth = np.concatenate([r.spans_s + start for r, start in zip(records, starts_s, strict=True)])
-    joined, merits = [Record(np.empty(0), truth)], {}
+    joined, merits = [KnownRecord(np.empty(0), truth)], {}
     for sta_s, lta_s in product(_STAS_S, _LTAS_S):
         if lta_s < 2 * sta_s:
             continue

@@ -10,19 +10,19 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from seisvitals.arrays import Floats
 from seisvitals.spans import NS
-from seisvitals.studies.changing_noise import SHIFT_H, Network
+from seisvitals.studies.changing_noise import SHIFT_H, NoisyNetwork
 from seisvitals.triggers.confidence import fit_noise
 from seisvitals.triggers.errors import LEVELS, errors_by_sensor
 from seisvitals.triggers.majority import HIGHEST_LEVEL, LOWEST_LEVEL, majority_rules
 from seisvitals.triggers.peaks import to_ratio, to_steps
-from seisvitals.triggers.rules import Rules
+from seisvitals.triggers.rules import TuningRules
 from seisvitals.triggers.votes import ROUND, take_votes
 
 STARTS = tuple(range(2, 13))
 
 
 def compare(
-    network: Network, starts: Iterable[float] = STARTS
+    network: NoisyNetwork, starts: Iterable[float] = STARTS
 ) -> tuple[pd.DataFrame, dict[float, Floats]]:
     """The true errors of each way to set the levels, and each start's levels by sensor and round.
 
@@ -31,7 +31,7 @@ def compare(
     """
     peaks, noise = network.peaks, fit_noise(network.peaks.steps)
     sensors = pd.DataFrame(network.positions_m, columns=["x", "y", "z"]).assign(sensor="")
-    verdicts = take_votes(peaks.steps, noise, *Rules().voters(sensors, peaks, noise))
+    verdicts = take_votes(peaks.steps, noise, *TuningRules().voters(sensors, peaks, noise))
 
     def row(trigger: str, level: float, levels: Floats) -> dict[str, Any]:
         false, missed = true_errors(network, levels)
@@ -58,7 +58,7 @@ def compare(
     return table.sort_values("trigger", kind="stable", ignore_index=True), courses
 
 
-def true_errors(network: Network, levels: Floats) -> tuple[int, int]:
+def true_errors(network: NoisyNetwork, levels: Floats) -> tuple[int, int]:
     """The detections where no event arrived, and the arrivals without one, on all sensors.
 
     `levels` are in steps, and broadcast to sensors by cells.
@@ -76,7 +76,7 @@ def true_errors(network: Network, levels: Floats) -> tuple[int, int]:
 
 
 def draw_comparison(
-    table: pd.DataFrame, courses: Mapping[float, Floats], network: Network
+    table: pd.DataFrame, courses: Mapping[float, Floats], network: NoisyNetwork
 ) -> Figure:
     """False against missed detections, beside the levels of the two busiest sensors."""
     figure = Figure(figsize=(11, 5.2), layout="constrained")

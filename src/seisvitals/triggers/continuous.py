@@ -19,7 +19,7 @@ from seisvitals.triggers.peaks import (
     to_ratio,
     to_steps,
 )
-from seisvitals.triggers.rules import Rules
+from seisvitals.triggers.rules import TuningRules
 from seisvitals.triggers.votes import ROUND, Verdicts, take_votes
 
 _MOST_TIMES = 288
@@ -66,7 +66,7 @@ class TunedDay:
         return pd.Series(nan_median(levels.to_numpy(), 1), levels.index).fillna(self.start_level)
 
 
-def tune_day(records: Records, sensors: pd.DataFrame, rules: Rules) -> TunedDay:
+def tune_day(records: Records, sensors: pd.DataFrame, rules: TuningRules) -> TunedDay:
     """`sensors` has `sensor`, `x`, `y` and `z`."""
     owners = sensor_numbers(records, sensors)
     peaks = scanned = _grid(records, len(sensors))

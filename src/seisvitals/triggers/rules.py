@@ -11,7 +11,7 @@ from seisvitals.triggers.peaks import NO_DATA, Peaks
 
 
 @dataclass(frozen=True)
-class Rules:
+class TuningRules:
     """docs/triggers.md explains the settings of the same names."""
 
     level: float = 5.0

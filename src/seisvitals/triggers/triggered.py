@@ -18,7 +18,7 @@ from seisvitals.triggers.confidence import STRETCH
 from seisvitals.triggers.errors import LEVELS, Errors, errors_by_sensor, place_of
 from seisvitals.triggers.majority import LOWEST_LEVEL
 from seisvitals.triggers.peaks import SHORTEST_CELL_NS, STEP_DB, TOP, Peaks, to_steps
-from seisvitals.triggers.rules import Rules
+from seisvitals.triggers.rules import TuningRules
 from seisvitals.triggers.votes import take_votes
 
 # No noise is stored between the records to fit. Under this law, records vote from a ratio of 3.
@@ -31,7 +31,7 @@ _AS_RECORDED = place_of(LOWEST_LEVEL)
 def advise_triggered(
     seismograms: pd.DataFrame,
     sensors: pd.DataFrame,
-    rules: Rules,
+    rules: TuningRules,
     designs: list[TriggerDesign | None],
 ) -> pd.DataFrame:
     """`seismograms` has the scan's columns, and `sensor` as a row of `sensors`."""

@@ -40,7 +40,7 @@ class Verdicts(NamedTuple):
 
 
 def take_votes(steps: Bytes, noise: Floats, voters: Flags, reach: Integers) -> Verdicts:
-    """`steps` is from `Peaks`, `noise` from `fit_noise`, and the rest from `Rules.voters`."""
+    """`steps` is from `Peaks`, `noise` from `fit_noise`, and the rest from `TuningRules.voters`."""
     return Verdicts(*_vote(steps, noise, _as_lists(voters), _as_lists(voters.T), reach))
 
 

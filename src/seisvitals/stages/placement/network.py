@@ -15,7 +15,7 @@ from seisvitals.stores.verdicts import faulty_sensors, finished_day
 _INSTANT = pd.Timedelta(1, "us")
 
 
-class Network(NamedTuple):
+class StartingNetwork(NamedTuple):
     """Rows of the sensor table. Those `left_out` have a `reason`."""
 
     used: pd.DataFrame
@@ -44,7 +44,7 @@ def present_moment(epochs: pd.DataFrame) -> pd.Timestamp:
 
 def network_at(
     epochs: pd.DataFrame, moment: pd.Timestamp, settings: Placement, path: Path, out: Path
-) -> Network:
+) -> StartingNetwork:
     active = active_at(epochs, moment)
     if active.empty:
         raise InputError(f"{path}: no sensor is active on {moment:%F}. Give a day with --on.")
@@ -57,4 +57,4 @@ def network_at(
     active = active.assign(reason=active["sensor"].map(reasons))
     is_dated = epochs[["start", "end"]].notna().any(axis=None)
     about = f"in {path.name}" + f", active on {moment:%F}" * bool(is_dated)
-    return Network(active[active["reason"].isna()], active[active["reason"].notna()], about)
+    return StartingNetwork(active[active["reason"].isna()], active[active["reason"].notna()], about)

@@ -22,7 +22,7 @@ from seisvitals.tables.projection import Origin
 _USUAL_SOURCES, _USUAL_CANDIDATES = 400, 1000
 
 
-class Sources(NamedTuple):
+class SourcePoints(NamedTuple):
     points_m: Floats
     weights: Floats
     about: str
@@ -45,7 +45,7 @@ class RegionReader:
         self._drawings: dict[Path, list[Outline]] = {}
         self.notes: list[str] = []
 
-    def given_sources(self) -> Sources | None:
+    def given_sources(self) -> SourcePoints | None:
         """None if they are left to the catalogue."""
         given = self._settings
         if given.sources and not _is_drawing(given.sources):
@@ -53,13 +53,15 @@ class RegionReader:
             if not (counts := points.weights > 0).any():
                 raise InputError(f"{given.sources}: every weight is 0. Give some sources a weight.")
             about = f"listed in {given.sources.name}"
-            return Sources(points.metres[counts], points.weights[counts], about)
+            return SourcePoints(points.metres[counts], points.weights[counts], about)
         if given.source_box:
             box = given.source_box.box()
             filled, step_m = self._spaced(
                 lambda step: regions.box_points(box.low, box.high, step), [box.low, box.high]
             )
-            return Sources(filled, np.ones(len(filled)), f"filling the box, {step_m:g} m apart")
+            return SourcePoints(
+                filled, np.ones(len(filled)), f"filling the box, {step_m:g} m apart"
+            )
         if not (path := given.source_polygon or given.sources):
             return None
         polygons, thickness_m = self._polygons(path, "source"), given.source_thickness_m
@@ -67,13 +69,13 @@ class RegionReader:
             lambda step: regions.polygon_points(polygons, step, thickness_m), polygons
         )
         about = f"filling the polygons of {path.name}, {step_m:g} m apart"
-        return Sources(filled, np.ones(len(filled)), about, tuple(polygons))
+        return SourcePoints(filled, np.ones(len(filled)), about, tuple(polygons))
 
-    def sources_at(self, events_m: Floats, about: str) -> Sources:
+    def sources_at(self, events_m: Floats, about: str) -> SourcePoints:
         """The events, merged into cells that are weighted by their number."""
         _, step_m = self._spaced(lambda step: regions.cell_centres(events_m, step)[0], [events_m])
         cells = regions.cell_centres(events_m, step_m)
-        return Sources(*cells, f"in {step_m:g} m cells, for {about}")
+        return SourcePoints(*cells, f"in {step_m:g} m cells, for {about}")
 
     def candidates(self, path: Path, sensors_m: Floats) -> Candidates:
         given, apart_m = self._settings, 0.0

@@ -9,7 +9,7 @@ import pandas as pd
 from seisvitals.arrays import Floats
 from seisvitals.errors import InputError
 from seisvitals.phrases import count_of
-from seisvitals.placement.signal import MeasuredSignal, Record, measure_signal
+from seisvitals.placement.signal import MeasuredSignal, ObservedEvent, measure_signal
 from seisvitals.placement.variance import Coefficients, spectral_coefficients, white_coefficients
 from seisvitals.scan.design import lower_band_edge_hz
 from seisvitals.settings.placement import Placement
@@ -87,7 +87,7 @@ def measure_day(paths: DayPaths) -> MeasuredSignal:
     )
 
 
-def day_records(paths: DayPaths) -> list[Record]:
+def day_records(paths: DayPaths) -> list[ObservedEvent]:
     """The strongest unclipped axis of each sensor in each event; a sample, if they are many."""
     scanned = ScannedDay(paths)
     table = scanned.seismograms.join(read_activations(paths)[0])
@@ -111,7 +111,7 @@ def day_records(paths: DayPaths) -> list[Record]:
         strict=True,
     )
     return [
-        Record(samples, row.rate_hz, row.onset, row.signal_end, noise, distance_m)
+        ObservedEvent(samples, row.rate_hz, row.onset, row.signal_end, noise, distance_m)
         for row, samples, distance_m in rows
         if (noise := noise_of(row.axis))
     ]

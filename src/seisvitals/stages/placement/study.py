@@ -10,15 +10,15 @@ from seisvitals.errors import InputError
 from seisvitals.placement.directions import parse_directions
 from seisvitals.placement.geometry import crowding_note, flatness_note, why_it_cannot_locate
 from seisvitals.placement.models import (
-    Model,
+    ErrorModel,
     TravelTimeModel,
     WtseModel,
     mean_distance_m,
     spanned_space,
 )
 from seisvitals.placement.sites import NoRoomError
-from seisvitals.placement.study import Problem, Study, make_study
-from seisvitals.report.placement import Context, placement_page, terminal_lines
+from seisvitals.placement.study import PlacementStudy, Problem, make_study
+from seisvitals.report.placement import PlacementContext, placement_page, terminal_lines
 from seisvitals.sensitivity.distance import nth_distance_m, positions_m
 from seisvitals.settings.placement import Placement, what_is_missing
 from seisvitals.settings.schema import Settings
@@ -89,7 +89,7 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
         *undated,
         *_doubts(problem, installed_m),
     )
-    context = Context(
+    context = PlacementContext(
         wtse=wtse,
         timing=timing,
         sensors=network.used,
@@ -136,7 +136,7 @@ def _reference_m(
     return None if given.snr_reference == "per_source" else given.snr_reference
 
 
-def _study(problem: Problem, model: Model, given: Placement, units: Floats) -> Study:
+def _study(problem: Problem, model: ErrorModel, given: Placement, units: Floats) -> PlacementStudy:
     assert given.count
     try:
         study = make_study(
@@ -177,7 +177,9 @@ def _doubts(problem: Problem, installed_m: Floats) -> list[str]:
     return doubts
 
 
-def _write_tables(folder: Path, study: Study, sites: Candidates, origin: Origin | None) -> None:
+def _write_tables(
+    folder: Path, study: PlacementStudy, sites: Candidates, origin: Origin | None
+) -> None:
     problem, count = study.problem, len(study.chosen)
     steps = study.gains.iloc[1 : count + 1]
     placed = steps[["x", "y", "z"]].assign(

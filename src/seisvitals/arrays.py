@@ -1,4 +1,4 @@
-"""The array types that signatures use, and the median that goes with NaN for "unknown"."""
+"""The array types that signatures use, robust statistics, and pairwise distances."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating]
 Integers = NDArray[np.integer]
 Flags = NDArray[np.bool_]
+
+MAD_TO_SIGMA = 1.4826
 
 
 def nan_median(values: Floats, axis: int) -> Floats:

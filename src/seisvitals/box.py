@@ -14,6 +14,18 @@ class Box:
     low: Floats
     high: Floats
 
+    @classmethod
+    def around(cls, points_m: Floats) -> "Box":
+        return cls(points_m.min(axis=0), points_m.max(axis=0))
+
+    @property
+    def middle(self) -> Floats:
+        return (self.low + self.high) / 2
+
+    @property
+    def diagonal_m(self) -> float:
+        return float(np.linalg.norm(self.high - self.low))
+
     def holds(self, points_m: Floats) -> Flags:
         return np.asarray(((points_m >= self.low) & (points_m <= self.high)).all(axis=-1))
 

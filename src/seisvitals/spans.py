@@ -9,6 +9,7 @@ from seisvitals.arrays import Flags, Floats
 
 Spans = NDArray[np.int64]
 NS = 1_000_000_000
+HOUR_S = 3600.0
 DAY_NS = 86_400 * NS
 NOTHING: Spans = np.empty((0, 2), np.int64)
 

@@ -7,7 +7,7 @@ from scipy import signal, stats
 
 from seisvitals.noise.butterworth import band_limited
 from seisvitals.noise.hum import without_mains
-from seisvitals.noise.snr import mad_sigma, sampled_sigma, snr_db
+from seisvitals.noise.snr import deviation_and_mad_sigma, sampled_sigma, snr_db
 
 RATE_HZ = 2000.0
 TIMES = np.arange(4000) / RATE_HZ
@@ -29,7 +29,8 @@ def filtered_snr_db(samples):
 
 def assert_is_scipys_mad(samples):
     kept = samples.copy()
-    assert mad_sigma(samples) == pytest.approx(1.4826 * stats.median_abs_deviation(kept), 1e-12)
+    _, sigma = deviation_and_mad_sigma(samples)
+    assert sigma == pytest.approx(1.4826 * stats.median_abs_deviation(kept), 1e-12)
     np.testing.assert_array_equal(samples, kept)
 
 

@@ -39,6 +39,10 @@ def parse_day(text: str | None, option: str) -> dt.date | None:
     return None if text is None else to_day(text, option)
 
 
+def parse_finished_day(text: str | None, option: str) -> dt.date | str | None:
+    return text if text == "latest" else parse_day(text, option)
+
+
 def to_day(text: str, option: str) -> dt.date:
     try:
         return dt.date.fromisoformat(text)

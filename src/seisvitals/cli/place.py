@@ -15,6 +15,7 @@ from seisvitals.cli.options import (
     SetOption,
     available_cores,
     parse_day,
+    parse_finished_day,
 )
 from seisvitals.errors import InputError
 
@@ -89,8 +90,8 @@ def place(
         "directions": directions,
         "on_day": parse_day(on, "--on"),
         "without": without or None,
-        "without_faulty": _finished_day(without_faulty, "--without-faulty"),
-        "from_day": _finished_day(from_day, "--from-day"),
+        "without_faulty": parse_finished_day(without_faulty, "--without-faulty"),
+        "from_day": parse_finished_day(from_day, "--from-day"),
     }
     settings = load_settings(
         config,
@@ -112,7 +113,3 @@ def _ranges(text: str) -> dict[str, list[str]]:
             f"--box {text}: give the ranges of x, y and z in metres, such as 0:300,0:200,-500:-400."
         )
     return dict(zip("xyz", ranges, strict=True))
-
-
-def _finished_day(text: str | None, option: str) -> object:
-    return text if text == "latest" else parse_day(text, option)

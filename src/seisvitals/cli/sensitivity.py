@@ -16,6 +16,7 @@ from seisvitals.cli.options import (
     SetOption,
     available_cores,
     parse_day,
+    parse_finished_day,
 )
 from seisvitals.errors import InputError
 
@@ -57,12 +58,11 @@ def sensitivity(
     from seisvitals.cli.branches import run_branch
     from seisvitals.settings.loading import load_settings
 
-    is_latest = without_faulty == "latest"
     flags = {
         "on_day": parse_day(on, "--on"),
         "without": without or None,
         "add": [_position(text) for text in add or ()] or None,
-        "without_faulty": "latest" if is_latest else parse_day(without_faulty, "--without-faulty"),
+        "without_faulty": parse_finished_day(without_faulty, "--without-faulty"),
         "target_magnitude": target,
         "outlines": outlines,
     }

@@ -6,8 +6,8 @@ import numpy as np
 
 from seisvitals import spans as sp
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, clock, duration, severity
-from seisvitals.phrases import count_of
+from seisvitals.diagnosis.finding import SERIOUS_OUTAGE_S, Finding, severity
+from seisvitals.phrases import count_of, duration
 from seisvitals.quality.coverage import holes_in_records, usual_record_s
 from seisvitals.spans import NS, Spans
 
@@ -15,7 +15,6 @@ FEWEST_EVENTS = 5
 """Fewer expected events than this prove nothing."""
 _TRIADS = ("ENZ", "123", "XYZ", "12Z", "RTZ", "UVW")
 _RAGGED_EDGE_S = 10.0
-_SERIOUS_OUTAGE_S = 600.0
 _MOST_OUTAGES = 10
 
 
@@ -31,7 +30,7 @@ def network_outages(day: Day, ran_before: bool) -> Iterator[Finding]:
         lost_s = sp.total_s(spans)
         times = f" in {len(spans)} outages" if len(spans) > 1 else ""
         evidence = f"The network recorded nothing for {duration(lost_s)}{times}, {_between(spans)}."
-        is_serious = lost_s >= min(_SERIOUS_OUTAGE_S, day.criteria.lost_share * sp.total_s(network))
+        is_serious = lost_s >= min(SERIOUS_OUTAGE_S, day.criteria.lost_share * sp.total_s(network))
         yield Finding("", "", "network_outage", severity(is_serious), spans, evidence)
     yield from _outage_at_an_end(day, ran_before)
 
@@ -52,7 +51,7 @@ def _outage_at_an_end(day: Day, ran_before: bool) -> Iterator[Finding]:
                 f"The archive has nothing for {duration(sp.total_s(void))}, {_between(void)}:"
                 " the network was down, or its data have not arrived."
             )
-            is_serious = ran_before and sp.total_s(void) >= _SERIOUS_OUTAGE_S
+            is_serious = ran_before and sp.total_s(void) >= SERIOUS_OUTAGE_S
             yield Finding("", "", "network_outage", severity(is_serious), void, evidence)
 
 
@@ -74,7 +73,8 @@ def _long_silence(day: Day) -> Iterator[Finding]:
 
 
 def _between(spans: Spans) -> str:
-    return f"from {clock(spans[0, 0])} to {clock(spans[-1, 1])} UTC"
+    start, end = (str(np.datetime64(int(ns) // NS, "s"))[11:] for ns in (spans[0, 0], spans[-1, 1]))
+    return f"from {start} to {end} UTC"
 
 
 def silent_sensors(day: Day) -> Iterator[Finding]:

@@ -7,7 +7,8 @@ import numpy as np
 from seisvitals import spans as sp
 from seisvitals.activations.records import of_axis
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, duration, severity
+from seisvitals.diagnosis.finding import Finding, severity
+from seisvitals.phrases import duration
 from seisvitals.spans import Spans
 
 _DIGITISER_COUNTS = 1.6

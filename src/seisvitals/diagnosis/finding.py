@@ -13,6 +13,7 @@ Severity = Literal["warning", "fault"]
 NO_ROWS: Integers = np.empty(0, np.int64)
 SHORTEST_S = 30.0
 """Less data than this, such as one event, proves no steady fault."""
+SERIOUS_OUTAGE_S = 600.0
 
 # In the order in which one cause explains another.
 ACTIONS = {
@@ -78,17 +79,3 @@ class Finding:
 
 def severity(is_fault: bool | np.bool_) -> Severity:
     return "fault" if is_fault else "warning"
-
-
-def duration(seconds: float) -> str:
-    if seconds >= 5400:
-        return f"{seconds / 3600:.1f} h"
-    return f"{seconds / 60:.0f} min" if seconds >= 150 else f"{seconds:.3g} s"
-
-
-def percent(share: float) -> str:
-    return "over 99%" if share > 0.99 else f"{100 * share:.2g}%"
-
-
-def clock(time_ns: int) -> str:
-    return str(np.datetime64(int(time_ns), "ns").astype("datetime64[s]"))[11:]

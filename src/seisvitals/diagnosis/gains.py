@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from seisvitals import spans as sp
-from seisvitals.arrays import Flags, Floats, nan_median
+from seisvitals.arrays import MAD_TO_SIGMA, Flags, Floats, nan_median
 from seisvitals.diagnosis.day import Day
 from seisvitals.spans import Spans
 
@@ -50,7 +50,7 @@ def axis_levels(day: Day) -> list[dict[str, Any]]:
     usual_db, events = gains.usual_db(), gains.seen.sum(axis=0)
     deviations_db = np.abs(np.where(gains.seen, gains.level_db, np.nan) - usual_db)
     # The standard error of a median. A handful of events can agree by chance, hence the floor.
-    scatter_db = np.maximum(1.4826 * nan_median(deviations_db, 0), _LEAST_SCATTER_DB)
+    scatter_db = np.maximum(MAD_TO_SIGMA * nan_median(deviations_db, 0), _LEAST_SCATTER_DB)
     levels = {
         "gain_db": usual_db - nan_median(usual_db, 0),
         "gain_error_db": 1.25 * scatter_db / np.sqrt(np.maximum(events, 1)),

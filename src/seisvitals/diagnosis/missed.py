@@ -9,9 +9,9 @@ from seisvitals import spans as sp
 from seisvitals.arrays import Flags
 from seisvitals.diagnosis.availability import FEWEST_EVENTS
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import NO_ROWS, Finding, duration, severity
+from seisvitals.diagnosis.finding import NO_ROWS, Finding, severity
 from seisvitals.events.expectation import SURE
-from seisvitals.phrases import count_of
+from seisvitals.phrases import count_of, duration
 from seisvitals.spans import Spans
 
 _STRONG_DB, _ENOUGH_STRONG = 5.0, 25

@@ -6,9 +6,9 @@ import numpy as np
 
 from seisvitals import spans as sp
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, duration
+from seisvitals.diagnosis.finding import Finding
 from seisvitals.diagnosis.floors import RAISED_DB, Floors
-from seisvitals.phrases import count_of
+from seisvitals.phrases import count_of, duration
 from seisvitals.scan.design import design_trigger
 from seisvitals.spans import NS, Spans
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from seisvitals.arrays import Floats, Integers
+from seisvitals.arrays import MAD_TO_SIGMA, Floats, Integers
 from seisvitals.diagnosis.day import Day
 
 FEWEST_PEERS = 3
@@ -60,4 +60,4 @@ def scatter_db(values: Floats) -> float:
     values = values[np.isfinite(values)]
     if len(values) < FEWEST_PEERS:
         return 0.0
-    return float(1.4826 * np.median(np.abs(values)))
+    return float(MAD_TO_SIGMA * np.median(np.abs(values)))

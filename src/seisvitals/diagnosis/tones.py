@@ -10,8 +10,9 @@ from seisvitals.activations.indicators import IndicatorMethod
 from seisvitals.activations.records import steady_spectra
 from seisvitals.arrays import Floats
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import NO_ROWS, SHORTEST_S, Finding, percent, severity
+from seisvitals.diagnosis.finding import NO_ROWS, SHORTEST_S, Finding, severity
 from seisvitals.noise.mains import SortedLines, sort_lines
+from seisvitals.phrases import percent
 from seisvitals.spans import Spans
 from seisvitals.spectra.lines import Line, find_lines, floor_of
 from seisvitals.spectra.spectrum import Spectra, Spectrum

@@ -9,12 +9,12 @@ from seisvitals import spans as sp
 from seisvitals.activations.records import of_axis, record_spectra
 from seisvitals.arrays import Flags, Integers
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import Finding, duration, severity
+from seisvitals.diagnosis.finding import Finding, severity
 from seisvitals.diagnosis.tones import describe_lines, lines_in
 from seisvitals.noise.thresholds import SNR_BOUNDS_DB
-from seisvitals.phrases import count_of
+from seisvitals.phrases import count_of, duration
 from seisvitals.scan.design import design_trigger
-from seisvitals.spans import Spans
+from seisvitals.spans import HOUR_S, Spans
 
 _FEW, _MANY = 3, 20
 _FREQUENT_PER_H, _FEWEST_FREQUENT = 40.0, 8
@@ -26,7 +26,7 @@ _BEHIND_DB, _CLEAR_DB = 6.0, 9.0
 
 
 def _is_serious(day: Day, axis: int, count: int) -> bool:
-    hours = sp.total_s(day.on_duty(day.sensor_of_axis[axis])) / 3600
+    hours = sp.total_s(day.on_duty(day.sensor_of_axis[axis])) / HOUR_S
     return count >= _MANY or (count >= _FEWEST_FREQUENT and count >= _FREQUENT_PER_H * hours)
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 from seisvitals.history.digest import Digest
 from seisvitals.history.episodes import Episode
+from seisvitals.spans import HOUR_S, NS
 from seisvitals.stores.version import VERSIONS
 
 _BY_SENSOR = {
@@ -88,9 +89,9 @@ def with_faults(dataset: xr.Dataset, episodes: Sequence[Episode]) -> xr.Dataset:
 
 def _sensor_columns(digest: Digest, reliability: list[float], horizon_h: float) -> dict[str, Any]:
     own = digest["sensors"]
-    is_long_enough = horizon_h == digest["horizon_h"] or digest["recorded_s"] >= horizon_h * 3600
+    is_long_enough = horizon_h == digest["horizon_h"] or digest["recorded_s"] >= horizon_h * HOUR_S
     common = np.array(reliability) if is_long_enough else np.nan
-    day_s = np.ptp(digest["interval_ns"]) / 1e9
+    day_s = np.ptp(digest["interval_ns"]) / NS
     uptime_pct = np.array(own["availability_pct"]) * day_s / (digest["recorded_s"] or np.nan)
     return {
         "s": common * np.array(own["activation_ratio"]),

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from seisvitals.diagnosis.finding import ACTIONS, duration
+from seisvitals.diagnosis.finding import ACTIONS, SERIOUS_OUTAGE_S
 from seisvitals.history.digest import Digest
 from seisvitals.history.episodes import TOUCHING_NS, Episode, iso_time
+from seisvitals.phrases import duration
 from seisvitals.spans import NS
-
-_SERIOUS_NS = 600 * NS
 
 
 @dataclass
@@ -58,7 +57,7 @@ def outage_episodes(outages: list[Outage], days: list[str]) -> list[Episode]:
 
 def _lengthen(outage: Outage, end_ns: int, day: str, sure_on: str | None) -> None:
     outage.end_ns, outage.last_day = end_ns, day
-    is_serious = end_ns - outage.start_ns >= _SERIOUS_NS
+    is_serious = end_ns - outage.start_ns >= SERIOUS_OUTAGE_S * NS
     outage.fault_from = outage.fault_from or sure_on or (day if is_serious else None)
     start, end = (iso_time(each)[:-1].replace("T", " ") for each in (outage.start_ns, end_ns))
     length = duration((end_ns - outage.start_ns) / NS)

@@ -12,6 +12,7 @@ from seisvitals.history.plots import status_grids, trend_plots
 from seisvitals.history.record import History
 from seisvitals.report.page import render
 from seisvitals.report.wording import is_faulty
+from seisvitals.spans import HOUR_S
 
 _USUAL_DAYS = 30
 
@@ -69,7 +70,7 @@ def history_page(history: History, studies: Sequence[str] = ()) -> str:
         statuses=Counter(row["status"] for row in sensors),
         sensors=sensors,
         grids=status_grids(dataset, history.episodes, [row["sensor"] for row in sensors]),
-        horizon_s=dataset.attrs["common_horizon_h"] * 3600,
+        horizon_s=dataset.attrs["common_horizon_h"] * HOUR_S,
         usual_days=_USUAL_DAYS,
     )
 

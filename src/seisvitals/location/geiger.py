@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from seisvitals.arrays import Floats, nan_median
+from seisvitals.arrays import MAD_TO_SIGMA, Floats, nan_median
 from seisvitals.errors import InputError
 from seisvitals.location.descent import Descended, Model, Picks, descend, travel_times
 from seisvitals.location.shape import radius_m, shape_of
@@ -68,7 +68,7 @@ def simplex(
     residuals_s = picks.times_s - solutions[:, 3:4] - travel_s
     sizes = np.abs(residuals_s) / picks.sds_s
     # The solution passes through some picks exactly, and those say nothing of the scatter.
-    scatter = np.fmax(1.4826 * nan_median(np.sort(sizes, axis=1)[:, 3:], 1), 1)[:, None]
+    scatter = np.fmax(MAD_TO_SIGMA * nan_median(np.sort(sizes, axis=1)[:, 3:], 1), 1)[:, None]
     good = picks.without(sizes > _BAD_PICK_SDS * scatter)
     fit = descend(good, model, solutions[:, None]).best()
     spare = 1 - FEWEST_PICKS / np.maximum(np.isfinite(good.times_s).sum(axis=1), FEWEST_PICKS)

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import MAD_TO_SIGMA, Floats
 from seisvitals.compiled import compiled
 
-MAD_TO_SIGMA = 1.4826
 DRAW_POINTS = 139
 DRAWS = 200
 _FEW, _STRETCH = 24, 32
@@ -20,14 +19,10 @@ def snr_db(filtered: Floats, seed: int | None = None) -> float:
     The noise's σ is from the whole record's MAD or, given a seed, the paper's mean over draws.
     """
     if seed is None:
-        deviation, sigma = _deviation_and_mad_sigma(filtered)
+        deviation, sigma = deviation_and_mad_sigma(filtered)
     else:
         deviation, sigma = _mean_and_deviation(filtered)[1], sampled_sigma(filtered, seed)
     return 20 * math.log10(deviation / sigma) if sigma > 0 else np.nan
-
-
-def mad_sigma(samples: Floats) -> float:
-    return _deviation_and_mad_sigma(samples)[1]
 
 
 def sampled_sigma(samples: Floats, seed: int) -> float:
@@ -37,7 +32,7 @@ def sampled_sigma(samples: Floats, seed: int) -> float:
 
 
 @compiled
-def _deviation_and_mad_sigma(samples: Floats) -> tuple[float, float]:
+def deviation_and_mad_sigma(samples: Floats) -> tuple[float, float]:
     mean, deviation = _mean_and_deviation(samples)
     if not deviation < np.inf:
         return np.nan, np.nan

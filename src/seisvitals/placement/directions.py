@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals.arrays import Floats
+from seisvitals.phrases import all_of
 
 _NAMED = {"both": "x,y", "average": "x:1,y:1", "all": "x,y,z", "average3": "x:1,y:1,z:1"}
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)"
@@ -30,12 +31,11 @@ class Directions:
         return np.asarray(variances.max(-1) if self.weights is None else variances @ self.weights)
 
     def __str__(self) -> str:
-        *others, last = self.names
-        if not others:
-            return f"along {last}"
-        listed = f"{', '.join(others)} and {last}"
+        listed = all_of(self.names)
+        if len(self.names) == 1:
+            return f"along {listed}"
         if self.weights is None:
-            return f"along the {'worse' if len(others) == 1 else 'worst'} of {listed}"
+            return f"along the {'worse' if len(self.names) == 2 else 'worst'} of {listed}"
         shares = ", ".join(f"{weight:.0%}" for weight in self.weights)
         return f"averaged over {listed}" + f" (weights {shares})" * bool(np.ptp(self.weights))
 

@@ -97,7 +97,7 @@ def in_zones(
     found, reach_m = np.zeros(len(points_m), bool), margin_m + _ON_EDGE_M
     for ring in zones:
         spare = np.array([reach_m, reach_m, np.inf if height_m is None else height_m])
-        near = Box(ring.min(axis=0), ring.max(axis=0)).widened(spare).holds(points_m)
+        near = Box.around(ring).widened(spare).holds(points_m)
         plan, flat = points_m[near, :2], ring[:, :2]
         found[near] |= _inside(plan, flat) | (_edge_distances(plan, flat) <= reach_m)
     return found

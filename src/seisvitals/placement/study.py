@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Floats
+from seisvitals.box import Box
 from seisvitals.placement import search
 from seisvitals.placement.doptimal import DOptimal
 from seisvitals.placement.maxsrc import maxsrc
@@ -141,7 +142,7 @@ def _runners_up(
     problem: Problem, model: ErrorModel, criterion: Criterion, chosen: Choice
 ) -> pd.DataFrame:
     sites = problem.candidates_m
-    apart_m = _APART_SHARE * np.linalg.norm(np.ptp(sites, axis=0))
+    apart_m = _APART_SHARE * Box.around(sites).diagonal_m
     rows = []
     for number, replaced in enumerate(chosen, 1):
         kept = tuple(each for each in chosen if each != replaced)

@@ -10,8 +10,8 @@ from seisvitals import spans as sp
 from seisvitals.arrays import nan_median
 from seisvitals.diagnosis.availability import FEWEST_EVENTS
 from seisvitals.diagnosis.day import Day
-from seisvitals.diagnosis.finding import ACTIONS, Finding, duration
-from seisvitals.phrases import count_of
+from seisvitals.diagnosis.finding import ACTIONS, Finding
+from seisvitals.phrases import count_of, duration
 from seisvitals.ranking import evidence
 from seisvitals.ranking.failures import failure_series, own_failures, published_failures
 from seisvitals.ranking.horizon import choose_horizon_s
@@ -20,6 +20,7 @@ from seisvitals.ranking.interval import s_interval
 from seisvitals.ranking.ratios import Recorded, published_spheres, recorded_events
 from seisvitals.ranking.series import Series
 from seisvitals.reliability.weibull import survival
+from seisvitals.spans import HOUR_S
 
 CONFIDENT_EVENTS = 10
 _FEWEST_FOR_S = 2
@@ -55,7 +56,7 @@ def assess(
         return per_sensor([[each.reliability(horizon_s) for each in axis] for axis in series])
 
     recorded_s = sp.total_s(day.coverage.network)
-    horizon_s = (horizon_h or 0) * 3600 or choose_horizon_s(
+    horizon_s = (horizon_h or 0) * HOUR_S or choose_horizon_s(
         recorded_s, lambda each: float(nan_median(reliability_at(each), 0))
     )
     published_h = horizon_h or PUBLISHED_HORIZON_H
@@ -86,12 +87,12 @@ def assess(
     ranking["reliability_published"] = per_sensor(survivals)
     ranking["activation_ratio_published"] = balls.ratios
     ranking = ranking.join(evidence.sensor_figures(day, failures))
-    ranking["horizon_h"] = horizon_s / 3600
+    ranking["horizon_h"] = horizon_s / HOUR_S
     return Assessment(
         _ranked(ranking, inspect_share),
         evidence.weibull_table(day, series, published, survivals, horizon_s),
         evidence.events_table(day, recorded, balls),
-        horizon_s / 3600,
+        horizon_s / HOUR_S,
         series,
     )
 

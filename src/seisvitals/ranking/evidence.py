@@ -7,18 +7,8 @@ from seisvitals.arrays import Flags
 from seisvitals.diagnosis.day import Day
 from seisvitals.ranking.index import NOISES
 from seisvitals.ranking.ratios import Recorded, Spheres
-from seisvitals.ranking.series import Series
+from seisvitals.ranking.series import FIT_COLUMNS, Series
 from seisvitals.spans import NS
-
-_FIT_COLUMNS = {
-    "shape": "shape",
-    "scale_h": "scale",
-    "ks": "ks",
-    "shape_low": "shape_low",
-    "shape_high": "shape_high",
-    "scale_h_low": "scale_low",
-    "scale_h_high": "scale_high",
-}
 
 
 def sensor_figures(day: Day, failures: dict[str, Flags]) -> pd.DataFrame:
@@ -60,7 +50,7 @@ def weibull_table(
         for k, noise in enumerate(NOISES):
             own, printed = series[axis][k], published[axis][k]
             fitted = {
-                column: getattr(own.fit, field, np.nan) for column, field in _FIT_COLUMNS.items()
+                column: getattr(own.fit, field, np.nan) for column, field in FIT_COLUMNS.items()
             }
             rows.append(
                 {

@@ -8,8 +8,18 @@ import numpy as np
 from seisvitals.arrays import Floats
 from seisvitals.reliability.failures import clean_share, failure_intervals, unclean_spans
 from seisvitals.reliability.weibull import WeibullFit, clean_chance, fit_weibull
+from seisvitals.spans import HOUR_S
 
-_HOUR_S = 3600.0
+FIT_COLUMNS = {
+    "shape": "shape",
+    "scale_h": "scale",
+    "ks": "ks",
+    "shape_low": "shape_low",
+    "shape_high": "shape_high",
+    "scale_h_low": "scale_low",
+    "scale_h_high": "scale_high",
+}
+"""The columns of `weibull.csv` that hold a fit's fields."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +40,7 @@ class Series:
     def intervals_h(self) -> tuple[Floats, Floats]:
         """The complete intervals and the censored ones."""
         complete, censored = failure_intervals(self.times_s, self.observed_s)
-        return complete / _HOUR_S, censored / _HOUR_S
+        return complete / HOUR_S, censored / HOUR_S
 
     @cached_property
     def fit(self) -> WeibullFit | None:
@@ -43,14 +53,14 @@ class Series:
         """A fit describes the time from the first failure to the last, so that must be most."""
         if self.fit is None or not self.fit.accepted:
             return False
-        return sum(each.sum() for each in self.intervals_h) * _HOUR_S >= 0.8 * self.total_s
+        return sum(each.sum() for each in self.intervals_h) * HOUR_S >= 0.8 * self.total_s
 
     def reliability(self, horizon_s: float) -> float:
         """The chance that the horizon after a random moment is clean; NaN if unobserved."""
         if self.total_s < horizon_s:
             return np.nan
         if self.fit is not None and self.uses_fit:
-            clean = float(clean_chance(horizon_s / _HOUR_S, self.fit.shape, self.fit.scale))
+            clean = float(clean_chance(horizon_s / HOUR_S, self.fit.shape, self.fit.scale))
         else:
             clean = (
                 clean_share(self.times_s, self.observed_s, horizon_s) if len(self.times_s) else 1.0

@@ -71,7 +71,16 @@ def fit_weibull(
     has_shape = shapes < 1 / _EQUAL_WITHIN
     if not has_shape.any():
         return None
-    shape, scale = kde_mode(shapes[has_shape]), kde_mode(scales[has_shape])
+    return appraised_fit(
+        complete, cut_short, kde_mode(shapes[has_shape]), kde_mode(scales[has_shape])
+    )
+
+
+def appraised_fit(
+    intervals: ArrayLike, censored: ArrayLike, shape: float, scale: float
+) -> WeibullFit:
+    """A shape and a scale with their intervals, and their test against these lengths."""
+    complete, cut_short = _positive_lengths(intervals), _positive_lengths(censored)
 
     # Taken on the logarithms of the parameters, so that the lower ends stay positive.
     shape_factor, scale_factor = np.exp(_Z_90 * np.sqrt(relative_cramer_rao(shape, complete.size)))

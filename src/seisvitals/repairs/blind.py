@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats
+from seisvitals.arrays import Flags, Floats, distances_m
 from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.volume import span_m
 from seisvitals.sensitivity.distance import nth_distance_m
@@ -53,17 +53,17 @@ def blind_spots(network: InstalledNetwork, working: Flags, ratio: float) -> Blin
     weakened = growth >= ratio
     usual_d5_m = float(np.median(whole.d5_m))
     radius_m = min(usual_d5_m, span_m(network.sensors_m) / 4)
-    together = np.linalg.norm(points_m[:, None] - points_m, axis=2) <= radius_m
+    together = distances_m(points_m, points_m) <= radius_m
 
     def area(inside: Flags) -> Area:
         shares = weights * inside
         centre_m = shares @ points_m / shares.sum()
-        distances_m = np.linalg.norm(network.sensors_m - centre_m, axis=1)
-        faulty = [k for k in np.argsort(distances_m, kind="stable").tolist() if not working[k]]
+        from_centre_m = np.linalg.norm(network.sensors_m - centre_m, axis=1)
+        faulty = [k for k in np.argsort(from_centre_m, kind="stable").tolist() if not working[k]]
         reach_m = nth_distance_m(centre_m, network.sensors_m[working], network.rank)
-        blamed = [k for k in faulty if distances_m[k] <= reach_m][:_MOST_BLAMED] or faulty[:1]
+        blamed = [k for k in faulty if from_centre_m[k] <= reach_m][:_MOST_BLAMED] or faulty[:1]
         # Of the near ones, that which the reader sees beside it on a plan.
-        near = np.argsort(distances_m, kind="stable")[:_NAMING_SENSORS]
+        near = np.argsort(from_centre_m, kind="stable")[:_NAMING_SENSORS]
         nearest = near[np.linalg.norm((network.sensors_m[near] - centre_m)[:, :2], axis=1).argmin()]
         figures = now.typical(shares), whole.typical(shares)
         return Area(centre_m, float(shares.sum()), *figures, int(nearest), blamed)

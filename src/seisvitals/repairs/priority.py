@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers, distances_m
 from seisvitals.placement.traveltime import information
 from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.volume import span_m
@@ -61,9 +61,9 @@ def repair_order(network: InstalledNetwork, working: Flags, lost_shares: Floats)
     if not len(faulty):
         return []
     points_m, faulty_m = network.volume.points_m, network.sensors_m[faulty]
-    distances_m = np.linalg.norm(faulty_m[:, None] - points_m, axis=2)
+    ranges_m = distances_m(faulty_m, points_m)
     added = np.array([_information(network, each[None]) for each in faulty_m])
-    apart_m = np.linalg.norm(faulty_m[:, None] - faulty_m, axis=2) - np.eye(len(faulty))
+    apart_m = distances_m(faulty_m, faulty_m) - np.eye(len(faulty))
     state, left = _first_state(network, working), np.arange(len(faulty))
     order: list[Integers] = []
     while len(left):
@@ -72,7 +72,7 @@ def repair_order(network: InstalledNetwork, working: Flags, lost_shares: Floats)
         groups = near[:, : _LARGEST_GROUP if is_joint else 1]
         trial, gains, now = state, np.empty(groups.shape), state.loss(weights)
         for k, members in enumerate(left[groups].T):
-            trial = trial.with_sensor(distances_m[members], added[members])
+            trial = trial.with_sensor(ranges_m[members], added[members])
             gains[:, k] = now - trial.loss(weights)
         shares = lost_shares[faulty[left]]
         alone = gains[:, 0] * shares
@@ -82,7 +82,7 @@ def repair_order(network: InstalledNetwork, working: Flags, lost_shares: Floats)
         best = _best_group(groups, gains, shares)
         order.append(left[best[np.argsort(-alone[best], kind="stable")]])
         for each in order[-1]:
-            state = state.with_sensor(distances_m[each], added[each])
+            state = state.with_sensor(ranges_m[each], added[each])
         left = np.delete(left, best)
     return [faulty[group].tolist() for group in order]
 
@@ -124,8 +124,8 @@ def _information(network: InstalledNetwork, sensors_m: Floats) -> Floats:
 def _first_state(network: InstalledNetwork, working: Flags) -> _State:
     """A missing sensor counts as a very far one, so that a crippled network has a loss too."""
     points_m, sensors_m = network.volume.points_m, network.sensors_m[working]
-    distances_m = np.linalg.norm(points_m[:, None] - network.sensors_m, axis=2)
-    far_m = 3 * max(span_m(network.sensors_m), distances_m.max())
-    padded_m = np.hstack([distances_m[:, working], np.full((len(points_m), network.rank), far_m)])
+    ranges_m = distances_m(points_m, network.sensors_m)
+    far_m = 3 * max(span_m(network.sensors_m), ranges_m.max())
+    padded_m = np.hstack([ranges_m[:, working], np.full((len(points_m), network.rank), far_m)])
     prior = np.eye(4) / far_m**2
     return _State(np.sort(padded_m)[:, : network.rank], _information(network, sensors_m) + prior)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisvitals.arrays import Flags, Floats
+from seisvitals.box import Box
 
 MOST_POINTS = 600
 
@@ -46,11 +47,9 @@ class Volume:
 
 def span_m(sensors_m: Floats) -> float:
     """The diagonal of the network's box."""
-    return max(float(np.linalg.norm(np.ptp(sensors_m, axis=0))), _SMALLEST_SPAN_M)
+    return max(Box.around(sensors_m).diagonal_m, _SMALLEST_SPAN_M)
 
 
 def near_the_network(points_m: Floats, sensors_m: Floats) -> Flags:
     """Whether each point is within the network's span of its box. Unknown points are not."""
-    reach_m = span_m(sensors_m)
-    low, high = sensors_m.min(axis=0) - reach_m, sensors_m.max(axis=0) + reach_m
-    return np.asarray(((points_m >= low) & (points_m <= high)).all(axis=1))
+    return Box.around(sensors_m).widened(span_m(sensors_m)).holds(points_m)

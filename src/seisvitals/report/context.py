@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals.arrays import Flags
-from seisvitals.phrases import count_of
+from seisvitals.phrases import all_of, count_of
 from seisvitals.repairs.blind import BlindSpots
 from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.report.coverage import coverage_maps
@@ -96,8 +96,7 @@ def _worth(repair: Row, rank: int) -> str:
     if np.isinf(d5_m):
         sentences.append(f"It brings the network back to {rank} working sensors.")
     if said:
-        listed = " and ".join(filter(None, (", ".join(said[:-1]), said[-1])))
-        sentences.append(f"Repair lowers {listed}.")
+        sentences.append(f"Repair lowers {all_of(said)}.")
     elif not sentences:
         sentences.append(
             "Other sensors cover its part of the active volume."

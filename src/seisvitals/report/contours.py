@@ -22,7 +22,6 @@ _RISING = np.array(
 )
 _DIVERGING = np.array([(33, 102, 172), (146, 197, 222), (250,) * 3, (253, 184, 99), (179, 88, 6)])
 _MOST_OUTLINE_POINTS = 20_000
-_STRETCHES = (1, 2, 5, 10, 20)
 
 
 def contour_levels(values: ArrayLike, most: int = 8) -> Floats:
@@ -64,7 +63,9 @@ class FieldMap(Plot):
         self._quantity, self._is_signed = label, is_signed
         aspect = float(np.ptp(across_m) / np.ptp(up_m))
         if axes[1] == "z" and aspect > 4:
-            stretch = next((each for each in _STRETCHES if aspect / each <= 4), _STRETCHES[-1])
+            stretch = next(
+                (each for each in scales.STRETCHES if aspect / each <= 4), scales.STRETCHES[-1]
+            )
             title, aspect = f"{title}, heights stretched {stretch} times", aspect / stretch
         if not 0.6 <= aspect <= 5:
             title, aspect = f"{title}, not to scale", float(np.clip(aspect, 0.6, 5))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from seisvitals.arrays import Flags, Floats
+from seisvitals.box import Box
 from seisvitals.repairs.blind import BlindSpots
 from seisvitals.repairs.coverage import InstalledNetwork
 from seisvitals.repairs.volume import Volume
@@ -32,7 +33,7 @@ def coverage_maps(
         sensors = [row for row in sensors if row["causes"]]
     through_m = [*spots.areas, spots.thinnest][0].centre_m
     shown_m = np.vstack([network.sensors_m, points_m, through_m])
-    middle_m = (shown_m.min(axis=0) + shown_m.max(axis=0)) / 2
+    middle_m = Box.around(shown_m).middle
     extents_m = np.maximum(_MARGIN * np.ptp(shown_m, axis=0), _SMALLEST_EXTENT_M)
     along = int(extents_m[1] > extents_m[0])
     extents_m[:2] = np.maximum(extents_m[:2], extents_m[1::-1] * (1.3, 0.5))
@@ -77,4 +78,4 @@ def _core(volume: Volume) -> Flags:
         weights=volume.weights,
         method="inverted_cdf",
     )
-    return np.asarray(((volume.points_m >= low_m) & (volume.points_m <= high_m)).all(axis=1))
+    return Box(low_m, high_m).holds(volume.points_m)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from seisvitals.arrays import Floats
+from seisvitals.box import Box
 from seisvitals.report import scales
 from seisvitals.report.page import anchor
 from seisvitals.report.plot import Plot
 from seisvitals.report.wording import Row, health, status_name
 
 _MOST_NAMED = 40
-_STRETCHES = (1, 2, 5, 10, 20)
 _SMALLEST_EXTENT_M = 100.0
 
 
@@ -19,7 +19,7 @@ def sensor_maps(worst_first: list[Row]) -> tuple[Plot, Plot]:
     extents = np.ptp(positions, axis=0)
     along = int(extents[1] > extents[0])
     room = extents[along] / 4 / extents[2] if extents[2] else 1
-    stretch = max(each for each in _STRETCHES if each <= max(room, 1))
+    stretch = max(each for each in scales.STRETCHES if each <= max(room, 1))
     title = f"Section along {'xy'[along]}" + f", heights stretched {stretch} times" * (stretch > 1)
     plan = _view(positions, 0, 1, "Plan", (0.55, 0.75))
     section = _view(positions, along, 2, title, (0.3, 0.5), stretch)
@@ -51,7 +51,7 @@ def _view(
     stretch: int = 1,
 ) -> Plot:
     """`shapes` are the least and the greatest height over width."""
-    centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
+    centre = Box.around(positions).middle
     extents = 1.18 * np.ptp(positions, axis=0)
     width = max(extents[across], stretch * extents[up] / shapes[1], _SMALLEST_EXTENT_M)
     height = max(stretch * extents[up], width * shapes[0])

@@ -14,8 +14,7 @@ from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUn
 from jinja2.bccache import Bucket
 from markupsafe import Markup
 
-from seisvitals.diagnosis.finding import duration, percent
-from seisvitals.phrases import count_of
+from seisvitals.phrases import count_of, duration, percent
 from seisvitals.report import wording
 from seisvitals.stores.slots import slot
 

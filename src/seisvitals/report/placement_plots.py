@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Floats
+from seisvitals.box import Box
 from seisvitals.placement.signal import MeasuredSignal
 from seisvitals.placement.study import PlacementStudy
 from seisvitals.report import scales
@@ -159,10 +160,10 @@ def spectra_plot(measured: MeasuredSignal) -> Plot:
 
 def _grid_axes(region_m: Floats, sensors_m: Floats) -> list[Floats]:
     """Evenly spaced x, y and z over the region and the sensors near it."""
-    width = np.linalg.norm(np.ptp(region_m, axis=0))
+    width = Box.around(region_m).diagonal_m
     near = sensors_m[nth_distance_m(sensors_m, region_m, 1) <= _REACH * width]
     points = np.vstack([region_m, near])
-    middle, sizes = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
+    middle, sizes = Box.around(points).middle, np.ptp(points, axis=0)
     longest = max(sizes.max(), 10.0)
     sizes = np.maximum(sizes, np.array([0.85, 0.55, 0.2]) * longest) + 0.12 * longest
     return [

@@ -11,6 +11,8 @@ from seisvitals.arrays import Floats
 from seisvitals.report.wording import moment, number
 from seisvitals.spans import NS
 
+STRETCHES = (1, 2, 5, 10, 20)
+"""By how much a flat section's heights may be stretched."""
 _MOST_TICKS = 6
 _MOST_DAYS_BY_DATE = 120
 _CLOCK_STEPS_S = (1, 2, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)

@@ -3,7 +3,7 @@
 import json
 import shlex
 
-from seisvitals.phrases import some_of
+from seisvitals.phrases import count_of, some_of
 from seisvitals.report.wording import number
 from seisvitals.sensitivity.estimates import Gridless
 from seisvitals.sensitivity.held_out import CLEAR_GAIN, HeldOut
@@ -104,7 +104,7 @@ def what_if(study: SensitivityStudy) -> str | None:
         return "That day's run found none of these sensors faulty, so nothing is lost."
     parts = [f"without {some_of(scenario.lost['sensor'], 12)}"] * (not scenario.lost.empty)
     if added := len(scenario.added):
-        parts.append(f"with {added} new sensor{'s' * (added > 1)}")
+        parts.append(f"with {count_of(added, 'new sensor')}")
     return (
         f"What if, {' and '.join(parts)}: at magnitude {number(study.coverage.target, 'g')}, "
         f"{volume(change.lost_m3)} is lost and {volume(change.gained_m3)} gained, from "

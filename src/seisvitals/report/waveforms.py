@@ -9,6 +9,7 @@ from seisvitals.report.plot import Plot, axis_style
 from seisvitals.report.results import DayResults
 from seisvitals.report.verdict import Trouble
 from seisvitals.report.wording import NOISE_NAMES, cause_name, moment, number
+from seisvitals.spans import NS
 
 _COLUMNS = 220
 _NOISES_OF_CAUSES = {"mains_hum": "mains", "machine_noise": "machine"}
@@ -85,7 +86,7 @@ def _record_plot(day: DayResults, sensor: str, rows: Integers, title: str) -> Pl
     for row, samples in zip(rows, day.records.samples(rows), strict=True):
         if np.isfinite(samples).any():
             places, values = _extremes(samples - np.nanmedian(samples))
-            times_s = (column["start_ns"][row] - start_ns) / 1e9 + places / column["rate_hz"][row]
+            times_s = (column["start_ns"][row] - start_ns) / NS + places / column["rate_hz"][row]
             traces.append((numbers.index(column["axis"][row]), times_s, values))
     peak = max((float(np.nanmax(abs(values))) for *_, values in traces), default=0.0)
     plot = Plot(

@@ -1,25 +1,23 @@
 """Weibull plots: the times between noisy activations, on paper that makes the fit straight."""
 
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
 from seisvitals.arrays import Floats
-from seisvitals.diagnosis.finding import duration
+from seisvitals.phrases import duration
 from seisvitals.ranking.failures import FLAGS
-from seisvitals.ranking.series import Series
-from seisvitals.reliability.distribution import relative_cramer_rao
-from seisvitals.reliability.goodness import KS_CRITICAL, ks_statistic
+from seisvitals.ranking.series import FIT_COLUMNS, Series
+from seisvitals.reliability.goodness import KS_CRITICAL
+from seisvitals.reliability.weibull import appraised_fit
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot, axis_style
 from seisvitals.report.results import DayResults
 from seisvitals.report.wording import NOISE_NAMES, Row, is_known, number
+from seisvitals.spans import HOUR_S
 
 _MOST_DOTS = 50
 _FEWEST_PLOTTED = 10
-_HOUR_S = 3600.0
-_Z_90 = NormalDist().inv_cdf(0.95)
 _PERCENTS = (1, 3, 10, 30, 63, 90, 99)
 
 
@@ -65,7 +63,7 @@ def _plot(day: DayResults, rows: list[Row], basis: str) -> Plot | None:
     series = [_series(day, row, basis) for row in rows]
     fits = list(map(_as_published, rows, series)) if basis == "published" else rows
     points = [plotting_positions(*each.intervals_h) for each in series]
-    every_s = np.concatenate([lengths_h for lengths_h, _ in points]) * _HOUR_S
+    every_s = np.concatenate([lengths_h for lengths_h, _ in points]) * HOUR_S
     if not len(every_s):
         return None
     ends_s = (float(every_s.min()) / 1.5, float(every_s.max()) * 1.5)
@@ -80,18 +78,18 @@ def _plot(day: DayResults, rows: list[Row], basis: str) -> Plot | None:
     )
     for row, style, (lengths_h, hazards) in zip(fits, styles, points, strict=True):
         if basis != "unfitted":
-            grid_h = np.geomspace(*ends_s, 24) / _HOUR_S
+            grid_h = np.geomspace(*ends_s, 24) / HOUR_S
             corners = [
                 (grid_h / row[f"scale_h_{a}"]) ** row[f"shape_{b}"]
                 for a in ("low", "high")
                 for b in ("low", "high")
             ]
-            plot.band(grid_h * _HOUR_S, np.min(corners, 0), np.max(corners, 0), f"faint {style}")
-            plot.line(grid_h * _HOUR_S, (grid_h / row["scale_h"]) ** row["shape"], style)
+            plot.band(grid_h * HOUR_S, np.min(corners, 0), np.max(corners, 0), f"faint {style}")
+            plot.line(grid_h * HOUR_S, (grid_h / row["scale_h"]) ** row["shape"], style)
         if len(hazards):
             levels = np.geomspace(max(hazards[0], plot.y.low), hazards[-1], _MOST_DOTS)
             shown = np.unique(np.searchsorted(hazards, levels).clip(max=len(hazards) - 1))
-            plot.dots(lengths_h[shown] * _HOUR_S, hazards[shown], style)
+            plot.dots(lengths_h[shown] * HOUR_S, hazards[shown], style)
     return plot
 
 
@@ -107,21 +105,14 @@ def _series(day: DayResults, fit: Row, basis: str) -> Series:
 
 def _as_published(row: Row, series: Series) -> Row:
     """The table has only this fit's shape and scale. Its test and intervals follow from them."""
-    shape, scale_h = row["shape_published"], row["scale_h_published"]
-    complete, censored = (lengths[lengths > 0].astype(float) for lengths in series.intervals_h)
-    factors = np.exp(_Z_90 * np.sqrt(relative_cramer_rao(shape, len(complete))))
-    fit = {
-        "failures": row["noisy_activations"],
-        "ks": ks_statistic(complete, censored, shape, scale_h),
-    }
-    for name, value, factor in zip(("shape", "scale_h"), (shape, scale_h), factors, strict=True):
-        fit |= {name: value, f"{name}_low": value / factor, f"{name}_high": value * factor}
-    return row | fit
+    fit = appraised_fit(*series.intervals_h, row["shape_published"], row["scale_h_published"])
+    columns = {column: getattr(fit, field) for column, field in FIT_COLUMNS.items()}
+    return row | columns | {"failures": row["noisy_activations"]}
 
 
 def _caption(fit: Row, basis: str) -> str:
     def time(column: str) -> str:
-        return duration(fit[column] * _HOUR_S)
+        return duration(fit[column] * HOUR_S)
 
     if basis == "unfitted":
         return f"{fit['axis']}: {fit['failures']:,} failures, and no fit."

@@ -31,7 +31,7 @@ def network_box(sensors_m: Floats) -> Box:
     """Around the sensors, but for a regional station or a mistyped one."""
     distance = np.linalg.norm(sensors_m - np.median(sensors_m, axis=0), axis=1)
     near = sensors_m[distance <= _REMOTE_SENSOR * np.percentile(distance, 75)]
-    return Box(near.min(axis=0), near.max(axis=0))
+    return Box.around(near)
 
 
 def other_frame(points_m: Floats, sensors_m: Floats) -> str | None:
@@ -83,7 +83,7 @@ def map_box(points_m: Floats, sensors_m: Floats) -> Box:
     numbers = cell_numbers(points, _diameter_m(network) / 10)
     busy = points[np.bincount(numbers)[numbers] >= max(_BUSY_SHARE * len(points), _FEWEST_BUSY)]
     held = np.vstack([network.low, network.high, *bulk, busy.clip(low, high)])
-    box = Box(held.min(axis=0), held.max(axis=0))
+    box = Box.around(held)
     return box.widened(0.02 * _diameter_m(box))
 
 
@@ -113,7 +113,7 @@ def busiest_place(points_m: Floats, size_m: float) -> Floats:
 
 
 def _diameter_m(box: Box) -> float:
-    return max(float(np.linalg.norm(box.high - box.low)), 1.0)
+    return max(box.diagonal_m, 1.0)
 
 
 def _sample(points: Floats, most: int = _SAMPLE) -> Floats:

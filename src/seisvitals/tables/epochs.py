@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.errors import InputError
+from seisvitals.spans import DAY_NS, NS
 
 # The first is also NaT's value. Plain integers keep the comparisons simple.
 SINCE_EVER, FOR_EVER = np.iinfo(np.int64).min, np.iinfo(np.int64).max
-_SECOND_NS = 10**9
-_DAY_NS = 86_400 * _SECOND_NS
 _TEXT_COLUMNS = ("kind", "network", "station", "location", "instrument")
 
 
@@ -50,7 +49,7 @@ def _mix(group: list[Epoch], code: str) -> bool:
     for epoch in group:
         value = getattr(epoch, code)
         others = (end for other, end in ends.items() if other != value)
-        if any(min(end, epoch.end_ns) - epoch.start_ns > 1.1 * _DAY_NS for end in others):
+        if any(min(end, epoch.end_ns) - epoch.start_ns > 1.1 * DAY_NS for end in others):
             return True
         ends[value] = max(epoch.end_ns, ends.get(value, SINCE_EVER))
     return False
@@ -74,7 +73,7 @@ def join_repeats(epochs: list[Epoch]) -> list[Epoch]:
     alike: dict[Epoch, list[Epoch]] = defaultdict(list)
     for epoch in sorted(epochs, key=lambda epoch: epoch.start_ns):
         runs = alike[replace(epoch, start_ns=0, end_ns=0, row=0, aliases=())]
-        if runs and epoch.start_ns <= runs[-1].end_ns + _SECOND_NS:
+        if runs and epoch.start_ns <= runs[-1].end_ns + NS:
             runs[-1] = replace(runs[-1], end_ns=max(runs[-1].end_ns, epoch.end_ns))
         else:
             runs.append(epoch)
@@ -87,7 +86,7 @@ def end_at_moves(epochs: list[Epoch], clash: Callable[[Epoch, Epoch], InputError
     for group in _by_sensor(epochs):
         for earlier, later in pairwise(group):
             overlap_ns = earlier.end_ns - later.start_ns
-            moved = earlier.end_ns == FOR_EVER or overlap_ns <= 1.1 * _DAY_NS
+            moved = earlier.end_ns == FOR_EVER or overlap_ns <= 1.1 * DAY_NS
             if earlier.start_ns == later.start_ns or not moved:
                 raise clash(earlier, later)
             ended.append(replace(earlier, end_ns=min(earlier.end_ns, later.start_ns)))

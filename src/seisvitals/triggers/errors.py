@@ -6,6 +6,7 @@ import numpy as np
 
 from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
+from seisvitals.spans import HOUR_S
 from seisvitals.triggers.majority import HIGHEST_LEVEL, LOWEST_LEVEL
 from seisvitals.triggers.peaks import (
     NO_DATA,
@@ -64,7 +65,7 @@ def count_errors(row: Bytes, marks: Bytes, cell_s: float) -> Errors:
     false_changes, event_peaks, cells = _count(row, marks)
     # A lower level can run two detections into one, and is no better for that.
     false = np.maximum.accumulate(np.cumsum(false_changes)[::-1])[::-1]
-    return Errors(false, np.cumsum(event_peaks), int(event_peaks.sum()), cells * cell_s / 3600)
+    return Errors(false, np.cumsum(event_peaks), int(event_peaks.sum()), cells * cell_s / HOUR_S)
 
 
 @compiled

@@ -8,6 +8,7 @@ import numpy as np
 
 from seisvitals.arrays import Flags, Floats
 from seisvitals.compiled import compiled
+from seisvitals.spans import HOUR_S
 from seisvitals.triggers.confidence import STRETCH, noise_level
 from seisvitals.triggers.peaks import STEP_DB, Bytes, Peaks, level_before, peak_between, to_steps
 from seisvitals.triggers.votes import EVENT_START, QUIET, ROUND, UNJUDGED, Verdicts, event_peak
@@ -31,7 +32,7 @@ def majority_rules(
     start, step = float(to_steps(start_level)), step_db / STEP_DB
     lowest, highest = to_steps(np.array([LOWEST_LEVEL, HIGHEST_LEVEL]))
     bounds = min(lowest, start), max(highest, start)
-    round_h = ROUND * peaks.cell_s / 3600
+    round_h = ROUND * peaks.cell_s / HOUR_S
     return _replay(peaks.steps, noise, *verdicts, start, step, *bounds, round_h)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import sparse
 
-from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers, distances_m
 from seisvitals.compiled import compiled
 from seisvitals.triggers.confidence import confidence
 from seisvitals.triggers.peaks import Bytes, level_before
@@ -16,17 +16,17 @@ _SIGMAS_OVER_CHANCE, _FEWEST_SHARED = 4.0, 3
 
 
 def nearest(positions_m: Floats, count: int, has_data: Flags) -> Flags:
-    return _first(_distances_m(positions_m, has_data), count)
+    return _first(_to_others_m(positions_m, has_data), count)
 
 
 def within(positions_m: Floats, radius_m: float, has_data: Flags) -> Flags:
-    return _distances_m(positions_m, has_data) <= radius_m
+    return _to_others_m(positions_m, has_data) <= radius_m
 
 
 def radius_holding(positions_m: Floats, count: int, has_data: Flags) -> float:
     """The distance within which the median sensor has `count` others."""
-    distances_m = _distances_m(positions_m, has_data)
-    return float(np.median(np.where(_first(distances_m, count), distances_m, 0).max(axis=1)))
+    apart_m = _to_others_m(positions_m, has_data)
+    return float(np.median(np.where(_first(apart_m, count), apart_m, 0).max(axis=1)))
 
 
 def listed(names: Sequence[str], lists: Mapping[str, Sequence[str]], otherwise: Flags) -> Flags:
@@ -45,8 +45,8 @@ def learned(
 
     Where too few do, as for a dead sensor, the nearest make up the count.
     """
-    distances_m = _distances_m(positions_m, has_data)
-    near = _first(distances_m, count)
+    apart_m = _to_others_m(positions_m, has_data)
+    near = _first(apart_m, count)
     if not near.any():
         return near
     width = 2 * int(np.median(reach[near]))
@@ -58,13 +58,13 @@ def learned(
     chance = np.outer(own, own) / fired.shape[1]
     likeness = (shared - chance) / np.sqrt(np.outer(own, own))
     is_proven = shared - chance >= np.maximum(_SIGMAS_OVER_CHANCE * np.sqrt(chance), _FEWEST_SHARED)
-    return _first(np.where(is_proven & np.isfinite(distances_m), -likeness, distances_m), count)
+    return _first(np.where(is_proven & np.isfinite(apart_m), -likeness, apart_m), count)
 
 
-def _distances_m(positions_m: Floats, has_data: Flags) -> Floats:
+def _to_others_m(positions_m: Floats, has_data: Flags) -> Floats:
     """Infinite to the sensor itself, and to any without data."""
-    distances_m = np.linalg.norm(positions_m[:, None] - positions_m, axis=2)
-    return np.where(has_data & ~np.eye(len(has_data), dtype=bool), distances_m, np.inf)
+    apart_m = distances_m(positions_m, positions_m)
+    return np.where(has_data & ~np.eye(len(has_data), dtype=bool), apart_m, np.inf)
 
 
 def _first(keys: Floats, count: int) -> Flags:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from seisvitals.arrays import Floats, Integers
+from seisvitals.arrays import Floats, Integers, distances_m
 from seisvitals.compiled import compiled
 from seisvitals.spans import NS
 
@@ -55,8 +55,8 @@ class Peaks:
 
     def reach(self, positions_m: Floats, slowest_m_s: float) -> Integers:
         """Sensors by sensors: how many cells apart one wave can show on the two."""
-        distances_m = np.linalg.norm(positions_m[:, None] - positions_m, axis=2)
-        cells = np.ceil(distances_m / slowest_m_s / self.cell_s - 0.25) + 1
+        apart_m = distances_m(positions_m, positions_m)
+        cells = np.ceil(apart_m / slowest_m_s / self.cell_s - 0.25) + 1
         return np.asarray(np.minimum(cells, self.steps.shape[1]), np.int64)
 
 

@@ -86,7 +86,7 @@ class RegionReader:
             )
             names, about = np.full(len(points), ""), f"along {path.name}, {step_m:g} m apart"
             # Along a line, the model would stack several sensors at its one best spot.
-            extent_m = np.linalg.norm(np.ptp(points, axis=0))
+            extent_m = Box.around(points).diagonal_m
             apart_m = float(f"{extent_m / max(20, 4 * (given.count or 0)):.1g}")
         else:
             table = self._points(path, "candidates")
@@ -97,7 +97,7 @@ class RegionReader:
                 about += f", less {repeats:,} repeated"
         zones = self._polygons(given.exclude, "exclude") if given.exclude else []
         barred = regions.in_zones(points, zones, given.exclude_margin_m, given.exclude_height_m)
-        extent = Box(points.min(axis=0), points.max(axis=0))
+        extent = Box.around(points)
         for box in (each.box() for each in given.exclude_boxes):
             barred |= box.widened(given.exclude_margin_m).holds(points)
             drawn = box.closed_by(extent)

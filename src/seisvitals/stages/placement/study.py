@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Floats
+from seisvitals.box import Box
 from seisvitals.errors import InputError
 from seisvitals.placement.directions import parse_directions
 from seisvitals.placement.geometry import crowding_note, flatness_note, why_it_cannot_locate
@@ -166,7 +167,7 @@ def _study(problem: Problem, model: ErrorModel, given: Placement, units: Floats)
 
 
 def _doubts(problem: Problem, installed_m: Floats) -> list[str]:
-    width_m, doubts = np.linalg.norm(np.ptp(installed_m, axis=0)), []
+    width_m, doubts = Box.around(installed_m).diagonal_m, []
     for name, points in (("sources", problem.sources_m), ("candidates", problem.candidates_m)):
         gap_m = np.median(nth_distance_m(points, installed_m, 1))
         if gap_m > _FAR_WIDTHS * width_m > 0:

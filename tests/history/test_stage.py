@@ -135,3 +135,33 @@ def test_the_page_in_a_browser(write_day, tmp_path, browse):
     assert all((tmp_path / link).is_file() for link in reports)
     page.click("#grid a[href*='2024-07-09'] path")
     assert page.inner_text("p") == "Day 130"
+
+
+def with_failures(paths, times_s, observed_s, **row):
+    """Give sensor A's only series these failures, and this row of weibull.csv."""
+    names = {"sensor": "A", "axis": "Z", "noise": "mains"}
+    pd.DataFrame([names | row]).to_csv(paths / "weibull.csv", index=False)
+    assessment = json.loads((paths / "assessment.json").read_text())
+    assessment["failures"] = [names | {"times_s": times_s, "observed_s": [[0, observed_s]]}]
+    (paths / "assessment.json").write_text(json.dumps(assessment))
+    return paths
+
+
+# An exponential law with a mean of 0.1 h, so that a clean t has the chance exp(-t / 0.1 h).
+FIT = {"shape": 1.0, "scale_h": 0.1, "ks": 0.5, "failures": 101}
+FIT |= {"shape_low": 0.9, "shape_high": 1.1, "scale_h_low": 0.09, "scale_h_high": 0.11}
+TIMES_S = [360.0 * k for k in range(101)]
+
+
+@pytest.mark.parametrize(("horizon_h", "expected"), [(0.2, np.exp(-2)), (0.001, 0.5)])
+def test_a_fit_still_counts_beside_a_steady_noise(write_day, horizon_h, expected):
+    paths = with_failures(
+        write_day(0), TIMES_S, 36_001, basis="steady_noise", reliability=0.5, **FIT
+    )
+    assert digest.recomputed_reliability(paths, horizon_h)["A"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("basis", ["weibull", "steady_noise"])
+def test_no_reliability_is_given_for_longer_than_a_sensor_was_observed(write_day, basis):
+    paths = with_failures(write_day(0), TIMES_S, 36_001, basis=basis, reliability=0.5, **FIT)
+    assert np.isnan(digest.recomputed_reliability(paths, 11.0)["A"])

@@ -10,8 +10,8 @@ import pandas as pd
 
 from seisvitals.archive.checksums import file_checksum
 from seisvitals.ranking.index import NOISES, sensor_reliability
-from seisvitals.reliability.distribution import clean_chance
-from seisvitals.reliability.failures import clean_share
+from seisvitals.ranking.stored import stored_reliability, stored_series
+from seisvitals.spans import HOUR_S
 from seisvitals.stores.atomic import read_json, read_note, write_text
 from seisvitals.stores.paths import BACKGROUNDS, DayPaths
 from seisvitals.stores.tables import read_table
@@ -64,23 +64,14 @@ def reliability_at(paths: DayPaths, digest: Digest, horizon_h: float) -> list[fl
 
 def recomputed_reliability(paths: DayPaths, horizon_h: float) -> dict[str, float]:
     """From the day's fits where it used them, and otherwise from its failure times."""
-    failures = {
-        (each["sensor"], each["axis"], each["noise"]): each
-        for each in read_json(paths / "assessment.json")["failures"]
-    }
+    failures = stored_series(read_json(paths / "assessment.json")["failures"])
     tables: dict[str, dict[str, list[float]]] = defaultdict(dict)
     for fit in read_table(paths / "weibull.csv").to_dict("records"):
         if fit["basis"] == "not_observed":
             continue
-        clean = 1.0
-        if fit["basis"] == "weibull":
-            clean = float(clean_chance(horizon_h, fit["shape"], fit["scale_h"]))
-        elif series := failures.get((fit["sensor"], fit["axis"], fit["noise"])):
-            clean = clean_share(series["times_s"], series["observed_s"], horizon_h * 3600)
-        if fit["basis"] == "steady_noise":
-            clean = float(np.fmin(clean, fit["reliability"]))
+        series = failures.get((fit["sensor"], fit["axis"], fit["noise"]))
         row = tables[fit["sensor"]].setdefault(fit["axis"], [np.nan] * len(NOISES))
-        row[NOISES.index(fit["noise"])] = clean
+        row[NOISES.index(fit["noise"])] = stored_reliability(series, fit, horizon_h * HOUR_S)
     return {
         sensor: float(sensor_reliability(np.array(list(axes.values()))))
         for sensor, axes in tables.items()

@@ -7,7 +7,7 @@ import pandas as pd
 
 from seisvitals.activations.records import rows_of_axis
 from seisvitals.arrays import Floats, Integers
-from seisvitals.ranking.series import Series
+from seisvitals.ranking.stored import stored_series
 from seisvitals.report import scales
 from seisvitals.report.verdict import by_sensor
 from seisvitals.report.wording import Row
@@ -31,12 +31,7 @@ class DayResults:
         self.recorded = np.array(self.assessment["recorded_ns"], np.int64).reshape(-1, 2)
         edges = self.recorded.ravel() if len(self.recorded) else (self.start_ns, end_ns)
         self.clock = scales.clock(int(edges[0]), int(edges[-1]))
-        self.failures = {
-            (each["sensor"], each["axis"], each["noise"]): Series(
-                np.array(each["times_s"]), np.array(each["observed_s"]).reshape(-1, 2)
-            )
-            for each in self.assessment.pop("failures")
-        }
+        self.failures = stored_series(self.assessment.pop("failures"))
 
         self.records = ScannedDay(paths)
         tables: tuple[pd.DataFrame, ...] = (self.records.seismograms, read_activations(paths)[0])

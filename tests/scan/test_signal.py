@@ -59,3 +59,11 @@ def test_a_pulse_shorter_than_the_sta_has_its_onset_at_the_pulse(peak_hz):
     ricker = 60 * (1 - 2 * phase) * np.exp(-phase)
     onsets = np.array([features(noise(seed, "white") + ricker).onset for seed in range(60)])
     assert np.abs(onsets - 2000).max() <= RATE / peak_hz + 4
+
+
+@pytest.mark.parametrize("rate_hz", [200.0, 500.0, 2000.0, 6000.0])
+@pytest.mark.parametrize("search", [None, (900, 1400)])
+def test_an_axis_stuck_at_any_value_shows_no_signal(rate_hz, search):
+    for value in np.random.default_rng(0).integers(-20_000, 20_000, 30):
+        record, _ = describe(0, 0, np.full(3000, float(value)), design_trigger(rate_hz), search)
+        assert record.features.onset < 0 and record.features.first_rise < 0

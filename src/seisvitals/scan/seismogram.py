@@ -143,6 +143,8 @@ def _measure(
     mean, deviations, low, high = moments(samples)
     typical_step, count_size = step_sizes(samples)
     energies = block_energies(samples, block, poles, settled_state(samples, lead))
+    if low == high:  # the filter rings on its own rounding, which would pass for an onset
+        energies[:] = 0
     floor = max(count_size**2 / 48, 1e-300)
     noise, peak, sustain, onset, peak_at, centre, end = (
         follow_signal(energies, sta, first // block, max(stop // block, 1), noise)

@@ -11,9 +11,9 @@ from seisvitals.stores.tables import read_table
 RATE, START = 500.0, obspy.UTCDateTime("2024-03-01T08:00:00")
 
 
-def noise(seconds, seed, events=0):
+def noise(seconds, seed, events=0, peak=3000):
     samples = np.random.default_rng(seed).normal(0, 20, int(seconds * RATE))
-    pulse = 3000 * np.sin(0.8 * np.arange(100)) * np.exp(-np.arange(100) / 25)
+    pulse = peak * np.sin(0.8 * np.arange(100)) * np.exp(-np.arange(100) / 25)
     for first in np.linspace(0, len(samples), events + 2)[1:-1].astype(int):
         samples[first : first + 100] += pulse
     return samples.round()
@@ -39,12 +39,15 @@ DAYS = {
 }
 
 
-def finished(folder, samples, spacing_m=100):
+def finished(folder, samples, spacing_m=100, kinds=None):
     header = {"channel": "GPZ", "sampling_rate": RATE, "starttime": START}
     traces = [obspy.Trace(each, header | {"station": name}) for name, each in samples.items()]
     obspy.Stream(traces).write(folder / "day.mseed", "MSEED")
-    rows = [f"{name},{spacing_m * k},0,0\n" for k, name in enumerate(samples)]
-    (folder / "sensors.csv").write_text("sensor,x,y,z\n" + "".join(rows))
+    rows = [
+        f"{name},{spacing_m * k},0,0,{(kinds or {}).get(name, 'geophone')}\n"
+        for k, name in enumerate(samples)
+    ]
+    (folder / "sensors.csv").write_text("sensor,x,y,z,kind\n" + "".join(rows))
     names = {"archive": "day.mseed", "sensors": "sensors.csv", "out": "results"}
     finish_days(load_settings(**{key: folder / name for key, name in names.items()}))
     day = folder / "results" / "days" / "2024-03-01"
@@ -82,3 +85,15 @@ def test_one_useless_sensor_comes_last_wherever_the_table_puts_them(
     assert findings[["sensor", "cause", "severity"]].to_numpy().tolist() == [["D", cause, "fault"]]
     assert ranking["s"]["D"] < 0.15
     assert (ranking["s"].drop("D") > 0.9).all()
+
+
+def test_a_sensor_that_sees_only_the_few_strong_events_is_not_passed_as_a_poor_site(tmp_path):
+    def recorded(seed, gain):
+        return noise(300, seed, 40, 300 * gain) + noise(300, 0, 4, 3000 * gain) - noise(300, 0)
+
+    samples = {name: recorded(k, 0.25 if name == "E" else 1) for k, name in enumerate("ABCDE")}
+    # With no like sensor, nothing can show that its gain is low.
+    ranking, findings = finished(tmp_path, samples, 0, {"E": "hydrophone"})
+    assert findings[["sensor", "cause"]].to_numpy().tolist() == [["E", "missed_events"]]
+    assert "missed 40 of 44 events" in findings["evidence"][0]
+    assert ranking["status"]["E"] == "warning"

@@ -11,6 +11,7 @@ import pytest
 from seisvitals.planning.shards import shard_count
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
+from seisvitals.stages.direct import run_stages
 from seisvitals.stores.atomic import read_json
 
 pytestmark = pytest.mark.skipif(
@@ -56,6 +57,7 @@ def test_a_cancelled_job_is_retried_with_more_and_the_results_equal_a_local_run(
             run.kill()
     assert run.returncode == 0, said
     for paths in local:
+        run_stages(paths, ["report"])
         assert results_of(tmp_path / "results", paths.day) == results_of(paths.out, paths.day)
 
     jobs = queue("all", "%T %P %m %i")

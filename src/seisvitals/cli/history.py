@@ -1,8 +1,10 @@
 """The end of a run: bring the history up to date, say what changed, and tell the webhook."""
 
+from pathlib import Path
+
 from seisvitals.cli import terminal
 from seisvitals.errors import InputError, cause_of
-from seisvitals.history.summary import change_lines, read_summary
+from seisvitals.history.summary import change_lines, read_summary, silence_lines
 from seisvitals.history.webhook import notify
 from seisvitals.phrases import some_of
 from seisvitals.settings.schema import Settings
@@ -34,6 +36,13 @@ def finish_history(settings: Settings) -> bool:
     if complaint:
         terminal.complain(complaint)
     return True
+
+
+def describe_silence(out: Path) -> None:
+    """A run's last word, since the latest day with results may look healthy."""
+    if summary := read_summary(out):
+        for line in silence_lines(summary):
+            terminal.say(line)
 
 
 def _first_repairs(paths: DayPaths) -> str:

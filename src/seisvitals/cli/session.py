@@ -2,7 +2,7 @@
 
 from seisvitals.cli import terminal
 from seisvitals.cli.branches import describe_branches
-from seisvitals.cli.history import finish_history
+from seisvitals.cli.history import describe_silence, finish_history
 from seisvitals.cli.planning import planned
 from seisvitals.history.summary import has_new_faults
 from seisvitals.planning.branches import asked_branches, plan_branches
@@ -50,6 +50,8 @@ def run_days(
         has_history = finish_history(settings)
         days = (DayPaths(out, day.day) for day in plan.days)
         terminal.describe_results([paths for paths in days if paths not in failed])
+        if has_history:
+            describe_silence(out)
         for paths in (paths for paths in tried if paths in failed):
             terminal.complain(
                 f"{paths.day} failed: {why_failed(paths, output, snakemake_log(out))}"

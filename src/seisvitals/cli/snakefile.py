@@ -41,21 +41,22 @@ def describe_end(jobs: Jobs, config: Mapping[str, Any], log: Any) -> None:
         return
     from seisvitals.cli import terminal
     from seisvitals.cli.branches import describe_branches
-    from seisvitals.cli.history import finish_history
+    from seisvitals.cli.history import describe_silence, finish_history
     from seisvitals.planning.branches import asked_branches
     from seisvitals.settings.loading import settings_from
 
     # As they were planned: the demo's are filled in, and paths no longer count from here.
     planned = read_json(jobs.out / SETTINGS_FILE) | {"notify": config.get("notify")}
     settings = settings_from(planned, "Snakemake's configuration")
-    if jobs.days:
-        finish_history(settings)
+    has_history = bool(jobs.days) and finish_history(settings)
     log = Path(log[0] if isinstance(log, list) else log)
     output = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
     describe_branches(jobs.out, asked_branches(settings), list(jobs.branches), output, log)
     days = [DayPaths(jobs.out, day) for day in jobs.days]
     failed = [paths for paths in days if not paths.receipt("report").exists()]
     terminal.describe_results([paths for paths in days if paths not in failed])
+    if has_history:
+        describe_silence(jobs.out)
     for paths in failed:
         terminal.complain(f"{paths.day} is not finished: {why_failed(paths, output, log)}")
 

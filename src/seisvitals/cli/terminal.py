@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from seisvitals.history.absences import day_ranges
 from seisvitals.phrases import count_of
 from seisvitals.planning.plan import Plan
 from seisvitals.stores.atomic import read_note
@@ -67,6 +68,7 @@ def describe_plan(plan: Plan, *, in_full: bool = False) -> None:
     for status in ("damaged", "unreadable", "skipped"):
         listed = [f"{file.path} ({file.reason})" for file in plan.files if file.status == status]
         _say_some(f"  {status.capitalize()}", listed)
+    _say_some("No waveforms in the archive", day_ranges(plan.empty)[::-1])
     _say_some("Left out", [f"{day}: {why}" for day, why in plan.left_out.items()])
     to_do, kept = [day for day in plan.days if day.stages], sum(day.is_kept for day in plan.days)
     others = {"up to date": len(plan.days) - len(to_do) - kept, "kept without raw data": kept}

@@ -34,7 +34,7 @@ def days_in_history(
     days = [digest["day"] for digest in digests]
     faults: list[list[dict[str, Any]]] = [[] for _ in days]
     for each in episodes:
-        last = bisect_left(days, each.closed_day or days[-1])
+        last = bisect_left(days, min(each.closed_day or days[-1], days[-1]))
         for place in range(bisect_left(days, each.first_day), last + 1):
             if (state := each.state_on(days[place])) != "closed":
                 faults[place].append(_as_seen(each, days[place], state))

@@ -18,7 +18,7 @@ from seisvitals.stores.tables import read_table
 from seisvitals.stores.version import check_format
 
 # Raise it when a change to the code changes the history, or what the last step adds to a day.
-METHOD_VERSION = 3
+METHOD_VERSION = 4
 
 Digest = dict[str, Any]
 """`sensors` and `axes` map column names to lists; `findings` is a list of rows."""

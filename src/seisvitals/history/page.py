@@ -1,11 +1,12 @@
 """`index.html`: what changed, and the sensors against the days."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from seisvitals.arrays import nan_median
+from seisvitals.history.absences import day_ranges
 from seisvitals.history.decline import DECLINES
 from seisvitals.history.episodes import Episode
 from seisvitals.history.plots import status_grids, trend_plots
@@ -17,13 +18,14 @@ from seisvitals.spans import HOUR_S
 _USUAL_DAYS = 30
 
 
-def history_page(history: History, studies: Sequence[str] = ()) -> str:
+def history_page(
+    history: History, by_state: Mapping[str, list[Episode]], studies: Sequence[str] = ()
+) -> str:
     """`studies` are the branches that have a report to link to."""
     dataset, day = history.dataset, history.latest_day
-    by_sensor, by_state = defaultdict(list), defaultdict(list)
+    by_sensor = defaultdict(list)
     for each in reversed(history.episodes):
         by_sensor[each.sensor].append(each)
-        by_state[each.state_on(day)].append(each)
     s, status = dataset["s"].to_numpy(), dataset["status"].to_numpy()
     usual = nan_median(s[:, -_USUAL_DAYS - 1 : -1], 1) if s.shape[1] > 1 else s[:, 0] * np.nan
     means = dataset[["availability_pct", "uptime_pct"]].to_dataframe().groupby("sensor").mean()
@@ -60,10 +62,13 @@ def history_page(history: History, studies: Sequence[str] = ()) -> str:
         day=day,
         studies=studies,
         days=days[::-1],
-        faults={
-            state: sorted(by_state[state], key=lambda each: (each.first_day, each.sensor))
-            for state in ("new", "continuing", "recovered")
-        },
+        faults=by_state,
+        days_open=history.days_open,
+        ongoing=history.ongoing_outage,
+        empty=history.empty,
+        empty_ranges=day_ranges(history.empty)[::-1],
+        silent_since=day_ranges(each for each in history.empty if each > day),
+        unprocessed_ranges=day_ranges(history.unprocessed)[::-1],
         closed=[each for each in reversed(history.episodes) if each.closed_day],
         outages=history.outages[::-1],
         left_out=history.left_out,

@@ -1,7 +1,7 @@
 """Putting the history together from the days in a results folder."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,13 +31,31 @@ class History:
     outages: list[Outage]
     left_out: dict[str, str]
     """Days that have a folder but no place here, and why."""
+    empty: Mapping[str, tuple[int, int]]
+    """The interval of each day for which the archive holds nothing."""
+    unprocessed: list[str]
 
     @property
     def latest_day(self) -> str:
         return str(self.digests[-1]["day"])
 
+    @property
+    def ongoing_outage(self) -> Episode | None:
+        """The outage that lasts through the last day known, if that is after the latest results."""
+        outages = (each for each in self.episodes if each.cause == "network_outage")
+        return next((e for e in outages if not e.closed_day and e.last_day > self.latest_day), None)
 
-def build_history(days: Iterable[DayPaths], unfinished: Iterable[str] = ()) -> History | None:
+    def days_open(self, episode: Episode) -> int:
+        """An outage can outlast the latest day with results."""
+        return episode.days_open(max(self.latest_day, episode.closed_day or episode.last_day))
+
+
+def build_history(
+    days: Iterable[DayPaths],
+    unfinished: Iterable[str] = (),
+    empty: Mapping[str, tuple[int, int]] | None = None,
+    unprocessed: Iterable[str] = (),
+) -> History | None:
     """None if no day can be read. The common horizon is the one that most days chose."""
     left_out = dict.fromkeys(unfinished, "it is not finished")
     read = {}
@@ -57,16 +75,18 @@ def build_history(days: Iterable[DayPaths], unfinished: Iterable[str] = ()) -> H
             left_out[paths.day] = _unreadable(paths)
     if not digests:
         return None
-    dataset, outages = daily_dataset(digests, reliabilities, horizon_h), join_outages(digests)
+    dataset = daily_dataset(digests, reliabilities, horizon_h)
+    empty, unprocessed = empty or {}, sorted(unprocessed)
+    unseen = [*unprocessed, *left_out]
+    outages = join_outages(digests, empty, unseen)
     episodes = [
-        *outage_episodes(outages, [digest["day"] for digest in digests]),
+        *outage_episodes(outages, [digest["day"] for digest in digests], unseen),
         *follow_faults(digests),
         *find_declines(dataset, digests),
     ]
     episodes.sort(key=lambda each: (each.first_day, each.sensor))
-    return History(
-        with_faults(dataset, episodes), digests, episodes, outages, dict(sorted(left_out.items()))
-    )
+    dataset, left_out = with_faults(dataset, episodes), dict(sorted(left_out.items()))
+    return History(dataset, digests, episodes, outages, left_out, empty, unprocessed)
 
 
 def store_history(dataset: xr.Dataset, out: Path) -> None:

@@ -9,7 +9,7 @@ from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
-from seisvitals.history.summary import Summary, change_lines, read_summary
+from seisvitals.history.summary import Summary, change_lines, read_summary, silence_lines
 from seisvitals.settings.schema import Notify
 from seisvitals.stores.atomic import read_note, write_json
 
@@ -35,7 +35,8 @@ def notify(out: Path, settings: Notify) -> str:
     delivered = {"digest": hashlib.sha256(news.encode()).hexdigest()}
     if read_note(out / _DELIVERED) == delivered:
         return ""
-    text = " ".join([f"Seismic sensors on {summary['day']}.", *change_lines(summary)])
+    lines = [*change_lines(summary), *silence_lines(summary)]
+    text = " ".join([f"Seismic sensors on {summary['day']}.", *lines])
     body = json.dumps(summary | {"text": text}).encode()
     try:
         request = Request(settings.webhook, body, {"Content-Type": "application/json"})

@@ -4,6 +4,7 @@ Planning writes only in `work/`, so it changes no result.
 """
 
 import datetime as dt
+import time
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -15,7 +16,9 @@ import xxhash
 from seisvitals import __version__
 from seisvitals.archive.index import INDEX_VERSION, ArchiveIndex, IndexedFile
 from seisvitals.errors import InputError
+from seisvitals.history.absences import Absences, remembered_absences, write_absences
 from seisvitals.planning import reruns
+from seisvitals.planning.absences import find_absences
 from seisvitals.planning.days import Calendar
 from seisvitals.planning.files import DayFiles, files_by_day
 from seisvitals.planning.inventory import Inventory, NoSensorMatches, take_inventory
@@ -36,6 +39,8 @@ class Plan:
     days: list[PlannedDay] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)
     """Days that were asked for but cannot be done, and why."""
+    empty: list[dt.date] = field(default_factory=list)
+    """The days within the run's dates for which the archive holds nothing, though it should."""
     files: list[IndexedFile] = field(default_factory=list)
     table_notes: list[str] = field(default_factory=list)
 
@@ -55,28 +60,36 @@ def plan_run(
         planner = Planner(settings, table, index, plan.files)
         present = sorted(day for day, files in planner.by_day.items() if files.has_own)
         unread = _unread_days(planner.by_day)
-        wanted = _wanted_days(settings, sorted({*present, *unread, *stored_days(settings.out)}))
+        known = {*present, *unread, *stored_days(settings.out)}
+        wanted, is_dated = _wanted_days(settings, sorted(known)), _is_dated(settings)
+        barren: set[dt.date] = set()
         refusal: InputError | None = None
         for done, day in enumerate(wanted):
             on_days(done, len(wanted))
             try:
-                if planned := planner.plan_day(day):
+                if day in known and (planned := planner.plan_day(day)):
                     plan.days.append(planned)
                 elif DayPaths(settings.out, str(day)).folder.exists():
                     plan.left_out[str(day)] = "it is unfinished, and its waveforms are gone"
                 elif day in unread:
                     plan.left_out[str(day)] = unread[day]
-                elif settings.first_day or settings.last_day:
-                    plan.left_out[str(day)] = "the archive has no waveforms for it"
+                else:
+                    barren.add(day)
             except NoSensorMatches as error:
                 refusal = refusal or error
                 plan.left_out[str(day)] = "no sensor in the table matches its waveforms"
+        absences = planner.absences({*present, *unread}, barren, wanted if is_dated else [])
+    plan.empty = sorted(absences.empty & barren if is_dated else absences.empty)
+    if is_dated:
+        others = map(str, sorted(barren - absences.empty))
+        plan.left_out |= dict.fromkeys(others, "the archive has no waveforms for it")
     if refusal and all(day.is_kept for day in plan.days):
         raise refusal
     if not plan.days and (lost := [day for day in wanted if day in unread]):
         raise InputError(f"{archive}, {lost[0]}: {unread[lost[0]]}. Restore the files.")
     if not plan.days:
         raise InputError(_nothing_to_do(settings, present, plan.files))
+    write_absences(settings.out, absences)
     return plan
 
 
@@ -149,6 +162,20 @@ class Planner:
             self.store(paths, *surveyed, signature)
         return reruns.assess_day(paths)
 
+    def absences(self, filed: set[dt.date], barren: set[dt.date], asked: list[dt.date]) -> Absences:
+        """`filed` are the days that have files, and `barren` those found to have no waveforms."""
+        out, today = self._settings.out, self._calendar.day_of(time.time_ns())
+        remembered = remembered_absences(out)
+        logs = (filed & barren) | set(filter(self._has_only_logs, filed & remembered.empty))
+        remembered = Absences(remembered.empty, remembered.unprocessed - logs)
+        return find_absences(filed - logs, set(stored_days(out)), asked, today, remembered)
+
+    def _has_only_logs(self, day: dt.date) -> bool:
+        try:
+            return self.by_day[day].has_own and self.survey(day) is None
+        except InputError:
+            return False
+
     def survey(self, day: dt.date) -> tuple[Inventory, Recipes] | None:
         """What the archive holds for the day now, or None if it holds nothing."""
         files = self.by_day.get(day, DayFiles())
@@ -205,8 +232,12 @@ def _shard_sizes(inventory: Inventory) -> list[dict[str, int]]:
     return list(sizes.to_dict("records"))
 
 
+def _is_dated(settings: Settings) -> bool:
+    return bool(settings.first_day or settings.last_day)
+
+
 def _wanted_days(settings: Settings, known: list[dt.date]) -> list[dt.date]:
-    if not (settings.first_day or settings.last_day):
+    if not _is_dated(settings):
         return known
     ends = [day for day in (settings.first_day, settings.last_day) if day] + known
     first, last = settings.first_day or min(ends), settings.last_day or max(ends)

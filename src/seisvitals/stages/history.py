@@ -4,8 +4,10 @@ import hashlib
 from pathlib import Path
 
 from seisvitals.archive.checksums import file_checksum
+from seisvitals.history.absences import SUMMARY, current_absences
 from seisvitals.history.digest import stamp
-from seisvitals.history.summary import SUMMARY, summarise
+from seisvitals.history.summary import faults_by_state, summarise
+from seisvitals.planning.days import Calendar
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.atomic import discard, read_note, write_json, write_text
 from seisvitals.stores.branches import BRANCHES, BranchPaths
@@ -27,10 +29,13 @@ def write_history(out: Path, settings: Settings | None = None) -> None:
     settings = (settings or Settings()).model_copy(update={"out": out})
     inputs, (finished, unfinished) = _inputs(out, settings), _days(out)
     (out / HISTORY_RECEIPT).unlink(missing_ok=True)
-    if history := build_history(finished, unfinished):
+    absences, calendar = current_absences(out), Calendar(settings.day.timezone, settings.day.start)
+    empty = {str(day): calendar.interval_ns(day) for day in absences.empty}
+    if history := build_history(finished, unfinished, empty, map(str, absences.unprocessed)):
+        by_state = faults_by_state(history, read_note(out / SUMMARY))
         store_history(history.dataset, out)
-        write_text(out / "index.html", history_page(history, _studies(out)))
-        write_json(out / SUMMARY, summarise(history))
+        write_text(out / "index.html", history_page(history, by_state, _studies(out)))
+        write_json(out / SUMMARY, summarise(history, by_state))
         ContextWriter(history, settings).write_all()
     else:
         for name in HISTORY_OUTPUTS:
@@ -60,6 +65,7 @@ def _inputs(out: Path, settings: Settings) -> str:
     return _digest(
         [(paths.day, stamp(paths)) for paths in finished],
         unfinished,
+        current_absences(out).as_record(),
         _studies(out),
         [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
         (settings.repairs, settings.sensitivity.rank),

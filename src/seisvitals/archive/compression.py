@@ -2,8 +2,9 @@
 
 import bz2
 import gzip
+import os
 import zlib
-from io import BufferedIOBase
+from io import BufferedIOBase, BufferedReader
 from pathlib import Path
 
 _HEAD_BYTES = 4
@@ -27,7 +28,7 @@ def is_compressed(stream: BufferedIOBase) -> bool:
 def read_up_to(stream: BufferedIOBase, size: int) -> tuple[bytes, str]:
     """The next bytes and, if unpacking broke off after them, why. `read` would drop them."""
     if not is_compressed(stream):
-        return stream.read(size), ""
+        return _read_plain(stream, size), ""
     blocks, trouble = [], ""
     try:
         while size and (block := stream.read1(size)):
@@ -38,3 +39,12 @@ def read_up_to(stream: BufferedIOBase, size: int) -> tuple[bytes, str]:
     except (OSError, zlib.error):
         trouble = "the compressed file is corrupt"
     return b"".join(blocks), trouble
+
+
+def _read_plain(stream: BufferedIOBase, size: int) -> bytes:
+    """Asking a small file for a megabyte maps fresh memory, which costs more than the reading."""
+    if not isinstance(stream, BufferedReader):
+        return stream.read(size)
+    asked = min(size, max(os.fstat(stream.fileno()).st_size - stream.tell(), 0) + 1)
+    block = stream.read(asked)
+    return block + stream.read(size - asked) if len(block) == asked else block

@@ -31,6 +31,8 @@ class Run:
     """Samples without a gap at one rate. Each piece keeps its own clock, so drift adds no error."""
 
     rate: float
+    start_ns: int = 0
+    end_ns: int = 0
     pieces: list[Located] = field(default_factory=list)
     skipped: list[int] = field(default_factory=list)
     firsts: list[int] = field(default_factory=lambda: [0])
@@ -41,19 +43,12 @@ class Run:
     def __len__(self) -> int:
         return self.firsts[-1]
 
-    @property
-    def start_ns(self) -> int:
-        return self.times_ns[0]
-
-    @property
-    def end_ns(self) -> int:
-        return self.pieces[-1].end_ns
-
     def append(self, piece: Located, skip: int) -> None:
         self.pieces.append(piece)
         self.skipped.append(skip)
-        self.firsts.append(len(self) + piece.samples - skip)
-        self.times_ns.append(piece.start_ns + round(skip * _period_ns(piece)))
+        self.firsts.append(self.firsts[-1] + piece.samples - skip)
+        self.times_ns.append(piece.start_ns + (skip and round(skip * _period_ns(piece))))
+        self.start_ns, self.end_ns = self.times_ns[0], piece.end_ns
 
     def time_ns(self, index: int) -> int:
         k = min(max(bisect_right(self.firsts, index) - 1, 0), len(self.pieces) - 1)

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Floats, Integers
+from seisvitals.compiled import compiled
 
 # Above this share of Nyquist the anti-alias filter rules, and there is nothing left to compare.
 HIGHEST_CUTOFF = 0.7
@@ -14,10 +15,24 @@ HIGHEST_CUTOFF = 0.7
 def hfnr(psd: Floats, step_hz: float, cutoff_hz: ArrayLike, *, low_hz: float = 0.0) -> Floats:
     """10 log10 of the power in (low_hz, cutoff_hz] over the power above; NaN if either is empty."""
     frequencies = np.arange(psd.shape[-1]) * step_hz
-    is_high = frequencies > np.asarray(cutoff_hz)[..., None]
-    below, above = np.vecdot(psd, ~is_high & (frequencies > low_hz)), np.vecdot(psd, is_high)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where((below > 0) & (above > 0), 10 * np.log10(below / above), np.nan)
+    rows = np.ascontiguousarray(psd, np.float64).reshape(-1, len(frequencies))
+    splits = np.empty(psd.shape[:-1], np.int64)
+    splits[...] = np.searchsorted(frequencies, cutoff_hz, "right")
+    first = int(np.searchsorted(frequencies, low_hz, "right"))
+    return _ratios_db(rows, first, splits.ravel()).reshape(splits.shape)
+
+
+@compiled
+def _ratios_db(rows: Floats, first: int, splits: Integers) -> Floats:
+    ratios_db = np.empty(len(rows))
+    for k in range(len(rows)):
+        low, high, below, above = rows[k, first : splits[k]], rows[k, splits[k] :], 0.0, 0.0
+        for i in range(len(low)):
+            below += low[i]
+        for i in range(len(high)):
+            above += high[i]
+        ratios_db[k] = 10 * np.log10(below / above) if below > 0 and above > 0 else np.nan
+    return ratios_db
 
 
 def own_cutoff_hz(

@@ -198,10 +198,11 @@ def _signal_span_ns(seismograms: list[Seismogram]) -> tuple[int, int]:
     if not showing:
         first = seismograms[0]
         return first.start_ns, first.time_ns(len(first.samples))
-    ratios = [_clarity(each) for each in showing]
+    ratios = list(map(_clarity, showing))
     least = min(max(ratios) / 2, 10.0)
-    clear = [each for each, ratio in zip(showing, ratios, strict=True) if ratio >= least]
-    return (
-        min(each.time_ns(each.features.onset) for each in clear),
-        max(each.time_ns(each.features.end) for each in clear),
-    )
+    onsets_ns, ends_ns = [], []
+    for each, ratio in zip(showing, ratios, strict=True):
+        if ratio >= least:
+            onsets_ns.append(each.time_ns(each.features.onset))
+            ends_ns.append(each.time_ns(each.features.end))
+    return min(onsets_ns), max(ends_ns)

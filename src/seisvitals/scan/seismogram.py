@@ -1,8 +1,7 @@
 """One axis of one activation: its samples, and what can be said of them alone."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from seisvitals.archive.pieces import sample_span_ns
 from seisvitals.arrays import Floats, Integers
@@ -62,6 +61,7 @@ class Seismogram(NamedTuple):
         return self.start_ns + sample_span_ns(index, self.rate_hz)
 
 
+@lru_cache
 def stuck_samples(rate_hz: float) -> int:
     """A constant that lasts this long is no clipped peak."""
     return max(round(rate_hz), 64)
@@ -86,21 +86,28 @@ def describe(
     first, stop = 0, len(samples)
     if len(invalid) and not _is_constant(invalid, stop):
         first, stop = _valid_stretch(invalid, stop, search[0] if search else -1)
-    if stop - first < SHORTEST_SAMPLES:
+        samples, start_ns = samples[first:stop], start_ns + sample_span_ns(first, rate)
+    if (size := stop - first) < SHORTEST_SAMPLES:
         return None, invalid
-    samples = samples[first:stop]
-    begin, end = (search[0] - first, search[1] - first) if search else (0, len(samples))
-    block = min(max(design.block // _FINE_BLOCKS, 1), len(samples) // 8)
-    sta = round(BLOCKS_PER_STA * design.block / block)
-    poles = band_pass(rate, design.low_hz, design.high_hz)
-    sizes = design.lead, block, sta, round(window_s(design.sta_s) * rate / block)
-    energies, measures = _measure(samples, poles, *sizes, begin, end, noise_power)
+    begin, end = (search[0] - first, search[1] - first) if search else (0, size)
+    poles, block, sta, window = _in_blocks(design, size)
+    energies, measures = _measure(
+        samples, poles, design.lead, block, sta, window, begin, end, noise_power
+    )
     features = Features._make(measures)
-    stretch = (0, len(samples))
+    stretch = (0, size)
     if search is None or noise_power:
-        stretch = centred_stretch(len(samples), features.centre, 8 * BLOCKS_PER_STA * design.block)
-    start_ns += sample_span_ns(first, rate)
+        stretch = centred_stretch(size, features.centre, 8 * BLOCKS_PER_STA * design.block)
     return Seismogram(axis, start_ns, rate, samples, features, stretch, energies, block), invalid
+
+
+@lru_cache(maxsize=1024)
+def _in_blocks(design: TriggerDesign, size: int) -> tuple[Floats, int, int, int]:
+    """The band-pass, the samples in a record's block, and the STA and a rise's window in blocks."""
+    block = min(max(design.block // _FINE_BLOCKS, 1), size // 8)
+    poles = band_pass(design.rate_hz, design.low_hz, design.high_hz)
+    sta = round(BLOCKS_PER_STA * design.block / block)
+    return poles, block, sta, round(window_s(design.sta_s) * design.rate_hz / block)
 
 
 def record_around(on: int, end: int, design: TriggerDesign) -> tuple[int, int]:
@@ -176,11 +183,8 @@ def quiet_part(seismogram: Seismogram) -> Floats:
     samples, features = seismogram.samples, seismogram.features
     if features.onset < 0:
         return samples
-    before = samples[: max(features.onset - len(samples) // 200 - 2, 0)]
-    after = samples[features.end :]
+    before = max(features.onset - len(samples) // 200 - 2, 0)
+    after = len(samples) - features.end
     # A coda fades slowly into the noise, so the tail only stands in for a short lead.
-    return np.asarray(
-        after[len(after) // 3 :]
-        if 3 * len(before) < min(len(after), 1.5 * seismogram.rate_hz)
-        else before
-    )
+    is_short = 3 * before < after and 2 * before < seismogram.rate_hz
+    return samples[features.end + after // 3 :] if is_short else samples[:before]

@@ -7,7 +7,7 @@ import numpy as np
 from seisvitals.scan.background import BackgroundSum
 
 
-@dataclass
+@dataclass(slots=True)
 class Tally:
     """Only valid samples count. `deviations` is their sum of squares about `mean`."""
 
@@ -35,5 +35,5 @@ class Tally:
         self.samples, self.low, self.high = total, min(self.low, low), max(self.high, high)
 
     def add_count_size(self, count_size: float) -> None:
-        if count_size > 0:
-            self.count_size = min(self.count_size, count_size)
+        if 0 < count_size < self.count_size:
+            self.count_size = count_size

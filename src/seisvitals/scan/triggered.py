@@ -67,9 +67,9 @@ def _read(
 ) -> list[Seismogram]:
     longest: dict[int, Seismogram] = {}
     for axis, run in record:
-        samples = reader.read(run, 0, len(run))
+        samples = reader.read(run, 0, size := len(run))
         seismogram, invalid = describe(axis, run.start_ns, samples, design_for(run.rate))
-        sink.span(axis, "recorded", run.start_ns, run.end_ns, len(samples))
+        sink.span(axis, "recorded", run.start_ns, run.end_ns, size)
         for first, stop, kind in invalid.tolist():
             times = run.time_ns(first), run.time_ns(stop)
             sink.span(axis, STRETCH_KINDS[kind], *times, stop - first, samples[first])
@@ -90,18 +90,18 @@ class _WindowCounters:
 
     def add(self, seismogram: Seismogram) -> None:
         key, features = (seismogram.axis, seismogram.rate_hz), seismogram.features
-        if key not in self._tallies:
+        if (tally := self._tallies.get(key)) is None:
             background = BackgroundSum(key[1], self._design_for(key[1]).segment // 2)
-            self._tallies[key] = Tally(seismogram.axis, *self._span_ns, background)
-        if features.low == features.high:
+            tally = self._tallies[key] = Tally(seismogram.axis, *self._span_ns, background)
+        mean, deviations, low, high, count_size, noise_power = features[:6]
+        if low == high:
             return
-        tally = self._tallies[key]
-        tally.add_moments(len(seismogram.samples), *features[:4])
-        tally.add_count_size(features.count_size)
+        tally.add_moments(len(seismogram.samples), mean, deviations, low, high)
+        tally.add_count_size(count_size)
         tally.spikes += features.spikes
         tally.zero_spikes += features.zero_spikes
-        tally.noise_powers.append(features.noise_power)
-        self._noise.add(tally.background, quiet_part(seismogram), features.noise_power)
+        tally.noise_powers.append(noise_power)
+        self._noise.add(tally.background, quiet_part(seismogram), noise_power)
 
     def close(self) -> list[Tally]:
         self._noise.flush()

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebval
+from numpy.typing import DTypeLike
 from scipy import fft
 
 from seisvitals.arrays import Floats
@@ -17,8 +19,8 @@ MAIN_LOBE_BINS = 3.0
 @lru_cache(maxsize=256)
 def nuttall(length: int) -> Floats:
     """The periodic form, as SciPy uses for spectra, scaled so that its squares sum to 1."""
-    phase = 2 * np.pi * np.arange(length) / length
-    window = np.sum([weight * np.cos(k * phase) for k, weight in enumerate(_NUTTALL)], axis=0)
+    # A sum of cosines of multiples is a Chebyshev series, which needs one cosine for each sample.
+    window = chebval(np.cos(2 * np.pi / length * np.arange(length)), _NUTTALL)
     window /= np.sqrt(np.sum(window**2))
     window.flags.writeable = False
     return np.asarray(window)
@@ -31,14 +33,19 @@ def periodogram(samples: Floats, rate_hz: float, padded_length: int | None = Non
     return psds.reshape(*samples.shape[:-1], psds.shape[1])
 
 
-def periodograms(records: Sequence[Floats] | Floats, rate_hz: float, length: int) -> Floats:
-    """Of records in double precision, each padded to `length`."""
+def periodograms(
+    records: Sequence[Floats] | Floats, rate_hz: float, length: int, dtype: DTypeLike = np.float64
+) -> Floats:
+    """Of records in double precision, each padded to `length`. Only the result has `dtype`."""
     batch = np.empty((len(records), length))
     for record, row in zip(records, batch, strict=True):
         if len(record) > length:
             raise ValueError(f"{len(record)} samples cannot be padded to {length}")
         taper(record, nuttall(len(record)), row)
-    return one_sided(_squared(fft.rfft(batch).view(np.float64)), rate_hz, length)
+    psds = np.empty((len(records), length // 2 + 1), dtype)
+    scales = one_sided(np.ones(psds.shape[1]), rate_hz, length)
+    _scale_squares(fft.rfft(batch).view(np.float64), scales, psds)
+    return psds
 
 
 @compiled
@@ -56,14 +63,12 @@ def taper(samples: Floats, window: Floats, target: Floats) -> None:
 
 
 @compiled
-def _squared(pairs: Floats) -> Floats:
-    """The squared moduli, from rows of real and imaginary parts in turn."""
-    power = np.empty((len(pairs), pairs.shape[1] // 2))
+def _scale_squares(pairs: Floats, scales: Floats, power: Floats) -> None:
+    """The scaled squared moduli, from rows of real and imaginary parts in turn."""
     for k in range(len(pairs)):
         row, target = pairs[k], power[k]
         for i in range(len(target)):
-            target[i] = row[2 * i] * row[2 * i] + row[2 * i + 1] * row[2 * i + 1]
-    return power
+            target[i] = scales[i] * (row[2 * i] * row[2 * i] + row[2 * i + 1] * row[2 * i + 1])
 
 
 def one_sided(power: Floats, rate_hz: float, length: int) -> Floats:

@@ -158,7 +158,7 @@ class Ragged:
         row, done = np.empty(size, self._dtype), 0
         while done < size:
             number, first = divmod(offset + done, self._chunk)
-            part = self._decoded(number)[first : first + size - done]
+            part = self._decoded(number, ran_into=done > 0)[first : first + size - done]
             row[done : done + len(part)] = part
             done += len(part)
         return row
@@ -173,10 +173,10 @@ class Ragged:
             rows += [run[starts[k] - at : stops[k] - at] for k in range(a, b)]
         return rows
 
-    def _decoded(self, number: int) -> NDArray[Any]:
+    def _decoded(self, number: int, *, ran_into: bool) -> NDArray[Any]:
         if number not in self._held:
             # Each call costs Zarr as much as decoding a chunk, so a reader in order gets several.
-            count = _READ_AHEAD if number - 1 in self._held else 1
+            count = _READ_AHEAD if ran_into else 1
             values = _read(self._array, slice(number * self._chunk, (number + count) * self._chunk))
             if not len(values):
                 raise IndexError(f"a row lies beyond the end of {self._array.name}")

@@ -16,8 +16,8 @@ from seisvitals.scan.tally import Tally
 from seisvitals.spectra.psd import periodograms
 from seisvitals.stores.scan_format import ENVELOPE_MISSING, ENVELOPE_STEP_DB, FLAT_TYPES, ROW_TYPES
 
-_BATCH_SAMPLES = 1 << 19
-_BATCH_ROWS = 20_000
+_BATCH_SAMPLES = 1 << 18
+_BATCH_ROWS = 1000
 _MOST_COUNTS = 32_767
 _LEAST_POWER = 1e-300
 
@@ -75,35 +75,38 @@ class ShardWriter:
 
     def _write_seismograms(self) -> None:
         counts, filled = np.empty(self._waiting_samples, FLAT_TYPES["counts"]), 0
-        psd_places = self._write_psds([each for *_, each in self._waiting])
-        for (time_ns, end_ns, each), psd_place in zip(self._waiting, psd_places, strict=True):
-            features, size, (first, stop) = each.features, len(each.samples), each.psd_stretch
-            onset_ns = each.time_ns(features.onset) if features.onset >= 0 else time_ns
-            baseline = float(each.samples[0])
-            if in_counts := _as_counts(each.samples, counts[filled:]):
-                offset, filled = self._sizes["counts"] + filled, filled + size
+        psd_places = self._write_psds([each for _, _, each in self._waiting])
+        rows, counts_before = self._rows["seismograms"], self._sizes["counts"]
+        for (time_ns, end_ns, each), (psd_offset, bins) in zip(
+            self._waiting, psd_places, strict=True
+        ):
+            axis, start_ns, rate_hz, samples, its, (first, stop), _, _ = each
+            size, baseline, onset = len(samples), samples.item(0), its.onset
+            if in_counts := _as_counts(samples, counts, filled):
+                offset, filled = counts_before + filled, filled + size
             else:  # single precision holds every count of a 24-bit record, less its baseline
-                offset = self._append("samples", each.samples - baseline)
-            self._row(
-                "seismograms",
-                *(each.axis, time_ns, end_ns, each.start_ns, onset_ns),
-                *(offset, size, *psd_place, first, stop - first),
-                *(features.onset, features.end, features.clipped, features.spikes),
-                *(each.rate_hz, baseline, features.low, features.high),
-                *(_decibels(features.noise_power), _decibels(features.peak_power)),
-                *(features.sustain / each.rate_hz, features.peak_is_spike, in_counts),
-            )
+                offset = self._append("samples", samples - baseline)
+            rows.append((
+                axis, time_ns, end_ns, start_ns, each.time_ns(onset) if onset >= 0 else time_ns,
+                offset, size, psd_offset, bins, first, stop - first,
+                onset, its.end, its.clipped, its.spikes,
+                rate_hz, baseline, its.low, its.high,
+                _decibels(its.noise_power), _decibels(its.peak_power),
+                its.sustain / rate_hz, its.peak_is_spike, in_counts,
+            ))  # fmt: skip
+        self._write_rows("seismograms")
         self._append("counts", counts[:filled])
         self._waiting, self._waiting_samples = [], 0
 
     def _write_psds(self, seismograms: list[Seismogram]) -> list[tuple[int, int]]:
         """Gives each one's offset and size. Those of one length are transformed together."""
-        stretches = [each.samples[slice(*each.psd_stretch)] for each in seismograms]
-        alike, places = defaultdict(list), [(0, 0)] * len(seismograms)
+        alike, stretches, places = defaultdict(list), [], [(0, 0)] * len(seismograms)
         for k, each in enumerate(seismograms):
-            alike[len(stretches[k]), each.rate_hz].append(k)
+            first, stop = each.psd_stretch
+            stretches.append(each.samples[first:stop])
+            alike[stop - first, each.rate_hz].append(k)
         for (length, rate_hz), members in alike.items():
-            psds = periodograms([stretches[k] for k in members], rate_hz, length)
+            psds = periodograms([stretches[k] for k in members], rate_hz, length, FLAT_TYPES["psd"])
             offset, bins = self._append("psd", psds.ravel()), psds.shape[1]
             for row, k in enumerate(members):
                 places[k] = offset + row * bins, bins
@@ -125,9 +128,9 @@ class ShardWriter:
 
 
 @compiled
-def _as_counts(samples: Floats, counts: Integers) -> bool:
+def _as_counts(samples: Floats, buffer: Integers, first: int) -> bool:
     """Write the samples less the first one, and say whether 16 bits hold them exactly."""
-    misfits, baseline = 0, samples[0]
+    misfits, baseline, counts = 0, samples[0], buffer[first:]
     for i in range(len(samples)):
         value = samples[i] - baseline
         whole = np.int32(value if abs(value) <= _MOST_COUNTS else 0.0)
@@ -137,4 +140,4 @@ def _as_counts(samples: Floats, counts: Integers) -> bool:
 
 
 def _decibels(power: float) -> float:
-    return 10 * log10(max(power, _LEAST_POWER))
+    return 10 * log10(_LEAST_POWER if power < _LEAST_POWER else power)

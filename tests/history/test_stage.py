@@ -113,6 +113,19 @@ def test_s_at_the_common_horizon_is_what_the_day_would_have_given(rank, tmp_path
     assert found["s"].sel(sensor="S02") > found["s_daily"].sel(sensor="S02") + 0.05
 
 
+def test_a_day_stores_the_share_of_its_time_under_a_steady_noise(rank, tmp_path):
+    faults = (
+        Fault("mains_hum", "S02", strength=25, variant="bursts", period_s=20, end_s=300),
+        Fault("mains_hum", "S02", strength=25, start_s=400),
+    )
+    shape = {"sensors": 8, "rates_hz": (500,), "corner_hz": 100, "duration_s": 600}
+    simulate(Mine(events_per_h=240, faults=faults, **shape), tmp_path / "mine")
+    (day,) = rank(tmp_path / "mine/waveforms", tmp_path / "mine/sensors.csv")
+    failures = json.loads((day / "assessment.json").read_text())["failures"]
+    shares = {each["sensor"]: each["steady_share"] for each in failures if each["steady_share"]}
+    assert shares == {"S02": pytest.approx(1 / 3, abs=0.06)}
+
+
 def test_the_page_in_a_browser(write_day, tmp_path, browse):
     names, spikes = ["<script>", "A", "B"], ("<script>", "Z", "spikes", "fault")
     for k in (0, 1, 3, 130, 131):
@@ -137,12 +150,13 @@ def test_the_page_in_a_browser(write_day, tmp_path, browse):
     assert page.inner_text("p") == "Day 130"
 
 
-def with_failures(paths, times_s, observed_s, **row):
+def with_failures(paths, times_s, observed_s, also=(), **row):
     """Give sensor A's only series these failures, and this row of weibull.csv."""
     names = {"sensor": "A", "axis": "Z", "noise": "mains"}
     pd.DataFrame([names | row]).to_csv(paths / "weibull.csv", index=False)
     assessment = json.loads((paths / "assessment.json").read_text())
-    assessment["failures"] = [names | {"times_s": times_s, "observed_s": [[0, observed_s]]}]
+    series = {"times_s": times_s, "observed_s": [[0, observed_s]], **dict(also)}
+    assessment["failures"] = [names | series]
     (paths / "assessment.json").write_text(json.dumps(assessment))
     return paths
 
@@ -165,3 +179,11 @@ def test_a_fit_still_counts_beside_a_steady_noise(write_day, horizon_h, expected
 def test_no_reliability_is_given_for_longer_than_a_sensor_was_observed(write_day, basis):
     paths = with_failures(write_day(0), TIMES_S, 36_001, basis=basis, reliability=0.5, **FIT)
     assert np.isnan(digest.recomputed_reliability(paths, 11.0)["A"])
+
+
+def test_a_steady_noise_caps_a_horizon_at_which_it_did_not_decide_the_day(write_day):
+    row = {"basis": "weibull", "reliability": np.exp(-5), **FIT}
+    older = with_failures(write_day(0), TIMES_S, 36_001, **row)
+    assert digest.recomputed_reliability(older, 0.001)["A"] > 0.98
+    paths = with_failures(write_day(1), TIMES_S, 36_001, {"steady_share": 0.4}, **row)
+    assert digest.recomputed_reliability(paths, 0.001)["A"] == pytest.approx(0.6)

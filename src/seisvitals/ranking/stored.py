@@ -15,7 +15,9 @@ def stored_series(failures: Iterable[Mapping[str, Any]]) -> dict[tuple[str, str,
     """By sensor, axis and kind of noise. Only those with a failure are stored."""
     return {
         (each["sensor"], each["axis"], each["noise"]): Series(
-            np.array(each["times_s"]), np.array(each["observed_s"]).reshape(-1, 2)
+            np.array(each["times_s"]),
+            np.array(each["observed_s"]).reshape(-1, 2),
+            each.get("steady_share", 0.0),  # older days lack it
         )
         for each in failures
     }
@@ -23,8 +25,10 @@ def stored_series(failures: Iterable[Mapping[str, Any]]) -> dict[tuple[str, str,
 
 def stored_reliability(series: Series | None, row: Mapping[str, Any], horizon_s: float) -> float:
     """At any horizon, for an observed series with its row of `weibull.csv`."""
-    # The steady share is not stored, so it is known only where it decided the day's reliability.
-    steady_share = 1 - row["reliability"] if row["basis"] == "steady_noise" else 0.0
+    steady_share = series.steady_share if series else 0.0
+    if not steady_share and row["basis"] == "steady_noise":
+        # No series is stored without a failure, and an older day's has no share.
+        steady_share = 1 - row["reliability"]
     if series is None:
         return float(1 - steady_share)
     fit = None

@@ -120,6 +120,7 @@ def _summary(
                 "noise": noise,
                 "times_s": series.times_s.round(3).tolist(),
                 "observed_s": series.observed_s.round(3).tolist(),
+                "steady_share": float(series.steady_share),
             }
             for (sensor, axis), its in zip(names, assessment.series, strict=True)
             for noise, series in zip(NOISES, its, strict=True)

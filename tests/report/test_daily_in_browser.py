@@ -116,9 +116,12 @@ def test_every_plot_has_units_and_the_second_harmonic_is_marked_at_100_hz(page):
 def test_the_trigger_levels_are_the_tables_and_the_plot_ends_on_the_last_level(page, sick_day):
     table = pd.read_csv(sick_day / "trigger_levels.csv", index_col="sensor")
     rows = [row.split("\t") for row in page.locator("#levels tbody tr").all_inner_texts()]
-    assert {row[0]: row[1] for row in rows} == table["level"].map(
-        lambda x: number(x, ".1f")
-    ).to_dict()
+    faults = pd.read_csv(sick_day / "findings.csv").query("severity == 'fault'")
+    spoilt = table.index.isin(faults["sensor"][~faults["cause"].isin(["gaps", "clipping"])])
+    assert table["level"][spoilt].notna().any()
+    levels = table["level"].mask(spoilt).map(lambda x: number(x, ".1f"))
+    assert {row[0]: row[1] for row in rows} == levels.to_dict()
+    assert {row[0] for row in rows if "Repair first" in row[-1]} >= set(table.index[spoilt])
     plot = page.locator("#sensor-S07 figure", has_text="Trigger level")
     ticks = plot.locator(".y-ticks text").evaluate_all(
         "all => all.map(each => [parseFloat(each.getAttribute('y')), +each.textContent])"

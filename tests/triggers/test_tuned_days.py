@@ -1,5 +1,7 @@
 """Self-tuning in the pipeline, on simulated mines and on a real recording."""
 
+from dataclasses import replace
+
 import numpy as np
 import obspy
 import pandas as pd
@@ -25,6 +27,7 @@ FAULTS = (
     Fault("machine_noise", "S04", variant="bursts", strength=12, period_s=8),
     Fault("no_data", "S06"),
 )
+FAINT_BURSTS = Fault("machine_noise", "S07", variant="bursts", strength=3, period_s=9)
 HEALTHY = ["S01", "S03", "S05", "S08"]
 TUNED = "trigger.self_tuning=true"
 
@@ -72,7 +75,9 @@ def activations(paths):
 def test_every_sensor_gets_advice_with_tuning_off(run):
     paths, _ = run()
     table, levels = advice(paths), read_levels(paths)
-    assert table["status"][["S02", "S04", "S06"]].tolist() == ["deaf", "driven_up", "dead"]
+    assert table["status"][["S02", "S04", "S06"]].tolist() == ["deaf", "repair_first", "dead"]
+    assert table.loc["S04", ["level", "false_per_h", "amplitude_level"]].isna().all()
+    assert table["note"][["S02", "S04", "S06"]].str.startswith("Repair first").all()
     assert table["level"][["S02", "S06"]].tolist() == [5, 5]
     healthy = table.loc[HEALTHY]
     assert healthy["level"].between(2, 4).all()
@@ -134,8 +139,24 @@ def test_a_band_is_chosen_only_where_it_helps_and_changes_no_record(run):
     pd.testing.assert_frame_equal(ScannedDay(paths).seismograms, records)
     assert table["high_hz"]["S04"] < 100  # below the machine's bursts
     errors = table["false_per_h"] + table["missed_per_h"]
-    assert errors["S04"] < (plain["false_per_h"] + plain["missed_per_h"])["S04"] / 2
+    assert (plain["status"]["S04"], table["status"]["S04"]) == ("repair_first", "ok")
+    assert errors["S04"] < 172 / 2  # the fewest that any level makes in the whole band
     pd.testing.assert_frame_equal(table.loc[HEALTHY], plain.loc[HEALTHY])
+
+
+def test_a_sensor_that_a_higher_level_mends_is_advised_near_its_tuned_level(tmp_path, rank):
+    simulate(Mine(**SMALL, events_per_h=240, faults=(FAINT_BURSTS,)), tmp_path)
+    row = advice(*rank(tmp_path / "waveforms", tmp_path / "sensors.csv")).loc["S07"]
+    assert row["status"] == "driven_up"
+    assert row["level"] == pytest.approx(row["final_level"], rel=0.5)
+    assert row["false_per_h"] < row["start_false_per_h"] / 4
+
+
+def test_hengills_five_minutes_give_no_wild_level(rank, field_data):
+    (paths,) = rank(field_data / "hengill/waveforms", field_data / "hengill/stations.csv")
+    table = advice(paths)
+    assert table.index[table["status"] == "repair_first"].tolist() == ["VAL41"]
+    assert table["level"].drop("VAL41").between(2.5, 12).all()
 
 
 def test_damaged_levels_get_a_message(run, tmp_path):
@@ -150,19 +171,22 @@ def test_damaged_levels_get_a_message(run, tmp_path):
 
 @pytest.mark.parametrize("saves_all", [False, True])
 def test_a_triggered_archive_is_only_ever_advised_upwards(tmp_path, rank, saves_all):
+    faults = (*FAULTS, replace(FAINT_BURSTS, strength=4))
     mine = Mine(
-        **SMALL, layout="triggered", events_per_h=240, faults=FAULTS, saves_all_sensors=saves_all
+        **SMALL, layout="triggered", events_per_h=240, faults=faults, saves_all_sensors=saves_all
     )
     simulate(mine, tmp_path)
     (paths,) = rank(tmp_path / "waveforms", tmp_path / "sensors.csv", TUNED, "trigger.level=50")
     table = advice(paths)
-    assert table["level"].dropna().index.tolist() == ["S04"]
-    assert table["level"]["S04"] > mine.trigger_ratio
-    assert table["false_per_h"]["S04"] < table["start_false_per_h"]["S04"] / 4
-    assert set(table["status"].drop("S04")) == {"not_measurable"}
+    assert table["level"].dropna().index.tolist() == ["S07"]
+    assert table["level"]["S07"] > mine.trigger_ratio
+    assert table["false_per_h"]["S07"] < table["start_false_per_h"]["S07"] / 4
+    assert table["status"][["S04", "S07"]].tolist() == ["repair_first", "driven_up"]
+    assert set(table["status"].drop(["S04", "S07"])) == {"not_measurable"}
     assert table.loc[HEALTHY, "missed_pct"].notna().all()
     assert read_levels(paths) is None
-    assert list(xr.open_zarr(paths / "activations.zarr").attrs["choices"]["driven_up"]) == ["S04"]
+    raised = xr.open_zarr(paths / "activations.zarr").attrs["choices"]["driven_up"]
+    assert list(raised) == ["S04", "S07"]
     assert len(activations(paths)) == xr.open_zarr(paths / "psd.zarr").sizes["seismogram"]
 
 

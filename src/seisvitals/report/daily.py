@@ -27,7 +27,7 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
     settings = settings_of(recipes)
     troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
     spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
-    levels = TriggerLevels(paths, day.clock, settings["trigger"]["level"])
+    levels = TriggerLevels(paths, day.clock, settings["trigger"]["level"], findings)
     missed = missed_by_sensor(day.events)
     sensors: list[Row] = [
         row

@@ -1,12 +1,15 @@
 """The trigger levels that tuning chose through the day, and those that it recommends."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import nan_median
+from seisvitals.phrases import all_of
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot
-from seisvitals.report.wording import Row, is_known
+from seisvitals.report.wording import Row, cause_name, is_known
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.tables import read_table
 from seisvitals.stores.trigger_levels import read_levels
@@ -14,14 +17,24 @@ from seisvitals.stores.trigger_levels import read_levels
 _MOST_NAMED = 5
 _MOST_DRAWN = 80
 _MARGIN = 1.25
+# These change neither a sensor's ratios nor what its neighbours make of them.
+_HARMLESS = ("gaps", "unreadable_file", "clipping")
+_FIGURES = ("level", "false_per_h", "missed_per_h")
 
 
 class TriggerLevels:
     """A day that was stored without them has no rows and no plots."""
 
-    def __init__(self, paths: DayPaths, clock: scales.Scale, start_level: float) -> None:
+    def __init__(
+        self,
+        paths: DayPaths,
+        clock: scales.Scale,
+        start_level: float,
+        findings: Mapping[str, list[Row]],
+    ) -> None:
         table = paths / "trigger_levels.csv"
         rows = read_table(table).to_dict("records") if table.is_file() else []
+        rows = [_with_faults(row, findings.get(row["sensor"], [])) for row in rows]
         self.rows: list[Row] = sorted(rows, key=_most_raised_first)
         self.by_sensor = {row["sensor"]: row for row in rows}
         levels = read_levels(paths)
@@ -71,7 +84,21 @@ class TriggerLevels:
         return plot
 
 
+def _with_faults(row: Row, findings: list[Row]) -> Row:
+    """The table is written before the faults are named, so only the page can allow for them."""
+    faults = (each["cause"] for each in findings if each["severity"] == "fault")
+    causes = [
+        cause_name(cause).lower() for cause in dict.fromkeys(faults) if cause not in _HARMLESS
+    ]
+    if not causes:
+        return row
+    note = (
+        f"Repair first: {all_of(causes)}. A level chosen now would not suit it once it is mended."
+    )
+    return row | dict.fromkeys(_FIGURES, np.nan) | {"status": "repair_first", "note": note}
+
+
 def _most_raised_first(row: Row) -> tuple[bool, bool, float, str]:
     level = row["level"] if is_known(row["level"]) else 0.0
     is_unheard = row["status"] in ("dead", "deaf")
-    return row["status"] != "driven_up", is_unheard, -level, row["sensor"]
+    return row["status"] not in ("repair_first", "driven_up"), is_unheard, -level, row["sensor"]

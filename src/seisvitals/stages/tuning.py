@@ -30,11 +30,13 @@ def tune_triggers(
     trigger, names = settings.trigger, list(sensors["sensor"])
     rules, designs = rules_of(settings), _designs(records, names, settings)
     if not records.continuous:
-        advice = advise_triggered(seismograms, sensors, rules, designs)
+        advice, raised = advise_triggered(seismograms, sensors, rules, designs)
         write_table(paths / "trigger_levels.csv", advice)
         write_levels(paths, pd.DataFrame())
         as_cut = {"trigger_level": np.nan, "triggered": True, "kept": True}
-        choices = {"driven_up": _to_raise(advice, seismograms)} if trigger.self_tuning else {}
+        choices = (
+            {"driven_up": _to_raise(raised, names, seismograms)} if trigger.self_tuning else {}
+        )
         return pd.DataFrame(as_cut, seismograms.index), choices
     day = tune_day(records, sensors, rules)
     write_table(paths / "trigger_levels.csv", advise(day, names, designs))
@@ -47,13 +49,13 @@ def tune_triggers(
     }
 
 
-def _to_raise(advice: pd.DataFrame, seismograms: pd.DataFrame) -> dict[str, Any]:
-    """The advice has a row for each sensor, in the order of their numbers."""
+def _to_raise(
+    raised: dict[int, str], names: list[str], seismograms: pd.DataFrame
+) -> dict[str, Any]:
     found = {}
-    for row in advice[advice["status"] == "driven_up"].itertuples():
-        times_ns = seismograms["time_ns"][seismograms["sensor"] == row.Index]
-        evidence = f"It needs a trigger level of {row.level:.3g}. {row.note}"
-        found[row.sensor] = Raised(int(times_ns.min()), int(times_ns.max()), evidence)._asdict()
+    for sensor, evidence in raised.items():
+        times_ns = seismograms["time_ns"][seismograms["sensor"] == sensor]
+        found[names[sensor]] = Raised(int(times_ns.min()), int(times_ns.max()), evidence)._asdict()
     return found
 
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from seisvitals.arrays import Floats
+from seisvitals.settings.trigger import Trigger
 from seisvitals.spans import NS
 from seisvitals.studies.changing_noise import SHIFT_H, NoisyNetwork
 from seisvitals.triggers.confidence import fit_noise
@@ -17,6 +18,7 @@ from seisvitals.triggers.majority import HIGHEST_LEVEL, LOWEST_LEVEL, majority_r
 from seisvitals.triggers.peaks import to_ratio, to_steps
 from seisvitals.triggers.rules import TuningRules
 from seisvitals.triggers.votes import ROUND, take_votes
+from seisvitals.triggers.workable import in_range
 
 STARTS = tuple(range(2, 13))
 
@@ -27,7 +29,7 @@ def compare(
     """The true errors of each way to set the levels, and each start's levels by sensor and round.
 
     `best_static` is the one level, of all that there are, with the fewest errors. `advised` gives
-    each sensor the fixed level that `trigger_levels.csv` would.
+    each sensor its best fixed level, even where `trigger_levels.csv` would say to repair it first.
     """
     peaks, noise = network.peaks, fit_noise(network.peaks.steps)
     sensors = pd.DataFrame(network.positions_m, columns=["x", "y", "z"]).assign(sensor="")
@@ -48,7 +50,8 @@ def compare(
     every = LEVELS[(LEVELS >= LOWEST_LEVEL) & (LEVELS <= HIGHEST_LEVEL)]
     statics = (row("best_static", level, to_steps(level)) for level in every)
     best = min(statics, key=lambda each: each["false"] + each["missed"])
-    advised = LEVELS[[each.best() for each in errors_by_sensor(peaks, verdicts)]]
+    allowed, errors = in_range(Trigger().off_level), errors_by_sensor(peaks, verdicts)
+    advised = LEVELS[[each.best(allowed) for each in errors]]
     table = pd.DataFrame([*rows, best, row("advised", np.nan, to_steps(advised)[:, None])])
 
     table["errors"] = table["false"] + table["missed"]

@@ -10,6 +10,7 @@ from seisvitals.scan.design import TriggerDesign
 from seisvitals.triggers.continuous import TunedDay
 from seisvitals.triggers.errors import LEVELS, Errors, place_of
 from seisvitals.triggers.neighbours import FEWEST_VOTERS
+from seisvitals.triggers.workable import floods, in_range, why_none_works, workable_place
 
 COLUMNS = (
     *("sensor", "level", "false_per_h", "missed_per_h", "missed_pct", "status"),
@@ -20,11 +21,15 @@ COLUMNS = (
 _ENOUGH_EVENTS = 30
 FEW_VOTERS = f"Fewer than {FEWEST_VOTERS} working neighbours recorded with it, so nobody can vote."
 DEAF = (
-    "It shares almost none of its neighbours' events: it is deaf, mistimed or far from them."
-    " No level can mend that, so leave it as it is."
+    "Repair first: it shares almost none of its neighbours' events, so it is deaf, mistimed or far"
+    " from them. No level can mend that."
 )
-_DEAD = "It has no usable data, so leave its level as it is."
-_MANY = 0.25
+_DEAD = "Repair first: it has no usable data. Leave its level as it is."
+_NO_USE = (
+    "Repair first: it fires far more often without its neighbours than the others do, and too"
+    " strongly for a higher level to help."
+)
+_MANY, _MOST_LEFT, _OVER_TUNED = 0.25, 0.5, 2.0
 _OVER_TYPICAL, _LEAST_SHARE, _FEWEST_FALSE, _TIMES_THE_FALSE = 2.0, 0.1, 10, 5
 
 
@@ -114,12 +119,17 @@ def _verdict(
     if not errors.hours:
         return {"status": "not_measurable", "note": FEW_VOTERS}
     if day.verdicts.is_deaf(sensor):
-        left = to_enter(day.start_level, design) | {"status": "deaf", "note": DEAF}
-        return left | (
-            {"status": "driven_up", "note": f"{raised.evidence} {DEAF}"} if raised else {}
-        )
-    place, status, note = errors.best(), "ok", ""
+        if raised or floods(errors)[place_of(day.start_level)]:
+            return {"status": "repair_first", "note": f"{DEAF} It also fires often without them."}
+        return to_enter(day.start_level, design) | {"status": "deaf", "note": DEAF}
+    allowed = _allowed(day, sensor, design, is_raised=raised is not None)
+    if (place := workable_place(errors, allowed)) is None:
+        return {"status": "repair_first", "note": why_none_works(errors, allowed)}
+    status, note = "ok", ""
     if raised:
+        typical = place_of(float(day.typical.median()))
+        if errors.false[place] > _MOST_LEFT * errors.false[typical]:
+            return {"status": "repair_first", "note": _NO_USE}
         status, note = "driven_up", f"{raised.evidence} Inspect it before you change its level."
     elif errors.events < _ENOUGH_EVENTS:
         status = "provisional"
@@ -128,3 +138,10 @@ def _verdict(
         note = "It misses many of its neighbours' events even so: see if the findings say why."
     entry = to_enter(round(LEVELS[place], 2), design.variants[day.variants[sensor]])
     return entry | rates(errors, place) | {"status": status, "note": note}
+
+
+def _allowed(day: TunedDay, sensor: int, design: TriggerDesign, *, is_raised: bool) -> Flags:
+    """A few events cannot show what a high level would lose, so it stays near the tuned one."""
+    if is_raised or day.errors[sensor].events >= _ENOUGH_EVENTS:
+        return in_range(design.off_level)
+    return in_range(design.off_level, _OVER_TUNED * day.through_the_day[sensor].max())

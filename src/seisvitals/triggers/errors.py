@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisvitals.arrays import Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.compiled import compiled
 from seisvitals.spans import HOUR_S
 from seisvitals.triggers.majority import HIGHEST_LEVEL, LOWEST_LEVEL
@@ -22,6 +22,7 @@ from seisvitals.triggers.votes import EVENT_START, QUIET, UNJUDGED, Verdicts, ev
 
 LEVELS = to_ratio(np.arange(TOP + 1) + 0.5)
 """The levels that the counts are for. Each lies between two steps."""
+_TUNABLE = (LEVELS >= LOWEST_LEVEL) & (LEVELS <= HIGHEST_LEVEL)
 _STUCK_CELLS = 8  # a trigger that stays on counts again this often
 _SMOOTHING = np.array([1, 2, 3, 2, 1]) / 9
 # A higher level also loses events too weak for a vote, so each decibel has a price in errors.
@@ -39,14 +40,12 @@ class Errors(NamedTuple):
     def total(self) -> Integers:
         return self.false + self.missed
 
-    def best(self) -> int:
+    def best(self, among: Flags = _TUNABLE) -> int:
         """The place in `LEVELS` with the fewest errors."""
         smooth: Floats = np.convolve(np.pad(self.total, 2, "edge"), _SMOOTHING, "valid")
         per_db = max(_SHARE_PER_DB * self.events, _ERRORS_PER_DB_H * max(self.hours, 1))
         cost = smooth + per_db * STEP_DB * np.arange(len(smooth))
-        return int(
-            np.argmin(np.where((LEVELS >= LOWEST_LEVEL) & (LEVELS <= HIGHEST_LEVEL), cost, np.inf))
-        )
+        return int(np.argmin(np.where(among, cost, np.inf)))
 
 
 def place_of(level: float) -> int:

@@ -20,6 +20,7 @@ from seisvitals.triggers.majority import LOWEST_LEVEL
 from seisvitals.triggers.peaks import SHORTEST_CELL_NS, STEP_DB, TOP, Peaks, to_steps
 from seisvitals.triggers.rules import TuningRules
 from seisvitals.triggers.votes import take_votes
+from seisvitals.triggers.workable import floods, in_range, why_none_works, workable_place
 
 # No noise is stored between the records to fit. Under this law, records vote from a ratio of 3.
 _ASSUMED_NOISE = (2.0, 0.25)
@@ -33,13 +34,16 @@ def advise_triggered(
     sensors: pd.DataFrame,
     rules: TuningRules,
     designs: list[TriggerDesign | None],
-) -> pd.DataFrame:
-    """`seismograms` has the scan's columns, and `sensor` as a row of `sensors`."""
+) -> tuple[pd.DataFrame, dict[int, str]]:
+    """The advice, and the evidence against each sensor that a higher level would quieten.
+
+    `seismograms` has the scan's columns, and `sensor` as a row of `sensors`.
+    """
     peaks, names = _record_peaks(seismograms, len(sensors)), list(sensors["sensor"])
     noise: Floats = np.tile(_ASSUMED_NOISE, (len(names), peaks.steps.shape[1] // STRETCH + 1, 1))
     voters, reach = rules.voters(sensors, peaks, noise)
     verdicts = take_votes(peaks.steps, noise, voters, reach)
-    rows = []
+    rows, raised = [], {}
     for sensor, errors in enumerate(errors_by_sensor(peaks, verdicts)):
         row = advice.identity(names, sensor, voters, errors) | {"status": "not_measurable"}
         if not peaks.steps[sensor].any():
@@ -53,24 +57,44 @@ def advise_triggered(
         else:
             row |= advice.rates(errors, _AS_RECORDED, "start_")
             row |= _verdict(errors, designs[sensor])
+            if _is_worth_raising(errors, place := errors.best()):
+                raised[sensor] = (
+                    f"It needs a trigger level of {LEVELS[place]:.3g}. {_gain(errors, place)}"
+                )
         rows.append(row)
-    return advice.as_table(rows)
+    return advice.as_table(rows), raised
 
 
 def _verdict(errors: Errors, design: TriggerDesign | None) -> dict[str, Any]:
-    place = errors.best()
-    spared = int(errors.false[_AS_RECORDED] - errors.false[place])
-    lost = int(errors.missed[place] - errors.missed[_AS_RECORDED])
+    is_flooded = floods(errors)[_AS_RECORDED]
+    if design and (is_flooded or _is_worth_raising(errors, errors.best())):
+        allowed = in_range(design.off_level)
+        if (place := workable_place(errors, allowed)) is None:
+            return {"status": "repair_first", "note": why_none_works(errors, allowed)}
+        if _is_worth_raising(errors, place):
+            entry = advice.to_enter(round(LEVELS[place], 2), design) | advice.rates(errors, place)
+            return entry | {"status": "driven_up", "note": _gain(errors, place)}
+    note = "A higher level would not help, and records cannot show whether a lower one would."
+    return advice.rates(errors, _AS_RECORDED) | {"note": note}
+
+
+def _spared_and_lost(errors: Errors, place: int) -> tuple[int, int]:
+    spared = errors.false[_AS_RECORDED] - errors.false[place]
+    return int(spared), int(errors.missed[place] - errors.missed[_AS_RECORDED])
+
+
+def _is_worth_raising(errors: Errors, place: int) -> bool:
+    spared, lost = _spared_and_lost(errors, place)
     least = max(_FEWEST_SAVED, _LEAST_SAVED_SHARE * errors.total[_AS_RECORDED])
-    if spared - lost < max(least, _SIGMAS * np.sqrt(abs(spared) + lost)):
-        note = "A higher level would not help, and records cannot show whether a lower one would."
-        return advice.rates(errors, _AS_RECORDED) | {"note": note}
-    note = (
+    return bool(spared - lost >= max(least, _SIGMAS * np.sqrt(abs(spared) + lost)))
+
+
+def _gain(errors: Errors, place: int) -> str:
+    spared, lost = _spared_and_lost(errors, place)
+    return (
         f"This level would have spared {spared:,} records that its neighbours did not share, and"
         f" lost {lost:,} of {errors.events:,} events. Inspect it before you raise its level."
     )
-    entry = advice.to_enter(round(LEVELS[place], 2), design) | advice.rates(errors, place)
-    return entry | {"status": "driven_up", "note": note}
 
 
 def _record_peaks(seismograms: pd.DataFrame, sensors: int) -> Peaks:

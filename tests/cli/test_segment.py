@@ -41,6 +41,16 @@ def test_any_format_gives_csv(tmp_path, form, method):
     assert found["start_s"].tolist() == pytest.approx(ONSETS_S, abs=0.01)
 
 
+def test_channels_without_an_event_are_named(tmp_path):
+    quiet = trace("GPE").slice(obspy.UTCDateTime(2024, 3, 1, 0, 0, 5))
+    quiet.data = quiet.data[:3000]
+    obspy.Stream([trace(), quiet]).write(tmp_path / "a.mseed", "MSEED")
+    result = run(tmp_path / "a.mseed")
+    assert result.stderr == "No event was found on 1 of 2 channels: XX.A..GPE.\n"
+    assert "GPE" not in result.stdout
+    assert not run(tmp_path / "a.mseed", "--channel", "*Z").stderr
+
+
 def test_times_run_on_across_gaps_and_are_drawn(tmp_path):
     whole, start = trace(), obspy.UTCDateTime(2024, 3, 1)
     parts = [whole.slice(start + a, start + b) for a, b in ((0, 6), (9, 12.1), (12.15, 16))]

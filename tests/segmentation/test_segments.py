@@ -135,6 +135,23 @@ def test_any_samples_give_ordered_segments(method, samples):
     assert np.all(np.diff([0, *edges, len(samples) / 100]) >= 0)
 
 
+@pytest.mark.parametrize("method", ["gaussian", "stalta"])
+@pytest.mark.parametrize("period_s", [1 / 12, 0.125, 0.19])
+def test_a_train_of_pulses_is_noise(method, period_s):
+    pulses = 20 * damped_sine(np.arange(12_000) / 1000 % period_s, 250, 300)
+    ((start_s, end_s),) = segment(record([5], 1000, 12, peak=60) + pulses, 1000, method)
+    assert start_s == pytest.approx(5, abs=0.01)
+    assert end_s < 6.5
+
+
+@every_method
+def test_the_ticks_at_elk_creek_neither_precede_the_burst_nor_prolong_it(field_data, method):
+    for trace in obspy.read(field_data / "elkcreek" / "event_1.mseed").select(station="RR2"):
+        start_s, end_s = segment(trace.data, trace.stats.sampling_rate, method)[0]
+        assert start_s == pytest.approx(1.25, abs=0.05)
+        assert 4 < end_s < 9 or method == "markov"  # which takes the ticks for a coda
+
+
 def test_whitening_reads_the_noise_where_events_fill_most_of_the_record():
     whitened = whiten(record([1, 2.5, 4, 5.5, 7, 8.5], colour=0.9, peak=30), 50)[50:500]
     assert whitened.std() == pytest.approx(1, rel=0.2)

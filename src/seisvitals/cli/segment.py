@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from seisvitals.errors import InputError
+from seisvitals.phrases import count_of
 
 if TYPE_CHECKING:
     from seisvitals.archive.recordings import Recording
@@ -76,6 +77,9 @@ def segment(
                 ).tolist()
             ]
             writer.writerows([name, round(start, 6), round(end, 6)] for start, end in spans_s[name])
+        if silent := [name for name, spans in spans_s.items() if not spans]:
+            share = f"{len(silent):,} of {count_of(len(chosen), 'channel')}"
+            print(f"No event was found on {share}: {', '.join(silent)}.", file=sys.stderr)
         if plot:
             _draw(plot, f"{file.name}: {method}", chosen, spans_s)
         for problem in waveforms.problems.values():

@@ -14,6 +14,7 @@ from seisvitals.scan.defects import invalid_stretches
 from seisvitals.scan.seismogram import SHORTEST_SAMPLES, stuck_samples, valid_stretches
 from seisvitals.segmentation.gaussian import gaussian_events
 from seisvitals.segmentation.markov import markov_events
+from seisvitals.segmentation.pulses import pulse_period
 from seisvitals.segmentation.splitting import split_events
 from seisvitals.segmentation.stalta import stalta_events
 from seisvitals.segmentation.whitening import whiten
@@ -116,7 +117,10 @@ def _between_outages(samples: Floats, rate_hz: float) -> list[tuple[int, int]]:
 
 def _events(samples: Floats, rate_hz: float, method: SegmentationMethod, rules: Rules) -> Integers:
     window = _window(rate_hz)
-    whitened = whiten(samples, max(window, _FEWEST_NOISE_SAMPLES))
+    whitened = whiten(samples, quiet_window := max(window, _FEWEST_NOISE_SAMPLES))
+    if period := pulse_period(whitened, quiet_window):
+        # Every window then holds a pulse, which makes the pulses part of the noise.
+        whitened, window = whiten(samples, period), period
     known = np.flatnonzero(~np.isnan(whitened))
     if len(known) < SHORTEST_SAMPLES or not np.ptp(whitened[known]):
         return np.empty((0, 2), np.int64)

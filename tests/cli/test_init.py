@@ -7,10 +7,12 @@ import pandas as pd
 import pytest
 
 from seisvitals.onboarding import survey
+from seisvitals.onboarding.starters import copy_sensor_table
 from seisvitals.settings.loading import load_settings
 from seisvitals.settings.schema import Settings
 from seisvitals.stages.direct import rank_days
 from seisvitals.stores.tables import read_table
+from seisvitals.tables.sensors import read_sensor_table
 
 
 @pytest.fixture
@@ -68,6 +70,24 @@ def test_a_table_beside_the_archive_is_found_and_nothing_is_replaced(command):
     assert "stations.txt already places 4 of 4 stations" in out
     assert load_settings(Path("seisvitals.yaml")).sensors.name == "stations.txt"
     assert Path("sensors.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["stations.txt", "stations.xlsx"])
+def test_a_table_that_is_found_is_copied_so_that_sensors_csv_works(command, places, name):
+    write = places.to_excel if name.endswith("xlsx") else places.to_csv
+    write(name, index=False)
+    assert "sensors.csv, a copy of" in command("init", "waveforms")[1]
+    assert command("run", "waveforms", "--sensors", "sensors.csv", "--dry-run")[0] == 0
+    found, copy = (read_sensor_table(each).epochs for each in (name, "sensors.csv"))
+    pd.testing.assert_frame_equal(copy[found.columns], found)
+
+
+@pytest.mark.parametrize("path", ["anmo/IU.ANMO.00.BH.xml", "kapi/II.KAPI_station.xml"])
+def test_a_copy_of_stationxml_says_the_same(field_data, tmp_path, path):
+    copy_sensor_table(field_data / path, tmp_path / "sensors.csv")
+    found, copy = map(read_sensor_table, (field_data / path, tmp_path / "sensors.csv"))
+    assert copy.origin == found.origin
+    pd.testing.assert_frame_equal(copy.epochs[found.epochs.columns], found.epochs, atol=0.05)
 
 
 def test_one_station_code_in_two_networks_makes_two_sensors(command, places):

@@ -6,7 +6,12 @@ from pathlib import Path
 
 from seisvitals.cli import terminal
 from seisvitals.errors import InputError
-from seisvitals.onboarding.starters import archive_within, best_table, blank_sensor_table
+from seisvitals.onboarding.starters import (
+    archive_within,
+    best_table,
+    blank_sensor_table,
+    copy_sensor_table,
+)
 from seisvitals.onboarding.summary import describe_survey
 from seisvitals.onboarding.survey import Survey, survey_archive
 from seisvitals.phrases import count_of
@@ -30,7 +35,7 @@ def set_up(folder: Path, out: Path) -> None:
     given = {"archive": archive, "sensors": sensors, "out": out / "results"}
     writers = {
         settings: lambda: write_text(settings, starter_file(given)),
-        table: lambda: write_table(table, blank),
+        table: lambda: copy_sensor_table(sensors, table) if placed else write_table(table, blank),
     }
     terminal.say()
     for path, write in writers.items():
@@ -43,7 +48,8 @@ def set_up(folder: Path, out: Path) -> None:
             raise InputError(
                 f"Cannot write {path}: {error.strerror}. Give --out a folder that you can write to."
             ) from None
-        terminal.say(f"Wrote {path}")
+        is_copy = placed and path == table
+        terminal.say(f"Wrote {path}" + (f", a copy of {sensors}" if is_copy else ""))
     terminal.say()
     if placed:
         stations = count_of(len(blank), "station")

@@ -1,5 +1,6 @@
 """The settings file and the sensor table that a new user starts from."""
 
+import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -9,9 +10,13 @@ from seisvitals.errors import InputError
 from seisvitals.network.matching import match_channels
 from seisvitals.onboarding.survey import Survey
 from seisvitals.planning.days import date_in_name
+from seisvitals.stores.atomic import replacing
+from seisvitals.stores.tables import write_table
+from seisvitals.tables.projection import unproject
 from seisvitals.tables.sensors import read_sensor_table
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xml")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_TABLE_SUFFIXES = (*_TEXT_SUFFIXES, ".xlsx", ".xml")
 _MOST_TABLES = 10
 _LARGEST_TABLE_BYTES = 20 << 20
 
@@ -24,6 +29,24 @@ def blank_sensor_table(survey: Survey) -> pd.DataFrame:
         table.loc[is_shared, "sensor"] = stations["network"] + "." + stations["station"]
         table = table.join(stations)
     return table.assign(x="", y="", z="", start="", end="")
+
+
+def copy_sensor_table(found: Path, target: Path) -> None:
+    """A text table as it is, and any other as CSV."""
+    if found.suffix.lower() in _TEXT_SUFFIXES:
+        with replacing(target) as partial:
+            shutil.copyfile(found, partial)
+        return
+    table = read_sensor_table(found)
+    rows = table.epochs
+    if table.origin:  # or a catalogue in latitude and longitude would no longer fit it
+        latitude, longitude = unproject(rows["x"], rows["y"], table.origin)
+        rows = rows.assign(x=longitude, y=latitude)
+        rows = rows.rename(columns={"x": "longitude", "y": "latitude", "z": "elevation"})
+    # The reader takes the instrument from a channel code's second letter.
+    rows = rows.assign(channel=[f"H{code}?" * bool(code) for code in rows["instrument"]])
+    rows = rows.drop(columns="instrument").replace("", None).dropna(axis=1, how="all")
+    write_table(target, rows)
 
 
 def stations_in_table(path: Path, survey: Survey) -> int:

@@ -52,8 +52,8 @@ sensor_table:
   # Name of the workbook's sheet, needed only if several hold such a table.
   sheet: null
   # Whether a sensor with no dates, in a table that dates others, is always `active` or is left out
-  # as never installed (`skip`). `auto` is `active`, but maps and placement leave out the odd one in
-  # a table that gives all others a start and an end.
+  # as never installed (`skip`). `auto` is `active`, but leaves out the odd one in a table that
+  # gives all others a start and an end.
   undated: auto
 
 # How the catalogue is read
@@ -80,8 +80,8 @@ catalogue_table:
   # Name of the workbook's sheet, needed only if several hold such a table.
   sheet: null
   # Whether a sensor with no dates, in a table that dates others, is always `active` or is left out
-  # as never installed (`skip`). `auto` is `active`, but maps and placement leave out the odd one in
-  # a table that gives all others a start and an end.
+  # as never installed (`skip`). `auto` is `active`, but leaves out the odd one in a table that
+  # gives all others a start and an end.
   undated: auto
 
 # The pass over the samples

@@ -188,4 +188,4 @@ def test_elk_creek(field_data):
     result = match_channels(epochs, channels, day, day + 24 * HOUR)
     assert len(result.axes) == 45
     silent = set(result.sensors["sensor"]) - set(result.axes["sensor"])
-    assert silent == {"BNW", "FEN", "FNE", "WMW"}
+    assert silent == {"BNW", "FEN", "WMW"}

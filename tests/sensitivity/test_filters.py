@@ -9,7 +9,6 @@ from seisvitals.sensitivity import extent, labels
 from seisvitals.sensitivity.distance import positions_m
 from seisvitals.sensitivity.extent import other_frame
 from seisvitals.sensitivity.filters import Filters, select_events
-from seisvitals.sensitivity.scenario import never_installed
 
 
 @pytest.mark.parametrize(
@@ -106,13 +105,6 @@ def test_another_frame_is_noticed(simulated, change, hint):
 def test_events_below_a_flat_array_are_in_its_frame(simulated, depth_m):
     points = positions_m(simulated.events) - (0, 0, depth_m)
     assert extent.other_frame(points, positions_m(simulated.epochs) * (1, 1, 0)) is None
-
-
-def test_only_the_odd_undated_sensor_is_taken_as_never_installed(simulated):
-    assert never_installed(simulated.epochs) == []
-    dated = simulated.epochs.assign(start=pd.Timestamp("2020"), end=pd.Timestamp("2030"))
-    dated.loc[3, ["start", "end"]] = pd.NaT
-    assert never_installed(dated) == ["S04"]
 
 
 def test_a_mistake_is_named_only_if_undoing_it_reaches_the_network():

@@ -10,7 +10,7 @@ from seisvitals.tables.sensors import read_sensor_table
     [
         ("rutford/rutford_stations.txt", 10, "ST01", 307),
         ("hengill/stations.csv", 20, "BIT06", 414),
-        ("elkcreek/station_list.csv", 39, "LOXs", 2313),
+        ("elkcreek/station_list.csv", 38, "LOXs", 2313),
         ("anmo/IU.ANMO.00.BH.xml", 1, "ANMO", 1632.7),
         ("kapi/II.KAPI_station.xml", 3, "KAPI.00", 200),
     ],

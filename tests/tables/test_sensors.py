@@ -179,6 +179,17 @@ def test_a_row_without_dates(read):
     assert rows(read(text, undated="skip")) == [["A", 1, 2, 3]]
 
 
+def test_only_the_odd_undated_sensor_is_taken_as_never_installed(read):
+    dated = "".join(f"S{k},{k}0,2,3,2020-01-01,2030-01-01\n" for k in range(10))
+    text = f"sensor,x,y,z,start,end\n{dated}B,40,5,6,,\n"
+    said = " ".join(read(text).notes)
+    assert "never installed, for having no dates: B" in said and "always active" not in said
+    assert len(rows(read(text))) == 10
+    assert len(rows(read(text, undated="active"))) == 11
+    assert len(rows(read(text + "C,50,5,6,2020-01-01,\n"))) == 12
+    assert len(rows(read(text + "C,50,5,6,,\n"))) == 12
+
+
 def test_names_grow_only_where_they_clash(read):
     table = read(
         "network,station,location,channel,x,y,z\nAA,S1,,GPZ,1,2,3\nBB,S1,,GPZ,50,2,3\n"

@@ -13,7 +13,6 @@ from seisvitals.phrases import some_of
 from seisvitals.sensitivity.distance import active_at, network_changes
 
 _COLUMNS = ["sensor", "x", "y", "z"]
-_ODD_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,16 +36,6 @@ class Scenario:
     @property
     def is_what_if(self) -> bool:
         return not (self.lost.empty and self.added.empty)
-
-
-def never_installed(epochs: pd.DataFrame) -> list[str]:
-    """The odd sensor with no dates, in a table that gives all others both a start and an end.
-
-    Counting a sensor that was only planned would make the map promise too much.
-    """
-    dates = epochs[["start", "end"]].notna().sum(axis=1)
-    is_odd = (dates != 1).all() and (dates == 0).mean() <= _ODD_SHARE
-    return list(epochs["sensor"][dates == 0]) if is_odd else []
 
 
 def build_scenario(

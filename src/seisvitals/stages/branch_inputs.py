@@ -6,11 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from seisvitals.errors import InputError
-from seisvitals.phrases import some_of
-from seisvitals.sensitivity.scenario import never_installed
 from seisvitals.settings.schema import Settings
 from seisvitals.tables.catalogue import Catalogue, read_catalogue
-from seisvitals.tables.sensors import SensorTable, read_sensor_table
+from seisvitals.tables.sensors import NEVER_INSTALLED, SensorTable, read_sensor_table
 
 
 @contextmanager
@@ -26,14 +24,8 @@ def read_installed_sensors(settings: Settings) -> tuple[SensorTable, list[str]]:
     """With a warning if any were left out as never installed."""
     assert settings.sensors
     table = read_sensor_table(settings.sensors, settings.sensor_table)
-    if settings.sensor_table.undated != "auto" or not (undated := never_installed(table.epochs)):
-        return table, []
-    epochs = table.epochs[~table.epochs["sensor"].isin(undated)]
-    notes = [note for note in table.notes if not note.startswith("No dates for")]
-    return replace(table, epochs=epochs, notes=notes), [
-        f"Left out as never installed, for having no dates: {some_of(undated)}. "
-        "If that is wrong, use --set sensor_table.undated=active."
-    ]
+    warnings = [note for note in table.notes if note.startswith(NEVER_INSTALLED)]
+    return replace(table, notes=[note for note in table.notes if note not in warnings]), warnings
 
 
 def read_events(settings: Settings, sensors: SensorTable) -> Catalogue:

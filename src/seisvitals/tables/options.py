@@ -66,8 +66,8 @@ class TableOptions(BaseModel):
     undated: Literal["auto", "active", "skip"] = Field(
         default="auto",
         description="Whether a sensor with no dates, in a table that dates others, is always "
-        "`active` or is left out as never installed (`skip`). `auto` is `active`, but maps and "
-        "placement leave out the odd one in a table that gives all others a start and an end.",
+        "`active` or is left out as never installed (`skip`). `auto` is `active`, but "
+        "leaves out the odd one in a table that gives all others a start and an end.",
     )
 
     @field_validator("columns")

@@ -28,7 +28,10 @@ from seisvitals.tables.sensor_names import read_identities
 from seisvitals.tables.stationxml import in_local_metres, read_stationxml
 from seisvitals.tables.table import Source, Table, files_in
 
+NEVER_INSTALLED = "Left out as never installed"
+
 _DEFAULTS = TableOptions()
+_ODD_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -131,12 +134,21 @@ def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, 
 
 
 def _settle_undated(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-    undated = (rows["start_ns"] == SINCE_EVER) & (rows["end_ns"] == FOR_EVER)
+    no_start, no_end = rows["start_ns"] == SINCE_EVER, rows["end_ns"] == FOR_EVER
+    undated = no_start & no_end
     if undated.all() or not undated.any():
         return rows
     names = some_of(rows["sensor"][undated].unique())
     if table.options.undated == "skip":
         table.notes.append(f"Left out for having no dates: {names}.")
+        return rows[~undated].copy()
+    # Where all others have both dates, the odd one with neither was only planned.
+    is_odd = (no_start == no_end).all() and undated.mean() <= _ODD_SHARE
+    if table.options.undated == "auto" and is_odd:
+        table.notes.append(
+            f"{NEVER_INSTALLED}, for having no dates: {names}. If that is wrong, use "
+            f"{table.source.setting('undated', 'active')}."
+        )
         return rows[~undated].copy()
     table.notes.append(
         f"No dates for {names}: taken as always active, so reported when silent. If never "

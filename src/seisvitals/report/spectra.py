@@ -1,6 +1,7 @@
 """Each axis's background spectrum against the network's, and its spectrogram."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,7 +71,7 @@ class NetworkSpectra:
         )
 
     def network_plots(self, worst_first: list[Row]) -> list[Plot]:
-        """For each group, its usual spectrum and the strangest axis of its worst sensors."""
+        """For each group, its usual spectrum and the troubled axis of its worst sensors."""
         plots = []
         for group, count in sorted(self._counts.items(), key=lambda each: (-each[1], each[0])):
             curves: list[tuple[str, str, _Axis]] = []
@@ -78,7 +79,8 @@ class NetworkSpectra:
                 own = {n: a for n, a in self._axes[row["sensor"]].items() if a.group == group}
                 is_shown = count < _FEWEST_PEERS or _SPECTRAL_CAUSES & set(row["causes"].split())
                 if own and is_shown and len(curves) < _MOST_SINGLED_OUT:
-                    name = max(own, key=lambda name: self._strangeness(own[name]))
+                    names = troubled_axes(row["findings"], own) or own
+                    name = max(names, key=lambda name: self._strangeness(own[name]))
                     curves.append((f"{row['sensor']} {name}", f"series-{len(curves)}", own[name]))
             title = f"Sampled at {group[1]:g} Hz" + f": {group[0]}" * bool(group[0])
             plots.append(self._plot(group, title, curves, 240))
@@ -126,6 +128,15 @@ class NetworkSpectra:
         if past:
             plot.curve(past, POINTS, "line past")
         return plot
+
+
+def troubled_axes(findings: list[Row], axes: Collection[str]) -> list[str]:
+    """Those with the first, and so the gravest, of the findings that a spectrum can show."""
+    shown = [
+        each for each in findings if each["cause"] in _SPECTRAL_CAUSES and each["axis"] in axes
+    ]
+    kinds = [(each["cause"], each["severity"]) for each in shown]
+    return [each["axis"] for each, kind in zip(shown, kinds, strict=True) if kind == kinds[0]]
 
 
 def _decibels(psd: Floats) -> Floats:

@@ -41,6 +41,14 @@ def drawing(path, **layers):
     return path
 
 
+def store_relation(folder, sensors_m, filters=()):
+    table = pd.DataFrame({"distance_m": [100, 1000], "m_min": [-2.0, 0.0], "events": 500})
+    table = table.assign(m_min_low=table["m_min"], m_min_high=table["m_min"])
+    sensors = [(f"S{k}", *place) for k, place in enumerate(sensors_m.tolist())]
+    facts = {"basis": {"sensors": sensors, "filters": filters}}
+    write_relation(folder / "results/sensitivity", Relation(table, 5, -3, 2, (2, 2)), facts)
+
+
 def test_every_table_can_be_recomputed_from_its_positions(place, mine, result):
     code, said = place(*mine, "--count", 3)
     assert code == 0
@@ -266,9 +274,7 @@ def test_a_missing_input_is_asked_for(place, mine, missing):
 
 
 def test_the_report_shows_the_study_on_a_phone_too(place, mine, result, browse, tmp_path):
-    relation = pd.DataFrame({"distance_m": [100, 1000], "m_min": [-2.0, 0.0], "events": 500})
-    relation = relation.assign(m_min_low=relation["m_min"], m_min_high=relation["m_min"])
-    write_relation(tmp_path / "results/sensitivity", Relation(relation, 5, -3, 2, (2, 2)), {})
+    store_relation(tmp_path, SENSORS)
     sites = pd.read_csv(tmp_path / "candidates.csv").assign(name="<script>alert(1)</script>")
     sites.to_csv(tmp_path / "candidates.csv", index=False)
     assert place(*mine, "--count", 2)[0] == 0
@@ -282,3 +288,62 @@ def test_the_report_shows_the_study_on_a_phone_too(place, mine, result, browse, 
     m_min = np.mean(2 * np.log10(fifth_m / 1000))
     assert f"{m_min:.2f}".replace("-", "−") in page.inner_text("#m-min table")
     assert "The relation is weak" in page.inner_text("#m-min")
+
+
+def test_another_networks_relation_is_not_used(place, mine, tmp_path):
+    store_relation(tmp_path, SITES)
+    said = place(*mine, "--count=1")[1]
+    assert "mean m_min" not in said
+    for text in (said, (tmp_path / "results/placement/report.html").read_text()):
+        assert "was not used. It was made for another network (S0, S1, S2 and 12 more)" in text
+    store_relation(tmp_path, SENSORS + 5, ["outside x 0 to 300 m"])
+    said = place(*mine, "--count=2")[1]
+    assert "mean m_min" in said and "leaves out events: outside x 0 to 300 m" in said
+
+
+@pytest.mark.parametrize("wrong", ["sources", "candidates"])
+@pytest.mark.parametrize(
+    ("change", "hint"),
+    [
+        (lambda p: p * (1, 1, -1), "z seems to be a depth"),
+        (lambda p: p / 0.3048, "seem to be in feet"),
+    ],
+)
+def test_points_that_could_be_in_other_coordinates_get_a_warning(place, files, wrong, change, hint):
+    tables = {"sensors": SENSORS, "sources": SOURCES, "candidates": SITES}
+    tables = {name: points - (0, 0, 1000) for name, points in tables.items()}
+    assert "same coordinates" not in place(*files(**tables), "--count=1")[1]
+    code, said = place(*files(**tables | {wrong: change(tables[wrong])}), "--count=1")
+    assert (code, said.count("same coordinates")) == (0, 1)
+    assert f"{wrong}.csv: the {wrong} lie around" in said and hint in said
+
+
+def test_sources_too_far_away_to_locate_are_blamed_themselves(place, files):
+    flags = files(sensors=SENSORS, sources=np.add(SOURCES, (5e5, 7e6, 0)), candidates=SITES)
+    code, said = place(*flags, "--count=1")
+    assert code == 2
+    assert "sources.csv: the sources lie around" in said and "candidates.csv" not in said
+
+
+@pytest.mark.parametrize("algorithm", ["minmax", "maxsrc", "doptimal"])
+def test_minmax_is_advised_only_where_it_would_leave_the_line(place, files, algorithm):
+    flags = ["--count=1", f"--algorithm={algorithm}"]
+    line = {"sensors": SENSORS * LINE, "sources": SOURCES * FLAT}
+    said = place(*files(**line, candidates=SITES * LINE), *flags)[1]
+    assert "one straight line" in said and "--algorithm" not in said
+    said = place(*files(**line, candidates=[(301, 0, 0), (300, -1200, 0)]), *flags)[1]
+    assert ("--algorithm minmax" in said) == (algorithm == "maxsrc")
+
+
+@pytest.mark.parametrize("algorithm", ["minmax", "maxsrc", "doptimal"])
+def test_taking_every_candidate_leaves_no_better_set(place, files, algorithm):
+    flags = files(sensors=SENSORS, sources=SOURCES, candidates=SITES[:4])
+    said = place(*flags, "--count=4", f"--algorithm={algorithm}")[1]
+    assert "no choice to make" in said and "better" not in said
+
+
+def test_a_few_sets_of_many_sensors_are_all_tried(place, files, result):
+    flags = files(sensors=SENSORS, sources=SOURCES, candidates=SITES[:7])
+    assert "of 21 possible choices, none is better" in place(*flags, "--count=5")[1]
+    best = min(worst_sd_m(np.vstack([SENSORS, *each])) for each in combinations(SITES[:7], 5))
+    assert result()["worst_sd_m"][0] == pytest.approx(best)

@@ -39,7 +39,8 @@ def arguments(files, configuration, directions, algorithm, count):
 @pytest.mark.parametrize("configuration", SENSORS)
 @pytest.mark.parametrize("case", CASES, ids=lambda case: "-".join(map(str, case)))
 def test_each_row_holds_within_half_a_percent(place, files, result, configuration, case):
-    assert place(*arguments(files, configuration, *case))[0] == 0
+    code, said = place(*arguments(files, configuration, *case))
+    assert code == 0 and "same coordinates" not in said
     expected = WORST_SD_M[configuration][CASES.index(case)]
     assert list(result()["worst_sd_m"]) == pytest.approx([expected] * case[-1], rel=0.005)
 

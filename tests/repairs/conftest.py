@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from seisvitals.network.identity import places_of
 from seisvitals.sensitivity.relation import Relation
 from seisvitals.settings.loading import load_settings
 from seisvitals.simulation.faults import Fault
@@ -63,7 +64,9 @@ def catalogue(mine):
         folder = mine / "results" / "sensitivity"
         table = pd.DataFrame({"distance_m": [100, 1000], "m_min": [m_min, m_min + 2], "events": 99})
         table = table.assign(m_min_low=table["m_min"], m_min_high=table["m_min"])
-        write_relation(folder, Relation(table, 5, -9.0, 2.0, (2.0, 2.0), is_informative), {})
+        sensors = places_of(pd.read_csv(mine / "sensors.csv"))
+        facts = {"basis": {"sensors": sensors, "filters": [], "recent": []}}
+        write_relation(folder, Relation(table, 5, -9.0, 2.0, (2.0, 2.0), is_informative), facts)
         write_active_volume(folder, np.array([point_m], float), np.ones(1))
         record = {"digest": [point_m, m_min], "settings": {"sensitivity": settings}}
         (folder / "provenance.json").write_text(json.dumps(record))

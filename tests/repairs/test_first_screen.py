@@ -89,6 +89,13 @@ def test_the_coverage_is_in_magnitudes_where_d5_predicts_them(
     assert ("explains little" in page.inner_text("#coverage")) != is_informative
 
 
+def test_the_blind_spot_is_the_least_sensitive_place_and_then_the_greatest_loss(browse, three_days):
+    page = browse(report(three_days))
+    said = page.inner_text("#answer-blind")
+    d5_m = re.search(r"Least sensitive near .* takes (\d+) m .* Faults cost most near", said)[1]
+    assert float(d5_m) > float(page.inner_text("#coverage tr:has-text('Today')").split()[1])
+
+
 def test_a_large_networks_packed_evidence_opens_as_it_would_have(
     browse, three_days, mine, run, monkeypatch
 ):

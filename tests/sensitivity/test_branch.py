@@ -181,6 +181,25 @@ def test_a_damaged_relation_is_refused_and_a_missing_one_is_none(run, simulated,
         read_relation(folder.parent)
 
 
+def test_an_added_sensor_in_other_coordinates_gets_a_warning(run, simulated):
+    good = positions_m(simulated.epochs).mean(axis=0).round().tolist()
+    events = simulated.events[:400]
+    assert "same coordinates" not in run(f"add=[{good}]", events=events)[1]
+    folder, said = run(f"add=[{good}, [500000, 4300000, 1800]]", events=events)
+    assert said.count("Check that both are in the same coordinates") == 1
+    for text in (said, (folder / "report.html").read_text()):
+        assert "--add 500000,4300000,1800: the given coordinates lie around" in text
+
+
+def test_no_what_if_or_day_changes_what_the_daily_reports_take(run):
+    plain, _ = run()
+    other, _ = run("on_day=2022-02-01", "without=[S20]", "add=[[0, 2500, -800]]")
+    for name in ("relation.csv", "active_volume.csv"):
+        assert (other / name).read_bytes() == (plain / name).read_bytes()
+    for key in ("basis", "relation"):
+        assert summary(other)[key] == summary(plain)[key]
+
+
 def test_the_command(simulated, tmp_path):
     simulated.events[:3000].to_csv(tmp_path / "events.csv", index=False)
     simulated.epochs.to_csv(tmp_path / "sensors.csv", index=False)

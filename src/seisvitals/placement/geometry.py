@@ -18,10 +18,7 @@ def why_it_cannot_locate(
         where = {2: "along a line", 3: "in a plane", 4: "in three dimensions"}[needed]
         return f"locating {where} takes {needed} sites, and it has {sites}. Raise --count."
     if shape == 1 < len(space):
-        return (
-            "all its sensors lie on one straight line. Add candidates away from that line. If there"
-            " are some, use --algorithm minmax, which will take one."
-        )
+        return "all its sensors lie on one straight line. Add candidates away from that line."
     lost = np.isinf(model.sd_m(sources_m, layout_m))
     if not lost.any():
         lost = np.isinf(TravelTimeModel(1, 1, 0, space).sd_m(sources_m, layout_m))

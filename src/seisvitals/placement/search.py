@@ -15,6 +15,7 @@ UNLOCATED = 1e100
 EXACT_UP_TO, MOST_WORK = 3, 3_000_000_000
 # In sets tried: what first passes over all pairs may cost, and what starting a search costs.
 _MOST_PAIR_WORK, _CALL_WORK = 40_000_000, 100_000
+_FEW_SETS = 100
 _TIE = 1e-9
 
 
@@ -49,6 +50,8 @@ def best_set(
 ) -> Found:
     if count <= exact_up_to and criterion.work(count) <= most_work:
         return Found(exact(criterion, count), is_exact=True)
+    if comb(len(criterion.sites), count) <= min(_FEW_SETS, most_work):
+        return Found(_best_of_all(criterion, count), is_exact=True)
     return Found(heuristic(criterion, count, seed, restarts), is_exact=False)
 
 
@@ -60,6 +63,18 @@ def exact(criterion: Criterion, count: int) -> Choice:
             return found
         raise
     return criterion.improve((), count, criterion.score(start)) or start
+
+
+def _best_of_all(criterion: Criterion, count: int) -> Choice:
+    sites = criterion.sites
+    sets = [
+        chosen
+        for chosen in combinations(range(len(sites)), count)
+        if not sites.apart_m or all(sites.free(chosen[:k])[chosen[k]] for k in range(1, count))
+    ]
+    if not sets:
+        raise NoRoomError(f"there is no room for {count}")
+    return min(sets, key=criterion.score)
 
 
 def greedy(criterion: Criterion, count: int, kept: Choice = ()) -> Choice:

@@ -17,7 +17,7 @@ from seisvitals.stores.verdicts import finished_day
 from seisvitals.stores.version import check_format
 
 # Raise a branch's number when a change to the code changes its results.
-METHOD_VERSIONS = {"sensitivity": 1, "placement": 1}
+METHOD_VERSIONS = {"sensitivity": 2, "placement": 2}
 
 _INPUTS = ("sensors", "catalogue", "sensor_table", "catalogue_table")
 _DAY_KEYS = (".without_faulty", ".from_day")
@@ -32,6 +32,12 @@ def asked_branches(settings: Settings) -> list[str]:
 
 def uses_a_day(settings: Settings, name: str) -> bool:
     return any(value and key.endswith(_DAY_KEYS) for key, value in _values(settings, name))
+
+
+def named_files(settings: Settings) -> list[Path]:
+    """The inputs of either branch."""
+    values = (value for name in _SECTIONS for _, value in _values(settings, name))
+    return [value for value in values if isinstance(value, Path)]
 
 
 def check_branch(settings: Settings, name: str) -> None:
@@ -81,6 +87,10 @@ def plan_branches(
                 paths.receipt.unlink(missing_ok=True)
                 paths.log.unlink(missing_ok=True)
                 write_json(paths.recipe, recipe | {"digest": digests[name]})
+        elif not dry_run and read_note(paths.recipe).get("digest") not in (None, digests[name]):
+            # The inputs are again those of the results, so a failure in between is no news.
+            paths.log.unlink(missing_ok=True)
+            write_json(paths.recipe, recipe | {"digest": digests[name]})
     return to_do
 
 

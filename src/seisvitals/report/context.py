@@ -1,6 +1,7 @@
 """The parts of a day's report that need other days or the catalogue. They go into its slots."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,12 @@ class DayContext:
     volume_source: str
     spots: BlindSpots
     pasts: dict[str, Past]
+    map_notes: Sequence[Sequence[str]] = ()
+    """Why the sensitivity map is old, missing or unused: a gist and a reason each."""
+    map_filters: Sequence[str] = ()
+    """The rules by which the user left events out of that map."""
+    recent_days: Sequence[str] = ()
+    """The first and the last day of its recent events."""
 
 
 def slot_texts(context: DayContext) -> dict[str, str]:

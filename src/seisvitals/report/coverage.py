@@ -24,14 +24,14 @@ _SMALLEST_EXTENT_M = 100.0
 def coverage_maps(
     network: InstalledNetwork, ranking: list[Row], working: Flags, spots: BlindSpots
 ) -> list[Plot]:
-    """Slices through the worst place. They show m_min where D5 predicts it, and otherwise D5."""
+    """Slices through the least sensitive place, of m_min if D5 predicts it, or else of D5."""
     sensors, is_shown = worst_first(ranking), _core(network.volume)
     points_m, weakened = network.volume.points_m[is_shown], spots.weakened[is_shown]
     if not spots.thinnest:
         return [sensor_maps(sensors)[0]]
     if is_crowded := len(sensors) > _MOST_MARKED:
         sensors = [row for row in sensors if row["causes"]]
-    through_m = [*spots.areas, spots.thinnest][0].centre_m
+    through_m = spots.thinnest.centre_m
     shown_m = np.vstack([network.sensors_m, points_m, through_m])
     middle_m = Box.around(shown_m).middle
     extents_m = np.maximum(_MARGIN * np.ptp(shown_m, axis=0), _SMALLEST_EXTENT_M)

@@ -119,6 +119,9 @@ def _headline(study: PlacementStudy) -> str:
 
 
 def _method(study: PlacementStudy, seed: int) -> str:
+    sets = comb(len(study.problem.candidates_m), len(study.chosen))
+    if sets == 1:
+        return "Every candidate is taken, so there was no choice to make."
     if study.method == "maxsrc":
         return (
             "MAXSRC put each sensor at the free site nearest the worst source. That is a rule of"
@@ -130,7 +133,6 @@ def _method(study: PlacementStudy, seed: int) -> str:
             f"{name}, by a heuristic search with seed {seed}. It is no worse than adding the best"
             " site each time, but a better set may exist."
         )
-    sets = comb(len(study.problem.candidates_m), len(study.chosen))
     if apart_m := study.problem.apart_m:
         return f"{name}, by an exact search: no choice with sensors {apart_m:g} m apart is better."
     return f"{name}, by an exact search: of {count_of(sets, 'possible choice')}, none is better."

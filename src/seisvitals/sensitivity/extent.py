@@ -19,9 +19,9 @@ _FOOT_M = 0.3048
 _MISTAKES = {
     "x and y seem to be swapped in one of them": lambda points: points[:, [1, 0, 2]],
     "z seems to be a depth in one and an elevation in the other": lambda p: p * (1, 1, -1),
-    "the catalogue seems to be in feet": lambda points: points * _FOOT_M,
+    "{} to be in feet": lambda points: points * _FOOT_M,
     "the sensors seem to be in feet": lambda points: points / _FOOT_M,
-    "the catalogue seems to be in kilometres": lambda points: points * 1000,
+    "{} to be in kilometres": lambda points: points * 1000,
 }
 _RECENT, _FEWEST_RECENT = pd.Timedelta(days=90), 1000
 _MOST_ACTIVE_POINTS, _SMALLEST_CUBE_M = 3000, 10.0
@@ -34,8 +34,8 @@ def network_box(sensors_m: Floats) -> Box:
     return Box.around(near)
 
 
-def other_frame(points_m: Floats, sensors_m: Floats) -> str | None:
-    """Why the events and the sensors seem to be in different coordinates, if they do."""
+def other_frame(points_m: Floats, sensors_m: Floats, what: str = "events") -> str | None:
+    """Why the points and the sensors seem to be in different coordinates, if they do."""
     points, diameter = _sample(points_m, 2000), _diameter_m(network_box(sensors_m))
 
     def gap_m(points: Floats) -> float:
@@ -54,12 +54,20 @@ def other_frame(points_m: Floats, sensors_m: Floats) -> str | None:
         ", ".join(f"{value:.0f}" for value in np.median(each, axis=0))
         for each in (points, sensors_m)
     )
+    seems = "the catalogue seems" if what == "events" else f"the {what} seem"
     return (
-        f"the events lie around ({events}), typically {gap:,.0f} m from the nearest sensor, but "
+        f"the {what} lie around ({events}), typically {gap:,.0f} m from the nearest sensor, but "
         f"the network is {diameter:,.0f} m across and lies around ({sensors})"
-        + f"; {mistake}"
+        + f"; {mistake.format(seems)}"
         * is_explained
     )
+
+
+def frame_doubt(points_m: Floats, sensors_m: Floats, what: str, origin: object) -> str | None:
+    """A warning, for points that could be meant as they are. `origin` is their file or option."""
+    if not (why := other_frame(points_m, sensors_m, what)):
+        return None
+    return f"{origin}: {why}. Check that both are in the same coordinates and unit, with z up."
 
 
 def plausible_box(points_m: Floats, sensors_m: Floats) -> Box:

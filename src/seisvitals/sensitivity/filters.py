@@ -16,6 +16,8 @@ from seisvitals.sensitivity.distance import event_distance_m, positions_m
 from seisvitals.sensitivity.extent import plausible_box
 
 FEW_SENSORS = "too few sensors active"
+# Those that run only when a setting asks for them.
+CHOSEN_FILTERS = ("time", "volume", "keep", "drop", "few sensors used")
 _ERROR_MEDIANS = 10
 _Test = tuple[str, str, Flags]
 

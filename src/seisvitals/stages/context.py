@@ -17,8 +17,9 @@ from seisvitals.repairs.plan import repairs_table
 from seisvitals.report.context import DayContext, slot_texts
 from seisvitals.report.past import Past, own_past
 from seisvitals.settings.schema import Settings
+from seisvitals.stages.catalogued import MapForDays
 from seisvitals.stages.region import read_region
-from seisvitals.stages.volume import Catalogued, day_network, read_catalogued, read_event_places_m
+from seisvitals.stages.volume import day_network, read_event_places_m
 from seisvitals.stores.backgrounds import read_backgrounds
 from seisvitals.stores.context import (
     REPAIRS,
@@ -44,7 +45,7 @@ class ContextWriter:
     def __init__(self, history: History, settings: Settings) -> None:
         self._history, self._settings = history, settings
         self._region = read_region(settings)
-        self._catalogued = read_catalogued(settings.out)
+        self._map = MapForDays(settings)
         self._days = [DayPaths(settings.out, digest["day"]) for digest in history.digests]
         self._backgrounds = lru_cache(4 * PAST_DAYS)(read_backgrounds)
         marks = (each["day"] + each["checksums"].get(BACKGROUNDS, "") for each in history.digests)
@@ -57,31 +58,28 @@ class ContextWriter:
     def write_all(self) -> None:
         """The latest day first, since someone is waiting for it."""
         days = days_in_history(self._history.digests, self._history.episodes)
+        later: set[str] = set()
         for paths, day in reversed(list(zip(self._days, days, strict=True))):
+            # Of its own network, if the folder holds several.
+            is_latest = later.isdisjoint(sensors := day.digest["sensors"]["sensor"])
+            later.update(sensors)
             if not (paths / "report.html").is_file():
                 continue
             stored = read_context(paths)
             stored = stored if is_sealed(stored) else {}
-            catalogued = self._catalogued_for(paths, stored)
-            inputs = self._inputs(day, catalogued)
+            catalogued, notes = self._map.for_day(paths, stored, is_latest=is_latest)
+            taken = {"catalogue": catalogued, "map_notes": notes}
+            inputs = self._inputs(day, taken)
             is_done = stored.get("inputs") == inputs and "outputs" in stored
             if not (is_done and (paths / REPAIRS).is_file()):
-                context = {"inputs": inputs, "settings": self._choices, "catalogue": catalogued}
-                self._write(paths, day, context)
+                self._write(paths, day, {"inputs": inputs, "settings": self._choices} | taken)
 
-    def _catalogued_for(self, paths: DayPaths, stored: Context) -> Catalogued | None:
-        """A catalogue grows every day, so a past day keeps what it first took from it."""
-        kept, current = stored.get("catalogue"), self._catalogued
-        if not kept or paths == self._days[-1]:
-            return current
-        return current if current and current["fitted_by"] != kept.get("fitted_by") else kept
-
-    def _inputs(self, day: DayInHistory, catalogued: Catalogued | None) -> str:
+    def _inputs(self, day: DayInHistory, taken: Context) -> str:
         return value_checksum(
             [
                 *(METHOD_VERSION, day.digest["checksums"], day.previous_day, day.faults),
                 xxhash.xxh3_64_hexdigest(self._marks[day.past].tobytes()),
-                *(self._choices, catalogued),
+                *(self._choices, taken),
             ]
         )
 
@@ -107,6 +105,7 @@ class ContextWriter:
         faults = [f for f in day.faults if f["state"] != "recovered" and f["cause"] not in DECLINES]
         repairs = repairs_table(network, ranking, working, findings, faults)
         spots = blind_spots(network, working, self._settings.repairs.blind_ratio)
+        catalogued = context["catalogue"] or {}
         texts = slot_texts(
             DayContext(
                 day=paths.day,
@@ -120,6 +119,9 @@ class ContextWriter:
                 volume_source=source,
                 spots=spots,
                 pasts=self._pasts(paths, day),
+                map_notes=context["map_notes"],
+                map_filters=catalogued.get("filters", ()),
+                recent_days=catalogued.get("recent", ()),
             )
         )
         write_context(paths, context)

@@ -61,14 +61,14 @@ def _studies(out: Path) -> list[str]:
 
 def _inputs(out: Path, settings: Settings) -> str:
     finished, unfinished = _days(out)
-    files = (settings.repairs.region, BranchPaths(out, "sensitivity").provenance)
+    files = (settings.repairs.region, *BranchPaths(out, "sensitivity").records)
     return _digest(
         [(paths.day, stamp(paths)) for paths in finished],
         unfinished,
         current_absences(out).as_record(),
         _studies(out),
         [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
-        (settings.repairs, settings.sensitivity.rank),
+        (settings.repairs, settings.sensitivity, bool(settings.catalogue)),
     )
 
 

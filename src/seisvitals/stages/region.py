@@ -4,6 +4,8 @@ from pathlib import Path
 
 from seisvitals.errors import InputError
 from seisvitals.repairs.volume import Volume, near_the_network
+from seisvitals.sensitivity.distance import positions_m
+from seisvitals.sensitivity.extent import frame_doubt
 from seisvitals.settings.schema import Settings
 from seisvitals.tables.points import read_points
 from seisvitals.tables.sensors import read_sensor_table
@@ -32,3 +34,11 @@ def read_region(settings: Settings) -> Volume | None:
                 f" {centre} m. Give it in their coordinates, with z up."
             )
     return volume
+
+
+def region_doubt(volume: Volume, settings: Settings) -> str | None:
+    """A region may be near enough to pass, and still be upside down or in feet."""
+    if not settings.sensors:
+        return None
+    sensors_m = positions_m(read_sensor_table(settings.sensors, settings.sensor_table).epochs)
+    return frame_doubt(volume.points_m, sensors_m, "region's points", "repairs.region")

@@ -41,6 +41,12 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
     sensors, doubts = read_installed_sensors(settings)
     catalogue = read_events(settings, sensors)
     study = study_sensitivity(catalogue.events, sensors.epochs, settings)
+    for place_m in chosen.add:
+        option = "--add " + ",".join(f"{each:.10g}" for each in place_m)
+        # Each alone, or a good one would hide a mistyped one.
+        points_m = np.array([place_m]), positions_m(sensors.epochs)
+        if doubt := extent.frame_doubt(*points_m, "given coordinates", option):
+            doubts.append(doubt)
     corners = np.array([[axis[0], axis[-1]] for axis in study.coverage.grid.axes]).T
     if outlines and not any(Box(*corners[:, :2]).holds(p[:, :2]).any() for p, _ in outlines):
         doubts.append(
@@ -71,7 +77,8 @@ def study_sensitivity(
     with naming(settings.catalogue):
         events, filters = select_events(catalogue, epochs, chosen.rank, _filters(chosen))
         judged = events if len(events) >= FEWEST_EVENTS else catalogue
-        if chosen.check_frame and (why := extent.other_frame(*map(positions_m, (judged, epochs)))):
+        events_m, sensors_m = positions_m(judged), positions_m(epochs)
+        if chosen.check_frame and (why := extent.other_frame(events_m, sensors_m)):
             raise InputError(
                 f"seems to be in another coordinate system than {settings.sensors}: {why}. Give "
                 "both in the same coordinates (catalogue_table.length_unit and .columns can "

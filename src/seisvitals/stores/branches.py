@@ -28,5 +28,10 @@ class BranchPaths:
         return self.out / "work" / f"{self.name}.done"
 
     @property
+    def records(self) -> tuple[Path, Path, Path]:
+        """What the results were made from, what was last tried, and how that ended."""
+        return self.provenance, self.recipe, self.log
+
+    @property
     def log(self) -> Path:
         return self.out / "logs" / f"{self.name}.log"

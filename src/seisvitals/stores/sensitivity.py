@@ -9,7 +9,7 @@ import pandas as pd
 from seisvitals.arrays import Floats
 from seisvitals.errors import InputError
 from seisvitals.sensitivity.relation import Relation
-from seisvitals.stores.atomic import read_json, write_json
+from seisvitals.stores.atomic import read_json, read_note, write_json
 from seisvitals.stores.branches import BranchPaths
 from seisvitals.stores.tables import read_table, write_table
 from seisvitals.stores.version import VERSIONS, check_format
@@ -43,6 +43,11 @@ def read_relation(out: Path) -> Relation | None:
         return Relation(table, **fields)
     except (OSError, ValueError, LookupError, TypeError):
         raise _damaged(folder) from None
+
+
+def read_basis(out: Path) -> dict[str, Any]:
+    """The map's `sensors`, the `filters` that the user chose, and the dates of `recent` events."""
+    return dict(read_note(BranchPaths(out, "sensitivity").folder / _SUMMARY).get("basis", {}))
 
 
 def read_active_volume(out: Path) -> tuple[Floats, Floats] | None:

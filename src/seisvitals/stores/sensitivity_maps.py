@@ -11,8 +11,11 @@ import pyarrow.csv
 import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 
+from seisvitals.network.identity import places_of
+from seisvitals.sensitivity import extent
 from seisvitals.sensitivity.coverage import SensitivityMap
 from seisvitals.sensitivity.estimates import Gridless
+from seisvitals.sensitivity.filters import CHOSEN_FILTERS
 from seisvitals.sensitivity.study import SensitivityStudy
 from seisvitals.stores.arrays import quietly_consolidating
 from seisvitals.stores.sensitivity import write_active_volume, write_relation
@@ -50,8 +53,10 @@ def write_study(folder: Path, study: SensitivityStudy) -> None:
         tables["domain_relations"] = pd.concat(fitted, names=["domain"]).reset_index("domain")
     for name, table in tables.items():
         write_table(folder / f"{name}.csv", table)
-    write_relation(folder, whole.relation, _facts(study))
-    write_active_volume(folder, *study.active)
+    # The daily reports take these, so the day that is mapped must have no say in them.
+    latest = extent.recent(study.events, study.events["time"].iloc[-1])
+    write_relation(folder, whole.relation, _facts(study) | {"basis": _basis(study, latest)})
+    write_active_volume(folder, *extent.active_volume(latest))
     attributes = {"rank": whole.relation.rank, **_network(study)}
     _write_zarr(folder / "map.zarr", study.coverage, attributes)
     _write_csv(folder / "map.csv", study.coverage)
@@ -66,6 +71,14 @@ def _network(study: SensitivityStudy) -> dict[str, Any]:
         "without": list(scenario.lost["sensor"]),
         "added": scenario.added[["x", "y", "z"]].to_numpy().tolist(),
         "target_magnitude": study.coverage.target,
+    }
+
+
+def _basis(study: SensitivityStudy, latest: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "sensors": places_of(study.epochs),
+        "filters": list(study.filters["rule"][study.filters["filter"].isin(CHOSEN_FILTERS)]),
+        "recent": [f"{time:%F}" for time in latest["time"].iloc[[0, -1]]],
     }
 
 

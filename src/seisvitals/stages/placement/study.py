@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from seisvitals.arrays import Floats
-from seisvitals.box import Box
 from seisvitals.errors import InputError
+from seisvitals.network.identity import places_of
 from seisvitals.placement.directions import parse_directions
 from seisvitals.placement.geometry import crowding_note, flatness_note, why_it_cannot_locate
 from seisvitals.placement.models import (
@@ -20,7 +20,9 @@ from seisvitals.placement.models import (
 from seisvitals.placement.sites import NoRoomError
 from seisvitals.placement.study import PlacementStudy, Problem, make_study
 from seisvitals.report.placement import PlacementContext, placement_page, terminal_lines
-from seisvitals.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.sensitivity.distance import positions_m
+from seisvitals.sensitivity.extent import frame_doubt
+from seisvitals.sensitivity.relation import Relation
 from seisvitals.settings.placement import Placement, what_is_missing
 from seisvitals.settings.schema import Settings
 from seisvitals.stages.branch_inputs import read_events, read_installed_sensors
@@ -28,15 +30,14 @@ from seisvitals.stages.placement.catalogue import telling_events
 from seisvitals.stages.placement.network import asked_moment, network_at, present_moment
 from seisvitals.stages.placement.regions import Candidates, RegionReader
 from seisvitals.stages.placement.signal import Assumed, assume_signal
+from seisvitals.stages.stored_map import NOT_USED, StoredMap
 from seisvitals.stores.atomic import write_text
-from seisvitals.stores.sensitivity import read_relation
 from seisvitals.stores.tables import write_table
 from seisvitals.stores.verdicts import finished_day
 from seisvitals.tables.projection import Origin, unproject
 
 _MOST_PAIRS = 50_000_000
-# Points this many of the network's widths from it are probably in other coordinates.
-_FAR_WIDTHS = 5
+_FEWEST_FOR_A_SIZE = 4
 
 
 def plan_placement(settings: Settings, folder: Path) -> list[str]:
@@ -79,16 +80,18 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
     points_m = np.vstack([problem.sources_m, problem.sensors_m, problem.candidates_m])
     space = spanned_space(points_m, wtse.directions.units)
     timing = TravelTimeModel(assumed.values["velocity"], given.pick_sd_s, given.time_share, space)
-    study = _study(
-        problem, timing if given.algorithm == "doptimal" else wtse, given, wtse.directions.units
-    )
+    doubts = _frame_doubts(problem, installed_m, settings)
+    model = timing if given.algorithm == "doptimal" else wtse
+    study = _study(problem, model, given, wtse.directions.units, doubts)
 
+    relation, of_the_map = _relation(out, table.epochs)
     notes = (
+        *doubts,
         flatness_note(problem.layout_m(study.chosen)),
         crowding_note(problem.sources_m, problem.layout_m(study.chosen), given.count),
         assumed.doubt,
         *undated,
-        *_doubts(problem, installed_m),
+        *of_the_map,
     )
     context = PlacementContext(
         wtse=wtse,
@@ -105,7 +108,7 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
         measured=assumed.measured,
         day=day.day if day else None,
         seed=given.seed,
-        relation=read_relation(out),
+        relation=relation,
         warnings=[note for note in notes if note],
         notes=reader.notes,
     )
@@ -137,7 +140,22 @@ def _reference_m(
     return None if given.snr_reference == "per_source" else given.snr_reference
 
 
-def _study(problem: Problem, model: ErrorModel, given: Placement, units: Floats) -> PlacementStudy:
+def _relation(out: Path, epochs: pd.DataFrame) -> tuple[Relation | None, list[str]]:
+    """The stored map's, if it is of this network, and what to say of it."""
+    stored = StoredMap(out)
+    if not stored.relation:
+        return None, []
+    if why := stored.why_not_of(places_of(epochs)):
+        return None, [f"{NOT_USED} {why}"]
+    notes = [" ".join(failure)] if (failure := stored.failure(is_asked_for=False)) else []
+    if filters := stored.basis.get("filters"):
+        notes.append(f"m_min is from a map that leaves out events: {'; '.join(filters)}.")
+    return stored.relation, notes
+
+
+def _study(
+    problem: Problem, model: ErrorModel, given: Placement, units: Floats, doubts: list[str]
+) -> PlacementStudy:
     assert given.count
     try:
         study = make_study(
@@ -158,24 +176,34 @@ def _study(problem: Problem, model: ErrorModel, given: Placement, units: Floats)
     layout_m = problem.layout_m(study.chosen)
     # Candidates that were not chosen do not make a flat study three-dimensional.
     space = spanned_space(np.vstack([problem.sources_m, layout_m]), units)
-    if reason := why_it_cannot_locate(model, problem.sources_m, layout_m, space):
-        raise InputError(
-            f"{given.candidates}: with {given.count} of these candidates added, the network's"
-            f" geometry cannot locate the sources: {reason}"
-        )
-    return study
+    if not (reason := why_it_cannot_locate(model, problem.sources_m, layout_m, space)):
+        return study
+    # The other algorithms leave a line by themselves, if they can.
+    sites_m = np.vstack([layout_m, problem.candidates_m])
+    if given.algorithm == "maxsrc" and len(spanned_space(layout_m)) == 1 < len(
+        spanned_space(sites_m)
+    ):
+        reason += " Or use --algorithm minmax, which takes a candidate off the line."
+    if doubts:
+        raise InputError(f"{doubts[0]} If they are, the sources cannot be located: {reason}")
+    raise InputError(
+        f"{given.candidates}: with {given.count} of these candidates added, the network's"
+        f" geometry cannot locate the sources: {reason}"
+    )
 
 
-def _doubts(problem: Problem, installed_m: Floats) -> list[str]:
-    width_m, doubts = Box.around(installed_m).diagonal_m, []
-    for name, points in (("sources", problem.sources_m), ("candidates", problem.candidates_m)):
-        gap_m = np.median(nth_distance_m(points, installed_m, 1))
-        if gap_m > _FAR_WIDTHS * width_m > 0:
-            doubts.append(
-                f"The {name} lie about {gap_m:,.0f} m from a network {width_m:,.0f} m across."
-                " Check that both are in the same coordinates and unit."
-            )
-    return doubts
+def _frame_doubts(problem: Problem, installed_m: Floats, settings: Settings) -> list[str]:
+    given = settings.placement
+    origin = given.sources or given.source_polygon or settings.catalogue
+    sources = "sources", "--box" if given.source_box else origin, problem.sources_m
+    candidates = "candidates", given.candidates, problem.candidates_m
+    # A few sensors do not show the mine's size, so the study's other points help.
+    is_small = len(installed_m) < _FEWEST_FOR_A_SIZE
+    doubts = (
+        frame_doubt(points_m, np.vstack([installed_m, *[others_m] * is_small]), what, file)
+        for (what, file, points_m), (*_, others_m) in ((sources, candidates), (candidates, sources))
+    )
+    return [doubt for doubt in doubts if doubt]
 
 
 def _write_tables(

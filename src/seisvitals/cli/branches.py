@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from seisvitals.cli import terminal
+from seisvitals.cli import mixing, terminal
 from seisvitals.errors import TooLittleData
 from seisvitals.planning.branches import check_branch, plan_branches
 from seisvitals.settings.schema import Settings
@@ -22,6 +22,7 @@ def run_branch(settings: Settings, name: str, cores: int, profile_name: str | No
     check_branch(settings, name)
     out, output = settings.out, ""
     with locked(out):
+        mixing.clear_demo(settings)
         if tried := plan_branches(settings, [name]):
             prepare_jobs(settings, [], tried)
             with terminal.progress() as show:

@@ -14,8 +14,11 @@ from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.tables import read_table
 
 
-def finish_history(settings: Settings) -> bool:
-    """Whether the history could be written. If not, the days' results are still worth printing."""
+def finish_history(settings: Settings, own_day: str | None = None) -> bool:
+    """Whether the history could be written. If not, the days' results are still worth printing.
+
+    `own_day` is the run's latest, if the history's latest may be of another network.
+    """
     try:
         write_history(settings.out, settings)
         complaint = notify(settings.out, settings.notify)
@@ -26,11 +29,11 @@ def finish_history(settings: Settings) -> bool:
         terminal.complain(f"The repairs could not be ordered: {error}")
         return False
     if summary := read_summary(settings.out):
-        if summary["previous_day"]:
+        if summary["previous_day"] and not own_day:
             terminal.say(f"Faults on {summary['day']}, against {summary['previous_day']}:")
             for line in change_lines(summary):
                 terminal.say(f"  {line}")
-        if first := _first_repairs(DayPaths(settings.out, summary["day"])):
+        if first := _first_repairs(DayPaths(settings.out, own_day or summary["day"])):
             terminal.say(f"Fix first: {first}.")
         terminal.say(f"History: {settings.out / 'index.html'}")
     if complaint:

@@ -1,13 +1,18 @@
 """One run from start to end, as the terminal shows it."""
 
-from seisvitals.cli import terminal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from seisvitals.cli import mixing, terminal
 from seisvitals.cli.branches import describe_branches
-from seisvitals.cli.history import describe_silence, finish_history
+from seisvitals.cli.ending import ends_with_another, finish_days
+from seisvitals.cli.history import describe_silence
 from seisvitals.cli.planning import planned
 from seisvitals.history.summary import has_new_faults
 from seisvitals.planning.branches import asked_branches, plan_branches
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.paths import DayPaths
+from seisvitals.workflow.demo_folder import free_folder
 from seisvitals.workflow.driver import run_snakemake, snakemake_log
 from seisvitals.workflow.failures import why_failed
 from seisvitals.workflow.prepare import prepare_jobs
@@ -28,9 +33,12 @@ def run_days(
     A catalogue that cannot be used gives 2, but the days are done all the same.
     """
     profile = find_profile(profile_name, settings.cluster) if profile_name else None
-    out = settings.out
+    if dry_run and mixing.is_demo_in_the_way(settings):
+        terminal.say(f"The demo's results would be moved to {free_folder(settings.out)}.")
+        with TemporaryDirectory() as empty:
+            return run_days(settings.model_copy(update={"out": Path(empty)}), cores, dry_run=True)
     with planned(settings, cores, is_demo=is_demo, in_full=dry_run) as (settings, plan):
-        to_do, output = [day for day in plan.days if day.stages], ""
+        out, to_do, output = settings.out, [day for day in plan.days if day.stages], ""
         branches = asked_branches(settings)
         tried_branches = plan_branches(settings, branches, days_change=bool(to_do), dry_run=dry_run)
         if tried_branches:
@@ -47,10 +55,11 @@ def run_days(
         failed = {paths for paths in tried if not paths.receipt("report").exists()}
         terminal.describe_replaced([paths for paths in tried if paths not in failed])
         status = describe_branches(out, branches, tried_branches, output, snakemake_log(out))
-        has_history = finish_history(settings)
-        days = (DayPaths(out, day.day) for day in plan.days)
+        others = mixing.other_networks_days(settings, {d.day for d in plan.days if not d.is_kept})
+        days = [DayPaths(out, day.day) for day in plan.days if day.day not in others]
+        has_history = finish_days(settings, days, others)
         terminal.describe_results([paths for paths in days if paths not in failed])
-        if has_history:
+        if has_history and not others:
             describe_silence(out)
         for paths in (paths for paths in tried if paths in failed):
             terminal.complain(
@@ -58,4 +67,5 @@ def run_days(
             )
         if status or failed or not has_history:
             return status or 1
-        return 3 if fail_on_new_faults and has_new_faults(out, added) else 0
+        is_asked = fail_on_new_faults and not ends_with_another(days, others)
+        return 3 if is_asked and has_new_faults(out, added) else 0

@@ -41,21 +41,24 @@ def describe_end(jobs: Jobs, config: Mapping[str, Any], log: Any) -> None:
         return
     from seisvitals.cli import terminal
     from seisvitals.cli.branches import describe_branches
-    from seisvitals.cli.history import describe_silence, finish_history
+    from seisvitals.cli.ending import finish_days
+    from seisvitals.cli.history import describe_silence
+    from seisvitals.cli.mixing import other_networks_days
     from seisvitals.planning.branches import asked_branches
     from seisvitals.settings.loading import settings_from
 
     # As they were planned: the demo's are filled in, and paths no longer count from here.
     planned = read_json(jobs.out / SETTINGS_FILE) | {"notify": config.get("notify")}
     settings = settings_from(planned, "Snakemake's configuration")
-    has_history = bool(jobs.days) and finish_history(settings)
+    days = [DayPaths(jobs.out, day) for day in jobs.days]
+    others = other_networks_days(settings, jobs.days) if days else []
+    has_history = bool(days) and finish_days(settings, days, others)
     log = Path(log[0] if isinstance(log, list) else log)
     output = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
     describe_branches(jobs.out, asked_branches(settings), list(jobs.branches), output, log)
-    days = [DayPaths(jobs.out, day) for day in jobs.days]
     failed = [paths for paths in days if not paths.receipt("report").exists()]
     terminal.describe_results([paths for paths in days if paths not in failed])
-    if has_history:
+    if has_history and not others:
         describe_silence(jobs.out)
     for paths in failed:
         terminal.complain(f"{paths.day} is not finished: {why_failed(paths, output, log)}")
@@ -66,6 +69,7 @@ def _driven() -> str | None:
 
 
 def _plan(config: Mapping[str, Any], cores: int | None) -> Path:
+    from seisvitals.cli.mixing import clear_demo
     from seisvitals.cli.planning import planned
     from seisvitals.planning.branches import asked_branches, check_branch, plan_branches
     from seisvitals.settings.loading import settings_from
@@ -80,6 +84,8 @@ def _plan(config: Mapping[str, Any], cores: int | None) -> Path:
             for name in asked_branches(settings):
                 check_branch(settings, name)
             held.enter_context(locked(settings.out))
+            with redirect_stdout(sys.stderr):
+                clear_demo(settings)
             days = []
         else:
             # Its standard output is for --dag and --summary.

@@ -4,12 +4,13 @@ from seisvitals.settings.schema import Settings
 from seisvitals.simulation.demo import demo_mine, write_plans
 from seisvitals.simulation.writing import simulate
 from seisvitals.stores.atomic import write_text
+from seisvitals.workflow.demo_folder import MINE, PLANS
 
 
 def with_demo_mine(settings: Settings) -> Settings:
     """Write the mine into the results folder, unless it is there, and point the settings at it."""
-    folder, plans = settings.out / "simulated-mine", settings.out / "simulated-plans"
-    mine, note = demo_mine(), settings.out / "work" / "simulated-mine.txt"
+    folder, plans = settings.out / MINE, settings.out / PLANS
+    mine, note = demo_mine(), settings.out / "work" / f"{MINE}.txt"
     is_written = folder.is_dir() and plans.is_dir() and note.is_file()
     if not (is_written and note.read_text(encoding="utf-8") == repr(mine)):
         note.unlink(missing_ok=True)

@@ -22,7 +22,7 @@ from seisvitals.stages.direct import rank_days
 from seisvitals.stores.paths import DayPaths
 from seisvitals.stores.tables import read_table
 
-FIRST_SEED = {"development": 0, "held-out": 3000}
+FIRST_SEED = {"development": 0, "held-out": 4000}
 PARTS = ("simulated", "plain", "real", "intervals", "weakest")
 
 

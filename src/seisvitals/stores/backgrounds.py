@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from seisvitals.arrays import Floats
-from seisvitals.stores.atomic import replacing
+from seisvitals.stores.parquet import DamagedParquet, read_stamped, write_stamped
 from seisvitals.stores.paths import BACKGROUNDS, DayPaths
-from seisvitals.stores.version import FORMAT_VERSION, check_format
 
 POINTS = 260
 
@@ -40,22 +38,17 @@ def write_backgrounds(paths: DayPaths, backgrounds: BackgroundCurves) -> None:
         "rate_hz": pa.array([each.rate_hz for *_, each in rows], pa.float64()),
         "level_db": pa.FixedSizeListArray.from_arrays(levels_db.round(1), POINTS),
     }
-    table = pa.table(columns, metadata={"format_version": str(FORMAT_VERSION)})
-    with replacing(paths / BACKGROUNDS) as partial:
-        pq.write_table(table, partial, compression="zstd")
+    write_stamped(paths / BACKGROUNDS, columns)
 
 
 def read_backgrounds(paths: DayPaths) -> BackgroundCurves:
     """Empty for a day that has none, or whose file is damaged: the audit names that."""
     try:
-        with pq.ParquetFile(paths / BACKGROUNDS, pre_buffer=False) as file:
-            table = file.read(use_threads=False)
-        version = int((table.schema.metadata or {})[b"format_version"])
+        table = read_stamped(paths / BACKGROUNDS)
         levels_db = table["level_db"].combine_chunks().flatten().to_numpy().reshape(-1, POINTS)
         names = [table[name].to_pylist() for name in ("sensor", "axis", "rate_hz")]
-    except (OSError, ValueError, KeyError):
+    except (DamagedParquet, ValueError, KeyError):
         return {}
-    check_format(version, paths / BACKGROUNDS)
     backgrounds: BackgroundCurves = {}
     for sensor, axis, rate_hz, level_db in zip(*names, levels_db, strict=True):
         backgrounds.setdefault(sensor, {})[axis] = BackgroundCurve(rate_hz, level_db)

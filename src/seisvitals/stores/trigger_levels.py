@@ -3,12 +3,9 @@
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from seisvitals.errors import InputError
-from seisvitals.stores.atomic import replacing
+from seisvitals.stores.parquet import read_stamped, write_stamped
 from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.version import FORMAT_VERSION, check_format
 
 _NAME = "trigger_levels.parquet"
 
@@ -21,9 +18,7 @@ def write_levels(paths: DayPaths, levels: pd.DataFrame) -> None:
         "time": pa.array(np.tile(times_ns, len(sensors)), pa.timestamp("ns", "UTC")),
         "level": pa.array(levels.to_numpy(np.float32).T.ravel()),
     }
-    table = pa.table(columns, metadata={"format_version": str(FORMAT_VERSION)})
-    with replacing(paths / _NAME) as partial:
-        pq.write_table(table, partial, compression="zstd", write_page_checksum=True)
+    write_stamped(paths / _NAME, columns)
 
 
 def read_levels(paths: DayPaths) -> pd.DataFrame | None:
@@ -33,13 +28,7 @@ def read_levels(paths: DayPaths) -> pd.DataFrame | None:
     """
     if not (path := paths / _NAME).exists():
         return None
-    try:
-        with pq.ParquetFile(path, pre_buffer=False, page_checksum_verification=True) as file:
-            table = file.read(use_threads=False)
-        version = int((table.schema.metadata or {})[b"format_version"])
-    except (OSError, KeyError, ValueError):
-        raise InputError(f"{path}: this file is damaged. Delete it and run again.") from None
-    check_format(version, path)
+    table = read_stamped(path)
     if not len(table):
         return None
     points = pd.DataFrame({name: table[name].to_numpy() for name in ("sensor", "level")})

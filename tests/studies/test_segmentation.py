@@ -39,3 +39,9 @@ def test_the_command_writes_its_table_and_figures(tmp_path, monkeypatch):
     assert scores["f1"]["separate"].min() > 0.9
     assert scores["f1"]["close", "scan"] > 0.9 > scores["f1"]["close", "markov, paper's rules"]
     assert len(list(tmp_path.glob("studies/*.png"))) == 2
+
+
+def test_the_pipeline_splits_as_well_as_the_method_that_is_chosen():
+    scores = segmentation_scores.measure_case(("close with S", 10), trials=25)
+    f1 = scores.set_index("method")["f1"]
+    assert f1["scan with gaussian"] >= 0.95 > f1["scan"]

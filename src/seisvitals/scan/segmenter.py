@@ -21,6 +21,7 @@ Segments = Callable[[Floats, float, float], Floats]
 
 # Noise in the scan's band is not white, and flutters more. So a new event must stand higher.
 _NOISE_MARGIN = 2.0
+_SAME_ONSET = 0.1  # of the separation
 
 
 class Activation(NamedTuple):
@@ -54,12 +55,16 @@ class Segmenter:
 
     def _divide(self, whole: Activation, *, anywhere: bool) -> list[Activation]:
         onsets_ns = self._onsets_ns(whole, anywhere) if self._split else []
+        if self._split and self._segments:
+            by_method = self._method_onsets_ns(self._segments, whole, anywhere)
+            onsets_ns = by_method if len(by_method) > 1 else onsets_ns
         if len(onsets_ns) < 2:
             return [self._by_method(whole)]
         last_ns = max(each.time_ns(len(each.samples)) for each in whole.seismograms)
         edges_ns = [*onsets_ns, last_ns if anywhere else whole.end_ns]
         parts = [self._part(whole.seismograms, *span) for span in pairwise(edges_ns)]
-        return [self._by_method(part) for part in parts if part.seismograms]
+        # A part's record begins in the last event's coda, where a method may find only the S wave.
+        return [self._by_method(part, _SAME_ONSET) for part in parts if part.seismograms]
 
     def _separation_at(self, rate_hz: float) -> float:
         """Slow sampling goes with far events, so it grows towards the trigger's own hold."""
@@ -101,6 +106,19 @@ class Segmenter:
         is_apart = not len(found) or found[0] - onset >= separation
         return [whole.time_ns, *times_ns] if is_apart else times_ns
 
+    def _method_onsets_ns(self, segments: Segments, whole: Activation, anywhere: bool) -> list[int]:
+        """On the clearest axis. A method can find an event in the coda, where no energy leaps."""
+        if not (showing := [each for each in whole.seismograms if each.features.onset >= 0]):
+            return []
+        clearest = max(showing, key=_clarity)
+        separation_s = self._separation(clearest.rate_hz)
+        starts_s = segments(clearest.samples, clearest.rate_hz, separation_s)[:, 0]
+        times_ns = [clearest.start_ns + round(start_s * NS) for start_s in starts_s.tolist()]
+        if anywhere:
+            return times_ns
+        later_ns = whole.time_ns + separation_s * NS
+        return [whole.time_ns, *(each for each in times_ns if later_ns <= each < whole.end_ns)]
+
     def _may_hold_two(self, showing: list[Seismogram]) -> bool:
         first_s, last_s = inf, -inf
         for each in showing:
@@ -136,8 +154,8 @@ class Segmenter:
         # A part that is cut short by the next one ends where that starts, which ties them together.
         return Activation(onset_ns, min(max(ends_ns, default=limit_ns), limit_ns), parts)
 
-    def _by_method(self, activation: Activation) -> Activation:
-        """Each axis takes the segment that starts nearest its onset, if one is near."""
+    def _by_method(self, activation: Activation, within: float = 1.0) -> Activation:
+        """Each axis takes the segment nearest its onset, if it starts `within` separations."""
         if self._segments is None:
             return activation
         seismograms, spans_ns = [], []
@@ -148,7 +166,7 @@ class Segmenter:
             separation_s = self._separation(each.rate_hz)
             spans = np.rint(self._segments(each.samples, each.rate_hz, separation_s) * each.rate_hz)
             offsets_s = np.abs(spans[:, 0] - each.features.onset) / each.rate_hz
-            if offsets_s.min(initial=np.inf) < separation_s:
+            if offsets_s.min(initial=np.inf) < within * separation_s:
                 onset, end = map(int, spans[offsets_s.argmin()])
                 seismograms[-1] = _marked(each, onset, end)
                 spans_ns.append((each.time_ns(onset), each.time_ns(end)))

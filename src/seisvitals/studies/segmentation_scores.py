@@ -11,9 +11,9 @@ from obspy.signal.trigger import classic_sta_lta, recursive_sta_lta, trigger_ons
 
 from seisvitals.arrays import Floats
 from seisvitals.scan.design import design_trigger
-from seisvitals.scan.segmenter import Segmenter
+from seisvitals.scan.segmenter import Segmenter, Segments
 from seisvitals.scan.seismogram import describe
-from seisvitals.segmentation.segments import METHODS, PAPER_RULES, segment
+from seisvitals.segmentation.segments import METHODS, PAPER_RULES, Rules, segment
 from seisvitals.spans import NS
 from seisvitals.studies.segmentation_records import (
     RATE_HZ,
@@ -80,18 +80,24 @@ def _errors_s(found: Floats, truth: Floats) -> Floats:
     return np.asarray(errors[np.abs(errors[:, 0]) <= TOLERANCE_S])
 
 
-def as_the_scan_does(samples: Floats) -> Floats:
-    """The pipeline's default, were this a record that the mine's system had cut."""
+def as_the_scan_does(samples: Floats, segments: Segments | None = None) -> Floats:
+    """The pipeline's activations, were this a record that the mine's system had cut."""
     seismogram, _ = describe(0, 0, samples, design_trigger(RATE_HZ))
     if seismogram is None or seismogram.features.onset < 0:
         return np.empty((0, 2))
-    return np.array([each[:2] for each in Segmenter(design_trigger).of_record([seismogram])]) / NS
+    activations = Segmenter(design_trigger, segments).of_record([seismogram])
+    return np.reshape([each[:2] for each in activations], (-1, 2)) / NS
+
+
+def _by_gaussian(samples: Floats, rate_hz: float, separation_s: float) -> Floats:
+    return segment(samples, rate_hz, "gaussian", Rules(separation_s=separation_s))
 
 
 def _finders(records: list[KnownRecord]) -> Iterator[tuple[str, Finder, str]]:
     for method in METHODS:
         yield method, partial(segment, rate_hz=RATE_HZ, method=method), ""
     yield "scan", as_the_scan_does, ""
+    yield "scan with gaussian", partial(as_the_scan_does, segments=_by_gaussian), ""
     for method in METHODS[:2]:
         find = partial(segment, rate_hz=RATE_HZ, method=method, rules=PAPER_RULES)
         yield f"{method}, paper's rules", find, ""

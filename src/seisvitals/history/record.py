@@ -15,10 +15,8 @@ from seisvitals.history.episodes import Episode, follow_faults
 from seisvitals.history.outages import Outage, join_outages, outage_episodes
 from seisvitals.stores.arrays import TIME_UNITS, quietly_consolidating
 from seisvitals.stores.atomic import replacing
-from seisvitals.stores.paths import DayPaths
+from seisvitals.stores.paths import HISTORY_STORE, DayPaths
 from seisvitals.stores.version import check_format
-
-STORE = "history.zarr"
 
 _DAMAGE = (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError, InputError)
 
@@ -95,13 +93,13 @@ def store_history(dataset: xr.Dataset, out: Path) -> None:
         for name, variable in dataset.variables.items()
         if variable.dtype.kind == "M"
     }
-    with replacing(out / STORE) as partial, quietly_consolidating():
+    with replacing(out / HISTORY_STORE) as partial, quietly_consolidating():
         dataset.to_zarr(partial, encoding=times)
 
 
 def open_history(out: Path | str) -> xr.Dataset:
     """The history of a results folder, in memory."""
-    path = Path(out) / STORE
+    path = Path(out) / HISTORY_STORE
     try:
         dataset = xr.open_zarr(path, chunks=None)
     except (OSError, ValueError):

@@ -11,9 +11,9 @@ from seisvitals.planning.days import Calendar
 from seisvitals.settings.schema import Settings
 from seisvitals.stores.atomic import discard, read_note, write_json, write_text
 from seisvitals.stores.branches import BRANCHES, BranchPaths
-from seisvitals.stores.paths import ADDITIONS, DayPaths, stored_days
+from seisvitals.stores.paths import ADDITIONS, HISTORY_PAGE, HISTORY_STORE, DayPaths, stored_days
 
-HISTORY_OUTPUTS = ("index.html", "history.zarr", SUMMARY)
+HISTORY_OUTPUTS = (HISTORY_PAGE, HISTORY_STORE, SUMMARY)
 HISTORY_RECEIPT = "work/history.done"
 
 
@@ -34,7 +34,7 @@ def write_history(out: Path, settings: Settings | None = None) -> None:
     if history := build_history(finished, unfinished, empty, map(str, absences.unprocessed)):
         by_state = faults_by_state(history, read_note(out / SUMMARY))
         store_history(history.dataset, out)
-        write_text(out / "index.html", history_page(history, by_state, _studies(out)))
+        write_text(out / HISTORY_PAGE, history_page(history, by_state, _studies(out)))
         write_json(out / SUMMARY, summarise(history, by_state))
         ContextWriter(history, settings).write_all()
     else:

@@ -8,7 +8,7 @@ from seisvitals.history.summary import SUMMARY
 from seisvitals.stores.atomic import read_note
 from seisvitals.stores.branches import BRANCHES, BranchPaths
 from seisvitals.stores.networks import foreign_days, read_places
-from seisvitals.stores.paths import stored_days
+from seisvitals.stores.paths import HISTORY_PAGE, HISTORY_STORE, stored_days
 
 MINE, PLANS = "simulated-mine", "simulated-plans"
 
@@ -16,7 +16,7 @@ _MOVING = ".demo-moving"
 _DAY = "????-??-??"
 # All that a run writes, but for the locks and the compiled code. A user's own files stay.
 _WRITTEN = (
-    *("days", "index.html", "history.zarr", SUMMARY, ".snakemake", *BRANCHES),
+    *("days", HISTORY_PAGE, HISTORY_STORE, SUMMARY, ".snakemake", *BRANCHES),
     *(f"logs/{name}" for name in (_DAY, "snakemake.log", "history.log")),
     *(f"{top}/{name}.*" for top in ("logs", "work") for name in BRANCHES),
     *(f"work/{name}" for name in (_DAY, "history*", "index.sqlite*", "*.json", f"{MINE}.txt")),

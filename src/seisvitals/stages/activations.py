@@ -9,6 +9,7 @@ from seisvitals.activations import choices
 from seisvitals.activations.grouping import group_activations
 from seisvitals.activations.indicators import IndicatorMethod, measure
 from seisvitals.activations.records import sensor_numbers
+from seisvitals.arrays import Integers
 from seisvitals.settings.schema import Noise
 from seisvitals.settings.section import fixed
 from seisvitals.stages.recipe import DayRecipes
@@ -31,6 +32,8 @@ def flag_activations(paths: DayPaths) -> None:
         psd_row=psd_rows,
         **{name: values.to_numpy()[psd_rows] for name, values in selection.items()},
     )
+    left_out = len(selection) - len(table)
+    del selection
     table = table.join(
         group_activations(
             # A record under its sensor's level may join an event, but can vouch for none.
@@ -43,9 +46,7 @@ def flag_activations(paths: DayPaths) -> None:
         )
     )
     # Indicators depend on the instrument and the band, so each group has its own thresholds.
-    kinds = pd.Series(sensors["kind"].to_numpy()[table["sensor"]], name="kind")
-    groups = table.groupby([kinds, "rate_hz"])
-    table["group"] = groups.ngroup()
+    table["group"], groups = _like_groups(table, sensors)
 
     found_hz = fixed(noise.mains_hz) or choices.find_mains_hz(records, table)
     method = method_of(noise, found_hz or ASSUMED_MAINS_HZ)
@@ -59,11 +60,12 @@ def flag_activations(paths: DayPaths) -> None:
         )
     table["cutoff_hz"] = table["cutoff_hz"].astype(float)
     table = table.join(measure(records, table, method).astype(np.float32))
+    records.release_arrays()
 
     kept = table[["axis", "sensor", "activation", "event", "cutoff_hz", "enm", "hfnr", "snr"]]
     chosen = [
-        {"kind": kind, "rate_hz": rate_hz, **_thresholds(records, kept.iloc[rows], noise, method)}
-        for (kind, rate_hz), rows in sorted(groups.indices.items())
+        group | _thresholds(records, kept[table["group"] == number], noise, method)
+        for number, group in enumerate(groups)
     ]
 
     def threshold(name: str) -> np.ndarray:
@@ -74,12 +76,25 @@ def flag_activations(paths: DayPaths) -> None:
     table["noisy_snr"] = table["snr"] < threshold("snr")
     source = "setting" if fixed(noise.mains_hz) else "spectra" if found_hz else "assumed"
     attributes = {"mains_hz": method.mains_hz, "mains_from": source, "groups": chosen}
-    write_activations(paths, table, records.axes, attributes | tuned, len(selection) - len(table))
+    write_activations(paths, table, records.axes, attributes | tuned, left_out)
 
 
 def with_sensor_numbers(records: ScannedDay, sensors: pd.DataFrame) -> pd.DataFrame:
     sensor_of_axis = sensor_numbers(records, sensors)
     return records.seismograms.assign(sensor=sensor_of_axis[records.seismograms["axis"]])
+
+
+def _like_groups(
+    table: pd.DataFrame, sensors: pd.DataFrame
+) -> tuple[Integers, list[dict[str, Any]]]:
+    """Each seismogram's group, and each group's kind and rate. A text for each row costs memory."""
+    kind_of_sensor, kinds = pd.factorize(sensors["kind"], sort=True)
+    rate_of_row, rates_hz = pd.factorize(table["rate_hz"], sort=True)
+    numbers, pairs = pd.factorize(
+        kind_of_sensor[table["sensor"]] * len(rates_hz) + rate_of_row, sort=True
+    )
+    places = (divmod(pair, len(rates_hz)) for pair in pairs.tolist())
+    return numbers, [{"kind": kinds[k], "rate_hz": float(rates_hz[r])} for k, r in places]
 
 
 def method_of(noise: Noise, mains_hz: float) -> IndicatorMethod:

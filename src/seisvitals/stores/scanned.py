@@ -42,6 +42,10 @@ class ScannedDay:
         """Leave out all seismograms but these."""
         self.seismograms = _only(self.seismograms, rows)
 
+    def release_arrays(self) -> None:
+        """Give back the decoded chunks that are held for further reading."""
+        self._flat.clear()
+
     @cached_property
     def windows(self) -> pd.DataFrame:
         return self._table("windows")

@@ -24,6 +24,7 @@ from speed_runs import Cost, run_python, run_seisvitals
 from seisvitals.settings.loading import load_settings
 from seisvitals.simulation.mine import Mine
 from seisvitals.stages.direct import finish_days
+from seisvitals.stages.history import write_history
 
 HERE = Path(__file__).resolve().parent
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -82,7 +83,9 @@ class Benchmark:
         link.unlink(missing_ok=True)
         for folder in out.glob(f"*/{following.start}"):
             shutil.rmtree(folder)
-        finish_days(load_settings(archive=link.parent, sensors=mine / "sensors.csv", out=out))
+        settings = load_settings(archive=link.parent, sensors=mine / "sensors.csv", out=out)
+        finish_days(settings)
+        write_history(out, settings)
         link.symlink_to(new / "waveforms")
         with _scratch() as scratch:
             watching = {"OPEN_LOG": str(scratch / "opened"), "OPEN_LOG_UNDER": "/waveforms/"}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, cached_property, update_wrapper
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -31,16 +32,17 @@ def compiled_in_order(function: Function) -> Function:
 
 class _Loop:
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
-        self._function, self._options, self._has_run = function, options, False
+        self._function, self._options, self._call = function, options, self._first_call
         update_wrapper(self, function)
         _digest(function.__code__.co_filename)  # as imported: an upgrade may yet replace the file
 
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
-        if not self._has_run:
-            self._has_run = True
-            with seldom_collecting():  # importing Numba, and loading or compiling the loop
-                return self._dispatcher(*arguments, **named)
-        return self._dispatcher(*arguments, **named)
+    # A method would add a Python frame to each call, which costs as much as a short loop.
+    __call__ = property(attrgetter("_call"))
+
+    def _first_call(self, *arguments: Any, **named: Any) -> Any:
+        with seldom_collecting():  # importing Numba, and loading or compiling the loop
+            self._call = self._dispatcher
+            return self._dispatcher(*arguments, **named)
 
     @property
     def _numba_type_(self) -> Any:

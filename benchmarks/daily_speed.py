@@ -8,13 +8,16 @@ Times are the processor's, user and system, except in `cores`, which needs an id
 import argparse
 import os
 import shutil
+import subprocess
+import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -124,15 +127,16 @@ class Benchmark:
 
     def _against_reading(self, small: Path, big: Path, target: float) -> tuple[int, float, float]:
         """The small day gives the fixed cost. Returns the samples, that cost, and the rest."""
+        (few, _), (samples, _) = _timed("read", small, big)
         rounds = []
         for _ in range(self._repeats):
-            fixed = self._day(small)
-            _, (few, peer_small_s), (samples, peer_s) = _timed("read", small, small, big)
+            fixed, fixed_sample_s = _beside_reading(big, partial(self._day, small))
             with _scratch() as out:
-                whole = run_seisvitals(big, out)
+                whole, sample_s = _beside_reading(big, partial(run_seisvitals, big, out))
                 results = [path.stat().st_size for path in out.glob("days/**/*") if path.is_file()]
                 seismograms = _seismograms(out)
-            rounds.append((fixed.cpu_s, whole.cpu_s - fixed.cpu_s, peer_s - peer_small_s))
+            fixed_s = fixed.cpu_s * sample_s / fixed_sample_s  # at the machine's later speed
+            rounds.append((fixed_s, whole.cpu_s - fixed_s, sample_s * (samples - few)))
         fixed_s, ours_s, peer_s = map(median, zip(*rounds, strict=True))
         sizes = [path.stat().st_size for path in mines.waveform_files(big)]
         print(f"  {samples:,} samples in {len(sizes):,} files; {seismograms:,} seismograms")
@@ -164,6 +168,25 @@ class Benchmark:
 def _scratch() -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         yield Path(folder)
+
+
+def _beside_reading(mine: Path, run: Callable[[], Cost]) -> tuple[Cost, float]:
+    """The run's cost, and the seconds that `obspy.read` took for a sample meanwhile.
+
+    They take turns on one core, so that a machine whose speed drifts slows both alike.
+    """
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    command = [sys.executable, HERE / "speed_timed.py", "read_until_told", mine]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    try:
+        with subprocess.Popen(command, env=os.environ | ONE_THREAD, text=True, **pipes) as peer:
+            peer.stdout.readline()
+            cost = run()
+            samples, seconds = map(float, peer.communicate()[0].split())
+    finally:
+        os.sched_setaffinity(0, cores)
+    return cost, seconds / samples
 
 
 def _timed(work: str, *folders: Path) -> list[tuple[int, float]]:

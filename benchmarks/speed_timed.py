@@ -3,6 +3,8 @@
 For each mine it prints the samples, if it counts them, and the processor's seconds.
 """
 
+import itertools
+import select
 import sys
 import tempfile
 import time
@@ -18,6 +20,21 @@ def read(mine: Path) -> int:
     import obspy
 
     return sum(len(trace) for path in waveform_files(mine) for trace in obspy.read(path))
+
+
+def read_until_told(mine: Path) -> tuple[int, float]:
+    """Round and round the files, from a line on standard output until standard input closes."""
+    import obspy
+
+    paths = list(waveform_files(mine))
+    obspy.read(paths[0])
+    print("ready", flush=True)
+    samples, started = 0, time.process_time()
+    for path in itertools.cycle(paths):
+        samples += sum(map(len, obspy.read(path)))
+        if select.select([sys.stdin], [], [], 0)[0]:
+            break
+    return samples, time.process_time() - started
 
 
 def ppsd(mine: Path) -> int:
@@ -48,7 +65,9 @@ def stages(mine: Path) -> int:
     return 0
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and sys.argv[1] == "read_until_told":
+    print(*read_until_told(Path(sys.argv[2])))
+elif __name__ == "__main__":
     work = {"read": read, "ppsd": ppsd, "stages": stages}[sys.argv[1]]
     for name in sys.argv[2:]:
         started = time.process_time()

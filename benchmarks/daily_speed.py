@@ -1,6 +1,6 @@
 """The speed and memory of the daily job on simulated archives, each beside its peer in one run.
 
-    python benchmarks/daily_speed.py [PART ...] [--scale 0.1] [--cache DIR]
+    python benchmarks/daily_speed.py [PART ...] [--scale 0.1] [--in-turns] [--cache DIR]
 
 Times are the processor's, user and system, except in `cores`, which needs an idle machine.
 """
@@ -35,7 +35,8 @@ HOURS, FILES, DAYS = 4.8, 5000, 365
 
 
 class Benchmark:
-    def __init__(self, cache: Path, scale: float, repeats: int) -> None:
+    def __init__(self, cache: Path, scale: float, repeats: int, in_turns: bool) -> None:
+        self._in_turns = in_turns
         self._cache, self._scale, self._repeats = cache.resolve(), scale, repeats
         self._tiny = self._mine(mines.continuous(HOURS / 100))
         self._day(self._tiny)  # so that no part pays for compiling
@@ -127,16 +128,21 @@ class Benchmark:
 
     def _against_reading(self, small: Path, big: Path, target: float) -> tuple[int, float, float]:
         """The small day gives the fixed cost. Returns the samples, that cost, and the rest."""
-        (few, _), (samples, _) = _timed("read", small, big)
         rounds = []
         for _ in range(self._repeats):
-            fixed, fixed_sample_s = _beside_reading(big, partial(self._day, small))
+            _, (few, peer_small_s), (samples, peer_s) = _timed("read", small, small, big)
             with _scratch() as out:
-                whole, sample_s = _beside_reading(big, partial(run_seisvitals, big, out))
+                runs = partial(self._day, small), partial(run_seisvitals, big, out)
+                if self._in_turns:
+                    (fixed, then_s), (whole, sample_s) = (_in_turns(big, run) for run in runs)
+                    fixed_s = fixed.cpu_s * sample_s / then_s  # at the machine's later speed
+                    further_s = sample_s * (samples - few)
+                else:
+                    fixed, whole = (run() for run in runs)
+                    fixed_s, further_s = fixed.cpu_s, peer_s - peer_small_s
                 results = [path.stat().st_size for path in out.glob("days/**/*") if path.is_file()]
                 seismograms = _seismograms(out)
-            fixed_s = fixed.cpu_s * sample_s / fixed_sample_s  # at the machine's later speed
-            rounds.append((fixed_s, whole.cpu_s - fixed_s, sample_s * (samples - few)))
+            rounds.append((fixed_s, whole.cpu_s - fixed_s, further_s))
         fixed_s, ours_s, peer_s = map(median, zip(*rounds, strict=True))
         sizes = [path.stat().st_size for path in mines.waveform_files(big)]
         print(f"  {samples:,} samples in {len(sizes):,} files; {seismograms:,} seismograms")
@@ -170,7 +176,7 @@ def _scratch() -> Iterator[Path]:
         yield Path(folder)
 
 
-def _beside_reading(mine: Path, run: Callable[[], Cost]) -> tuple[Cost, float]:
+def _in_turns(mine: Path, run: Callable[[], Cost]) -> tuple[Cost, float]:
     """The run's cost, and the seconds that `obspy.read` took for a sample meanwhile.
 
     They take turns on one core, so that a machine whose speed drifts slows both alike.
@@ -238,10 +244,11 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1.0, help="of the archives' sizes, from 0.1")
     parser.add_argument("--repeats", type=int, default=3, help="times are medians of so many runs")
     parser.add_argument("--cache", type=Path, default=HERE.parent / "build" / "speed-archives")
+    parser.add_argument("--in-turns", action="store_true", help="share a core with obspy.read")
     options = parser.parse_args()
     if not set(options.parts) <= set(parts) or options.scale < 0.1 or options.repeats < 1:
         parser.error(f"give parts of {', '.join(parts)}, a scale from 0.1 and at least one repeat")
-    benchmark = Benchmark(options.cache, options.scale, options.repeats)
+    benchmark = Benchmark(options.cache, options.scale, options.repeats, options.in_turns)
     for part in options.parts or [part for part in parts if part != "cores"]:
         print(part, flush=True)
         getattr(benchmark, part)()

@@ -2,7 +2,6 @@
 name: seisvitals
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11
@@ -25,13 +24,13 @@ dependencies:
   - pyyaml>=6
   - rich>=13
   - scipy>=1.14
-  - snakemake-minimal>=9.20,<10
-  - snakemake-executor-plugin-slurm>=2.0,<3
   - typer>=0.15
   - python-tzdata
   - xarray>=2025.1
   - python-xxhash>=3.4
   - zarr>=3.1,<4
   - pip
-  - pip:
+  - pip:  # not on conda-forge
       - pymseed>=1.0,<2
+      - snakemake>=9.20,<10
+      - snakemake-executor-plugin-slurm>=2.0,<3

@@ -12,7 +12,10 @@ from seisvitals.spectra.psd import centred_stretch, periodogram, quick_length
 def test_matches_scipy(length, padded):
     samples = 1e6 + np.random.default_rng(length).normal(size=(3, length))
     _, expected = signal.periodogram(samples, 250.0, "nuttall", nfft=padded)
-    np.testing.assert_allclose(periodogram(samples, 250.0, padded), expected, rtol=1e-7)
+    # The offset's mean rounds by about 1e-10, in SciPy too, which shows in a near-empty low bin.
+    rounding = 1e-8 * expected.mean()
+    found = periodogram(samples, 250.0, padded)
+    np.testing.assert_allclose(found, expected, rtol=1e-7, atol=rounding)
 
 
 @pytest.mark.parametrize("length", [500, 501])

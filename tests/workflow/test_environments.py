@@ -9,7 +9,6 @@ PYPI_NAMES = {
     "matplotlib-base": "matplotlib",
     "python-tzdata": "tzdata",
     "python-xxhash": "xxhash",
-    "snakemake-minimal": "snakemake",
 }
 
 

@@ -4,7 +4,7 @@ from scipy import signal
 
 from seisvitals.scan.design import design_trigger
 from seisvitals.scan.energy import band_pass, block_energies, settled_state
-from seisvitals.scan.long_energy import long_block_energies
+from seisvitals.scan.long_energy import long_block_energies, record_energies
 
 
 def scipys_energies(samples, design):
@@ -32,3 +32,16 @@ def test_an_offset_and_a_trend_do_not_ring_at_the_start():
     samples = 1e6 + 3.0 * np.arange(2000) + np.random.default_rng(0).normal(size=2000)
     energies = block_energies(samples, 20, band_pass(2000, 10, 800), settled_state(samples, 60))
     assert energies[:10].max() < 3 * np.median(energies)
+
+
+@pytest.mark.parametrize("records", [1, 4, 11])
+def test_records_side_by_side_have_the_very_energies_of_each_alone(records):
+    rng, poles, block = np.random.default_rng(records), band_pass(2000, 10, 800), 4
+    sizes = rng.integers(32, 900, records)
+    samples, counts = 1e5 + rng.normal(size=sizes.sum()), sizes // block
+    starts, places = np.cumsum(sizes) - sizes, np.cumsum(counts) - counts
+    each = np.split(samples, starts[1:])
+    states, found = np.array([settled_state(one, 60) for one in each]), np.empty(counts.sum())
+    record_energies(samples, starts, counts, block, poles, states, found, places)
+    alone = [block_energies(one, block, poles, settled_state(one, 60)) for one in each]
+    np.testing.assert_array_equal(found, np.concatenate(alone))

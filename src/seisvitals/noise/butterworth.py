@@ -1,4 +1,4 @@
-"""The band-pass before the SNR, on eight records at a time."""
+"""The band-pass before the SNR, on four records at a time."""
 
 from collections.abc import Sequence
 from functools import lru_cache

@@ -7,6 +7,7 @@ import numpy as np
 from seisvitals.arrays import Floats
 from seisvitals.compiled import compiled, compiled_in_order
 
+STATE_SIZE = 8
 _BUTTERWORTH_Q = (0.5411961001461969, 1.3065629648763766, 0.7071067811865476)
 
 
@@ -35,7 +36,7 @@ def settled_state(samples: Floats, lead: int) -> Floats:
         moment += (i - middle) * (samples[i] - mean)
         spread += (i - middle) ** 2
     slope = moment / spread if spread > 0 else 0.0
-    state = np.zeros(8)
+    state = np.zeros(STATE_SIZE)
     state[0] = mean - slope * (middle + 1)
     state[1] = mean - slope * (middle + 2)
     return state
@@ -54,9 +55,9 @@ def block_energies(samples: Floats, block: int, poles: Floats, state: Floats) ->
         stretch = samples[k * block : (k + 1) * block]
         for i in range(block):
             x = stretch[i]
-            u = ((x - x1) - (x1 - x2) - a2 * u2) - a1 * u1
-            v = ((u - u1) - (u1 - u2) - b2 * v2) - b1 * v1
-            w = ((v + v1) + (v1 + v2) - c2 * w2) - c1 * w1
+            u = ((x + (x2 - 2 * x1)) - a2 * u2) - a1 * u1
+            v = (u + (u2 - 2 * u1 - b2 * v2)) - b1 * v1
+            w = (v + (v2 + 2 * v1 - c2 * w2)) - c1 * w1
             total += w * w
             x1, x2, u1, u2, v1, v2, w1, w2 = x, x1, u, u1, v, v1, w, w1
         energies[k] = total * scale

@@ -1,8 +1,8 @@
 """The summed periodograms of many segments, sixteen at a time.
 
 A library's FFT spends most of its time putting each spectrum in order. A sum needs that only once,
-and two real segments can share a complex transform without ever being parted again. This agrees
-with `scipy.fft.rfft` in double precision, at under half the cost of using that in single.
+and two real segments can share a complex transform without ever being parted again. Once the mean
+is off, the work is in single precision, whose rounding lies 130 dB below the mean power.
 """
 
 from functools import cache
@@ -11,20 +11,21 @@ import numpy as np
 
 from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
-from seisvitals.lanes import LANES, load, load_run, store_run
+from seisvitals.lanes import SINGLE_LANES as LANES
+from seisvitals.lanes import load, load_run, store_run, transpose
 
 _ROW = 2 * LANES  # one sample of each segment: the real parts, then the imaginary
 _CACHED_ROWS = 256  # fit the processor's nearest cache
-_TILE = 32
+_SHORTEST, _TILE = 32, 128
 _LINE_BYTES = 64
 
 
 def summed_power(samples: Floats, starts: Integers, window: Floats) -> Floats:
     """Σ |rfft((segment - its mean) × window)|². The window's length is a power of two, from 32."""
     length = len(window)
-    if length < _TILE or length & (length - 1):
-        raise ValueError(f"a window of {length} samples is no power of two from {_TILE}")
-    room = np.zeros(length * (_ROW + LANES) + _LINE_BYTES)
+    if length < _SHORTEST or length & (length - 1):
+        raise ValueError(f"a window of {length} samples is no power of two from {_SHORTEST}")
+    room = np.zeros(length * (_ROW + LANES) + _LINE_BYTES, np.float32)
     room = room[-room.ctypes.data % _LINE_BYTES // room.itemsize :]
     rows, sums = room[: length * _ROW], room[length * _ROW :][: length * LANES]
     _sum(samples, starts, window, _turns(length), rows, sums)
@@ -35,7 +36,7 @@ def summed_power(samples: Floats, starts: Integers, window: Floats) -> Floats:
 
 @cache
 def _turns(length: int) -> Floats:
-    return np.exp(-2j * np.pi * np.arange(length) / length).view(np.float64)
+    return np.exp(-2j * np.pi * np.arange(length) / length).astype(np.complex64).view(np.float32)
 
 
 @cache
@@ -74,14 +75,17 @@ def _taper(samples: Floats, starts: Integers, window: Floats, rows: Floats) -> N
         for i in range(len(segment)):
             total += segment[i]
         means[k] = total / len(window)
-    if len(starts) < _ROW:
-        rows[:] = 0
-    for first in range(0, len(window), _TILE):
-        weights = window[first : first + _TILE]
+    size = min(_TILE, len(window))
+    tile = np.zeros(_ROW * size, np.float32)
+    for first in range(0, len(window), size):
+        weights = window[first : first + size]
         for k in range(len(starts)):
-            source, target, mean = samples[starts[k] + first :], rows[first * _ROW + k :], means[k]
-            for i in range(_TILE):
-                target[i * _ROW] = (source[i] - mean) * weights[i]
+            source, target, mean = samples[starts[k] + first :], tile[k * size :], means[k]
+            for i in range(size):
+                target[i] = (source[i] - mean) * weights[i]
+        for i in range(0, size, LANES):
+            transpose(tile, i, size, rows, (first + i) * _ROW, _ROW)
+            transpose(tile, i + LANES * size, size, rows, (first + i) * _ROW + LANES, _ROW)
 
 
 @compiled

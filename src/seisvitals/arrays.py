@@ -1,4 +1,8 @@
-"""The array types that signatures use, robust statistics, and pairwise distances."""
+"""The array types that signatures use, robust statistics, distances and groups."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,3 +27,18 @@ def nan_median(values: Floats, axis: int) -> Floats:
 def distances_m(points: Floats, positions_m: Floats) -> Floats:
     """Points by positions."""
     return np.sqrt(sum((points[:, k, None] - positions_m[:, k]) ** 2 for k in range(3)))
+
+
+def offsets_of(sizes: Integers) -> Integers:
+    """Where each begins, if they lie end to end."""
+    return np.asarray(np.cumsum(sizes) - sizes)
+
+
+def alike(*columns: NDArray[Any]) -> Iterator[tuple[tuple[Any, ...], Integers]]:
+    """Each combination of values that occurs, with its positions in order."""
+    order = np.lexsort(columns[::-1])
+    ordered = [column[order] for column in columns]
+    changes = np.logical_or.reduce([column[1:] != column[:-1] for column in ordered])
+    edges = [0, *(np.flatnonzero(changes) + 1).tolist(), len(order)] if len(order) else []
+    for first, stop in pairwise(edges):
+        yield tuple(column.item(first) for column in ordered), order[first:stop]

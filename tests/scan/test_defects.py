@@ -59,17 +59,22 @@ def event(size, seed=0):
     return (size * np.sin(0.3 * time) * np.exp(-time / 200) + noise(seed, 2000, 5)).round()
 
 
+def clipped_samples(samples, count_size, transient):
+    levels = samples.mean(), samples.min(), samples.max()
+    return defects.on_rails(samples, *levels, count_size, transient)
+
+
 def test_clipped_samples_are_counted():
     clipped = np.clip(event(5000), -2000, 2000)
-    assert defects.clipped_samples(clipped, 1.0, False) == np.sum(np.abs(clipped) == 2000)
-    assert defects.clipped_samples(event(5000), 1.0, True) == 0
-    assert defects.clipped_samples(2000 * np.tanh(event(20_000) / 2000), 1e-6, True) > 50
+    assert clipped_samples(clipped, 1.0, False) == np.sum(np.abs(clipped) == 2000)
+    assert clipped_samples(event(5000), 1.0, True) == 0
+    assert clipped_samples(2000 * np.tanh(event(20_000) / 2000), 1e-6, True) > 50
 
 
 def rails(records):
     extremes = np.array([(each.min(), each.max()) for each in records])
     spans = np.arange(len(records))[:, None] * 10 + [0, 5]
-    tops = np.array([defects.clipped_samples(each, 1.0, True) for each in records])
+    tops = np.array([clipped_samples(each, 1.0, True) for each in records])
     return clipped_counts(extremes, spans, tops, np.full(len(records), 5.0), 1.0) > 0
 
 

@@ -18,7 +18,8 @@ FAULTS = (
 )
 SMALL = {
     "archive.reader.CACHE_BYTES": 0,
-    "scan.background._BATCH_SAMPLES": 1,
+    "scan.triggered._BATCH_SAMPLES": 1,
+    "spectra.psd._CACHED_BYTES": 1,
     "stores.shard._BATCH_SAMPLES": 1,
     "stores.shard._BATCH_ROWS": 7,
     "stores.arrays._HELD_CHUNKS": 4,

@@ -49,11 +49,16 @@ class SampleReader:
         return by_channel
 
     def read(self, run: Run, first: int, stop: int) -> NDArray[np.float64]:
+        self.read_into(samples := np.empty(stop - first), run, first)
+        return samples
+
+    def read_into(self, samples: NDArray[np.float64], run: Run, first: int) -> None:
+        stop = first + len(samples)
         if len(run.pieces) == 1:  # as every triggered record is
             skip = run.skipped[0]
-            samples = self._piece(run.pieces[0])[skip + first : skip + stop].astype(np.float64)
+            samples[:] = self._piece(run.pieces[0])[skip + first : skip + stop]
         else:
-            samples, at = np.empty(stop - first), 0
+            at = 0
             for piece, begin, end in run.parts(first, stop):
                 samples[at : at + end - begin] = self._piece(piece)[begin:end]
                 at += end - begin
@@ -62,7 +67,6 @@ class SampleReader:
             self._read_until_ns = max(self._read_until_ns, until_ns)
         if run.spares:
             self._fill_from_spares(run, first, samples)
-        return samples
 
     def close(self) -> None:
         while self._streams:

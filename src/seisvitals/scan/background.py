@@ -1,20 +1,17 @@
 """The spectrum of an axis's background in one window of the day, with the events left out."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from math import floor, log2
 from statistics import median
 
 import numpy as np
-from scipy import fft
 
 from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
 from seisvitals.scan.seismogram import SHORTEST_SAMPLES
-from seisvitals.spectra.psd import nuttall, one_sided, quick_length, taper
+from seisvitals.spectra.psd import nuttall, one_sided, quick_length, transforms
 from seisvitals.spectra.summed import summed_power
 
-_BATCH_SAMPLES = 1 << 16  # stays in the processor's cache
 _LOUD_RATIO = 2.0
 
 
@@ -67,36 +64,32 @@ class BackgroundSum:
         return total.power
 
 
-class RecordNoise:
-    """Adds triggered records' noise to their backgrounds, transforming many axes' at once."""
+def add_quiet_parts(
+    backgrounds: list[BackgroundSum],
+    samples: Floats,
+    starts: Integers,
+    sizes: Integers,
+    noise_powers: Floats,
+) -> None:
+    """Add each record's noise to its background. The backgrounds share one length.
 
-    def __init__(self) -> None:
-        self._batches: dict[int, Floats] = {}
-        self._waiting: defaultdict[int, list[tuple[float, Floats]]] = defaultdict(list)
-
-    def add(self, background: BackgroundSum, quiet_part: Floats, noise_power: float) -> None:
-        """It is left out in the end if it proves far louder than most."""
+    A record is left out in the end if it proves far louder than most.
+    """
+    segments, sums = [], []
+    parts = zip(backgrounds, starts.tolist(), sizes.tolist(), noise_powers.tolist(), strict=True)
+    for background, start, size, noise_power in parts:
         background.octaves.append(octave := floor(log2(noise_power)))
-        if len(quiet_part) < SHORTEST_SAMPLES:
-            return
-        length = background.length
-        if length not in self._batches:
-            rows = max(_BATCH_SAMPLES // length, 4)
-            self._batches[length] = np.empty((rows, length), np.float32)
-        batch, waiting = self._batches[length], self._waiting[length]
-        size = min(quick_length(len(quiet_part)), length)
-        for start in range(len(quiet_part) % size, len(quiet_part), size):
-            taper(quiet_part[start:], nuttall(size), batch[len(waiting)])
-            waiting.append((float(size), background.sum_for(octave, 1, size)))
-            if len(waiting) == len(batch):
-                self.flush()
-
-    def flush(self) -> None:
-        for length, waiting in self._waiting.items():
-            spectra = fft.rfft(self._batches[length][: len(waiting)]).view(np.float32)
-            for pairs, (weight, power) in zip(spectra, waiting, strict=True):
-                _add_power(pairs, weight, power)
-            waiting.clear()
+        if size >= SHORTEST_SAMPLES:
+            step = min(quick_length(size), background.length)
+            for first in range(start + size % step, start + size, step):
+                segments.append((first, step))
+                sums.append(background.sum_for(octave, 1, step))
+    if not segments:
+        return
+    firsts, steps = np.array(segments).T.copy()
+    for rows, spectra in transforms(samples, firsts, steps, backgrounds[0].length, np.float32):
+        for pairs, weight, power in zip(spectra, steps[rows].tolist(), sums[rows], strict=True):
+            _add_power(pairs, weight, power)
 
 
 def quiet_segments(energies: Floats, block: int, length: int) -> tuple[Integers, float]:
@@ -116,7 +109,7 @@ def _loudness(energies: Floats, block: int, length: int) -> Floats:
 
 
 @compiled
-def _add_power(pairs: Floats, weight: float, power: Floats) -> None:
+def _add_power(pairs: Floats, weight: int, power: Floats) -> None:
     for k in range(len(power)):
         real, imaginary = np.float64(pairs[2 * k]), np.float64(pairs[2 * k + 1])
         power[k] += weight * (real * real + imaginary * imaginary)

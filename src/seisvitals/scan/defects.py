@@ -148,13 +148,14 @@ def _is_spike(samples: Floats, first: int) -> bool:
 
 
 @compiled
-def clipped_samples(samples: Floats, count_size: float, transient: bool) -> int:
+def on_rails(
+    samples: Floats, mean: float, low: float, high: float, count_size: float, transient: bool
+) -> int:
     """How many samples sit on a rail; 0 if they do not pile up there.
 
     Under any natural peak the samples grow more frequent inward. On a rail they do the opposite.
     A soft rail is only looked for in a `transient`, since steady hum also piles up at its crests.
     """
-    mean, _, low, high = moments(samples)
     hard = soft = 0
     for extreme in (low, high):
         reach = abs(extreme - mean)

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Flags, Floats, Integers
 from seisvitals.scan.arrivals import SEPARATION_S, WINDOW_S, later_onsets, slowed, window_s
+from seisvitals.scan.batch import Batch, Rows, sample_times_ns
 from seisvitals.scan.design import TriggerDesign
 from seisvitals.scan.seismogram import Seismogram, describe, record_around
 from seisvitals.scan.signal import follow_signal
@@ -21,13 +22,23 @@ Segments = Callable[[Floats, float, float], Floats]
 
 # Noise in the scan's band is not white, and flutters more. So a new event must stand higher.
 _NOISE_MARGIN = 2.0
-_SAME_ONSET = 0.1  # of the separation
+_SAME_ONSET, _RISES_APART = 0.1, 0.8  # of the separation
 
 
 class Activation(NamedTuple):
     time_ns: int
     end_ns: int
     seismograms: list[Seismogram]
+
+
+class Divided(NamedTuple):
+    """By row: the signal's span in its record, and whether that record is just one activation."""
+
+    times_ns: Integers
+    ends_ns: Integers
+    is_whole: Flags
+    others: list[Activation]
+    """Those of the other records."""
 
 
 class Segmenter:
@@ -47,7 +58,27 @@ class Segmenter:
 
     def of_record(self, seismograms: list[Seismogram]) -> list[Activation]:
         """The events anywhere in a record that the mine's system cut."""
-        return self._divide(Activation(*_signal_span_ns(seismograms), seismograms), anywhere=True)
+        starts_ns, ends_ns = _signal_spans_ns(Batch.of(seismograms).rows, np.array([0]))
+        return self._divide(
+            Activation(starts_ns.item(), ends_ns.item(), seismograms), anywhere=True
+        )
+
+    def of_records(self, batch: Batch, firsts: Integers) -> Divided:
+        """`of_record` for records that begin at the rows `firsts`. Most need no closer look."""
+        starts_ns, ends_ns = _signal_spans_ns(batch.rows, firsts)
+        counts = np.diff(firsts, append=len(batch.rows))
+        is_whole = np.full(len(firsts), self._segments is None)
+        if self._split:
+            least_s = min(map(self._separation, set(batch.rows["rate_hz"].tolist())))
+            is_whole &= _rises_apart_s(batch.rows, firsts) < 0.99 * _RISES_APART * least_s
+        others = []
+        for k in np.flatnonzero(~is_whole).tolist():
+            seismograms = batch.seismograms(firsts[k], firsts[k] + counts[k])
+            whole = Activation(starts_ns.item(k), ends_ns.item(k), seismograms)
+            others += self._divide(whole, anywhere=True)
+        return Divided(
+            starts_ns.repeat(counts), ends_ns.repeat(counts), is_whole.repeat(counts), others
+        )
 
     def of_trigger(self, whole: Activation) -> list[Activation]:
         """The events that began while the trigger was on."""
@@ -126,7 +157,7 @@ class Segmenter:
                 start_s = (each.start_ns - showing[0].start_ns) / NS
                 first_s = min(first_s, start_s + each.features.first_rise / each.rate_hz)
                 last_s = max(last_s, start_s + each.features.last_rise / each.rate_hz)
-        return last_s - first_s >= 0.8 * self._separation(showing[0].rate_hz)
+        return last_s - first_s >= _RISES_APART * self._separation(showing[0].rate_hz)
 
     def _part(self, seismograms: list[Seismogram], onset_ns: int, limit_ns: int) -> Activation:
         """A record for the event at `onset_ns`, measured against the whole one's noise."""
@@ -210,17 +241,31 @@ def _period_s(seismogram: Seismogram) -> float:
     return 2 * pi * sqrt(energies.mean() / power) / seismogram.rate_hz if power else 0.0
 
 
-def _signal_span_ns(seismograms: list[Seismogram]) -> tuple[int, int]:
+def _rises_apart_s(rows: Rows, firsts: Integers) -> Floats:
+    """From the first rise to the last, on the axes of each record that show a signal."""
+    rises = (rows["onset"] >= 0) & (rows["first_rise"] >= 0)
+    starts_s = (rows["start_ns"] - rows["start_ns"][0]) / NS
+    first_s = np.where(rises, starts_s + rows["first_rise"] / rows["rate_hz"], inf)
+    last_s = np.where(rises, starts_s + rows["last_rise"] / rows["rate_hz"], -inf)
+    return np.asarray(np.maximum.reduceat(last_s, firsts) - np.minimum.reduceat(first_s, firsts))
+
+
+def _signal_spans_ns(rows: Rows, firsts: Integers) -> tuple[Integers, Integers]:
     """From the first onset on the clearest axes to the signal's end; else the whole record."""
-    showing = [each for each in seismograms if each.features.onset >= 0]
-    if not showing:
-        first = seismograms[0]
-        return first.start_ns, first.time_ns(len(first.samples))
-    ratios = list(map(_clarity, showing))
-    least = min(max(ratios) / 2, 10.0)
-    onsets_ns, ends_ns = [], []
-    for each, ratio in zip(showing, ratios, strict=True):
-        if ratio >= least:
-            onsets_ns.append(each.time_ns(each.features.onset))
-            ends_ns.append(each.time_ns(each.features.end))
-    return min(onsets_ns), max(ends_ns)
+    shows, limits = rows["onset"] >= 0, np.iinfo(np.int64)
+    ratios = np.divide(
+        rows["peak_power"], rows["noise_power"], out=np.zeros(len(rows)), where=shows
+    )
+    least = np.minimum(np.maximum.reduceat(ratios, firsts) / 2, 10.0)
+    is_clear = shows & (ratios >= least.repeat(np.diff(firsts, append=len(rows))))
+    onsets_ns = np.where(is_clear, sample_times_ns(rows, rows["onset"]), limits.max)
+    ends_ns = np.where(is_clear, sample_times_ns(rows, rows["end"]), limits.min)
+    has_signal, leading = np.logical_or.reduceat(is_clear, firsts), rows[firsts]
+    return (
+        np.where(has_signal, np.minimum.reduceat(onsets_ns, firsts), leading["start_ns"]),
+        np.where(
+            has_signal,
+            np.maximum.reduceat(ends_ns, firsts),
+            sample_times_ns(leading, leading["size"]),
+        ),
+    )

@@ -9,10 +9,10 @@ from seisvitals.compiled import compiled
 from seisvitals.scan.arrivals import rising_span, window_s
 from seisvitals.scan.defects import (
     STUCK,
-    clipped_samples,
     find_spikes,
     invalid_stretches,
     moments,
+    on_rails,
     step_sizes,
 )
 from seisvitals.scan.design import BLOCKS_PER_STA, TriggerDesign
@@ -83,31 +83,34 @@ def describe(
     """
     rate = design.rate_hz
     invalid = invalid_stretches(samples, stuck_samples(rate))
-    first, stop = 0, len(samples)
-    if len(invalid) and not _is_constant(invalid, stop):
-        first, stop = _valid_stretch(invalid, stop, search[0] if search else -1)
-        samples, start_ns = samples[first:stop], start_ns + sample_span_ns(first, rate)
+    first, stop = kept_stretch(invalid, len(samples), search[0] if search else -1)
+    samples, start_ns = samples[first:stop], start_ns + sample_span_ns(first, rate)
     if (size := stop - first) < SHORTEST_SAMPLES:
         return None, invalid
     begin, end = (search[0] - first, search[1] - first) if search else (0, size)
-    poles, block, sta, window = _in_blocks(design, size)
-    energies, measures = _measure(
-        samples, poles, design.lead, block, sta, window, begin, end, noise_power
+    block, poles = fine_block(size, design), band_pass(rate, design.low_hz, design.high_hz)
+    energies = block_energies(samples, block, poles, settled_state(samples, design.lead))
+    features = Features._make(
+        features_of(samples, energies, block, *in_blocks(design, block), begin, end, noise_power)
     )
-    features = Features._make(measures)
-    stretch = (0, size)
-    if search is None or noise_power:
-        stretch = centred_stretch(size, features.centre, 8 * BLOCKS_PER_STA * design.block)
+    is_uncentred = search is None or noise_power
+    stretch = psd_stretch(size, design, features.centre) if is_uncentred else (0, size)
     return Seismogram(axis, start_ns, rate, samples, features, stretch, energies, block), invalid
 
 
-@lru_cache(maxsize=1024)
-def _in_blocks(design: TriggerDesign, size: int) -> tuple[Floats, int, int, int]:
-    """The band-pass, the samples in a record's block, and the STA and a rise's window in blocks."""
-    block = min(max(design.block // _FINE_BLOCKS, 1), size // 8)
-    poles = band_pass(design.rate_hz, design.low_hz, design.high_hz)
+def fine_block(size: int, design: TriggerDesign) -> int:
+    """The samples in each block of a record's energies."""
+    return min(design.block // _FINE_BLOCKS or 1, size // 8)
+
+
+def in_blocks(design: TriggerDesign, block: int) -> tuple[int, int]:
+    """The STA, and the window in which a rise is looked for."""
     sta = round(BLOCKS_PER_STA * design.block / block)
-    return poles, block, sta, round(window_s(design.sta_s) * design.rate_hz / block)
+    return sta, round(window_s(design.sta_s) * design.rate_hz / block)
+
+
+def psd_stretch(size: int, design: TriggerDesign, centre: int) -> tuple[int, int]:
+    return centred_stretch(size, centre, 8 * BLOCKS_PER_STA * design.block)
 
 
 def record_around(on: int, end: int, design: TriggerDesign) -> tuple[int, int]:
@@ -128,7 +131,10 @@ def valid_stretches(invalid: Integers, size: int) -> list[tuple[int, int]]:
     return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
 
 
-def _valid_stretch(invalid: Integers, size: int, holding: int) -> tuple[int, int]:
+def kept_stretch(invalid: Integers, size: int, holding: int = -1) -> tuple[int, int]:
+    """The longest valid stretch, or the one `holding` a sample; but all of a constant record."""
+    if not len(invalid) or _is_constant(invalid, size):
+        return 0, size
     stretches = valid_stretches(invalid, size)
     if holding >= 0:
         stretches = [(first, stop) for first, stop in stretches if first <= holding < stop]
@@ -136,20 +142,19 @@ def _valid_stretch(invalid: Integers, size: int, holding: int) -> tuple[int, int
 
 
 @compiled
-def _measure(
+def features_of(
     samples: Floats,
-    poles: Floats,
-    lead: int,
+    energies: Floats,
     block: int,
     sta: int,
     window: int,
     first: int,
     stop: int,
     noise: float,
-) -> tuple[Floats, tuple[Any, ...]]:
+) -> tuple[Any, ...]:
+    """The fields of `Features`. The energies of a constant are set to zero."""
     mean, deviations, low, high = moments(samples)
     typical_step, count_size = step_sizes(samples)
-    energies = block_energies(samples, block, poles, settled_state(samples, lead))
     if low == high:  # the filter rings on its own rounding, which would pass for an onset
         energies[:] = 0
     floor = max(count_size**2 / 48, 1e-300)
@@ -166,25 +171,13 @@ def _measure(
         # Its own energy, spread over the STA, must account for the peak.
         if holds_peak and (samples[at] - samples[at - 1]) ** 2 > 0.1 * peak * sta * block:
             peak_is_spike = True
-    clipped = clipped_samples(samples, count_size, onset >= 0)
+    clipped = on_rails(samples, mean, low, high, count_size, onset >= 0)
     if clipped <= 3 * len(spikes):  # dropouts to zero also share one extreme
         clipped = 0
     first_rise, last_rise = rising_span(energies, window, noise)
-    return energies, (
+    return (
         mean, deviations, low, high, count_size, noise, peak, sustain * block,
         onset * block if onset >= 0 else -1, centre * block, min(end * block, len(samples)),
         clipped, len(spikes), zero_spikes, peak_is_spike and onset >= 0,
         first_rise * block, last_rise * block,
     )  # fmt: skip
-
-
-def quiet_part(seismogram: Seismogram) -> Floats:
-    """The noise before the signal, or else the noise after it."""
-    samples, features = seismogram.samples, seismogram.features
-    if features.onset < 0:
-        return samples
-    before = max(features.onset - len(samples) // 200 - 2, 0)
-    after = len(samples) - features.end
-    # A coda fades slowly into the noise, so the tail only stands in for a short lead.
-    is_short = 3 * before < after and 2 * before < seismogram.rate_hz
-    return samples[features.end + after // 3 :] if is_short else samples[:before]

@@ -2,7 +2,8 @@
 
 from typing import Protocol
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Floats, Integers
+from seisvitals.scan.batch import Batch
 from seisvitals.scan.seismogram import Seismogram
 from seisvitals.scan.tally import Tally
 
@@ -10,12 +11,20 @@ from seisvitals.scan.tally import Tally
 class Sink(Protocol):
     def activation(self, time_ns: int, end_ns: int, seismograms: list[Seismogram]) -> None: ...
 
+    def activations(self, times_ns: Integers, ends_ns: Integers, batch: Batch) -> None:
+        """Each row comes with its activation's time and end."""
+
     def window(self, tally: Tally) -> None: ...
 
     def span(
         self, axis: int, kind: str, start_ns: int, end_ns: int, samples: int, value: float = 0.0
     ) -> None:
         """A stretch that was `recorded`, or within that `missing`, `zeros` or `stuck`."""
+
+    def recorded(
+        self, axes: Integers, starts_ns: Integers, ends_ns: Integers, samples: Integers
+    ) -> None:
+        """Many spans of that kind."""
 
     def envelope(
         self, axis: int, variant: int, start_ns: int, tick_ns: float, peaks: Floats, noise: Floats

@@ -1,18 +1,25 @@
 """Scanning records that the mine's system has already cut: each event in one is an activation."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
+import numpy as np
+
+from seisvitals.archive.pieces import sample_span_ns
 from seisvitals.archive.reader import SampleReader
 from seisvitals.archive.runs import Run
-from seisvitals.scan.background import BackgroundSum, RecordNoise
+from seisvitals.arrays import Floats, Integers, offsets_of
+from seisvitals.scan.batch import ROW, Rows
+from seisvitals.scan.counters import WindowCounters
 from seisvitals.scan.defects import STRETCH_KINDS
 from seisvitals.scan.design import TriggerDesign
+from seisvitals.scan.many_records import describe_all, invalid_parts
 from seisvitals.scan.segmenter import Segmenter
-from seisvitals.scan.seismogram import Seismogram, describe, quiet_part
+from seisvitals.scan.seismogram import SHORTEST_SAMPLES, kept_stretch
 from seisvitals.scan.sink import Sink
-from seisvitals.scan.tally import Tally
+
+_BATCH_SAMPLES = 1 << 20
 
 _Record = list[tuple[int, Run]]
 
@@ -35,15 +42,18 @@ def scan_triggered(
         return min(max(bisect_right(edges_ns, record[0][1].start_ns), 1), len(edges_ns) - 1)
 
     for window, its_records in groupby(records, window_of):
-        counters = _WindowCounters(edges_ns[window - 1], edges_ns[window], design_for)
-        for record in its_records:
-            seismograms = _read(record, reader, design_for, sink)
-            if seismograms:
-                for activation in segmenter.of_record(seismograms):
+        counters = WindowCounters(edges_ns[window - 1], edges_ns[window], design_for)
+        for some in _batches(its_records):
+            rows, samples = _read([each for record in some for each in record], reader, sink)
+            rows, firsts = _longest(rows, np.repeat(np.arange(len(some)), list(map(len, some))))
+            if len(rows):
+                batch = describe_all(rows, samples, design_for)
+                times_ns, ends_ns, is_whole, others = segmenter.of_records(batch, firsts)
+                sink.activations(times_ns[is_whole], ends_ns[is_whole], batch.only(is_whole))
+                for activation in others:
                     sink.activation(*activation)
-                for seismogram in seismograms:
-                    counters.add(seismogram)
-        for tally in counters.close():
+                counters.add(batch)
+        for tally in counters.tallies():
             sink.window(tally)
 
 
@@ -62,47 +72,44 @@ def _records(runs: Mapping[int, list[Run]]) -> Iterator[_Record]:
         yield record
 
 
-def _read(
-    record: _Record, reader: SampleReader, design_for: Callable[[float], TriggerDesign], sink: Sink
-) -> list[Seismogram]:
-    longest: dict[int, Seismogram] = {}
-    for axis, run in record:
-        samples = reader.read(run, 0, size := len(run))
-        seismogram, invalid = describe(axis, run.start_ns, samples, design_for(run.rate))
-        sink.span(axis, "recorded", run.start_ns, run.end_ns, size)
+def _batches(records: Iterable[_Record]) -> Iterator[list[_Record]]:
+    some, samples = [], 0
+    for record in records:
+        some.append(record)
+        for _, run in record:
+            samples += len(run)
+        if samples >= _BATCH_SAMPLES:
+            yield some
+            some, samples = [], 0
+    if some:
+        yield some
+
+
+def _read(runs: list[tuple[int, Run]], reader: SampleReader, sink: Sink) -> tuple[Rows, Floats]:
+    """A row for the valid stretch that each run keeps. All their spans go to the sink."""
+    rows = np.zeros(len(runs), ROW)
+    columns = ((axis, run.start_ns, run.end_ns, run.rate, len(run)) for axis, run in runs)
+    rows["axis"], rows["start_ns"], ends_ns, rows["rate_hz"], sizes = zip(*columns, strict=True)
+    rows["size"], samples, at = sizes, np.empty(sum(sizes)), 0
+    rows["offset"] = offsets_of(rows["size"])
+    for (_, run), size in zip(runs, sizes, strict=True):
+        reader.read_into(samples[at : (at := at + size)], run, 0)
+    sink.recorded(rows["axis"], rows["start_ns"], np.array(ends_ns), rows["size"])
+    for k, invalid in invalid_parts(rows, samples).items():
+        (axis, run), row = runs[k], rows[k]
         for first, stop, kind in invalid.tolist():
-            times = run.time_ns(first), run.time_ns(stop)
-            sink.span(axis, STRETCH_KINDS[kind], *times, stop - first, samples[first])
-        if seismogram is not None and (
-            axis not in longest or len(seismogram.samples) > len(longest[axis].samples)
-        ):
-            longest[axis] = seismogram
-    return [longest[axis] for axis in sorted(longest)]
+            times, value = (run.time_ns(first), run.time_ns(stop)), samples[row["offset"] + first]
+            sink.span(axis, STRETCH_KINDS[kind], *times, stop - first, value)
+        first, stop = kept_stretch(invalid, len(run))
+        row["start_ns"] += sample_span_ns(first, run.rate)
+        row["offset"], row["size"] = row["offset"] + first, stop - first
+    return rows, samples
 
 
-class _WindowCounters:
-    def __init__(
-        self, start_ns: int, end_ns: int, design_for: Callable[[float], TriggerDesign]
-    ) -> None:
-        self._span_ns, self._design_for = (start_ns, end_ns), design_for
-        self._tallies: dict[tuple[int, float], Tally] = {}
-        self._noise = RecordNoise()
-
-    def add(self, seismogram: Seismogram) -> None:
-        key, features = (seismogram.axis, seismogram.rate_hz), seismogram.features
-        if (tally := self._tallies.get(key)) is None:
-            background = BackgroundSum(key[1], self._design_for(key[1]).segment // 2)
-            tally = self._tallies[key] = Tally(seismogram.axis, *self._span_ns, background)
-        mean, deviations, low, high, count_size, noise_power = features[:6]
-        if low == high:
-            return
-        tally.add_moments(len(seismogram.samples), mean, deviations, low, high)
-        tally.add_count_size(count_size)
-        tally.spikes += features.spikes
-        tally.zero_spikes += features.zero_spikes
-        tally.noise_powers.append(noise_power)
-        self._noise.add(tally.background, quiet_part(seismogram), noise_power)
-
-    def close(self) -> list[Tally]:
-        self._noise.flush()
-        return list(self._tallies.values())
+def _longest(rows: Rows, records: Integers) -> tuple[Rows, Integers]:
+    """The longest row of each axis in each record, and the first of these in each record."""
+    order = np.lexsort((-rows["size"], rows["axis"], records))
+    order = order[rows["size"][order] >= SHORTEST_SAMPLES]
+    opens = np.diff(records[order], prepend=-1) != 0
+    is_longest = opens | (np.diff(rows["axis"][order], prepend=-1) != 0)
+    return rows[order[is_longest]], np.flatnonzero(opens[is_longest])

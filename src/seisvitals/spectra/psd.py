@@ -1,6 +1,6 @@
 """The periodogram under Nuttall's window (Neira et al. 2018, eq. 9-10)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -8,12 +8,13 @@ from numpy.polynomial.chebyshev import chebval
 from numpy.typing import DTypeLike
 from scipy import fft
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Floats, Integers, offsets_of
 from seisvitals.compiled import compiled
 
 _NUTTALL = (0.3635819, -0.4891775, 0.1365995, -0.0106411)
 # A tone keeps 99.9% of its power within this many bins of its frequency.
 MAIN_LOBE_BINS = 3.0
+_CACHED_BYTES = 1 << 18
 
 
 @lru_cache(maxsize=256)
@@ -28,38 +29,70 @@ def nuttall(length: int) -> Floats:
 
 def periodogram(samples: Floats, rate_hz: float, padded_length: int | None = None) -> Floats:
     """One-sided density in units²/Hz along the last axis, after taking off the mean."""
-    rows = np.ascontiguousarray(samples, np.float64).reshape(-1, samples.shape[-1])
-    psds = periodograms(rows, rate_hz, padded_length or samples.shape[-1])
+    size, flat = samples.shape[-1], np.ascontiguousarray(samples, np.float64).ravel()
+    starts = np.arange(0, len(flat), size)
+    psds = periodograms(flat, starts, size, rate_hz, padded_length or size)
     return psds.reshape(*samples.shape[:-1], psds.shape[1])
 
 
 def periodograms(
-    records: Sequence[Floats] | Floats, rate_hz: float, length: int, dtype: DTypeLike = np.float64
+    samples: Floats,
+    starts: Integers,
+    size: int,
+    rate_hz: float,
+    length: int,
+    dtype: DTypeLike = np.float64,
 ) -> Floats:
-    """Of records in double precision, each padded to `length`. Only the result has `dtype`."""
-    batch = np.empty((len(records), length))
-    for record, row in zip(records, batch, strict=True):
-        if len(record) > length:
-            raise ValueError(f"{len(record)} samples cannot be padded to {length}")
-        taper(record, nuttall(len(record)), row)
-    psds = np.empty((len(records), length // 2 + 1), dtype)
+    """Of `size` samples from each start, padded to `length`. Only the result has `dtype`."""
+    if size > length:
+        raise ValueError(f"{size} samples cannot be padded to {length}")
+    psds = np.empty((len(starts), length // 2 + 1), dtype)
     scales = one_sided(np.ones(psds.shape[1]), rate_hz, length)
-    _scale_squares(fft.rfft(batch).view(np.float64), scales, psds)
+    for rows, pairs in transforms(samples, starts, np.full(len(starts), size), length, np.float64):
+        _scale_squares(pairs, scales, psds[rows])
     return psds
 
 
+def transforms(
+    samples: Floats, starts: Integers, sizes: Integers, length: int, dtype: DTypeLike
+) -> Iterator[tuple[slice, Floats]]:
+    """The FFTs of stretches, each less its mean, under its own window, and padded to `length`.
+
+    They come a few at a time, as rows of real and imaginary parts in turn.
+    """
+    if not len(starts):
+        return
+    kinds = sorted(set(sizes.tolist()))
+    windows = np.concatenate([nuttall(size) for size in kinds])
+    places = offsets_of(np.array(kinds))[np.searchsorted(kinds, sizes)]
+    # SciPy transforms up to eight rows side by side, and the odd ones singly.
+    count = 8 * max(_CACHED_BYTES // (8 * length * np.dtype(dtype).itemsize), 1)
+    room = np.empty((min(count, len(starts)), length), dtype)
+    for first in range(0, len(starts), count):
+        rows, tapered = slice(first, first + count), room[: len(starts) - first]
+        _taper(samples, starts[rows], sizes[rows], windows, places[rows], tapered)
+        yield rows, fft.rfft(tapered).view(dtype)
+
+
 @compiled
-def taper(samples: Floats, window: Floats, target: Floats) -> None:
-    """The first samples less their mean, under the window; the rest of `target` becomes zeros."""
-    size, mean = len(window), 0.0
-    for i in range(size):
-        mean += samples[i]
-    mean /= size
-    for i in range(size):
-        target[i] = (samples[i] - mean) * window[i]
-    padding = target[size:]
-    for i in range(len(padding)):
-        padding[i] = 0
+def _taper(
+    samples: Floats,
+    starts: Integers,
+    sizes: Integers,
+    windows: Floats,
+    places: Integers,
+    tapered: Floats,
+) -> None:
+    for k in range(len(starts)):
+        stretch, window = samples[starts[k] : starts[k] + sizes[k]], windows[places[k] :]
+        target, padding, mean = tapered[k], tapered[k, sizes[k] :], 0.0
+        for i in range(len(stretch)):
+            mean += stretch[i]
+        mean /= len(stretch)
+        for i in range(len(stretch)):
+            target[i] = (stretch[i] - mean) * window[i]
+        for i in range(len(padding)):
+            padding[i] = 0
 
 
 @compiled

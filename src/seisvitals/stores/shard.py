@@ -1,7 +1,5 @@
 """One scan job's results: plain files that the job appends to, so that its memory stays flat."""
 
-from collections import defaultdict
-from math import log10
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -9,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seisvitals.arrays import Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers, alike, offsets_of
 from seisvitals.compiled import compiled
+from seisvitals.scan.batch import Batch, sample_times_ns
 from seisvitals.scan.seismogram import Seismogram
 from seisvitals.scan.tally import Tally
 from seisvitals.spectra.psd import periodograms
@@ -38,7 +37,21 @@ class ShardWriter:
             self._waiting.append((time_ns, end_ns, seismogram))
             self._waiting_samples += len(seismogram.samples)
         if self._waiting_samples >= _BATCH_SAMPLES:
-            self._write_seismograms()
+            self._write_waiting()
+
+    def activations(self, times_ns: Integers, ends_ns: Integers, batch: Batch) -> None:
+        rows, stored = batch.rows, np.zeros(len(batch.rows), ROW_TYPES["seismograms"])
+        for name in set(stored.dtype.names or ()).intersection(rows.dtype.names or ()):
+            stored[name] = rows[name]
+        stored["time_ns"], stored["end_ns"], stored["signal_end"] = times_ns, ends_ns, rows["end"]
+        onsets_ns = sample_times_ns(rows, rows["onset"])
+        stored["onset_ns"] = np.where(rows["onset"] >= 0, onsets_ns, times_ns)
+        stored["noise_db"] = _decibels(rows["noise_power"])
+        stored["peak_db"] = _decibels(rows["peak_power"])
+        stored["sustain_s"] = rows["sustain"] / rows["rate_hz"]
+        self._write_samples(batch, stored)
+        self._write_psds(batch, stored)
+        self._files["seismograms"].write(stored.tobytes())
 
     def window(self, tally: Tally) -> None:
         psd, averages, resolution_hz = tally.background.result()
@@ -57,6 +70,14 @@ class ShardWriter:
     ) -> None:
         self._row("spans", axis, start_ns, end_ns, samples, value, kind)
 
+    def recorded(
+        self, axes: Integers, starts_ns: Integers, ends_ns: Integers, samples: Integers
+    ) -> None:
+        spans = np.zeros(len(axes), ROW_TYPES["spans"])
+        spans["axis"], spans["samples"], spans["kind"] = axes, samples, "recorded"
+        spans["start_ns"], spans["end_ns"] = starts_ns, ends_ns
+        self._files["spans"].write(spans.tobytes())
+
     def envelope(
         self, axis: int, variant: int, start_ns: int, tick_ns: float, peaks: Floats, noise: Floats
     ) -> None:
@@ -67,50 +88,39 @@ class ShardWriter:
             self._row("envelopes", axis, variant, start_ns, offset, len(steps), tick_ns)
 
     def close(self) -> None:
-        self._write_seismograms()
+        self._write_waiting()
         for name in ROW_TYPES:
             self._write_rows(name)
         for file in self._files.values():
             file.close()
 
-    def _write_seismograms(self) -> None:
-        counts, filled = np.empty(self._waiting_samples, FLAT_TYPES["counts"]), 0
-        psd_places = self._write_psds([each for _, _, each in self._waiting])
-        rows, counts_before = self._rows["seismograms"], self._sizes["counts"]
-        for (time_ns, end_ns, each), (psd_offset, bins) in zip(
-            self._waiting, psd_places, strict=True
-        ):
-            axis, start_ns, rate_hz, samples, its, (first, stop), _, _ = each
-            size, baseline, onset = len(samples), samples.item(0), its.onset
-            if in_counts := _as_counts(samples, counts, filled):
-                offset, filled = counts_before + filled, filled + size
-            else:  # single precision holds every count of a 24-bit record, less its baseline
-                offset = self._append("samples", samples - baseline)
-            rows.append((
-                axis, time_ns, end_ns, start_ns, each.time_ns(onset) if onset >= 0 else time_ns,
-                offset, size, psd_offset, bins, first, stop - first,
-                onset, its.end, its.clipped, its.spikes,
-                rate_hz, baseline, its.low, its.high,
-                _decibels(its.noise_power), _decibels(its.peak_power),
-                its.sustain / rate_hz, its.peak_is_spike, in_counts,
-            ))  # fmt: skip
-        self._write_rows("seismograms")
-        self._append("counts", counts[:filled])
+    def _write_waiting(self) -> None:
+        if self._waiting:
+            times_ns, ends_ns, seismograms = zip(*self._waiting, strict=True)
+            self.activations(np.array(times_ns), np.array(ends_ns), Batch.of(seismograms))
         self._waiting, self._waiting_samples = [], 0
 
-    def _write_psds(self, seismograms: list[Seismogram]) -> list[tuple[int, int]]:
-        """Gives each one's offset and size. Those of one length are transformed together."""
-        alike, stretches, places = defaultdict(list), [], [(0, 0)] * len(seismograms)
-        for k, each in enumerate(seismograms):
-            first, stop = each.psd_stretch
-            stretches.append(each.samples[first:stop])
-            alike[stop - first, each.rate_hz].append(k)
-        for (length, rate_hz), members in alike.items():
-            psds = periodograms([stretches[k] for k in members], rate_hz, length, FLAT_TYPES["psd"])
-            offset, bins = self._append("psd", psds.ravel()), psds.shape[1]
-            for row, k in enumerate(members):
-                places[k] = offset + row * bins, bins
-        return places
+    def _write_samples(self, batch: Batch, stored: NDArray[np.void]) -> None:
+        """Single precision holds every count of a 24-bit record, less its baseline."""
+        offsets, sizes = batch.rows["offset"].copy(), batch.rows["size"].copy()
+        flats = {name: np.empty(sizes.sum(), FLAT_TYPES[name]) for name in ("counts", "samples")}
+        in_counts = _less_baselines(batch.samples, offsets, sizes, *flats.values())
+        for (name, flat), own in zip(flats.items(), (in_counts, ~in_counts), strict=True):
+            first = self._append(name, flat[: sizes[own].sum()])
+            stored["samples_offset"][own] = first + offsets_of(sizes[own])
+        stored["samples_size"], stored["in_counts"] = sizes, in_counts
+        stored["baseline"] = batch.samples[offsets]
+
+    def _write_psds(self, batch: Batch, stored: NDArray[np.void]) -> None:
+        rows = batch.rows
+        starts, lengths = rows["offset"] + rows["psd_first"], rows["psd_stop"] - rows["psd_first"]
+        stored["psd_length"], stored["psd_size"] = lengths, lengths // 2 + 1
+        for (length, rate_hz), members in alike(lengths, rows["rate_hz"]):
+            psds = periodograms(
+                batch.samples, starts[members], length, rate_hz, length, FLAT_TYPES["psd"]
+            )
+            first = self._append("psd", psds.ravel())
+            stored["psd_offset"][members] = np.arange(first, first + psds.size, psds.shape[1])
 
     def _append(self, name: str, values: NDArray[Any]) -> int:
         self._files[name].write(values.astype(FLAT_TYPES[name], copy=False).data)
@@ -128,16 +138,27 @@ class ShardWriter:
 
 
 @compiled
-def _as_counts(samples: Floats, buffer: Integers, first: int) -> bool:
-    """Write the samples less the first one, and say whether 16 bits hold them exactly."""
-    misfits, baseline, counts = 0, samples[0], buffer[first:]
-    for i in range(len(samples)):
-        value = samples[i] - baseline
-        whole = np.int32(value if abs(value) <= _MOST_COUNTS else 0.0)
-        counts[i] = whole
-        misfits += whole != value
-    return misfits == 0
+def _less_baselines(
+    samples: Floats, offsets: Integers, sizes: Integers, counts: Integers, singles: Floats
+) -> Flags:
+    """Append each record less its first sample to `counts` if they hold it, else to `singles`."""
+    in_counts = np.empty(len(offsets), np.bool_)
+    for k in range(len(offsets)):
+        record, baseline, misfits = samples[offsets[k] :][: sizes[k]], samples[offsets[k]], 0
+        for i in range(len(record)):
+            value = record[i] - baseline
+            whole = np.int32(value if abs(value) <= _MOST_COUNTS else 0.0)
+            counts[i] = whole
+            misfits += whole != value
+        in_counts[k] = misfits == 0
+        if in_counts[k]:
+            counts = counts[len(record) :]
+        else:
+            for i in range(len(record)):
+                singles[i] = record[i] - baseline
+            singles = singles[len(record) :]
+    return in_counts
 
 
-def _decibels(power: float) -> float:
-    return 10 * log10(_LEAST_POWER if power < _LEAST_POWER else power)
+def _decibels(power: Floats | float) -> Any:
+    return 10 * np.log10(np.maximum(power, _LEAST_POWER))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from seisvitals.activations.amplitude import reduced_amplitude
+from seisvitals.activations.amplitude import reduced_amplitudes
 from seisvitals.arrays import distances_m
 from seisvitals.events.expectation import sure_level_db
 from seisvitals.events.sources import Timed, estimate_sources
@@ -35,4 +35,6 @@ def test_the_sure_level_follows_the_mines_trigger_and_not_a_deaf_sensor(threshol
 
 def test_the_reduced_seismogram_weighs_axes_by_their_variance():
     wave = np.array([1.0, -1.0, 1.0, -1.0])
-    assert reduced_amplitude([wave, 2 * wave]) == pytest.approx((1 * 1 + 4 * 2) / 5)
+    samples, sizes = np.concatenate([wave, 2 * wave, [0, 0, 9], 3 * wave]), np.array([4, 4, 4])
+    found = reduced_amplitudes(samples, np.array([0, 4, 11]), sizes, np.array([5, 5, 6]))
+    assert found == pytest.approx([(1 * 1 + 4 * 2) / 5] * 2 + [3])

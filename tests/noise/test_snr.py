@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import signal, stats
 
-from seisvitals.noise.butterworth import band_limited
+from seisvitals.noise.butterworth import band_limit
 from seisvitals.noise.hum import without_mains
-from seisvitals.noise.snr import deviation_and_mad_sigma, sampled_sigma, snr_db
+from seisvitals.noise.snr import deviation_and_mad_sigma, sampled_sigma, snr_db, snrs_db
 
 RATE_HZ = 2000.0
 TIMES = np.arange(4000) / RATE_HZ
@@ -20,7 +20,14 @@ def record(amplitude=30.0, seed=0):
 
 
 def limited(samples, low_hz=10, cutoff_hz=300):
-    return band_limited([samples], RATE_HZ, low_hz, cutoff_hz)[0]
+    return limited_together([samples], [low_hz], [cutoff_hz])[0]
+
+
+def limited_together(records, lows_hz, cutoffs_hz):
+    samples, sizes = np.concatenate(records), np.array([len(each) for each in records])
+    ends, edges_hz = np.cumsum(sizes), np.array([lows_hz, cutoffs_hz], float)
+    settling = band_limit(samples, ends - sizes, sizes, np.full(len(sizes), RATE_HZ), *edges_hz)
+    return [samples[a:b] for a, b in zip(ends - sizes + settling, ends, strict=True)]
 
 
 def filtered_snr_db(samples):
@@ -32,6 +39,9 @@ def assert_is_scipys_mad(samples):
     _, sigma = deviation_and_mad_sigma(samples)
     assert sigma == pytest.approx(1.4826 * stats.median_abs_deviation(kept), 1e-12)
     np.testing.assert_array_equal(samples, kept)
+    singles = samples.astype(np.float32)
+    expected = 1.4826 * stats.median_abs_deviation(singles)
+    assert deviation_and_mad_sigma(singles)[1] == pytest.approx(expected, rel=1e-6, abs=1e-37)
 
 
 @given(arrays(float, st.integers(1, 700), elements=st.floats(-1e9, 1e9, allow_subnormal=False)))
@@ -112,9 +122,21 @@ def test_taking_out_hum_does_not_spread_a_strong_event_over_the_noise(hum_amplit
 
 
 def test_records_filtered_together_come_out_as_each_alone():
-    records = np.array([record(seed=seed) for seed in range(11)])
-    alone = [limited(each) for each in records]
-    np.testing.assert_array_equal(band_limited(records, RATE_HZ, 10, 300), alone)
+    rng = np.random.default_rng(0)
+    records = [record(seed=seed)[: rng.integers(32, 4000)] for seed in range(11)]
+    edges_hz = rng.choice([0, 10, 25], 11), rng.choice([np.nan, 80, 300, 1500], 11)
+    for found, *alone in zip(limited_together(records, *edges_hz), records, *edges_hz, strict=True):
+        np.testing.assert_array_equal(found, limited(*alone))
+
+
+def test_single_precision_gives_the_snrs_of_double():
+    records = [1e-9 * record(3.0**seed, seed)[: 3000 + seed] for seed in range(11)]
+    edges_hz = np.full(11, 10), np.full(11, 300)
+    expected = list(map(snr_db, limited_together(records, *edges_hz)))
+    singles = limited_together([each.astype(np.float32) for each in records], *edges_hz)
+    sizes = np.array([len(each) for each in singles])
+    found = snrs_db(np.concatenate(singles), np.cumsum(sizes) - sizes, sizes)
+    np.testing.assert_allclose(found, expected, atol=1e-3)
 
 
 def test_an_offset_and_swell_do_not_pass_as_signal():

@@ -24,7 +24,6 @@ SMALL = {
     "stores.shard._BATCH_ROWS": 7,
     "stores.arrays._HELD_CHUNKS": 4,
     "activations.indicators._BATCH_SAMPLES": 20_000,
-    "activations.indicators._ALIKE_ROWS": 3,
 }
 STORES = ("psd.zarr", "activations.zarr", "scan/waveforms.zarr")
 

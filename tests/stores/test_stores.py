@@ -52,6 +52,12 @@ def test_plain_xarray_opens_it_with_units_and_a_version(day, name):
         assert variable.dtype.kind not in "if" or variable.attrs["units"]
 
 
+def row_of(flat, offset, size):
+    row = np.empty(size, np.float32)
+    flat.copy_rows(np.array([offset]), np.array([size]), row, np.array([0]))
+    return row
+
+
 def test_xarray_sees_the_times_names_and_spectra_that_were_scanned(day):
     scanned, psd = ScannedDay(day), xr.open_zarr(day / "psd.zarr").load()
     table = scanned.seismograms
@@ -89,7 +95,7 @@ def test_rows_come_back_in_any_order(ragged):
     path, rows = ragged
     flat, offsets = StoreReader(path).flat("values"), np.cumsum([0, *map(len, rows)]).tolist()
     for k in (*range(len(rows)), 4, 7, 1, 6, 2):
-        np.testing.assert_array_equal(flat.row(offsets[k], len(rows[k])), rows[k])
+        np.testing.assert_array_equal(row_of(flat, offsets[k], len(rows[k])), rows[k])
 
 
 @pytest.mark.filterwarnings("error")
@@ -125,4 +131,4 @@ def test_a_lost_or_damaged_chunk_gets_a_message_and_never_reads_as_nan(ragged, n
     harm(path / name)
     with pytest.raises(InputError, match=r"a\.zarr.*run again"):
         StoreReader(path).columns(["size"])
-        StoreReader(path).flat("values").row(0, sum(map(len, rows)))
+        row_of(StoreReader(path).flat("values"), 0, sum(map(len, rows)))

@@ -2,22 +2,36 @@
 
 import numpy as np
 
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Floats, Integers
 from seisvitals.compiled import compiled
 
 
-def reduced_amplitude(seismograms: list[Floats]) -> float:
-    """The peak of the variance-weighted mean of a sensor's filtered axes."""
-    reduced = np.zeros(min(map(len, seismograms)))
-    weights = sum(_add_by_variance(each, reduced) for each in seismograms)
-    return _peak(reduced) / weights if weights > 0 else 0.0
+@compiled
+def reduced_amplitudes(
+    filtered: Floats, offsets: Integers, sizes: Integers, activations: Integers
+) -> Floats:
+    """For each row, the peak of the variance-weighted mean of its activation's filtered axes.
+
+    An activation's rows follow each other.
+    """
+    amplitudes, first = np.empty(len(offsets)), 0
+    while first < len(offsets):
+        stop, shortest = first + 1, sizes[first]
+        while stop < len(offsets) and activations[stop] == activations[first]:
+            stop, shortest = stop + 1, min(shortest, sizes[stop])
+        reduced, weights = np.zeros(shortest), 0.0
+        for k in range(first, stop):
+            weights += _add_by_variance(filtered[offsets[k] : offsets[k] + sizes[k]], reduced)
+        amplitudes[first:stop] = _peak(reduced) / weights if weights > 0 else 0.0
+        first = stop
+    return amplitudes
 
 
 @compiled
 def _add_by_variance(samples: Floats, reduced: Floats) -> float:
     total = squares = 0.0
     for i in range(len(samples)):
-        total, squares = total + samples[i], squares + samples[i] * samples[i]
+        total, squares = total + samples[i], squares + np.float64(samples[i]) ** 2
     variance = (squares - total**2 / len(samples)) / len(samples)
     for i in range(len(reduced)):
         reduced[i] += variance * samples[i]

@@ -1,6 +1,5 @@
 """ENM, HFNR and SNR for every seismogram of a day, a batch at a time."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,20 +8,20 @@ import numpy as np
 import pandas as pd
 import xxhash
 
-from seisvitals.activations.amplitude import reduced_amplitude
+from seisvitals.activations.amplitude import reduced_amplitudes
 from seisvitals.activations.records import Records, steady_spectra
-from seisvitals.arrays import Flags, Floats, Integers
+from seisvitals.arrays import Flags, Floats, Integers, alike, offsets_of
 from seisvitals.collector import seldom_collecting
+from seisvitals.compiled import compiled
 from seisvitals.noise.enm import enm
 from seisvitals.noise.hfnr import hfnr, own_cutoff_hz
 from seisvitals.noise.hum import without_mains
-from seisvitals.noise.snr import snr_db
+from seisvitals.noise.snr import snr_db, snrs_db
 from seisvitals.scan.design import lower_band_edge_hz
 from seisvitals.spectra.psd import MAIN_LOBE_BINS
 from seisvitals.spectra.spectrum import Spectra
 
 _BATCH_SAMPLES = 2_000_000
-_ALIKE_ROWS = 32  # stay in the processor's cache
 # Below this ENM, taking the hum out would move the SNR by under half a decibel.
 _HUM_TO_REMOVE_PCT = 10.0
 
@@ -84,16 +83,19 @@ def measure(records: Records, seismograms: pd.DataFrame, method: IndicatorMethod
         rows = rows[column["high"][rows] > column["low"][rows]]
         cutoffs_hz = _measure_spectra(records, rows, column, method, found)
         hums = np.fmax(found["enm"][rows], steady_enm[column["axis"][rows]]) > _HUM_TO_REMOVE_PCT
-        filtered = _filtered(records, rows, column["rate_hz"][rows], cutoffs_hz, hums, method)
-        in_events = defaultdict(list)
-        for row, samples in zip(rows.tolist(), filtered, strict=True):
-            seed = _identity(records, column, row) if method.sampled_sigma else None
-            found["snr"][row] = snr_db(samples, seed)
-            if column["event"][row] >= 0:
-                in_events[column["activation"][row]].append((row, samples))
-        for axes in in_events.values():
-            amplitude = reduced_amplitude([samples for _, samples in axes])
-            found["amplitude"][[row for row, _ in axes]] = amplitude
+        samples, offsets, sizes = _filtered(records, rows, column, cutoffs_hz, hums, method)
+        if method.sampled_sigma:
+            for row, offset, size in zip(rows.tolist(), offsets, sizes, strict=True):
+                seed = _identity(records, column, row)
+                found["snr"][row] = snr_db(samples[offset : offset + size], seed)
+        else:
+            found["snr"][rows] = snrs_db(samples, offsets, sizes)
+        activations = column["activation"][rows]
+        order = np.argsort(activations, kind="stable")
+        order = order[column["event"][rows[order]] >= 0]
+        found["amplitude"][rows[order]] = reduced_amplitudes(
+            samples, offsets[order], sizes[order], activations[order]
+        )
     return pd.DataFrame(found, copy=False)
 
 
@@ -101,51 +103,51 @@ def _measure_spectra(
     records: Records, rows: Integers, column: _Columns, method: IndicatorMethod, found: _Columns
 ) -> Floats:
     """Fill in ENM and HFNR, and give each row's cut-off."""
-    stored = records.psds(rows)
+    stored, offsets = records.joined_psds(rows), offsets_of(column["psd_size"][rows])
     cutoffs_hz = column["cutoff_hz"][rows]
-    for (length, rate_hz), alike in _alike(column["psd_length"][rows], column["rate_hz"][rows]):
-        psds, step_hz = np.array([stored[k] for k in alike], np.float64), rate_hz / length
+    for (length, rate_hz), own in alike(column["psd_length"][rows], column["rate_hz"][rows]):
+        psds, step_hz = _as_rows(stored, offsets[own], length // 2 + 1), rate_hz / length
         low_hz = method.lower_edge_hz(rate_hz)
         if method.own_cutoff:
-            cutoffs_hz[alike] = own_cutoff_hz(psds, step_hz, method.hfnr_share, low_hz=low_hz)
-        found["enm"][rows[alike]] = method.enm(psds, step_hz, rate_hz)
-        found["hfnr"][rows[alike]] = hfnr(psds, step_hz, cutoffs_hz[alike], low_hz=low_hz)
+            cutoffs_hz[own] = own_cutoff_hz(psds, step_hz, method.hfnr_share, low_hz=low_hz)
+        found["enm"][rows[own]] = method.enm(psds, step_hz, rate_hz)
+        found["hfnr"][rows[own]] = hfnr(psds, step_hz, cutoffs_hz[own], low_hz=low_hz)
     return cutoffs_hz
+
+
+@compiled
+def _as_rows(values: Floats, offsets: Integers, size: int) -> Floats:
+    rows = np.empty((len(offsets), size))
+    for k in range(len(offsets)):
+        row, source = rows[k], values[offsets[k] :]
+        for i in range(size):
+            row[i] = source[i]
+    return rows
 
 
 def _filtered(
     records: Records,
     rows: Integers,
-    rates_hz: Floats,
+    column: _Columns,
     cutoffs_hz: Floats,
     hums: Flags,
     method: IndicatorMethod,
-) -> list[Floats]:
+) -> tuple[Floats, Integers, Integers]:
+    """The samples, and the offset and size of each row's part once the filter has settled."""
     from seisvitals.noise.butterworth import (
-        band_limited,  # loads Numba, which `IndicatorMethod` need not
+        band_limit,  # loads Numba, which `IndicatorMethod` need not
     )
 
-    samples = records.samples(rows)
+    samples, sizes = records.joined_samples(rows), column["samples_size"][rows]
+    offsets, rates_hz = offsets_of(sizes), column["rate_hz"][rows]
     for k in np.flatnonzero(hums).tolist():
-        samples[k] = without_mains(samples[k], rates_hz[k], method.mains_hz, method.harmonics)
-    sizes = np.array([len(each) for each in samples])
-    for (_, rate_hz, cutoff_hz), alike in _alike(sizes, rates_hz, np.nan_to_num(cutoffs_hz)):
-        limited = band_limited(
-            [samples[k] for k in alike], rate_hz, method.lower_edge_hz(rate_hz), cutoff_hz
-        )
-        for k, each in zip(alike, limited, strict=True):
-            samples[k] = each
-    return samples
-
-
-def _alike(*columns: Any) -> Iterator[tuple[tuple[Any, ...], list[int]]]:
-    """Positions that agree in every column, a few at a time."""
-    groups = defaultdict(list)
-    for k, key in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
-        groups[key].append(k)
-    for key, members in groups.items():
-        for first in range(0, len(members), _ALIKE_ROWS):
-            yield key, members[first : first + _ALIKE_ROWS]
+        record = samples[offsets[k] : offsets[k] + sizes[k]]
+        record[:] = without_mains(record, rates_hz[k], method.mains_hz, method.harmonics)
+    lows_hz = np.empty(len(rows))
+    for (rate_hz,), own in alike(rates_hz):
+        lows_hz[own] = method.lower_edge_hz(rate_hz)
+    settling = band_limit(samples, offsets, sizes, rates_hz, lows_hz, cutoffs_hz)
+    return samples, offsets + settling, sizes - settling
 
 
 def _batches(column: _Columns) -> Iterator[Integers]:

@@ -38,6 +38,11 @@ class Records(Protocol):
 
     def psds(self, rows: Integers) -> list[Floats]: ...
 
+    def joined_samples(self, rows: Integers) -> Floats:
+        """The rows end to end, in a new array."""
+
+    def joined_psds(self, rows: Integers) -> Floats: ...
+
     def background(self, axis: int) -> Spectra | None: ...
 
     def envelope(self, axis: int) -> tuple[Integers, Floats, Floats]: ...
@@ -72,7 +77,7 @@ def record_spectra(records: Records, rows: Integers) -> Spectra | None:
     rows = rows[:: -(-len(rows) // _MOST_RECORDS)]
     step_hz = grid.imag / grid.real
     return Spectra(
-        np.stack(records.psds(rows)).astype(np.float64),
+        records.joined_psds(rows).reshape(len(rows), -1).astype(np.float64),
         step_hz,
         resolution_hz=step_hz,
         averages=np.ones(len(rows), np.int64),

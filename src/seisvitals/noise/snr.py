@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from seisvitals.arrays import MAD_TO_SIGMA, Floats
+from seisvitals.arrays import MAD_TO_SIGMA, Floats, Integers
 from seisvitals.compiled import compiled
 
 DRAW_POINTS = 139
@@ -25,6 +25,16 @@ def snr_db(filtered: Floats, seed: int | None = None) -> float:
     return 20 * math.log10(deviation / sigma) if sigma > 0 else np.nan
 
 
+@compiled
+def snrs_db(filtered: Floats, offsets: Integers, sizes: Integers) -> Floats:
+    """`snr_db` of records in one array."""
+    found = np.empty(len(offsets))
+    for k in range(len(offsets)):
+        deviation, sigma = deviation_and_mad_sigma(filtered[offsets[k] : offsets[k] + sizes[k]])
+        found[k] = 20 * math.log10(deviation / sigma) if sigma > 0 else np.nan
+    return found
+
+
 def sampled_sigma(samples: Floats, seed: int) -> float:
     draws = np.random.default_rng(seed).choice(samples, (DRAWS, DRAW_POINTS))
     deviations = np.abs(draws - np.median(draws, axis=1, keepdims=True))
@@ -36,8 +46,9 @@ def deviation_and_mad_sigma(samples: Floats) -> tuple[float, float]:
     mean, deviation = _mean_and_deviation(samples)
     if not deviation < np.inf:
         return np.nan, np.nan
-    room, deviations = np.empty(len(samples) + 1), np.empty(len(samples))
-    centre, total = _median(samples, mean, mean - deviation, mean + deviation, room), 0.0
+    room, deviations = np.empty(len(samples) + 1, samples.dtype), np.empty_like(samples)
+    centre = _median(samples, mean, mean - deviation, mean + deviation, room)
+    centre, total = samples.dtype.type(centre), samples.dtype.type(0)
     for i in range(len(samples)):
         deviations[i] = abs(samples[i] - centre)
         total += deviations[i]
@@ -52,21 +63,20 @@ def _median(values: Floats, pivot: float, least: float, most: float, room: Float
     Counting vectorises and partitioning does not, so the counts close in on a few values first.
     """
     size = len(values)
-    low, high, below, within = -np.inf, np.inf, 0, size
+    low, high, below, within = values.dtype.type(-np.inf), values.dtype.type(np.inf), 0, size
     for turn in range(_MOST_COUNTS):
-        count = 0
-        for i in range(size):
-            count += values[i] < pivot
+        edge = values.dtype.type(pivot)
+        count = _count_below(values, edge)
         if count <= (size - 1) // 2:
-            low, least, below = pivot, pivot, count
+            low, least, below = edge, pivot, count
         elif count > size // 2:
-            high, most, within = pivot, pivot, count
+            high, most, within = edge, pivot, count
         if within - below <= _FEW:
             break
         if 2 * count == size:
-            return _across(values, pivot)
+            return _across(values, edge)
         # Aim just past the middle, so that the far bound comes in too.
-        aim = size / 2 + (_FEW / 4 if low == pivot else -_FEW / 4)
+        aim = size / 2 + (_FEW / 4 if low == edge else -_FEW / 4)
         share = 0.5 if turn % 4 == 3 else min(max((aim - below) / (within - below), 0.02), 0.98)
         pivot = least + share * (most - least)
     found = 0
@@ -78,6 +88,14 @@ def _median(values: Floats, pivot: float, least: float, most: float, room: Float
             room[found] = stretch[i]
             found += (stretch[i] >= low) & (stretch[i] < high)
     return _mean_of_ranks(room[:found], (size - 1) // 2 - below, size // 2 - below)
+
+
+@compiled
+def _count_below(values: Floats, edge: float) -> int:
+    count = np.int32(0)  # as many of these as of singles fit in a vector
+    for i in range(len(values)):
+        count = np.int32(count + (values[i] < edge))
+    return int(count)
 
 
 @compiled

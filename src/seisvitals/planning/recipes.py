@@ -22,7 +22,7 @@ from seisvitals.tables.projection import Origin
 from seisvitals.tables.sensors import SensorTable
 
 # Raise a stage's number when a change to the code changes its results.
-METHOD_VERSIONS = {"scan": 4, "activations": 3, "rank": 3, "report": 4}
+METHOD_VERSIONS = {"scan": 4, "activations": 4, "rank": 3, "report": 4}
 
 _DATES = ("start", "end")
 

@@ -14,6 +14,7 @@ import zarr
 from numpy.typing import DTypeLike, NDArray
 from zarr.codecs import BloscCodec, Crc32cCodec
 
+from seisvitals.arrays import Integers
 from seisvitals.errors import InputError
 from seisvitals.stores.atomic import replacing
 from seisvitals.stores.version import VERSIONS, check_format
@@ -122,8 +123,8 @@ class StoreReader:
     def columns(self, names: Iterable[str]) -> pd.DataFrame:
         return pd.DataFrame({name: _read(self._whole(name), slice(None)) for name in names})
 
-    def flat(self, name: str, dtype: DTypeLike | None = None) -> "Ragged":
-        return Ragged(self._whole(name), dtype)
+    def flat(self, name: str) -> "Ragged":
+        return Ragged(self._whole(name))
 
     def _whole(self, name: str) -> Any:
         """Zarr reads a lost chunk as its fill value, without a word."""
@@ -148,30 +149,30 @@ def _read(array: Any, part: slice) -> NDArray[Any]:
 class Ragged:
     """Rows of a flat array. Reading them in order decodes each chunk once."""
 
-    def __init__(self, array: Any, dtype: DTypeLike | None = None) -> None:
-        self._array, self._dtype = array, dtype or array.dtype
+    def __init__(self, array: Any) -> None:
+        self._array = array
         self._chunk: int = array.chunks[0]
         self._held: OrderedDict[int, NDArray[Any]] = OrderedDict()
 
-    def row(self, offset: int, size: int) -> NDArray[Any]:
-        """A copy, so that a few rows do not keep many decoded chunks alive."""
-        row, done = np.empty(size, self._dtype), 0
-        while done < size:
-            number, first = divmod(offset + done, self._chunk)
-            part = self._decoded(number, ran_into=done > 0)[first : first + size - done]
-            row[done : done + len(part)] = part
-            done += len(part)
-        return row
+    def copy_rows(
+        self, offsets: Integers, sizes: Integers, target: NDArray[Any], places: Integers
+    ) -> None:
+        """To their places in `target`. Rows that lie end to end in both are copied together."""
+        shifts, ends = offsets - places, places + sizes
+        follows = (shifts[1:] == shifts[:-1]) & (places[1:] == ends[:-1])
+        edges = [0, *(np.flatnonzero(~follows) + 1).tolist(), len(offsets)] if len(offsets) else []
+        for a, b in pairwise(edges):
+            self._copy(offsets.item(a), target[places[a] : ends[b - 1]])
 
-    def rows(self, offsets: NDArray[Any], sizes: NDArray[Any]) -> list[NDArray[Any]]:
-        """Rows that lie end to end are copied out together."""
-        ends = offsets + sizes
-        firsts = np.flatnonzero(offsets != np.append(-1, ends[:-1])).tolist()
-        starts, stops, rows = offsets.tolist(), ends.tolist(), []
-        for a, b in pairwise([*firsts, len(starts)]):
-            run, at = self.row(starts[a], stops[b - 1] - starts[a]), starts[a]
-            rows += [run[starts[k] - at : stops[k] - at] for k in range(a, b)]
-        return rows
+    def _copy(self, offset: int, target: NDArray[Any]) -> None:
+        done = 0
+        while done < len(target):
+            number, first = divmod(offset + done, self._chunk)
+            part = self._decoded(number, ran_into=done > 0)[first : first + len(target) - done]
+            if not len(part):
+                raise IndexError(f"a row lies beyond the end of {self._array.name}")
+            target[done : done + len(part)] = part
+            done += len(part)
 
     def _decoded(self, number: int, *, ran_into: bool) -> NDArray[Any]:
         if number not in self._held:

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
+from numpy.typing import NDArray
 
 from seisvitals.activations.records import rows_of_axis
-from seisvitals.arrays import Floats, Integers
+from seisvitals.arrays import Floats, Integers, offsets_of
 from seisvitals.spectra.spectrum import Spectra
 from seisvitals.stores.activations import read_psd_rows
 from seisvitals.stores.arrays import Ragged, StoreReader
@@ -60,16 +62,16 @@ class ScannedDay:
         return table if "variant" in table else table.assign(variant=0)  # the first format
 
     def samples(self, rows: Integers) -> list[Floats]:
-        table, rows = self.seismograms, np.asarray(rows, np.int64)
-        if "in_counts" not in table:  # the first format
-            return self._rows("samples", table, rows)
-        in_counts = table["in_counts"].to_numpy()[rows]
-        counts = iter(self._rows("counts", table, rows[in_counts]))
-        others = iter(self._rows("samples", table, rows[~in_counts]))
-        return [next(counts if each else others) for each in in_counts.tolist()]
+        return _split(self.joined_samples(rows), self.seismograms["samples_size"], rows)
+
+    def joined_samples(self, rows: Integers) -> Floats:
+        return self._joined("samples", self.seismograms, rows)
 
     def psds(self, rows: Integers) -> list[Floats]:
         return self._rows("psd", self.seismograms, rows)
+
+    def joined_psds(self, rows: Integers) -> Floats:
+        return self._joined("psd", self.seismograms, rows)
 
     def background(self, axis: int) -> Spectra | None:
         """The axis's windows at the rate that it mostly ran at, or None if it has no spectrum."""
@@ -82,7 +84,7 @@ class ScannedDay:
         rate_hz = float(kinds[np.argmax(counts)])
         rows = rows[rates_hz == rate_hz]
         own = {name: column[rows] for name, column in self._window_columns.items()}
-        psds = np.array(self._rows("background", self.windows, rows), np.float64)
+        psds = self._joined("background", self.windows, rows).reshape(len(rows), -1).astype(float)
         return Spectra(
             psds,
             step_hz=rate_hz / (2 * (psds.shape[1] - 1)),
@@ -133,12 +135,30 @@ class ScannedDay:
         return pd.DataFrame(columns, copy=False)
 
     def _rows(self, name: str, table: pd.DataFrame, rows: Integers) -> list[Any]:
-        column = "samples" if name == "counts" else name
+        return _split(self._joined(name, table, rows), table[f"{name}_size"], rows)
+
+    def _joined(self, name: str, table: pd.DataFrame, rows: Integers) -> NDArray[Any]:
+        rows = np.asarray(rows, np.int64)
+        offsets, sizes = (table[f"{name}_{part}"].to_numpy()[rows] for part in ("offset", "size"))
+        joined, places = np.empty(sizes.sum(), FLAT_TYPES[name]), offsets_of(sizes)
+        sources: dict[str, Any] = {name: slice(None)}
+        if name == "samples" and "in_counts" in table:  # which the first format lacks
+            in_counts = table["in_counts"].to_numpy()[rows]
+            sources = {"samples": ~in_counts, "counts": in_counts}
+        for source, own in sources.items():
+            self._array(source).copy_rows(offsets[own], sizes[own], joined, places[own])
+        return joined
+
+    def _array(self, name: str) -> Ragged:
         if name not in self._flat:
             store = "psd.zarr" if name in ("psd", "background") else "scan/waveforms.zarr"
-            self._flat[name] = StoreReader(self._paths / store).flat(name, FLAT_TYPES[column])
-        offsets, sizes = (table[f"{column}_{part}"].to_numpy()[rows] for part in ("offset", "size"))
-        return self._flat[name].rows(offsets, sizes)
+            self._flat[name] = StoreReader(self._paths / store).flat(name)
+        return self._flat[name]
+
+
+def _split(joined: NDArray[Any], sizes: pd.Series, rows: Integers) -> list[Any]:
+    ends = np.cumsum(sizes.to_numpy()[np.asarray(rows, np.int64)]).tolist()
+    return [joined[first:stop] for first, stop in pairwise([0, *ends])]
 
 
 def _only(table: pd.DataFrame, rows: Integers) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections import OrderedDict, defaultdict
 from collections.abc import Collection, Mapping
 from io import BufferedIOBase
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,11 @@ CACHE_BYTES = 128 << 20
 _OPEN_FILES = 32
 _SHORTEST_HOLE = 16
 
-_Chunk = dict[str, list[Decoded]]
+
+class _Chunk(NamedTuple):
+    traces: dict[str, list[Decoded]]
+    size: int
+    end_ns: int
 
 
 class SampleReader:
@@ -28,7 +33,7 @@ class SampleReader:
     def __init__(self, files: Mapping[int, tuple[Path, str]], channels: Collection[str]) -> None:
         self._files = files
         self._channels = set(channels)
-        self._chunks: OrderedDict[tuple[int, int], tuple[_Chunk, int]] = OrderedDict()
+        self._chunks: OrderedDict[tuple[int, int], _Chunk] = OrderedDict()
         self._cached_bytes = 0
         self._streams: OrderedDict[int, BufferedIOBase] = OrderedDict()
         self._seen: set[tuple[int, int]] = set()
@@ -68,6 +73,11 @@ class SampleReader:
         if run.spares:
             self._fill_from_spares(run, first, samples)
 
+    def forget_before(self, time_ns: int) -> None:
+        """Only a hint. Memory that is soon used again is still in the processor's cache."""
+        for key in [key for key, chunk in self._chunks.items() if chunk.end_ns < time_ns]:
+            self._cached_bytes -= self._chunks.pop(key).size
+
     def close(self) -> None:
         while self._streams:
             self._streams.popitem()[1].close()
@@ -93,7 +103,7 @@ class SampleReader:
                     np.copyto(hole, offered, where=((hole == 0) | np.isnan(hole)) & (offered != 0))
 
     def _piece(self, piece: Located) -> NDArray[np.number]:
-        traces = self._chunk(piece).setdefault(piece.channel, [])
+        traces = self._chunk(piece).traces.setdefault(piece.channel, [])
         for trace in traces:
             if trace.start_ns == piece.start_ns and len(trace.samples) == piece.samples:
                 return trace.samples
@@ -112,19 +122,21 @@ class SampleReader:
         key = (piece.file, piece.offset)
         if key in self._chunks:
             self._chunks.move_to_end(key)
-            return self._chunks[key][0]
+            return self._chunks[key]
         while self._cached_bytes > CACHE_BYTES and len(self._chunks) > 2:
-            self._cached_bytes -= self._chunks.popitem(last=False)[1][1]
+            self._cached_bytes -= self._chunks.popitem(last=False)[1].size
         try:
             traces = self._decode(piece)
         except Exception as error:  # the file changed or vanished since it was indexed
             self.problems[piece.file] = f"could not be read again: {error}"
             traces = []
-        chunk: _Chunk = {}
+        by_channel, size, latest_ns, longest = defaultdict(list), 0, piece.start_ns, 0
         for trace in traces:
-            chunk.setdefault(trace.channel, []).append(trace)
-        size = sum(trace.samples.nbytes for trace in traces)
-        self._chunks[key] = chunk, size
+            by_channel[trace.channel].append(trace)
+            size += trace.samples.nbytes
+            latest_ns, longest = max(latest_ns, trace.start_ns), max(longest, len(trace.samples))
+        end_ns = latest_ns + sample_span_ns(longest, piece.rate)
+        self._chunks[key] = chunk = _Chunk(by_channel, size, end_ns)
         self._cached_bytes += size
         return chunk
 

@@ -47,12 +47,12 @@ def deviation_and_mad_sigma(samples: Floats) -> tuple[float, float]:
     if not deviation < np.inf:
         return np.nan, np.nan
     room, deviations = np.empty(len(samples) + 1, samples.dtype), np.empty_like(samples)
-    centre = _median(samples, mean, mean - deviation, mean + deviation, room)
-    centre, total = samples.dtype.type(centre), samples.dtype.type(0)
+    centre = samples.dtype.type(_median(samples, mean, mean - deviation, mean + deviation, room))
+    total = samples.dtype.type(0)
     for i in range(len(samples)):
         deviations[i] = abs(samples[i] - centre)
         total += deviations[i]
-    typical = total / len(samples)
+    typical = float(total) / len(samples)
     return deviation, MAD_TO_SIGMA * _median(deviations, 0.8 * typical, 0.0, 2 * typical, room)
 
 
@@ -91,7 +91,7 @@ def _median(values: Floats, pivot: float, least: float, most: float, room: Float
 
 
 @compiled
-def _count_below(values: Floats, edge: float) -> int:
+def _count_below(values: Floats, edge: np.floating) -> int:
     count = np.int32(0)  # as many of these as of singles fit in a vector
     for i in range(len(values)):
         count = np.int32(count + (values[i] < edge))
@@ -99,7 +99,7 @@ def _count_below(values: Floats, edge: float) -> int:
 
 
 @compiled
-def _across(values: Floats, pivot: float) -> float:
+def _across(values: Floats, pivot: np.floating) -> float:
     """The mean of the two values that lie either side of the pivot."""
     below, above = -np.inf, np.inf
     for value in values:

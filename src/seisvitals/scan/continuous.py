@@ -11,6 +11,8 @@ from seisvitals.scan.segmenter import Activation, Segmenter
 from seisvitals.scan.sink import Sink
 from seisvitals.spans import NS
 
+_LOOKS_BACK_NS = 60 * NS  # seldom does a record reach further into the last window
+
 
 def scan_continuous(
     sensors: Sequence[Mapping[int, list[Run]]],
@@ -30,6 +32,7 @@ def scan_continuous(
         _SensorScanner(runs, reader, design_for, segmenter, sink, edges_ns[-1]) for runs in sensors
     ]
     for start_ns, end_ns in pairwise([lead_in_ns, *edges_ns]):
+        reader.forget_before(start_ns - _LOOKS_BACK_NS)
         for scanner in scanners:
             scanner.advance(start_ns, end_ns, counted=end_ns > edges_ns[0])
 

@@ -10,7 +10,7 @@ STRETCH_KINDS = ("missing", "zeros", "stuck")
 SHORTEST_FILL = 16
 SPIKE_SURROUND = 12
 _STRIDE = SHORTEST_FILL // 2
-_PROBES = 1000
+_PROBES, _AT_ONCE = 1000, 64 * _STRIDE
 
 
 @compiled
@@ -22,13 +22,16 @@ def invalid_stretches(samples: Floats, shortest_stuck: int) -> Integers:
     """
     found = [(0, 0, 0)][:0]
     size = len(samples)
-    total = 0.0
-    for i in range(size):
-        total += samples[i]
-    # Numba's isfinite is x - x, which is folded to 0 where sums may be reordered.
-    stride = _STRIDE if abs(total) < np.inf else 1
-    i = done = 0
+    i = done = checked = 0
+    stride = 1
     while i < size:
+        if i >= checked:
+            checked = i + _AT_ONCE
+            is_finite, repeats = _glance(samples[i : checked + _STRIDE])
+            stride = _STRIDE if is_finite else 1
+            if is_finite and not repeats:
+                i = checked
+                continue
         value, first, stop = samples[i], i, i + 1
         if not abs(value) < np.inf:
             while stop < size and not abs(samples[stop]) < np.inf:
@@ -49,6 +52,19 @@ def invalid_stretches(samples: Floats, shortest_stuck: int) -> Integers:
     for k, row in enumerate(found):
         rows[k, 0], rows[k, 1], rows[k, 2] = row
     return rows
+
+
+@compiled
+def _glance(samples: Floats) -> tuple[bool, bool]:
+    """Whether all are finite, and whether a stride may be constant."""
+    total, repeats = 0.0, 0
+    for i in range(len(samples)):
+        total += samples[i]
+    for k in range((len(samples) - 1) // _STRIDE):
+        first, half, last = samples[k * _STRIDE], _STRIDE // 2, samples[k * _STRIDE + _STRIDE]
+        repeats += (first == samples[k * _STRIDE + half]) & (first == last)
+    # Numba's isfinite is x - x, which is folded to 0 where sums may be reordered.
+    return bool(abs(total) < np.inf), repeats > 0
 
 
 @compiled

@@ -44,6 +44,7 @@ def scan_triggered(
     for window, its_records in groupby(records, window_of):
         counters = WindowCounters(edges_ns[window - 1], edges_ns[window], design_for)
         for some in _batches(its_records):
+            reader.forget_before(some[0][0][1].start_ns)
             rows, samples = _read([each for record in some for each in record], reader, sink)
             rows, firsts = _longest(rows, np.repeat(np.arange(len(some)), list(map(len, some))))
             if len(rows):

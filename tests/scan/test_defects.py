@@ -84,3 +84,13 @@ def test_equal_counts_by_chance_are_no_rail_but_one_touch_of_a_known_rail_is():
     assert not rails(records).any()
     touched = [each.max() >= 300 for each in records]
     assert rails([np.minimum(each, 300) for each in records]).tolist() == touched
+
+
+@pytest.mark.parametrize("value", [np.nan, 0.0, 77.0])
+def test_the_shortest_invalid_stretch_is_found_wherever_it_lies(value):
+    length = {0.0: defects.SHORTEST_FILL, 77.0: 64}.get(value, 1)
+    clean = noise(size=1100) + 500
+    for first in range(len(clean) - length + 1):
+        samples = clean.copy()
+        samples[first : first + length] = value
+        assert defects.invalid_stretches(samples, 64)[:, :2].tolist() == [[first, first + length]]

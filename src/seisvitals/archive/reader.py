@@ -54,24 +54,21 @@ class SampleReader:
         return by_channel
 
     def read(self, run: Run, first: int, stop: int) -> NDArray[np.float64]:
-        self.read_into(samples := np.empty(stop - first), run, first)
+        self._read_into(samples := np.empty(stop - first), run, first)
         return samples
 
-    def read_into(self, samples: NDArray[np.float64], run: Run, first: int) -> None:
-        stop = first + len(samples)
-        if len(run.pieces) == 1:  # as every triggered record is
-            skip = run.skipped[0]
-            samples[:] = self._piece(run.pieces[0])[skip + first : skip + stop]
-        else:
-            at = 0
-            for piece, begin, end in run.parts(first, stop):
-                samples[at : at + end - begin] = self._piece(piece)[begin:end]
-                at += end - begin
-        if self._qualities and run.end_ns > self._read_until_ns:
-            until_ns = run.end_ns - 1 if stop == len(run) else run.time_ns(stop - 1)
-            self._read_until_ns = max(self._read_until_ns, until_ns)
-        if run.spares:
-            self._fill_from_spares(run, first, samples)
+    def read_whole(self, sources: list[Located | Run], sizes: list[int]) -> NDArray[np.float64]:
+        """End to end."""
+        samples, at = np.empty(sum(sizes)), 0
+        for source, size in zip(sources, sizes, strict=True):
+            if isinstance(source, Run):
+                self._read_into(samples[at : at + size], source, 0)
+            else:
+                samples[at : at + size] = self._piece(source)
+                if self._qualities:
+                    self._read_until_ns = max(self._read_until_ns, source.end_ns - 1)
+            at += size
+        return samples
 
     def forget_before(self, time_ns: int) -> None:
         """Only a hint. Memory that is soon used again is still in the processor's cache."""
@@ -83,6 +80,17 @@ class SampleReader:
             self._streams.popitem()[1].close()
         self._chunks.clear()
         self._cached_bytes = 0
+
+    def _read_into(self, samples: NDArray[np.float64], run: Run, first: int) -> None:
+        stop, at = first + len(samples), 0
+        for piece, begin, end in run.parts(first, stop):
+            samples[at : at + end - begin] = self._piece(piece)[begin:end]
+            at += end - begin
+        if self._qualities and run.end_ns > self._read_until_ns:
+            until_ns = run.end_ns - 1 if stop == len(run) else run.time_ns(stop - 1)
+            self._read_until_ns = max(self._read_until_ns, until_ns)
+        if run.spares:
+            self._fill_from_spares(run, first, samples)
 
     def _fill_from_spares(self, run: Run, first: int, samples: NDArray[np.float64]) -> None:
         """A gap that one file fills with zeros or NaN may have been sent again in another."""

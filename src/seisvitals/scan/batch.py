@@ -41,8 +41,8 @@ class Batch:
             np.concatenate([each.energies for each in seismograms]),
         )
 
-    def only(self, chosen: Flags) -> "Batch":
-        return self if chosen.all() else replace(self, rows=self.rows[chosen])
+    def only(self, chosen: Flags | Integers) -> "Batch":
+        return replace(self, rows=self.rows[chosen])
 
     def seismograms(self, first: int, stop: int) -> list[Seismogram]:
         """With copies of their arrays, so that they do not keep the whole batch alive."""

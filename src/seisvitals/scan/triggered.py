@@ -1,15 +1,13 @@
 """Scanning records that the mine's system has already cut: each event in one is an activation."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from seisvitals.archive.pieces import sample_span_ns
 from seisvitals.archive.reader import SampleReader
-from seisvitals.archive.runs import Run
-from seisvitals.arrays import Floats, Integers, offsets_of
+from seisvitals.archive.run_table import RunTable, as_run
+from seisvitals.arrays import Floats, Integers, alike, offsets_of
 from seisvitals.scan.batch import ROW, Rows
 from seisvitals.scan.counters import WindowCounters
 from seisvitals.scan.defects import STRETCH_KINDS
@@ -21,11 +19,10 @@ from seisvitals.scan.sink import Sink
 
 _BATCH_SAMPLES = 1 << 20
 
-_Record = list[tuple[int, Run]]
-
 
 def scan_triggered(
-    sensors: Sequence[Mapping[int, list[Run]]],
+    runs: RunTable,
+    sensor_of_axis: Integers,
     edges_ns: Sequence[int],
     reader: SampleReader,
     design_for: Callable[[float], TriggerDesign],
@@ -33,20 +30,19 @@ def scan_triggered(
     sink: Sink,
 ) -> None:
     """Scan in order of time, so that a file with many sensors is decoded once."""
-    records = sorted(
-        (record for runs in sensors for record in _records(runs)),
-        key=lambda record: (record[0][1].start_ns, record[0][0]),
-    )
-
-    def window_of(record: _Record) -> int:
-        return min(max(bisect_right(edges_ns, record[0][1].start_ns), 1), len(edges_ns) - 1)
-
-    for window, its_records in groupby(records, window_of):
-        counters = WindowCounters(edges_ns[window - 1], edges_ns[window], design_for)
-        for some in _batches(its_records):
-            reader.forget_before(some[0][0][1].start_ns)
-            rows, samples = _read([each for record in some for each in record], reader, sink)
-            rows, firsts = _longest(rows, np.repeat(np.arange(len(some)), list(map(len, some))))
+    leaders = _leaders(runs.rows, sensor_of_axis)
+    axes, starts_ns, sizes = (runs.rows[name] for name in ("axis", "start_ns", "samples"))
+    order = np.lexsort((starts_ns, axes[leaders], starts_ns[leaders]))
+    windows = np.searchsorted(edges_ns[1:-1], starts_ns[leaders[order]], side="right")
+    for (window,), places in alike(windows):
+        counters = WindowCounters(edges_ns[window], edges_ns[window + 1], design_for)
+        its_runs = order[places]
+        opens = np.diff(leaders[its_runs], prepend=-1) != 0
+        records = np.cumsum(opens) - 1
+        batches = offsets_of(sizes[its_runs])[opens][records] // _BATCH_SAMPLES
+        for _, some in alike(batches):
+            rows, samples = _read(runs, its_runs[some], reader, sink)
+            rows, firsts = _longest(rows, records[some])
             if len(rows):
                 batch = describe_all(rows, samples, design_for)
                 times_ns, ends_ns, is_whole, others = segmenter.of_records(batch, firsts)
@@ -58,49 +54,34 @@ def scan_triggered(
             sink.window(tally)
 
 
-def _records(runs: Mapping[int, list[Run]]) -> Iterator[_Record]:
-    """A sensor's runs that overlap in time are the axes of one record."""
-    ordered = sorted((run.start_ns, axis, k) for axis in runs for k, run in enumerate(runs[axis]))
-    record: _Record = []
-    end_ns = 0
-    for start_ns, axis, k in ordered:
-        if record and start_ns >= end_ns:
-            yield record
-            record = []
-        end_ns = max(end_ns, runs[axis][k].end_ns) if record else runs[axis][k].end_ns
-        record.append((axis, runs[axis][k]))
-    if record:
-        yield record
+def _leaders(runs: Rows, sensor_of_axis: Integers) -> Integers:
+    """For each run, the first of its record: a sensor's runs that overlap are one record's axes."""
+    leaders = np.empty(len(runs), np.int64)
+    for _, own in alike(sensor_of_axis[runs["axis"]]):
+        own = own[np.lexsort((runs["axis"][own], runs["start_ns"][own]))]
+        reach_ns = np.maximum.accumulate(runs["end_ns"][own])
+        opens = np.append(True, runs["start_ns"][own[1:]] >= reach_ns[:-1])
+        leaders[own] = own[opens][np.cumsum(opens) - 1]
+    return leaders
 
 
-def _batches(records: Iterable[_Record]) -> Iterator[list[_Record]]:
-    some, samples = [], 0
-    for record in records:
-        some.append(record)
-        for _, run in record:
-            samples += len(run)
-        if samples >= _BATCH_SAMPLES:
-            yield some
-            some, samples = [], 0
-    if some:
-        yield some
-
-
-def _read(runs: list[tuple[int, Run]], reader: SampleReader, sink: Sink) -> tuple[Rows, Floats]:
+def _read(runs: RunTable, some: Integers, reader: SampleReader, sink: Sink) -> tuple[Rows, Floats]:
     """A row for the valid stretch that each run keeps. All their spans go to the sink."""
-    rows = np.zeros(len(runs), ROW)
-    columns = ((axis, run.start_ns, run.end_ns, run.rate, len(run)) for axis, run in runs)
-    rows["axis"], rows["start_ns"], ends_ns, rows["rate_hz"], sizes = zip(*columns, strict=True)
-    rows["size"], samples, at = sizes, np.empty(sum(sizes)), 0
-    rows["offset"] = offsets_of(rows["size"])
-    for (_, run), size in zip(runs, sizes, strict=True):
-        reader.read_into(samples[at : (at := at + size)], run, 0)
-    sink.recorded(rows["axis"], rows["start_ns"], np.array(ends_ns), rows["size"])
+    whole, sources, rows = runs.rows[some], runs.sources(some), np.zeros(len(some), ROW)
+    rows["axis"], rows["start_ns"], rows["rate_hz"] = (
+        whole["axis"],
+        whole["start_ns"],
+        whole["rate"],
+    )
+    rows["size"], rows["offset"] = whole["samples"], offsets_of(whole["samples"])
+    reader.forget_before(whole["start_ns"].item(0))
+    samples = reader.read_whole(sources, whole["samples"].tolist())
+    sink.recorded(whole["axis"], whole["start_ns"], whole["end_ns"], whole["samples"])
     for k, invalid in invalid_parts(rows, samples).items():
-        (axis, run), row = runs[k], rows[k]
+        run, row = as_run(sources[k]), rows[k]
         for first, stop, kind in invalid.tolist():
             times, value = (run.time_ns(first), run.time_ns(stop)), samples[row["offset"] + first]
-            sink.span(axis, STRETCH_KINDS[kind], *times, stop - first, value)
+            sink.span(row["axis"], STRETCH_KINDS[kind], *times, stop - first, value)
         first, stop = kept_stretch(invalid, len(run))
         row["start_ns"] += sample_span_ns(first, run.rate)
         row["offset"], row["size"] = row["offset"] + first, stop - first

@@ -14,8 +14,9 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from seisvitals.archive.reader import SampleReader
+from seisvitals.archive.run_table import PieceColumns, RunTable, located
 from seisvitals.archive.runs import Located, Run, join_runs
-from seisvitals.arrays import Floats
+from seisvitals.arrays import Floats, Integers, alike
 from seisvitals.collector import seldom_collecting
 from seisvitals.scan.continuous import scan_continuous
 from seisvitals.scan.design import LEAD_IN_NS, TriggerDesign, design_trigger
@@ -30,10 +31,10 @@ from seisvitals.stores.shard import ShardWriter
 def scan_shard(paths: DayPaths, shard: int) -> None:
     recipe, inventory = read_json(paths.recipe("scan")), read_json(paths.inventory)
     start_ns, end_ns = recipe["interval_ns"]
-    sensors, files_of, overlaps = _runs(paths, shard, recipe)
-    root, listed = Path(inventory["root"]), inventory["files"]
-    files = {k: (root / listed[k][0], listed[k][1]) for k in set().union(*files_of.values())}
-    axes = [recipe["axes"][axis] for runs in sensors.values() for axis in runs]
+    pieces, root, listed = _pieces(paths, shard), Path(inventory["root"]), inventory["files"]
+    files = {k: (root / listed[k][0], listed[k][1]) for k in set(pieces["file"].tolist())}
+    axes = [recipe["axes"][axis] for axis in set(pieces["axis"].tolist())]
+    sensor_of_axis = np.unique([axis["sensor"] for axis in recipe["axes"]], return_inverse=True)[1]
     chosen = {name: v for name, v in recipe["settings"]["trigger"].items() if v != "auto"}
     design_for = cache(partial(design_trigger, **chosen))
     segmenter = _segmenter(design_for, recipe["settings"].get("segmentation", {}))
@@ -42,10 +43,13 @@ def scan_shard(paths: DayPaths, shard: int) -> None:
     with replacing(paths.shard(shard)) as folder:
         with closing(ShardWriter(folder)) as sink, closing(reader):
             if recipe["layout"] == "triggered":
+                table = RunTable(pieces)
+                overlaps = table.overlaps
                 scan_triggered(
-                    list(sensors.values()), recipe["edges_ns"], reader, design_for, segmenter, sink
+                    table, sensor_of_axis, recipe["edges_ns"], reader, design_for, segmenter, sink
                 )
             else:
+                sensors, files_of, overlaps = _runs(pieces, sensor_of_axis)
                 for group in _sharing_files(files_of):
                     runs = [sensors[sensor] for sensor in group]
                     lead_in_ns = recipe["edges_ns"][0] - LEAD_IN_NS
@@ -80,27 +84,27 @@ def _segmenter(design_for: Callable[[float], TriggerDesign], chosen: dict[str, A
     )
 
 
-def _runs(
-    paths: DayPaths, shard: int, recipe: dict[str, Any]
-) -> tuple[dict[str, dict[int, list[Run]]], dict[str, set[int]], dict[int, list[int]]]:
-    """Each sensor's runs by axis number, each sensor's files, and each axis's overlaps."""
-    pieces = defaultdict(list)
-    columns = ["shard", "axis", *Located._fields]
+def _pieces(paths: DayPaths, shard: int) -> PieceColumns:
+    parts: dict[str, list[NDArray[Any]]] = {name: [] for name in ("axis", *Located._fields)}
     file = pq.ParquetFile(paths.pieces, pre_buffer=False)
-    for batch in file.iter_batches(columns=columns, use_threads=False):
-        own = _values(batch.column("shard")) == shard
-        if not own.any():
-            continue
-        values = (_values(batch.column(name))[own] for name in columns[1:])
-        for axis, *piece in zip(*(each.tolist() for each in values), strict=True):
-            pieces[axis].append(Located(*piece))
-    sensors: dict[str, dict[int, list[Run]]] = defaultdict(dict)
-    files_of: dict[str, set[int]] = defaultdict(set)
+    for batch in file.iter_batches(columns=["shard", *parts], use_threads=False):
+        if (own := _values(batch.column("shard")) == shard).any():
+            for name, values in parts.items():
+                values.append(_values(batch.column(name))[own])
+    return {name: np.concatenate(values) for name, values in parts.items()}
+
+
+def _runs(
+    pieces: PieceColumns, sensor_of_axis: Integers
+) -> tuple[dict[int, dict[int, list[Run]]], dict[int, set[int]], dict[int, list[int]]]:
+    """Each sensor's runs by axis number, each sensor's files, and each axis's overlaps."""
+    sensors: dict[int, dict[int, list[Run]]] = defaultdict(dict)
+    files_of: dict[int, set[int]] = defaultdict(set)
     overlaps = {}
-    for axis in sorted(pieces):
-        sensor = recipe["axes"][axis]["sensor"]
-        sensors[sensor][axis], overlaps[axis] = join_runs(pieces[axis])
-        files_of[sensor].update(piece.file for piece in pieces[axis])
+    for (axis,), own in alike(pieces["axis"]):
+        sensor = sensor_of_axis.item(axis)
+        sensors[sensor][axis], overlaps[axis] = join_runs(located(pieces, own))
+        files_of[sensor].update(pieces["file"][own].tolist())
     return sensors, files_of, overlaps
 
 
@@ -111,7 +115,7 @@ def _values(column: Any) -> NDArray[Any]:
     return np.array([sys.intern(name) for name in column.to_pylist()], object)
 
 
-def _sharing_files(files_of: dict[str, set[int]]) -> Iterator[list[str]]:
+def _sharing_files(files_of: dict[int, set[int]]) -> Iterator[list[int]]:
     waiting = dict(files_of)
     while waiting:
         files = next(iter(waiting.values()))

@@ -86,7 +86,7 @@ def _filling(
 ) -> Iterator[Callable[[NDArray[Any]], None]]:
     """Reads rows, each a (shard, offset, size), end to end into the arrays that it is handed."""
     width = np.dtype(FLAT_TYPES[name]).itemsize
-    waiting = zip(*(places * [1, width, width]).T.tolist(), strict=True)
+    waiting = zip(*(_merged(places) * [1, width, width]).T.tolist(), strict=True)
     shard = offset = left = 0
 
     def fill(values: NDArray[Any]) -> None:
@@ -102,6 +102,14 @@ def _filling(
     with ExitStack() as stack:
         files = [stack.enter_context((each / name).open("rb")).fileno() for each in shards]
         yield fill
+
+
+def _merged(places: NDArray[Any]) -> NDArray[Any]:
+    """Rows that lie end to end in a shard become one."""
+    shards, offsets, sizes = places.T
+    follows = (shards[1:] == shards[:-1]) & (offsets[1:] == offsets[:-1] + sizes[:-1])
+    firsts = np.flatnonzero(np.append(len(places) > 0, ~follows))
+    return np.column_stack([places[firsts, :2], np.add.reduceat(sizes, firsts)])
 
 
 def _describe_psds(

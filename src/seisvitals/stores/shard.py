@@ -40,6 +40,8 @@ class ShardWriter:
             self._write_waiting()
 
     def activations(self, times_ns: Integers, ends_ns: Integers, batch: Batch) -> None:
+        order = np.argsort(batch.rows["axis"], kind="stable")  # as they will be gathered
+        times_ns, ends_ns, batch = times_ns[order], ends_ns[order], batch.only(order)
         rows, stored = batch.rows, np.zeros(len(batch.rows), ROW_TYPES["seismograms"])
         for name in set(stored.dtype.names or ()).intersection(rows.dtype.names or ()):
             stored[name] = rows[name]

@@ -94,6 +94,7 @@ def test_the_blind_spot_is_the_least_sensitive_place_and_then_the_greatest_loss(
     said = page.inner_text("#answer-blind")
     d5_m = re.search(r"Least sensitive near .* takes (\d+) m .* Faults cost most near", said)[1]
     assert float(d5_m) > float(page.inner_text("#coverage tr:has-text('Today')").split()[1])
+    assert not re.search(r"near (\S+), for want of \1,", said)
 
 
 def test_a_large_networks_packed_evidence_opens_as_it_would_have(

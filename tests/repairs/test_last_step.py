@@ -8,7 +8,9 @@ import pytest
 
 from seisvitals.audit.day import audit_day
 from seisvitals.errors import InputError
+from seisvitals.settings.loading import load_settings
 from seisvitals.stages import context
+from seisvitals.stages.region import read_region, region_doubt
 from seisvitals.stores import context as stored
 from seisvitals.stores.slots import filled, fillings, slot
 
@@ -104,6 +106,20 @@ def test_a_named_region_comes_before_the_catalogue_and_decides_the_order(mine, r
 def test_a_bad_region_gets_a_message(mine, run, assignment, words):
     with pytest.raises(InputError, match=words):
         run(mine, assignment)
+
+
+def test_a_region_with_depth_for_z_gets_a_warning(tmp_path):
+    sensors = np.random.default_rng(0).uniform([0, 0, -900], [600, 600, -500], (9, 3))
+    pd.DataFrame(sensors, columns=[*"xyz"]).to_csv(tmp_path / "sensors.csv", index_label="sensor")
+
+    def doubt(z):
+        box = {"x": [200, 400], "y": [200, 400], "z": z}
+        region = f"repairs.region={box}"
+        settings = load_settings(None, [region], sensors=tmp_path / "sensors.csv")
+        return region_doubt(read_region(settings), settings)
+
+    assert doubt([-800, -600]) is None
+    assert "with z up" in doubt([600, 800])
 
 
 def test_a_map_in_other_coordinates_is_not_used(mine, run, catalogue):

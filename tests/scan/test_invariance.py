@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 from seisvitals.archive.miniseed import index_stream
+from seisvitals.archive.reader import SampleReader
 from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
@@ -55,6 +56,20 @@ def test_reads_caches_and_batches_change_no_byte(mine, usual, rank, contents, mo
     if "continuous" in usual.recipe("scan").read_text():
         assert len(pd.read_parquet(small.pieces)) > 2 * len(pd.read_parquet(usual.pieces))
     assert contents(small.folder) == contents(usual.folder)
+
+
+def test_each_part_of_the_archive_is_decoded_once(mine, rank, monkeypatch):
+    decoded, decode = [], SampleReader._decode
+
+    def noting(reader, piece):
+        decoded.append((piece.file, piece.offset))
+        return decode(reader, piece)
+
+    monkeypatch.setattr(SampleReader, "_decode", noting)
+    monkeypatch.setattr(index_stream, "__defaults__", (1 << 14,))
+    (day,) = rank(*mine, "scan.window_s=20")
+    parts = pd.read_parquet(day.pieces)[["file", "offset"]].drop_duplicates()
+    assert sorted(decoded) == sorted(parts.itertuples(index=False))
 
 
 def test_the_stores_chunks_change_no_value(mine, usual, rank, contents, monkeypatch):

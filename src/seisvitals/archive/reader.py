@@ -25,6 +25,7 @@ class _Chunk(NamedTuple):
     traces: dict[str, list[Decoded]]
     size: int
     end_ns: int
+    """Roughly, if its channels differ in rate."""
 
 
 class SampleReader:
@@ -143,7 +144,7 @@ class SampleReader:
             by_channel[trace.channel].append(trace)
             size += trace.samples.nbytes
             latest_ns, longest = max(latest_ns, trace.start_ns), max(longest, len(trace.samples))
-        end_ns = latest_ns + sample_span_ns(longest, piece.rate)
+        end_ns = max(latest_ns + sample_span_ns(longest, piece.rate), piece.end_ns)
         self._chunks[key] = chunk = _Chunk(by_channel, size, end_ns)
         self._cached_bytes += size
         return chunk

@@ -109,7 +109,7 @@ def test_a_bad_region_gets_a_message(mine, run, assignment, words):
 
 
 def test_a_region_with_depth_for_z_gets_a_warning(tmp_path):
-    sensors = np.random.default_rng(0).uniform([0, 0, -900], [600, 600, -500], (9, 3))
+    sensors = np.random.default_rng(0).uniform([0, 0, -500], [600, 600, -100], (9, 3))
     pd.DataFrame(sensors, columns=[*"xyz"]).to_csv(tmp_path / "sensors.csv", index_label="sensor")
 
     def doubt(z):
@@ -118,8 +118,8 @@ def test_a_region_with_depth_for_z_gets_a_warning(tmp_path):
         settings = load_settings(None, [region], sensors=tmp_path / "sensors.csv")
         return region_doubt(read_region(settings), settings)
 
-    assert doubt([-800, -600]) is None
-    assert "with z up" in doubt([600, 800])
+    assert doubt([-400, -200]) is None
+    assert "with z up" in doubt([200, 400])
 
 
 def test_a_map_in_other_coordinates_is_not_used(mine, run, catalogue):

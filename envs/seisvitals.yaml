@@ -8,10 +8,12 @@ dependencies:
   - charset-normalizer>=3.3
   - contourpy>=1.2
   - ezdxf>=1.3
+  - google-crc32c>=1.5
   - jinja2>=3.1
   - markupsafe>=2.1
   - matplotlib-base>=3.9
   - numba>=0.61
+  - numcodecs>=0.14
   - numpy>=2.0
   - obspy>=1.4.2
   - openpyxl>=3.1

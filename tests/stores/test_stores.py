@@ -1,10 +1,12 @@
 import io
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+import zarr
 
 from seisvitals.errors import InputError
 from seisvitals.simulation.mine import Mine
@@ -13,6 +15,7 @@ from seisvitals.stores import arrays
 from seisvitals.stores.activations import read_activations
 from seisvitals.stores.arrays import StoreReader, writing_store
 from seisvitals.stores.scanned import ScannedDay
+from seisvitals.stores.sharded import ShardedArray
 from seisvitals.stores.version import FORMAT_VERSION
 
 STORES = ("psd.zarr", "activations.zarr", "scan/waveforms.zarr")
@@ -116,16 +119,50 @@ def test_columns_longer_than_a_shard_come_back_whole(tmp_path, monkeypatch):
             assert found[name].values.tolist() == table[name].tolist()
 
 
+@pytest.mark.parametrize("dtype", ["i2", "f4"])
+@pytest.mark.parametrize("packed", [True, False])
+@pytest.mark.parametrize("size", [0, 64, 65, 256, 257, 1000])
+def test_flat_arrays_are_zarrs_own_both_ways(tmp_path, monkeypatch, dtype, packed, size):
+    monkeypatch.setattr(arrays, "_CHUNK", 64)
+    monkeypatch.setattr(arrays, "_SHARD", 256)
+    path, values = (
+        tmp_path / "a.zarr",
+        np.random.default_rng(size).normal(0, 99, size).astype(dtype),
+    )
+    with writing_store(path, {}) as store:
+        store.flat("values", dtype, size, io.BytesIO(values).readinto, "1", "some", packed=packed)
+    array = zarr.open_array(path / "values", mode="r+")
+    assert (ShardedArray.of(path / "values", array) is not None) == (size > 64)
+    np.testing.assert_array_equal(array[:], values)
+    array[:] = values[::-1]
+    np.testing.assert_array_equal(row_of(StoreReader(path).flat("values"), 0, size), values[::-1])
+
+
+def test_an_array_that_was_packed_another_way_is_left_to_zarr(ragged):
+    path, rows = ragged
+    values = np.concatenate(rows)
+    layout = {"chunks": (64,), "shards": (1024,), "compressors": zarr.codecs.GzipCodec()}
+    names = {"name": "default", "separator": "."}
+    zarr.create_array(
+        path / "values", data=values, chunk_key_encoding=names, overwrite=True, **layout
+    )
+    with arrays.quietly_consolidating():
+        zarr.consolidate_metadata(path)
+    np.testing.assert_array_equal(row_of(StoreReader(path).flat("values"), 0, len(values)), values)
+
+
 def flip_a_bit(path):
     content = bytearray(path.read_bytes())
     content[20] ^= 1
     path.write_bytes(content)
 
 
+def cut_to(size):
+    return lambda path: path.write_bytes(path.read_bytes()[:size])
+
+
 @pytest.mark.parametrize("name", ["values/c.1", "size/c.0"])
-@pytest.mark.parametrize(
-    "harm", [flip_a_bit, lambda path: path.unlink(), lambda path: path.write_bytes(b"")]
-)
+@pytest.mark.parametrize("harm", [flip_a_bit, Path.unlink, *map(cut_to, (0, 2, 4, 30, -1))])
 def test_a_lost_or_damaged_chunk_gets_a_message_and_never_reads_as_nan(ragged, name, harm):
     path, rows = ragged
     harm(path / name)

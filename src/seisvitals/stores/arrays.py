@@ -17,13 +17,13 @@ from zarr.codecs import BloscCodec, Crc32cCodec
 from seisvitals.arrays import Integers
 from seisvitals.errors import InputError
 from seisvitals.stores.atomic import replacing
+from seisvitals.stores.sharded import ShardedArray
 from seisvitals.stores.version import VERSIONS, check_format
 
 TIME_UNITS = "nanoseconds since 1970-01-01"
 _CHUNK = 1 << 19
-_SHARD = 1 << 24
+_SHARD = 1 << 29
 _HELD_CHUNKS = 12
-_READ_AHEAD = 3
 
 zarr.config.set({"threading.max_workers": 1, "async.concurrency": 1})
 
@@ -53,12 +53,13 @@ class StoreWriter:
         *,
         packed: bool = True,
     ) -> None:
-        """Write one shard at a time. `fill` puts the next values into the array that it gets."""
+        """Write one chunk at a time. `fill` puts the next values into the array that it gets."""
         array = self._create(name, f"{name}_value", size, dtype, units, meaning, packed)
-        buffer = np.empty(min(size, _SHARD), dtype)
-        for first in range(0, size, _SHARD):
-            fill(values := buffer[: size - first])
-            array[first : first + len(values)] = values
+        if sharded := ShardedArray.of(_folder(array), array):
+            sharded.write(fill)
+        elif size:
+            fill(values := np.empty(size, dtype))
+            array[:] = values
 
     def _create(
         self,
@@ -70,8 +71,7 @@ class StoreWriter:
         meaning: str,
         packed: bool = True,
     ) -> Any:
-        most = 2 * _CHUNK if dtype == "i2" else _CHUNK  # Zarr's cost is mostly by the chunk
-        chunk = max(min(size, most), 1)
+        chunk = max(min(size, _CHUNK), 1)
         shard = min(-(-size // chunk) * chunk, _SHARD)
         packing = BloscCodec(cname="lz4", clevel=5, shuffle="bitshuffle")
         return self._group.create_array(
@@ -121,7 +121,7 @@ class StoreReader:
         check_format(self.attributes.get("format_version"), path)
 
     def columns(self, names: Iterable[str]) -> pd.DataFrame:
-        return pd.DataFrame({name: _read(self._whole(name), slice(None)) for name in names})
+        return pd.DataFrame({name: _read(self._whole(name)) for name in names})
 
     def flat(self, name: str) -> "Ragged":
         return Ragged(self._whole(name))
@@ -136,21 +136,31 @@ class StoreReader:
         return array
 
 
-def _read(array: Any, part: slice) -> NDArray[Any]:
+def _folder(array: Any) -> Path:
+    return Path(array.store.root / array.path)
+
+
+@contextmanager
+def _checking(array: Any) -> Iterator[None]:
     try:
-        return np.asarray(array[part])
+        yield
     except ValueError:
-        store = array.store.root
         raise InputError(
-            f"{store / array.path}: this array fails its checksum. Delete {store} and run again."
+            f"{_folder(array)}: this array fails its checksum."
+            f" Delete {array.store.root} and run again."
         ) from None
+
+
+def _read(array: Any) -> NDArray[Any]:
+    with _checking(array):
+        return np.asarray(array[:])
 
 
 class Ragged:
     """Rows of a flat array. Reading them in order decodes each chunk once."""
 
     def __init__(self, array: Any) -> None:
-        self._array = array
+        self._array, self._sharded = array, ShardedArray.of(_folder(array), array)
         self._chunk: int = array.chunks[0]
         self._held: OrderedDict[int, NDArray[Any]] = OrderedDict()
 
@@ -165,24 +175,22 @@ class Ragged:
             self._copy(offsets.item(a), target[places[a] : ends[b - 1]])
 
     def _copy(self, offset: int, target: NDArray[Any]) -> None:
+        if len(target) and offset + len(target) > self._array.shape[0]:
+            raise IndexError(f"a row lies beyond the end of {self._array.name}")
         done = 0
         while done < len(target):
             number, first = divmod(offset + done, self._chunk)
-            part = self._decoded(number, ran_into=done > 0)[first : first + len(target) - done]
-            if not len(part):
-                raise IndexError(f"a row lies beyond the end of {self._array.name}")
+            part = self._decoded(number)[first : first + len(target) - done]
             target[done : done + len(part)] = part
             done += len(part)
 
-    def _decoded(self, number: int, *, ran_into: bool) -> NDArray[Any]:
+    def _decoded(self, number: int) -> NDArray[Any]:
         if number not in self._held:
-            # Each call costs Zarr as much as decoding a chunk, so a reader in order gets several.
-            count = _READ_AHEAD if ran_into else 1
-            values = _read(self._array, slice(number * self._chunk, (number + count) * self._chunk))
-            if not len(values):
-                raise IndexError(f"a row lies beyond the end of {self._array.name}")
-            for k, first in enumerate(range(0, len(values), self._chunk)):
-                self._held[number + k] = values[first : first + self._chunk]
+            part = slice(number * self._chunk, (number + 1) * self._chunk)
+            with _checking(self._array):
+                values = self._sharded.read(number) if self._sharded else self._array[part]
+            self._held[number] = values
             while len(self._held) > _HELD_CHUNKS:
                 self._held.popitem(last=False)
+        self._held.move_to_end(number)
         return self._held[number]

@@ -9,7 +9,7 @@ from seisvitals.compiled import compiled
 
 DRAW_POINTS = 139
 DRAWS = 200
-_FEW, _STRETCH = 24, 32
+_FEW, _STRETCH = 12, 32
 _MOST_COUNTS = 40
 
 
@@ -73,17 +73,17 @@ def _median(values: Floats, pivot: float, least: float, most: float, room: Float
             high, most, within = edge, pivot, count
         if within - below <= _FEW:
             break
-        if 2 * count == size:
+        if 2 * count == size and turn > _MOST_COUNTS // 3:  # there may be a gulf in the middle
             return _across(values, edge)
         # Aim just past the middle, so that the far bound comes in too.
-        aim = size / 2 + (_FEW / 4 if low == edge else -_FEW / 4)
+        aim = size / 2 + (_FEW / 4 if below + within > size else -_FEW / 4)
         share = 0.5 if turn % 4 == 3 else min(max((aim - below) / (within - below), 0.02), 0.98)
         pivot = least + share * (most - least)
     found = 0
     for first in range(0, size, _STRETCH):
-        stretch, count = values[first : first + _STRETCH], 0
+        stretch, count = values[first : first + _STRETCH], np.int32(0)
         for i in range(len(stretch)):
-            count += (stretch[i] >= low) & (stretch[i] < high)
+            count = np.int32(count + ((stretch[i] >= low) & (stretch[i] < high)))
         for i in range(len(stretch) if count else 0):
             room[found] = stretch[i]
             found += (stretch[i] >= low) & (stretch[i] < high)

@@ -55,6 +55,12 @@ class Benchmark:
         self._day(small)
         self._against_reading(small, big, target=2)
 
+    def long_records(self) -> None:
+        counts = FILES / 100, FILES * self._scale
+        small, big = (self._mine(replace(mines.triggered(n), rates_hz=(6000,))) for n in counts)
+        self._day(small)
+        self._against_reading(small, big, target=2)
+
     def memory(self) -> None:
         for title, mine in (
             ("one axis at 6 kHz in one file", self._mine(mines.one_axis(24 * self._scale))),

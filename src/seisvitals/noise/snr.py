@@ -81,10 +81,10 @@ def _median(values: Floats, pivot: float, least: float, most: float, room: Float
         pivot = least + share * (most - least)
     found = 0
     for first in range(0, size, _STRETCH):
-        stretch, count = values[first : first + _STRETCH], np.int32(0)
+        stretch, inside = values[first : first + _STRETCH], np.int32(0)
         for i in range(len(stretch)):
-            count = np.int32(count + ((stretch[i] >= low) & (stretch[i] < high)))
-        for i in range(len(stretch) if count else 0):
+            inside = np.int32(inside + ((stretch[i] >= low) & (stretch[i] < high)))
+        for i in range(len(stretch) if inside else 0):
             room[found] = stretch[i]
             found += (stretch[i] >= low) & (stretch[i] < high)
     return _mean_of_ranks(room[:found], (size - 1) // 2 - below, size // 2 - below)

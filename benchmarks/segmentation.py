@@ -15,7 +15,6 @@ from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 from weibull_speed import best_seconds
 
 from seisvitals.scan.design import design_trigger
-from seisvitals.scan.segmenter import Segmenter
 from seisvitals.scan.seismogram import describe
 from seisvitals.segmentation.markov import fit_markov
 from seisvitals.segmentation.segments import METHODS, segment
@@ -49,12 +48,11 @@ def measure_costs(rate_hz: float = 2000.0) -> None:
     times_s, rng = np.arange(4000) / rate_hz, np.random.default_rng(0)
     axes = [rng.normal(size=4000) + 20 * damped_sine(times_s - 0.3, 120, 12) for _ in range(3)]
     design = design_trigger(rate_hz)
-    segmenter = Segmenter(lambda _: design)
 
     def measure() -> list:
         return [describe(k, 0, samples, design)[0] for k, samples in enumerate(axes)]
 
-    works = {"scan: measuring": measure, "scan: splitting": partial(segmenter.of_record, measure())}
+    works = {"scan: measuring": measure}
     works |= {name: lambda name=name: [segment(x, rate_hz, name) for x in axes] for name in METHODS}
     print("For each axis of a 2 s record at 2 kHz")
     for name, work in works.items():

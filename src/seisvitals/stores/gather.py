@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from seisvitals.arrays import offsets_of
 from seisvitals.errors import InputError
 from seisvitals.stores.arrays import TIME_UNITS, StoreWriter, writing_store
 from seisvitals.stores.atomic import replacing, write_json
@@ -44,7 +45,7 @@ def gather(paths: DayPaths, shards: Sequence[Path], facts: dict[str, Any]) -> No
                 name != "psd",
             )  # a periodogram's bits are all but random
             store.flat(name, FLAT_TYPES[name], size, fill, units, meaning, packed=packed)
-        rows.loc[own, f"{column}_offset"] = np.cumsum(sizes) - sizes
+        rows.loc[own, f"{column}_offset"] = offsets_of(sizes)
 
     with writing_store(paths / "psd.zarr", {"day": paths.day, "window": "nuttall"}) as store:
         copy(store, "seismograms", "psd", PSD_UNITS, "each seismogram's PSD, end to end")

@@ -19,7 +19,7 @@ lint: $(READY)
 install: $(READY)
 
 reference: $(READY)
-	$(BIN)/python -m seisvitals.settings.reference config/config.yaml docs/settings.md
+	$(BIN)/python -m seisvitals.inputs.settings.reference config/config.yaml docs/settings.md
 
 $(READY): pyproject.toml envs/constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "seisvitals needs Python 3.11 or later: try make PYTHON=python3.11")'

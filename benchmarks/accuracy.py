@@ -17,10 +17,10 @@ from pathlib import Path
 import accuracy_cases as cases
 import pandas as pd
 
-from seisvitals.settings.loading import load_settings
-from seisvitals.stages.direct import rank_days
-from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.tables import read_table
+from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.pipeline.stages.direct import rank_days
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.tables import read_table
 
 FIRST_SEED = {"development": 0, "held-out": 4000}
 PARTS = ("simulated", "plain", "real", "intervals", "weakest")

@@ -14,14 +14,14 @@ import pandas as pd
 from accuracy import FIRST_SEED, Bench, run_case, share
 from accuracy_cases import Case, varied_mine
 
-from seisvitals.location.geiger import geiger, simplex
+from seisvitals.events.location.geiger import geiger, simplex
+from seisvitals.pipeline.stages.rank import load_day
+from seisvitals.pipeline.stages.recipe import DayRecipes
+from seisvitals.results.stores.scanned import ScannedDay
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.network import build_network
 from seisvitals.simulation.seismicity import day_events
 from seisvitals.simulation.writing import simulate
-from seisvitals.stages.rank import load_day
-from seisvitals.stages.recipe import DayRecipes
-from seisvitals.stores.scanned import ScannedDay
 
 PICK_SD_S = {"P": 0.02, "S": 0.04}
 

@@ -24,10 +24,10 @@ from statistics import median
 import speed_archives as mines
 from speed_runs import Cost, run_python, run_seisvitals
 
-from seisvitals.settings.loading import load_settings
+from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.pipeline.stages.direct import finish_days
+from seisvitals.pipeline.stages.history import write_history
 from seisvitals.simulation.mine import Mine
-from seisvitals.stages.direct import finish_days
-from seisvitals.stages.history import write_history
 
 HERE = Path(__file__).resolve().parent
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

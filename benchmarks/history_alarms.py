@@ -16,13 +16,13 @@ from pathlib import Path
 
 import numpy as np
 
-from seisvitals.history.record import History, build_history
-from seisvitals.settings.loading import load_settings
+from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.pipeline.stages.direct import rank_days
+from seisvitals.results.history.record import History, build_history
+from seisvitals.results.stores.paths import DayPaths
 from seisvitals.simulation.faults import Fault, draw_faults
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
-from seisvitals.stages.direct import rank_days
-from seisvitals.stores.paths import DayPaths
 
 DAYS = 60
 DAY_S = 86_400

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from seisvitals.placement.regions import in_zones
-from seisvitals.sensitivity.distance import positions_m
-from seisvitals.tables.catalogue import read_catalogue
-from seisvitals.tables.dxf import read_outlines
+from seisvitals.coverage.placement.regions import in_zones
+from seisvitals.coverage.sensitivity.distance import positions_m
+from seisvitals.inputs.tables.catalogue import read_catalogue
+from seisvitals.inputs.tables.dxf import read_outlines
 
 DAY = "2011-12-31"
 # A longwall leaves over 12,000 events in its panel, and its neighbours under 3,000.

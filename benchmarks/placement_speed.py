@@ -11,13 +11,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from seisvitals.arrays import Floats
-from seisvitals.placement.directions import parse_directions
-from seisvitals.placement.minmax import Minmax
-from seisvitals.placement.models import WtseModel, mean_distance_m
-from seisvitals.placement.search import exact, greedy, heuristic
-from seisvitals.placement.sites import Sites
-from seisvitals.placement.variance import sensor_terms, white_coefficients
+from seisvitals._core.arrays import Floats
+from seisvitals._core.directions import parse_directions
+from seisvitals.coverage.placement.minmax import Minmax
+from seisvitals.coverage.placement.models import WtseModel, mean_distance_m
+from seisvitals.coverage.placement.search import exact, greedy, heuristic
+from seisvitals.coverage.placement.sites import Sites
+from seisvitals.coverage.placement.variance import sensor_terms, white_coefficients
 
 Result = TypeVar("Result")
 

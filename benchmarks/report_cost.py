@@ -15,14 +15,14 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
-from seisvitals.settings.loading import load_settings
+from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.pipeline.stages.direct import rank_days, run_stages
+from seisvitals.pipeline.stages.history import write_history
+from seisvitals.results.stores.paths import ADDITIONS, DayPaths
 from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.network import build_network
 from seisvitals.simulation.writing import simulate
-from seisvitals.stages.direct import rank_days, run_stages
-from seisvitals.stages.history import write_history
-from seisvitals.stores.paths import ADDITIONS, DayPaths
 
 MOST_BYTES = 10e6
 FAULT_EVERY = 12

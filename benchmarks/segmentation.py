@@ -14,11 +14,11 @@ from statsmodels.tsa.regime_switching.markov_autoregression import MarkovAutoreg
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 from weibull_speed import best_seconds
 
-from seisvitals.scan.design import design_trigger
-from seisvitals.scan.seismogram import describe
-from seisvitals.segmentation.markov import fit_markov
-from seisvitals.segmentation.segments import METHODS, segment
-from seisvitals.studies.segmentation_records import damped_sine, switching_series
+from seisvitals.simulation.studies.segmentation_records import damped_sine, switching_series
+from seisvitals.waveforms.scan.seismogram import describe
+from seisvitals.waveforms.segmentation.markov import fit_markov
+from seisvitals.waveforms.segmentation.segments import METHODS, segment
+from seisvitals.waveforms.trigger.design import design_trigger
 
 
 def compare_with_statsmodels(size: int = 10_000) -> None:

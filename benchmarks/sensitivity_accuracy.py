@@ -11,8 +11,13 @@ import sys
 import numpy as np
 import pandas as pd
 
-from seisvitals.sensitivity.distance import active_at, event_distance_m, nth_distance_m, positions_m
-from seisvitals.sensitivity.estimates import Choices, estimate, estimate_gridless
+from seisvitals.coverage.sensitivity.distance import (
+    active_at,
+    event_distance_m,
+    nth_distance_m,
+    positions_m,
+)
+from seisvitals.coverage.sensitivity.estimates import Choices, estimate, estimate_gridless
 from seisvitals.simulation.catalogues import logarithmic_law, simulate_catalogue
 
 MOST_RMS = 0.15

@@ -18,11 +18,11 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
-from seisvitals.settings.loading import load_settings
+from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.inputs.tables.catalogue import read_catalogue
+from seisvitals.inputs.tables.sensors import read_sensor_table
+from seisvitals.pipeline.stages.sensitivity import map_sensitivity, study_sensitivity
 from seisvitals.simulation.catalogues import simulate_catalogue
-from seisvitals.stages.sensitivity import map_sensitivity, study_sensitivity
-from seisvitals.tables.catalogue import read_catalogue
-from seisvitals.tables.sensors import read_sensor_table
 
 EVENTS = 1_000_000
 # 125 × 100 × 80 points at 15 m.

@@ -15,8 +15,8 @@ from contextlib import redirect_stdout
 
 import numpy as np
 
-from seisvitals.sensitivity.completeness import b_stability, b_values, max_curvature
-from seisvitals.sensitivity.magnitudes import Bins
+from seisvitals.coverage.sensitivity.completeness import b_stability, b_values, max_curvature
+from seisvitals.coverage.sensitivity.magnitudes import Bins
 from seisvitals.simulation.catalogues import recorded_magnitudes
 
 WIDTH = 0.1

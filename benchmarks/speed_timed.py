@@ -56,8 +56,8 @@ def ppsd(mine: Path) -> int:
 
 
 def stages(mine: Path) -> int:
-    from seisvitals.settings.loading import load_settings
-    from seisvitals.stages.direct import finish_days
+    from seisvitals.inputs.settings.loading import load_settings
+    from seisvitals.pipeline.stages.direct import finish_days
 
     with tempfile.TemporaryDirectory() as out:
         inputs = {"archive": mine / "waveforms", "sensors": mine / "sensors.csv"}

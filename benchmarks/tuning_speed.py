@@ -14,21 +14,21 @@ import numpy as np
 import pandas as pd
 import speed_archives
 
-from seisvitals.planning.plan import plan_run
-from seisvitals.settings.loading import load_settings
-from seisvitals.stages.activations import with_sensor_numbers
-from seisvitals.stages.direct import run_stages
-from seisvitals.stages.recipe import DayRecipes
-from seisvitals.stages.tuning import tune_triggers
-from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.scanned import ScannedDay
-from seisvitals.studies.changing_noise import simulate_network
-from seisvitals.triggers.confidence import fit_noise
-from seisvitals.triggers.errors import errors_by_sensor
-from seisvitals.triggers.majority import majority_rules
-from seisvitals.triggers.peaks import SHORTEST_CELL_NS, Peaks
-from seisvitals.triggers.rules import TuningRules
-from seisvitals.triggers.votes import take_votes
+from seisvitals.events.tuning.confidence import fit_noise
+from seisvitals.events.tuning.errors import errors_by_sensor
+from seisvitals.events.tuning.majority import majority_rules
+from seisvitals.events.tuning.peaks import SHORTEST_CELL_NS, Peaks
+from seisvitals.events.tuning.rules import TuningRules
+from seisvitals.events.tuning.votes import take_votes
+from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.pipeline.planning.plan import plan_run
+from seisvitals.pipeline.stages.activations import with_sensor_numbers
+from seisvitals.pipeline.stages.direct import run_stages
+from seisvitals.pipeline.stages.recipe import DayRecipes
+from seisvitals.pipeline.stages.tuning import tune_triggers
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.scanned import ScannedDay
+from seisvitals.simulation.studies.changing_noise import simulate_network
 
 
 def cpu_s(work: Callable[[], object]) -> float:

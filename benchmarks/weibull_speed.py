@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.stats import weibull_min
 
-from seisvitals.reliability.weibull import fit_weibull, leave_one_out
+from seisvitals.health.reliability.weibull import fit_weibull, leave_one_out
 
 # The longest series in Neira et al. (2018).
 PAPER_SIZE = 708

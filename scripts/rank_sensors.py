@@ -1,10 +1,10 @@
 """Rank a day's sensors. Run in the results folder, with the day."""
 
-from seisvitals.collector import collect_seldom_from_now
+from seisvitals._core.collector import collect_seldom_from_now
 
 if __name__ == "__main__":
     collect_seldom_from_now()
-    from seisvitals.stages.job import run_job
-    from seisvitals.stages.rank import rank_day
+    from seisvitals.pipeline.stages.job import run_job
+    from seisvitals.pipeline.stages.rank import rank_day
 
     run_job(rank_day, "rank")

@@ -21,8 +21,8 @@ def field_data():
 @pytest.fixture(scope="session")
 def rank(tmp_path_factory):
     """Run the stages in this process: rank(archive, sensors, "key=value", ...) gives the days."""
-    from seisvitals.settings.loading import load_settings
-    from seisvitals.stages.direct import rank_days
+    from seisvitals.inputs.settings.loading import load_settings
+    from seisvitals.pipeline.stages.direct import rank_days
 
     def run(archive, sensors, *assignments):
         out = tmp_path_factory.mktemp("results")
@@ -105,8 +105,8 @@ def midnight_mine(tmp_path_factory):
 @pytest.fixture(scope="session")
 def finished_mine(midnight_mine, tmp_path_factory):
     """A copy of `midnight_mine` with both days finished in results/, in this process."""
-    from seisvitals.settings.loading import load_settings
-    from seisvitals.stages.direct import finish_days
+    from seisvitals.inputs.settings.loading import load_settings
+    from seisvitals.pipeline.stages.direct import finish_days
 
     folder = shutil.copytree(midnight_mine, tmp_path_factory.mktemp("finished") / "mine")
     names = {"archive": "waveforms", "sensors": "sensors.csv", "out": "results"}

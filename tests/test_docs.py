@@ -7,7 +7,7 @@ import pytest
 from typer.main import get_command
 
 from seisvitals.cli.app import app
-from seisvitals.stages.history import write_history
+from seisvitals.pipeline.stages.history import write_history
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -13,6 +13,11 @@ import pytest
 import seisvitals
 
 HEAVY = {"numpy", "pandas", "scipy", "numba", "obspy", "xarray", "zarr", "pyarrow", "matplotlib"}
+ROOT = Path(seisvitals.__file__).parent
+FLOOR_PLAN = (
+    *("_core", "inputs", "waveforms", "events", "health", "coverage"),
+    *("results", "report", "pipeline", "simulation", "cli"),
+)
 
 
 def python(code, **options):
@@ -27,9 +32,12 @@ def python(code, **options):
         ("cli.app", HEAVY | {"snakemake", "pydantic"}),
         ("cli.snakefile", HEAVY),
         ("cli.session", {"numba", "obspy", "xarray", "zarr", "matplotlib", "snakemake"}),
-        ("stages.scan", {"pandas", "obspy", "xarray", "zarr", "matplotlib", "scipy.signal"}),
-        ("stages.gather", {"numba", "scipy", "obspy", "xarray", "matplotlib"}),
-        ("stages.report", {"numba", "obspy", "xarray", "scipy.signal", "scipy.stats"}),
+        (
+            "pipeline.stages.scan",
+            {"pandas", "obspy", "xarray", "zarr", "matplotlib", "scipy.signal"},
+        ),
+        ("pipeline.stages.gather", {"numba", "scipy", "obspy", "xarray", "matplotlib"}),
+        ("pipeline.stages.report", {"numba", "obspy", "xarray", "scipy.signal", "scipy.stats"}),
     ],
 )
 def test_imports_stay_lazy(module, unwanted):
@@ -38,7 +46,7 @@ def test_imports_stay_lazy(module, unwanted):
 
 
 def test_a_compiled_loop_is_not_taken_from_the_cache_once_one_that_it_calls_has_changed(tmp_path):
-    head = "from seisvitals.compiled import compiled\n"
+    head = "from seisvitals._core.compiled import compiled\n"
     (tmp_path / "outer.py").write_text(
         f"{head}from inner import inner\n@compiled\ndef outer(): return inner() + 1\n"
     )
@@ -50,18 +58,34 @@ def test_a_compiled_loop_is_not_taken_from_the_cache_once_one_that_it_calls_has_
     assert list((tmp_path / "cache").rglob("outer*.nbi"))
 
 
-def test_imports_between_packages_run_one_way():
-    root, needs = Path(seisvitals.__file__).parent, defaultdict(set)
-    for file in root.rglob("*.py"):
-        package = file.relative_to(root).parts[0].removesuffix(".py")
-        imported = re.findall(r"^ *(?:from|import) seisvitals\.(\w+)", file.read_text(), re.M)
-        needs[package] |= set(imported) - {package}
+def test_a_package_imports_only_from_those_before_it():
+    packages = {path.parent.name for path in ROOT.glob("*/__init__.py")}
+    assert packages == set(FLOOR_PLAN)
+    wrong = [
+        f"{file.relative_to(ROOT)} imports {name}"
+        for place, package in enumerate(FLOOR_PLAN)
+        for file in (ROOT / package).rglob("*.py")
+        for name in imported_by(file)
+        if name.partition(".")[0] not in FLOOR_PLAN[: place + 1]
+    ]
+    assert wrong == []
+
+
+def imported_by(file):
+    return re.findall(r"^ *(?:from|import) seisvitals\.([\w.]+)", file.read_text(), re.MULTILINE)
+
+
+def test_the_parts_of_the_packages_form_no_cycle():
+    needs = defaultdict(set)
+    for file in ROOT.glob("*/*/**/*.py"):
+        part = ".".join(file.relative_to(ROOT).with_suffix("").parts[:2])
+        needs[part] |= {".".join(name.split(".")[:2]) for name in imported_by(file)} - {part}
     order = list(TopologicalSorter(needs).static_order())  # a cycle is an error, and is named
-    assert order.index("scan") < order.index("stores") < order.index("cli")
+    assert order.index("pipeline.planning") < order.index("pipeline.stages")
 
 
 def test_a_file_that_is_replaced_after_its_import_does_not_poison_the_cache(tmp_path):
-    source = "from seisvitals.compiled import compiled\n@compiled\ndef loop(): return {}\n"
+    source = "from seisvitals._core.compiled import compiled\n@compiled\ndef loop(): return {}\n"
     (tmp_path / "loops.py").write_text(source.format(1))
     upgrade = f"open('loops.py', 'w').write({source.format(20)!r})"
     options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from seisvitals.stores.lock import locked
+from seisvitals.results.stores.lock import locked
 
 RUN = ("run", "waveforms", "--sensors", "sensors.csv")
 

@@ -6,13 +6,13 @@ import obspy
 import pandas as pd
 import pytest
 
-from seisvitals.onboarding import survey
-from seisvitals.onboarding.starters import copy_sensor_table
-from seisvitals.settings.loading import load_settings
-from seisvitals.settings.schema import Settings
-from seisvitals.stages.direct import rank_days
-from seisvitals.stores.tables import read_table
-from seisvitals.tables.sensors import read_sensor_table
+from seisvitals.cli.onboarding import survey
+from seisvitals.cli.onboarding.starters import copy_sensor_table
+from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.tables.sensors import read_sensor_table
+from seisvitals.pipeline.stages.direct import rank_days
+from seisvitals.results.stores.tables import read_table
 
 
 @pytest.fixture

@@ -6,12 +6,13 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from seisvitals.settings.loading import load_settings
+from seisvitals.cli import demo_folder
+from seisvitals.cli import demo_mine as demo
+from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.pipeline.stages.direct import finish_days
+from seisvitals.pipeline.stages.history import write_history
 from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
-from seisvitals.stages.direct import finish_days
-from seisvitals.stages.history import write_history
-from seisvitals.workflow import demo, demo_folder
 
 RUN = ("run", "waveforms", "--sensors", "sensors.csv", "--cores=1")
 DAY = "2024-06-01"

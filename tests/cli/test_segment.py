@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from seisvitals._core.errors import InputError
 from seisvitals.cli.app import app
-from seisvitals.errors import InputError
-from seisvitals.studies.segmentation_records import damped_sine
+from seisvitals.simulation.studies.segmentation_records import damped_sine
 
 ONSETS_S = [2.0, 2.4, 12.0]
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from seisvitals.activations.amplitude import reduced_amplitudes
-from seisvitals.arrays import distances_m
+from seisvitals._core.arrays import distances_m
+from seisvitals.events.activations.amplitude import reduced_amplitudes
 from seisvitals.events.expectation import sure_level_db
 from seisvitals.events.sources import Timed, estimate_sources
 

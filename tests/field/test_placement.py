@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from scipy.fft import rfftfreq
 
-from seisvitals.settings.loading import load_settings
-from seisvitals.spectra.esd import ctlw_esd, multitaper_esd
-from seisvitals.stages.placement.signal import measure_day
-from seisvitals.stages.placement.study import plan_placement
+from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.pipeline.stages.placement.signal import measure_day
+from seisvitals.pipeline.stages.placement.study import plan_placement
+from seisvitals.waveforms.spectra.esd import ctlw_esd, multitaper_esd
 
 
 def test_the_two_spectra_agree_on_every_channel_of_a_burst(field_data):

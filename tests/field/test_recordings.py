@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from seisvitals.stores.atomic import read_json
-from seisvitals.stores.tables import read_table
+from seisvitals.results.stores.atomic import read_json
+from seisvitals.results.stores.tables import read_table
 
 
 @pytest.fixture

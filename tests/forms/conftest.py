@@ -9,10 +9,10 @@ import obspy
 import pandas as pd
 import pytest
 
+from seisvitals.results.stores.tables import read_table
 from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
-from seisvitals.stores.tables import read_table
 
 TABLES = ("ranking", "findings", "events", "quality")
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisvitals.stores.tables import read_table, write_table
+from seisvitals.results.stores.tables import read_table, write_table
 
 NAMES = st.text("=+-@'\"\t\r\n,; 01.eAé", min_size=1) | st.sampled_from(["NA", "007", "=1+1"])
 

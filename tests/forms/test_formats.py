@@ -11,7 +11,7 @@ import numpy as np
 import pymseed
 import pytest
 
-from seisvitals.errors import InputError
+from seisvitals._core.errors import InputError
 
 triggered = pytest.mark.parametrize("layout", ["triggered"])
 pytestmark = pytest.mark.filterwarnings("ignore:CREATING")

@@ -10,8 +10,8 @@ import obspy
 import pandas as pd
 import pytest
 
-from seisvitals.errors import InputError
-from seisvitals.stores.tables import read_table
+from seisvitals._core.errors import InputError
+from seisvitals.results.stores.tables import read_table
 
 
 def findings(tables, cause):

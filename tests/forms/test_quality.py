@@ -5,7 +5,7 @@ import obspy
 import pytest
 from obspy.signal.quality_control import MSEEDMetadata
 
-from seisvitals.stores.tables import read_table
+from seisvitals.results.stores.tables import read_table
 
 COVERAGE = {
     "availability_pct": "percent_availability",

@@ -83,7 +83,7 @@ def flags(command=None, prefix="seisvitals"):
 
 
 def settings(section=None, prefix=""):
-    from seisvitals.settings.schema import Settings
+    from seisvitals.inputs.settings.schema import Settings
 
     section = section or Settings()
     for name, default in section.model_dump(mode="json").items():

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from seisvitals.settings.loading import settings_from
+from seisvitals.inputs.settings.loading import settings_from
 
 INTERFACE = runpy.run_path(str(Path(__file__).with_name("interface.py")))
 RUN = ("run", "waveforms", "--sensors", "sensors.csv")

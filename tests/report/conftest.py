@@ -1,11 +1,11 @@
 import pandas as pd
 import pytest
 
+from seisvitals.pipeline.stages.recipe import DayRecipes
 from seisvitals.report.daily import write_daily_report
 from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
-from seisvitals.stages.recipe import DayRecipes
 
 
 @pytest.fixture(scope="session")

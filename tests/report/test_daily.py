@@ -2,7 +2,7 @@ import pandas as pd
 
 from seisvitals.report.daily import missed_by_sensor
 from seisvitals.report.spectra import troubled_axes
-from seisvitals.stores.tables import read_table, write_table
+from seisvitals.results.stores.tables import read_table, write_table
 
 
 def test_a_numbered_sensor_is_shown_the_events_that_it_missed(tmp_path):

@@ -5,12 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from seisvitals.pipeline.stages.direct import run_stages
+from seisvitals.pipeline.stages.history import write_history
 from seisvitals.report.page import anchor
 from seisvitals.report.wording import number
-from seisvitals.stages.direct import run_stages
-from seisvitals.stages.history import write_history
-from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.trigger_levels import read_levels
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.trigger_levels import read_levels
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy import signal
 
-from seisvitals.errors import InputError
+from seisvitals._core.errors import InputError
 from seisvitals.simulation.faults import CLEAR_STRENGTH, SENSOR_CAUSES, Fault, draw_faults
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from scipy import signal
 
-from seisvitals.errors import InputError
+from seisvitals._core.errors import InputError
 from seisvitals.simulation.faults import SENSOR_CAUSES, VARIANTS, Fault
 from seisvitals.simulation.planting import plant
 

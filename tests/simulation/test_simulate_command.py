@@ -3,8 +3,8 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from seisvitals._core.errors import InputError
 from seisvitals.cli.simulate import simulate
-from seisvitals.errors import InputError
 
 
 def run(folder, options):

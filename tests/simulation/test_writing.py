@@ -9,7 +9,7 @@ from obspy import UTCDateTime
 from obspy.clients.filesystem.sds import Client
 from scipy import signal
 
-from seisvitals.errors import InputError
+from seisvitals._core.errors import InputError
 from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate

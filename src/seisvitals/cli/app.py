@@ -7,6 +7,8 @@ from typing import Annotated
 import typer
 
 from seisvitals import __version__
+from seisvitals._core.collector import collect_seldom_from_now
+from seisvitals._core.errors import DISK_FULL, InputError, is_disk_full
 from seisvitals.cli import study
 from seisvitals.cli.audit import audit
 from seisvitals.cli.init import init
@@ -15,8 +17,6 @@ from seisvitals.cli.run import demo, run
 from seisvitals.cli.segment import segment
 from seisvitals.cli.sensitivity import sensitivity
 from seisvitals.cli.simulate import simulate
-from seisvitals.collector import collect_seldom_from_now
-from seisvitals.errors import DISK_FULL, InputError, is_disk_full
 
 _INTERRUPTED = 130
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")

@@ -20,9 +20,9 @@ def audit(
     cores: CoresOption = None,
 ) -> None:
     """Check a day's inputs and outputs against its provenance. Exits 1 if anything differs."""
-    from seisvitals.audit.day import audit_day
+    from seisvitals._core.phrases import count_of
     from seisvitals.cli import terminal
-    from seisvitals.phrases import count_of
+    from seisvitals.pipeline.audit.day import audit_day
 
     date, out = to_day(day, "DAY"), (out or Path("results")).expanduser().resolve()
     with terminal.progress() as show:

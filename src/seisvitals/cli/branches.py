@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from seisvitals._core.errors import TooLittleData
 from seisvitals.cli import mixing, terminal
-from seisvitals.errors import TooLittleData
-from seisvitals.planning.branches import check_branch, plan_branches
-from seisvitals.settings.schema import Settings
-from seisvitals.stores.atomic import read_note
-from seisvitals.stores.branches import BranchPaths
-from seisvitals.stores.lock import locked
-from seisvitals.workflow.driver import run_snakemake, snakemake_log
-from seisvitals.workflow.failures import refusal_in, why_failed
-from seisvitals.workflow.prepare import prepare_jobs
-from seisvitals.workflow.profiles import find_profile
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.planning.branches import check_branch, plan_branches
+from seisvitals.pipeline.workflow.driver import run_snakemake, snakemake_log
+from seisvitals.pipeline.workflow.failures import refusal_in, why_failed
+from seisvitals.pipeline.workflow.prepare import prepare_jobs
+from seisvitals.pipeline.workflow.profiles import find_profile
+from seisvitals.results.stores.atomic import read_note
+from seisvitals.results.stores.branches import BranchPaths
+from seisvitals.results.stores.lock import locked
 
 
 def run_branch(settings: Settings, name: str, cores: int, profile_name: str | None = None) -> int:

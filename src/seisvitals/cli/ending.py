@@ -2,9 +2,9 @@
 
 from seisvitals.cli import terminal
 from seisvitals.cli.history import finish_history
-from seisvitals.settings.schema import Settings
-from seisvitals.stores.context import read_context
-from seisvitals.stores.paths import DayPaths
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.results.stores.context import read_context
+from seisvitals.results.stores.paths import DayPaths
 
 
 def finish_days(settings: Settings, own: list[DayPaths], others: list[str]) -> bool:

@@ -4,20 +4,20 @@ import shlex
 from functools import partial
 from pathlib import Path
 
+from seisvitals._core.errors import InputError
+from seisvitals._core.phrases import count_of
 from seisvitals.cli import terminal
-from seisvitals.errors import InputError
-from seisvitals.onboarding.starters import (
+from seisvitals.cli.onboarding.starters import (
     archive_within,
     best_table,
     blank_sensor_table,
     copy_sensor_table,
 )
-from seisvitals.onboarding.summary import describe_survey
-from seisvitals.onboarding.survey import Survey, survey_archive
-from seisvitals.phrases import count_of
-from seisvitals.settings.reference import starter_file
-from seisvitals.stores.atomic import write_text
-from seisvitals.stores.tables import write_table
+from seisvitals.cli.onboarding.summary import describe_survey
+from seisvitals.cli.onboarding.survey import Survey, survey_archive
+from seisvitals.inputs.settings.reference import starter_file
+from seisvitals.results.stores.atomic import write_text
+from seisvitals.results.stores.tables import write_table
 
 SETTINGS_NAME, TABLE_NAME = "seisvitals.yaml", "sensors.csv"
 

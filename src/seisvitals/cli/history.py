@@ -2,16 +2,16 @@
 
 from pathlib import Path
 
+from seisvitals._core.errors import InputError, cause_of
+from seisvitals._core.phrases import some_of
 from seisvitals.cli import terminal
-from seisvitals.errors import InputError, cause_of
-from seisvitals.history.summary import change_lines, read_summary, silence_lines
-from seisvitals.history.webhook import notify
-from seisvitals.phrases import some_of
-from seisvitals.settings.schema import Settings
-from seisvitals.stages.history import write_history
-from seisvitals.stores.context import REPAIRS
-from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.tables import read_table
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.stages.history import write_history
+from seisvitals.pipeline.summary import change_lines, read_summary, silence_lines
+from seisvitals.pipeline.webhook import notify
+from seisvitals.results.stores.context import REPAIRS
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.tables import read_table
 
 
 def finish_history(settings: Settings, own_day: str | None = None) -> bool:

@@ -3,15 +3,14 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from seisvitals.cli import terminal
-from seisvitals.network.identity import places_of
-from seisvitals.phrases import count_of, some_of
-from seisvitals.planning.branches import named_files
-from seisvitals.planning.plan import Plan
-from seisvitals.settings.schema import Settings
-from seisvitals.stores.networks import foreign_days
-from seisvitals.tables.sensors import read_sensor_table
-from seisvitals.workflow import demo_folder
+from seisvitals._core.phrases import count_of, some_of
+from seisvitals.cli import demo_folder, terminal
+from seisvitals.inputs.network.identity import places_of
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.tables.sensors import read_sensor_table
+from seisvitals.pipeline.planning.branches import named_files
+from seisvitals.pipeline.planning.plan import Plan
+from seisvitals.results.stores.networks import foreign_days
 
 
 def is_demo_in_the_way(settings: Settings) -> bool:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from seisvitals.errors import InputError
+from seisvitals._core.errors import InputError
 
 OutOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The results folder.", show_default="results")

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from seisvitals._core.errors import InputError
 from seisvitals.cli.options import (
     CatalogueOption,
     ConfigOption,
@@ -17,7 +18,6 @@ from seisvitals.cli.options import (
     parse_day,
     parse_finished_day,
 )
-from seisvitals.errors import InputError
 
 
 def _option(name: str, metavar: str, meaning: str) -> Any:
@@ -76,8 +76,8 @@ def place(
 ) -> None:
     """Say where the next sensors should go."""
     from seisvitals.cli.branches import run_branch
-    from seisvitals.settings.loading import load_settings
-    from seisvitals.settings.placement import what_is_missing
+    from seisvitals.inputs.settings.loading import load_settings
+    from seisvitals.inputs.settings.placement import what_is_missing
 
     placement = {
         "sources": sources,

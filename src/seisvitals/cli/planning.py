@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from functools import partial
 
 from seisvitals.cli import mixing, terminal
-from seisvitals.planning.branches import asked_branches, check_branch
-from seisvitals.planning.plan import Plan, check_formats, check_paths, plan_run
-from seisvitals.settings.schema import Settings
-from seisvitals.stages.region import read_region, region_doubt
-from seisvitals.stores.lock import locked
-from seisvitals.workflow.demo_folder import MINE
+from seisvitals.cli.demo_folder import MINE
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.planning.branches import asked_branches, check_branch
+from seisvitals.pipeline.planning.plan import Plan, check_formats, check_paths, plan_run
+from seisvitals.pipeline.stages.region import read_region, region_doubt
+from seisvitals.results.stores.lock import locked
 
 
 @contextmanager
@@ -31,7 +31,7 @@ def planned(
         terminal.complain(f"Warning: {doubt}")
     with locked(settings.out):
         if is_demo:
-            from seisvitals.workflow.demo import with_demo_mine
+            from seisvitals.cli.demo_mine import with_demo_mine
 
             truth = settings.out / MINE / "truth.csv"
             terminal.say(f"Running on a simulated mine. Its planted faults are in {truth}")

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from seisvitals._core.errors import InputError
 from seisvitals.cli.options import (
     CatalogueOption,
     ConfigOption,
@@ -16,7 +17,6 @@ from seisvitals.cli.options import (
     available_cores,
     parse_day,
 )
-from seisvitals.errors import InputError
 
 _Day = str | None
 
@@ -46,7 +46,7 @@ def run(
 ) -> None:
     """Rank every sensor on every day of an archive, and write each day's report."""
     from seisvitals.cli.session import run_days
-    from seisvitals.settings.loading import load_settings
+    from seisvitals.inputs.settings.loading import load_settings
 
     if day and (first or last):
         raise InputError("Give either --day, or --from and --to, but not both.")
@@ -79,7 +79,7 @@ def demo(
 ) -> None:
     """Run the pipeline on a small simulated mine with planted faults."""
     from seisvitals.cli.session import run_days
-    from seisvitals.settings.loading import load_settings
+    from seisvitals.inputs.settings.loading import load_settings
 
     settings = load_settings(config, assignments or (), out=out)
     raise typer.Exit(run_days(settings, cores or available_cores(), is_demo=True))

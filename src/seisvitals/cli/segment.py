@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from seisvitals.errors import InputError
-from seisvitals.phrases import count_of
+from seisvitals._core.errors import InputError
+from seisvitals._core.phrases import count_of
 
 if TYPE_CHECKING:
-    from seisvitals.archive.recordings import Recording
+    from seisvitals.inputs.archive.recordings import Recording
 
 _PICTURES = (".png", ".svg", ".pdf")
 _MOST_PANELS = 60
@@ -49,8 +49,8 @@ def segment(
     ] = 5,
 ) -> None:
     """Print each event in a waveform file as CSV, in seconds from its channel's first sample."""
-    from seisvitals.archive.recordings import open_waveforms
-    from seisvitals.segmentation.segments import Rules, segment_in_parts
+    from seisvitals.inputs.archive.recordings import open_waveforms
+    from seisvitals.waveforms.segmentation.segments import Rules, segment_in_parts
 
     if plot and plot.suffix.lower() not in _PICTURES:
         raise InputError(f"--plot {plot}: end the name in {', '.join(_PICTURES)}.")
@@ -95,8 +95,8 @@ def _draw(
     import numpy as np
     from matplotlib.figure import Figure
 
-    from seisvitals.segmentation.drawing import draw_record, draw_segments
-    from seisvitals.stores.atomic import replacing
+    from seisvitals.results.stores.atomic import replacing
+    from seisvitals.waveforms.segmentation.drawing import draw_record, draw_segments
 
     figure = Figure(figsize=(12, 1.2 + 1.4 * len(channels)), layout="constrained")
     figure.suptitle(title, parse_math=False)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from seisvitals._core.errors import InputError
 from seisvitals.cli.options import (
     CatalogueOption,
     ConfigOption,
@@ -18,7 +19,6 @@ from seisvitals.cli.options import (
     parse_day,
     parse_finished_day,
 )
-from seisvitals.errors import InputError
 
 
 def sensitivity(
@@ -56,7 +56,7 @@ def sensitivity(
 ) -> None:
     """Map the smallest event that the network is sure to record."""
     from seisvitals.cli.branches import run_branch
-    from seisvitals.settings.loading import load_settings
+    from seisvitals.inputs.settings.loading import load_settings
 
     flags = {
         "on_day": parse_day(on, "--on"),

@@ -5,18 +5,18 @@ from tempfile import TemporaryDirectory
 
 from seisvitals.cli import mixing, terminal
 from seisvitals.cli.branches import describe_branches
+from seisvitals.cli.demo_folder import free_folder
 from seisvitals.cli.ending import ends_with_another, finish_days
 from seisvitals.cli.history import describe_silence
 from seisvitals.cli.planning import planned
-from seisvitals.history.summary import has_new_faults
-from seisvitals.planning.branches import asked_branches, plan_branches
-from seisvitals.settings.schema import Settings
-from seisvitals.stores.paths import DayPaths
-from seisvitals.workflow.demo_folder import free_folder
-from seisvitals.workflow.driver import run_snakemake, snakemake_log
-from seisvitals.workflow.failures import why_failed
-from seisvitals.workflow.prepare import prepare_jobs
-from seisvitals.workflow.profiles import find_profile
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.planning.branches import asked_branches, plan_branches
+from seisvitals.pipeline.summary import has_new_faults
+from seisvitals.pipeline.workflow.driver import run_snakemake, snakemake_log
+from seisvitals.pipeline.workflow.failures import why_failed
+from seisvitals.pipeline.workflow.prepare import prepare_jobs
+from seisvitals.pipeline.workflow.profiles import find_profile
+from seisvitals.results.stores.paths import DayPaths
 
 
 def run_days(

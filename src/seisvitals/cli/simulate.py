@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from seisvitals.errors import InputError
+from seisvitals._core.errors import InputError
 
 
 def simulate(

@@ -8,13 +8,13 @@ from contextlib import ExitStack, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from seisvitals.collector import collect_seldom_from_now
-from seisvitals.errors import DISK_FULL, InputError, is_disk_full
-from seisvitals.stores.atomic import read_json
-from seisvitals.stores.lock import RUN_VARIABLE, follow_run, locked
-from seisvitals.stores.paths import DayPaths
-from seisvitals.workflow.failures import why_failed
-from seisvitals.workflow.jobs import DRIVEN_VARIABLE, SETTINGS_FILE, Jobs
+from seisvitals._core.collector import collect_seldom_from_now
+from seisvitals._core.errors import DISK_FULL, InputError, is_disk_full
+from seisvitals.pipeline.workflow.failures import why_failed
+from seisvitals.pipeline.workflow.jobs import DRIVEN_VARIABLE, SETTINGS_FILE, Jobs
+from seisvitals.results.stores.atomic import read_json
+from seisvitals.results.stores.lock import RUN_VARIABLE, follow_run, locked
+from seisvitals.results.stores.paths import DayPaths
 
 
 def jobs_for(config: Mapping[str, Any], workflow: Any) -> Jobs:
@@ -44,8 +44,8 @@ def describe_end(jobs: Jobs, config: Mapping[str, Any], log: Any) -> None:
     from seisvitals.cli.ending import finish_days
     from seisvitals.cli.history import describe_silence
     from seisvitals.cli.mixing import other_networks_days
-    from seisvitals.planning.branches import asked_branches
-    from seisvitals.settings.loading import settings_from
+    from seisvitals.inputs.settings.loading import settings_from
+    from seisvitals.pipeline.planning.branches import asked_branches
 
     # As they were planned: the demo's are filled in, and paths no longer count from here.
     planned = read_json(jobs.out / SETTINGS_FILE) | {"notify": config.get("notify")}
@@ -71,9 +71,9 @@ def _driven() -> str | None:
 def _plan(config: Mapping[str, Any], cores: int | None) -> Path:
     from seisvitals.cli.mixing import clear_demo
     from seisvitals.cli.planning import planned
-    from seisvitals.planning.branches import asked_branches, check_branch, plan_branches
-    from seisvitals.settings.loading import settings_from
-    from seisvitals.workflow.prepare import prepare_jobs
+    from seisvitals.inputs.settings.loading import settings_from
+    from seisvitals.pipeline.planning.branches import asked_branches, check_branch, plan_branches
+    from seisvitals.pipeline.workflow.prepare import prepare_jobs
 
     held = ExitStack()
     atexit.register(held.close)

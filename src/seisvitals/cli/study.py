@@ -29,7 +29,11 @@ def weibull(
     from rich.console import Console
     from rich.progress import track
 
-    from seisvitals.studies.weibull_error import SAMPLE_SIZES, draw_errors, measure_errors
+    from seisvitals.simulation.studies.weibull_error import (
+        SAMPLE_SIZES,
+        draw_errors,
+        measure_errors,
+    )
 
     console = Console(stderr=True)
     with study_folder(out) as folder:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from seisvitals.errors import InputError
+from seisvitals._core.errors import InputError
 
 
 @contextmanager

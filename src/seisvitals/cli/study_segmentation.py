@@ -18,9 +18,9 @@ def segmentation(
     from rich.console import Console
     from rich.progress import track
 
-    from seisvitals.stores.atomic import replacing, write_text
-    from seisvitals.studies.segmentation_figures import draw_scores, draw_simulations
-    from seisvitals.studies.segmentation_scores import CASES, measure_case
+    from seisvitals.results.stores.atomic import replacing, write_text
+    from seisvitals.simulation.studies.segmentation_figures import draw_scores, draw_simulations
+    from seisvitals.simulation.studies.segmentation_scores import CASES, measure_case
 
     console = Console(stderr=True)
     with study_folder(out) as folder:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from seisvitals._core.errors import InputError
 from seisvitals.cli.study_folder import study_folder
-from seisvitals.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,8 +45,8 @@ def tuning(
 
 
 def _simulated(stem: Path, seed: int, hours: float, steady: bool) -> tuple["pd.DataFrame", str]:
-    from seisvitals.studies.changing_noise import BUSY_SHARE, simulate_network
-    from seisvitals.studies.self_tuning import compare, draw_comparison
+    from seisvitals.simulation.studies.changing_noise import BUSY_SHARE, simulate_network
+    from seisvitals.simulation.studies.self_tuning import compare, draw_comparison
 
     network = simulate_network(seed, hours, busy_share=0 if steady else BUSY_SHARE)
     table, courses = compare(network)
@@ -61,7 +61,7 @@ def _simulated(stem: Path, seed: int, hours: float, steady: bool) -> tuple["pd.D
 def _recorded(stem: Path, archive: Path, sensors: Path) -> tuple["pd.DataFrame", str]:
     import pandas as pd
 
-    from seisvitals.studies.self_tuning import draw_convergence
+    from seisvitals.simulation.studies.self_tuning import draw_convergence
 
     runs = {start: _run(stem.parent, archive, sensors, start) for start in _RECORDED_STARTS}
     figure = draw_convergence({start: levels for start, (_, levels) in runs.items()})
@@ -83,12 +83,12 @@ def _run(
     """The advice and the levels of the archive's first day, from a run of its own."""
     from tempfile import TemporaryDirectory
 
-    from seisvitals.planning.plan import plan_run
-    from seisvitals.settings.loading import load_settings
-    from seisvitals.stages.direct import run_stages
-    from seisvitals.stores.paths import DayPaths
-    from seisvitals.stores.tables import read_table
-    from seisvitals.stores.trigger_levels import read_levels
+    from seisvitals.inputs.settings.loading import load_settings
+    from seisvitals.pipeline.planning.plan import plan_run
+    from seisvitals.pipeline.stages.direct import run_stages
+    from seisvitals.results.stores.paths import DayPaths
+    from seisvitals.results.stores.tables import read_table
+    from seisvitals.results.stores.trigger_levels import read_levels
 
     with TemporaryDirectory(dir=folder) as scratch:
         inputs = {"archive": archive, "sensors": sensors, "out": Path(scratch)}

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from seisvitals.history.absences import day_ranges
-from seisvitals.phrases import count_of
-from seisvitals.planning.plan import Plan
-from seisvitals.stores.atomic import read_note
-from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.tables import read_table
-from seisvitals.stores.verdicts import FAULTY_STATUSES
+from seisvitals._core.phrases import count_of
+from seisvitals.health._status import FAULTY_STATUSES
+from seisvitals.pipeline.planning.plan import Plan
+from seisvitals.results.history.absences import day_ranges
+from seisvitals.results.stores.atomic import read_note
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.tables import read_table
 
 _MOST_LISTED = 5
 _WORST_SHOWN = 5

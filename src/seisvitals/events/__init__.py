@@ -1,1 +1,1 @@
-"""Events: which activations belong together, and which sensors should have seen them."""
+"""What several sensors saw: activations, the events that they form, and their places."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats, Integers, nan_median
+from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.events.responses import Responses
 from seisvitals.events.sources import Sources, Timed, estimate_sources
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from seisvitals.activations.grouping import SEEN_DB, onset_slack_s, shows_signal
-from seisvitals.activations.records import Records
-from seisvitals.arrays import Flags, Floats, Integers
-from seisvitals.spans import NS
+from seisvitals._core.arrays import Flags, Floats, Integers
+from seisvitals._core.spans import NS
+from seisvitals.events.activations.records import Records
+from seisvitals.events.grouping import SEEN_DB, onset_slack_s, shows_signal
 
 
 @dataclass(frozen=True)

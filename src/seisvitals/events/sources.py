@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats, distances_m, nan_median
-from seisvitals.compiled import compiled
-from seisvitals.location.geiger import P_OVER_S
+from seisvitals._core.arrays import Flags, Floats, distances_m, nan_median
+from seisvitals._core.compiled import compiled
+from seisvitals.events.location.geiger import P_OVER_S
 
 _VELOCITIES_M_S = (2500.0, 3200.0, 3900.0, 4600.0, 5300.0, 6000.0)
 _TRIAL_EVENTS = 40

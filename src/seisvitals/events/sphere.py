@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats, distances_m
+from seisvitals._core.arrays import Flags, Floats, distances_m
 
 
 def spheres(amplitudes: Floats, positions_m: Floats, min_sensors: int = 3) -> tuple[Floats, Floats]:

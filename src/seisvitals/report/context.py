@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals.arrays import Flags
-from seisvitals.phrases import all_of, count_of
-from seisvitals.repairs.blind import BlindSpots
-from seisvitals.repairs.coverage import InstalledNetwork
+from seisvitals._core.arrays import Flags
+from seisvitals._core.phrases import all_of, count_of
+from seisvitals.coverage.repairs.blind import BlindSpots
+from seisvitals.coverage.repairs.network import InstalledNetwork
 from seisvitals.report.coverage import coverage_maps
 from seisvitals.report.page import anchor, call_macro
 from seisvitals.report.past import Past

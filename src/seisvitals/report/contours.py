@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 from scipy.ndimage import map_coordinates
 
-from seisvitals.arrays import Flags, Floats
+from seisvitals._core.arrays import Flags, Floats
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot
 from seisvitals.report.raster import picture

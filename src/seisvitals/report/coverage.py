@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats
-from seisvitals.box import Box
-from seisvitals.repairs.blind import BlindSpots
-from seisvitals.repairs.coverage import InstalledNetwork
-from seisvitals.repairs.volume import Volume
+from seisvitals._core.arrays import Flags, Floats
+from seisvitals._core.box import Box
+from seisvitals.coverage.repairs.blind import BlindSpots
+from seisvitals.coverage.repairs.network import InstalledNetwork
+from seisvitals.coverage.repairs.volume import Volume
+from seisvitals.coverage.sensitivity.distance import nth_distance_m
 from seisvitals.report.contours import FieldMap, contour_levels
 from seisvitals.report.maps import mark_sensors, sensor_maps
 from seisvitals.report.plot import Plot
 from seisvitals.report.verdict import worst_first
 from seisvitals.report.wording import Row, number
-from seisvitals.sensitivity.distance import nth_distance_m
 
 _NODES = 48
 _MOST_MARKED = 100

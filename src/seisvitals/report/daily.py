@@ -15,10 +15,10 @@ from seisvitals.report.verdict import by_sensor, judge, troubles_by_sensor, wors
 from seisvitals.report.waveforms import example_plots
 from seisvitals.report.weibull import weibull_plots
 from seisvitals.report.wording import Row, is_faulty, is_known
-from seisvitals.stores.atomic import write_text
-from seisvitals.stores.backgrounds import write_backgrounds
-from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.provenance import settings_of
+from seisvitals.results.stores.atomic import write_text
+from seisvitals.results.stores.backgrounds import write_backgrounds
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.provenance import settings_of
 
 
 def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:

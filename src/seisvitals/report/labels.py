@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisvitals.arrays import Floats
+from seisvitals._core.arrays import Floats
 
 _LETTER_PX = 6.6
 _LINE_PX = 11.0

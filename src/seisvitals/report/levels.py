@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from seisvitals.arrays import nan_median
-from seisvitals.phrases import all_of
+from seisvitals._core.arrays import nan_median
+from seisvitals._core.phrases import all_of
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot
 from seisvitals.report.wording import Row, cause_name, is_known
-from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.tables import read_table
-from seisvitals.stores.trigger_levels import read_levels
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.tables import read_table
+from seisvitals.results.stores.trigger_levels import read_levels
 
 _MOST_NAMED = 5
 _MOST_DRAWN = 80

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seisvitals.arrays import Floats
-from seisvitals.box import Box
+from seisvitals._core.arrays import Floats
+from seisvitals._core.box import Box
 from seisvitals.report import scales
 from seisvitals.report.page import anchor
 from seisvitals.report.plot import Plot

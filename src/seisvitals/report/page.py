@@ -14,9 +14,9 @@ from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUn
 from jinja2.bccache import Bucket
 from markupsafe import Markup
 
-from seisvitals.phrases import count_of, duration, percent
+from seisvitals._core.phrases import count_of, duration, percent
 from seisvitals.report import wording
-from seisvitals.stores.slots import slot
+from seisvitals.results.stores.slots import slot
 
 _MOST_UNPACKED = 80
 """How many sensors' folds a page writes out in full."""

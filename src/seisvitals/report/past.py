@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from markupsafe import Markup
 
-from seisvitals.arrays import Floats, nan_median
+from seisvitals._core.arrays import Floats, nan_median
 from seisvitals.report.page import anchor
 from seisvitals.report.plot import shared_curve
-from seisvitals.stores.backgrounds import POINTS, BackgroundCurve, frequencies_hz
+from seisvitals.results.stores.backgrounds import POINTS, BackgroundCurve, frequencies_hz
 
 _NOTABLE_DB = 4.0
 _NEW_LINE_DB = 10.0

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seisvitals.arrays import Floats
-from seisvitals.phrases import count_of
-from seisvitals.placement.directions import parse_directions
-from seisvitals.placement.models import ErrorModel, TravelTimeModel, WtseModel
-from seisvitals.placement.signal import MeasuredSignal
-from seisvitals.placement.study import PlacementStudy
+from seisvitals._core.arrays import Floats
+from seisvitals._core.directions import parse_directions
+from seisvitals._core.phrases import count_of
+from seisvitals.coverage.placement.models import ErrorModel, TravelTimeModel, WtseModel
+from seisvitals.coverage.placement.signal import MeasuredSignal
+from seisvitals.coverage.placement.study import PlacementStudy
+from seisvitals.coverage.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.coverage.sensitivity.relation import Relation
+from seisvitals.inputs.tables.dxf import Outline
 from seisvitals.report.page import render
 from seisvitals.report.placement_plots import Maps, gain_plot, spectra_plot
 from seisvitals.report.wording import number
-from seisvitals.sensitivity.distance import nth_distance_m, positions_m
-from seisvitals.sensitivity.relation import Relation
-from seisvitals.tables.dxf import Outline
 
 CAVEAT = "These errors are for comparing layouts. They are not absolute location errors."
 _VALUES = {

@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from seisvitals.arrays import Floats
-from seisvitals.box import Box
-from seisvitals.placement.signal import MeasuredSignal
-from seisvitals.placement.study import PlacementStudy
+from seisvitals._core.arrays import Floats
+from seisvitals._core.box import Box
+from seisvitals.coverage.placement.signal import MeasuredSignal
+from seisvitals.coverage.placement.study import PlacementStudy
+from seisvitals.coverage.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.coverage.sensitivity.relation import Relation
+from seisvitals.inputs.tables.dxf import Outline
 from seisvitals.report import scales
 from seisvitals.report.contours import FieldMap, contour_levels
 from seisvitals.report.plot import Plot
-from seisvitals.sensitivity.distance import nth_distance_m, positions_m
-from seisvitals.sensitivity.relation import Relation
-from seisvitals.tables.dxf import Outline
 
 Field = Callable[[Floats, Floats], Floats]
 """A value at each point, for a set of sensors."""

@@ -9,8 +9,8 @@ import numpy as np
 from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
 
-from seisvitals import spans as sp
-from seisvitals.arrays import Floats, Integers
+from seisvitals._core import spans as sp
+from seisvitals._core.arrays import Floats, Integers
 from seisvitals.report.labels import place_labels
 from seisvitals.report.scales import Scale
 

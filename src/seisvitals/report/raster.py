@@ -6,7 +6,7 @@ import io
 import numpy as np
 from PIL import Image
 
-from seisvitals.arrays import Floats, Integers
+from seisvitals._core.arrays import Floats, Integers
 
 _LEVELS = 15
 # Light to dark, so that it reads in grey. `.ramp` in `style.css` is its key.

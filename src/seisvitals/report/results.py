@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seisvitals.activations.records import rows_of_axis
-from seisvitals.arrays import Floats, Integers
-from seisvitals.ranking.stored import stored_series
+from seisvitals._core.arrays import Floats, Integers
+from seisvitals._core.spans import NS
+from seisvitals.events.activations.records import rows_of_axis
+from seisvitals.health.ranking.stored import stored_series
 from seisvitals.report import scales
 from seisvitals.report.verdict import by_sensor
 from seisvitals.report.wording import Row
-from seisvitals.spans import NS
-from seisvitals.stores.activations import read_activations
-from seisvitals.stores.atomic import read_json
-from seisvitals.stores.paths import DayPaths
-from seisvitals.stores.scanned import ScannedDay
-from seisvitals.stores.tables import read_table
+from seisvitals.results.stores.activations import read_activations
+from seisvitals.results.stores.atomic import read_json
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.scanned import ScannedDay
+from seisvitals.results.stores.tables import read_table
 
 
 class DayResults:

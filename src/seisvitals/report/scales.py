@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisvitals.arrays import Floats
+from seisvitals._core.arrays import Floats
+from seisvitals._core.spans import NS
 from seisvitals.report.wording import moment, number
-from seisvitals.spans import NS
 
 STRETCHES = (1, 2, 5, 10, 20)
 """By how much a flat section's heights may be stretched."""

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from numpy.typing import ArrayLike
 
+from seisvitals.coverage.sensitivity.held_out import CLEAR_GAIN
+from seisvitals.coverage.sensitivity.study import SensitivityStudy
+from seisvitals.inputs.tables.dxf import Outline
 from seisvitals.report import sensitivity_plots as plots
 from seisvitals.report import sensitivity_words as words
 from seisvitals.report.page import render
 from seisvitals.report.sensitivity_maps import SensitivityMaps
-from seisvitals.sensitivity.held_out import CLEAR_GAIN
-from seisvitals.sensitivity.study import SensitivityStudy
-from seisvitals.tables.dxf import Outline
 
 
 def sensitivity_report(

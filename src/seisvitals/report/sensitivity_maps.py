@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from seisvitals.arrays import Flags, Floats
+from seisvitals._core.arrays import Flags, Floats
+from seisvitals.coverage.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.coverage.sensitivity.extent import busiest_place
+from seisvitals.coverage.sensitivity.maps import m_min_at
+from seisvitals.coverage.sensitivity.relation import Relation
+from seisvitals.coverage.sensitivity.study import SensitivityStudy
+from seisvitals.inputs.tables.dxf import Outline
 from seisvitals.report.contours import FieldMap, contour_levels
 from seisvitals.report.wording import number
-from seisvitals.sensitivity.coverage import m_min_at
-from seisvitals.sensitivity.distance import nth_distance_m, positions_m
-from seisvitals.sensitivity.extent import busiest_place
-from seisvitals.sensitivity.relation import Relation
-from seisvitals.sensitivity.study import SensitivityStudy
-from seisvitals.tables.dxf import Outline
 
 _POINTS_ACROSS, _CELL_POINTS_ACROSS = 110, 1000
 _M_MIN = "m_min (magnitude); darker is worse"

@@ -3,17 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from seisvitals.arrays import Floats, Integers
+from seisvitals._core.arrays import Floats, Integers
+from seisvitals.coverage.sensitivity.completeness import at_or_above
+from seisvitals.coverage.sensitivity.distance import active_at, network_changes
+from seisvitals.coverage.sensitivity.estimates import Gridless
+from seisvitals.coverage.sensitivity.magnitudes import Bins
+from seisvitals.coverage.sensitivity.study import SensitivityStudy
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot
 from seisvitals.report.raster import picture
 from seisvitals.report.scales import Scale
 from seisvitals.report.wording import number
-from seisvitals.sensitivity.completeness import at_or_above
-from seisvitals.sensitivity.distance import active_at, network_changes
-from seisvitals.sensitivity.estimates import Gridless
-from seisvitals.sensitivity.magnitudes import Bins
-from seisvitals.sensitivity.study import SensitivityStudy
 
 _COLUMNS = 200
 _PERIODS, _PERIOD_EVENTS = 60, 300

@@ -3,11 +3,11 @@
 import json
 import shlex
 
-from seisvitals.phrases import count_of, some_of
+from seisvitals._core.phrases import count_of, some_of
+from seisvitals.coverage.sensitivity.estimates import Gridless
+from seisvitals.coverage.sensitivity.held_out import CLEAR_GAIN, HeldOut
+from seisvitals.coverage.sensitivity.study import SensitivityStudy
 from seisvitals.report.wording import number
-from seisvitals.sensitivity.estimates import Gridless
-from seisvitals.sensitivity.held_out import CLEAR_GAIN, HeldOut
-from seisvitals.sensitivity.study import SensitivityStudy
 
 METHOD_NAMES = {
     "max_curvature": "Maximum curvature",

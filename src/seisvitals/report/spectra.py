@@ -7,16 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 from markupsafe import Markup
 
-from seisvitals.activations.records import steady_spectra
-from seisvitals.arrays import Floats
+from seisvitals._core.arrays import Floats
+from seisvitals.events.activations.records import steady_spectra
 from seisvitals.report import scales
 from seisvitals.report.past import past_curve
 from seisvitals.report.plot import Plot, axis_style, shared_curve
 from seisvitals.report.raster import picture
 from seisvitals.report.results import DayResults
 from seisvitals.report.wording import Row, number
-from seisvitals.spectra.spectrum import Spectra
-from seisvitals.stores.backgrounds import POINTS, BackgroundCurve, BackgroundCurves, frequencies_hz
+from seisvitals.results.stores.backgrounds import (
+    POINTS,
+    BackgroundCurve,
+    BackgroundCurves,
+    frequencies_hz,
+)
+from seisvitals.waveforms.spectra.spectrum import Spectra
 
 _POWER = "PSD (dB re 1 unit²/Hz)"
 _FEWEST_PEERS = 3

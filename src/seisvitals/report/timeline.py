@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from seisvitals import spans as sp
-from seisvitals.arrays import Floats
-from seisvitals.ranking.index import NOISES
+from seisvitals._core import spans as sp
+from seisvitals._core.arrays import Floats
+from seisvitals._core.spans import NS
+from seisvitals.health.ranking.index import NOISES
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot
 from seisvitals.report.results import DayResults
 from seisvitals.report.verdict import by_sensor
 from seisvitals.report.wording import NOISE_NAMES, Row, cause_name, period
-from seisvitals.spans import NS
 
 _SLOTS = 250
 _ROW_PX = 32

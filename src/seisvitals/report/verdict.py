@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from seisvitals.phrases import count_of
+from seisvitals._core.phrases import count_of
 from seisvitals.report.wording import Row, cause_name, is_faulty, is_known
 
 

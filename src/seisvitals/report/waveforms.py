@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from seisvitals.arrays import Flags, Floats, Integers
-from seisvitals.ranking.index import NOISES
+from seisvitals._core.arrays import Flags, Floats, Integers
+from seisvitals._core.spans import NS
+from seisvitals.health.ranking.index import NOISES
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot, axis_style
 from seisvitals.report.results import DayResults
 from seisvitals.report.verdict import Trouble
 from seisvitals.report.wording import NOISE_NAMES, cause_name, moment, number
-from seisvitals.spans import NS
 
 _COLUMNS = 220
 _NOISES_OF_CAUSES = {"mains_hum": "mains", "machine_noise": "machine"}

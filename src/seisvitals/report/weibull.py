@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals.arrays import Floats
-from seisvitals.phrases import duration
-from seisvitals.ranking.failures import FLAGS
-from seisvitals.ranking.series import FIT_COLUMNS, Series
-from seisvitals.reliability.goodness import KS_CRITICAL
-from seisvitals.reliability.weibull import appraised_fit
+from seisvitals._core.arrays import Floats
+from seisvitals._core.phrases import duration
+from seisvitals._core.spans import HOUR_S
+from seisvitals.health.ranking.failures import FLAGS
+from seisvitals.health.ranking.series import FIT_COLUMNS, Series
+from seisvitals.health.reliability.goodness import KS_CRITICAL
+from seisvitals.health.reliability.weibull import appraised_fit
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot, axis_style
 from seisvitals.report.results import DayResults
 from seisvitals.report.wording import NOISE_NAMES, Row, is_known, number
-from seisvitals.spans import HOUR_S
 
 _MOST_DOTS = 50
 _FEWEST_PLOTTED = 10

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from seisvitals.stores.verdicts import FAULTY_STATUSES
+from seisvitals.health._status import FAULTY_STATUSES
 
 Row = dict[str, Any]
 

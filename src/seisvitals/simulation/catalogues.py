@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from seisvitals.arrays import Floats
+from seisvitals._core.arrays import Floats
 
 _SIZE_M = np.array([1600.0, 1200.0, 700.0])
 _CORNER_M = np.array([5000.0, 2000.0, -1200.0])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Literal, get_args
 
-from seisvitals.errors import InputError
+from seisvitals._core.errors import InputError
 from seisvitals.simulation.faults import Fault
 
 DAY_S = 86_400

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import obspy
 
-from seisvitals.errors import InputError
+from seisvitals._core.errors import InputError
 from seisvitals.simulation import distortion, real_traces
 from seisvitals.simulation.faults import Fault, check_targets
 from seisvitals.simulation.output import OutputFolder

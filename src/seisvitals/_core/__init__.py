@@ -1,0 +1,1 @@
+"""What every package needs: arrays, spans, boxes, errors, wording and compiled loops."""

@@ -1,1 +1,0 @@
-"""From the scanned records to events, indicators and noisy flags."""

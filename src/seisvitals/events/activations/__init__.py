@@ -1,0 +1,1 @@
+"""Each activation's indicators, and the thresholds that flag it as noisy."""

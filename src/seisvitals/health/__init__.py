@@ -1,0 +1,1 @@
+"""Verdicts on sensors: data quality, faults, reliability, the ranking, and change across days."""

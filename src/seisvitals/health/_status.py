@@ -1,0 +1,3 @@
+"""What a sensor's status in the ranking means."""
+
+FAULTY_STATUSES = ("fault", "no_data", "unreadable")

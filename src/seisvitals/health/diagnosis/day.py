@@ -1,0 +1,263 @@
+"""Everything that is known of a day before any fault is named."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from seisvitals._core import spans as sp
+from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
+from seisvitals._core.spans import NS, Spans
+from seisvitals.events.activations.indicators import IndicatorMethod
+from seisvitals.events.activations.records import Records, rows_of_axis, sensor_numbers
+from seisvitals.events.expectation import Expectation, expect, reduce_by_sensor
+from seisvitals.events.grouping import shows_signal
+from seisvitals.events.location.catalogue import locate_all
+from seisvitals.events.location.clocks import Timing, check_clocks
+from seisvitals.events.location.medium import Given
+from seisvitals.events.location.onsets import Onsets, collect_onsets
+from seisvitals.events.location.uncertainty import Location
+from seisvitals.events.responses import Responses, collect_responses
+from seisvitals.events.sources import Timed
+from seisvitals.health.diagnosis.finding import Finding, Severity
+from seisvitals.health.diagnosis.rails import clipped_counts
+from seisvitals.health.quality.recording import Coverage, find_coverage
+from seisvitals.waveforms.trigger.design import design_trigger
+
+_SHAKING_TIMES = 6.0
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """The `findings` settings, and those of events, location and the trigger that it needs."""
+
+    line_db: float = 15.0
+    level_db: float = 12.0
+    lost_share: float = 0.05
+    missed_share: float = 0.25
+    min_sensors: int = 3
+    slowest_m_s: float = 2000.0
+    trigger_level: float = 5.0
+    clock_limit_s: float = 0.014
+    given: Given = field(default_factory=Given)
+
+
+@dataclass(frozen=True)
+class Day:
+    """`seismograms` has the scan's columns and the activations', with `sensor` as a number.
+
+    That number indexes `sensors`: name, position, kind and the time for which it was installed.
+    """
+
+    records: Records
+    seismograms: pd.DataFrame
+    sensors: pd.DataFrame
+    interval: Spans
+    method: IndicatorMethod
+    criteria: Criteria
+
+    @cached_property
+    def sensor_of_axis(self) -> Integers:
+        return sensor_numbers(self.records, self.sensors)
+
+    @cached_property
+    def positions_m(self) -> Floats:
+        return np.asarray(self.sensors[["x", "y", "z"]].to_numpy(float))
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        sensors = self.sensor_of_axis.tolist()
+        return find_coverage(self.records.spans, sensors, self.records.continuous)
+
+    @cached_property
+    def column(self) -> dict[str, np.ndarray]:
+        """The seismograms' columns as arrays, which are much quicker to index, and some derived."""
+        table = self.seismograms
+        column = {str(name): table[name].to_numpy() for name in table}
+        noisy = column["noisy_enm"] | column["noisy_hfnr"] | column["noisy_snr"]
+        clean = ~noisy & (column["high"] > column["low"])
+        return column | {
+            "shows": shows_signal(table).to_numpy(),
+            "lone": column["counted"] & ~column["corroborated"],
+            # The paper's term: an activation with at least one axis that is not noisy.
+            "satisfactory": np.bincount(column["activation"], clean)[column["activation"]] > 0,
+        }
+
+    @cached_property
+    def clipped(self) -> Integers:
+        """Each seismogram's samples on a rail."""
+        column, clipped = self.column, np.zeros(len(self.seismograms), np.int64)
+        count_sizes = self.records.windows.groupby("axis")["count_size"].min()
+        # Dropouts to zero also stop at one value, and so does a stuck axis.
+        usable = column["counted"] & (column["spikes"] == 0) & (column["high"] > column["low"])
+        for axis, count_size in count_sizes.items():
+            rows = self.rows(axis)
+            if len(rows := rows[usable[rows] | (column["clipped"][rows] > 0)]):
+                extremes = np.column_stack([column["low"][rows], column["high"][rows]])
+                noise_rms = 10 ** (column["noise_db"][rows] / 20)
+                evidence = (extremes, self.record_spans_ns(rows), column["clipped"][rows])
+                clipped[rows] = clipped_counts(*evidence, noise_rms, count_size)
+        return clipped
+
+    @cached_property
+    def usual_noise_db(self) -> Floats:
+        windows = self.records.windows
+        usual = windows[windows["samples"] > 0].groupby("axis")["noise_db"].median()
+        return np.asarray(usual.reindex(self.records.axes.index).to_numpy(float))
+
+    @cached_property
+    def responses(self) -> Responses:
+        trigger_db = 10 * np.log10(self.criteria.trigger_level)
+        geometry = (self.sensor_of_axis, self.positions_m, self.criteria.slowest_m_s)
+        return collect_responses(self.records, self.seismograms, *geometry, trigger_db)
+
+    @cached_property
+    def onsets(self) -> Onsets:
+        return collect_onsets(self.column, self.responses.time_ns, self.positions_m)
+
+    @cached_property
+    def timing(self) -> Timing:
+        its = self.criteria
+        return check_clocks(self.onsets, its.given, its.clock_limit_s, its.slowest_m_s)
+
+    @cached_property
+    def mistimed_spans(self) -> list[Spans]:
+        """When each sensor's clock was off."""
+        spans = [sp.NOTHING] * len(self.sensors)
+        for clock in self.timing.bad_clocks:
+            # Each event speaks for the time halfway to those on either side.
+            times_ns = clock.event_ns
+            edges_ns = np.r_[times_ns[0], times_ns[:-1] + np.diff(times_ns) // 2, times_ns[-1]]
+            off = self.spans_of(clock.is_off, np.column_stack([edges_ns[:-1], edges_ns[1:]]))
+            spans[clock.sensor] = sp.intersection(off, sp.hull(self.on_duty(clock.sensor)))
+        return spans
+
+    @cached_property
+    def mistimed(self) -> Flags:
+        """Events by sensors."""
+        times_ns = self.responses.time_ns
+        return np.column_stack([sp.contains(spans, times_ns) for spans in self.mistimed_spans])
+
+    @cached_property
+    def locations(self) -> Location:
+        """Origin times count from each event's first onset."""
+        return locate_all(self.onsets, self.timing.medium, self.mistimed)
+
+    @cached_property
+    def sustains_s(self) -> Floats:
+        """For each event, how long it typically lasted at full strength."""
+        sustains = np.append(self.column["sustain_s"], np.nan)[self.responses.rows]
+        return nan_median(np.where(self.responses.seen, sustains, np.nan), 1)
+
+    @cached_property
+    def is_shaking(self) -> Flags:
+        """Events that go on far longer than most, as blasts and plant do. They test no sensor."""
+        if len(self.sustains_s) < 8:
+            return np.zeros(len(self.sustains_s), bool)
+        return np.asarray(self.sustains_s > _SHAKING_TIMES * np.nanquantile(self.sustains_s, 0.25))
+
+    @cached_property
+    def expectation(self) -> Expectation:
+        responses = self.responses
+        satisfied = self.per_sensor(self.at_events(self.column["satisfactory"]) & responses.seen)
+        satisfied &= ~self.mistimed
+        sta_s = design_trigger(self.records.axes["rate_hz"].median()).sta_s
+        judged = (satisfied.sum(axis=1) >= self.criteria.min_sensors) & ~self.is_shaking
+        if self.records.continuous:  # an event cut off by the end of the data is no test
+            judged &= sp.contains(self.coverage.network, responses.time_ns + round(10 * sta_s * NS))
+        spoiled = (self.clipped > 0) | self.column["noisy_enm"] | self.column["noisy_hfnr"]
+        # Without a seismogram, a peak on the envelope may be another event's.
+        trusted = ~self.at_events(spoiled) & (responses.rows >= 0)
+        trusted &= ~self.mistimed[:, self.sensor_of_axis]
+        medium = self.timing.medium
+        timed = Timed(
+            np.where(self.mistimed, np.nan, responses.onsets_s),
+            sta_s / 5,
+            self.locations.position_m,
+            1 / medium.model.slowness_s_m if medium and not medium.is_rough else None,
+        )
+        geometry = (self.sensor_of_axis, self.positions_m)
+        return expect(responses, judged, trusted, self.usual_noise_db, *geometry, timed)
+
+    def at_events(self, flags: Flags) -> Flags:
+        """A flag of seismograms as events by axes; false where there is no seismogram."""
+        return np.append(flags, False)[self.responses.rows]
+
+    def per_sensor(self, flags: Flags) -> Flags:
+        """Events by sensors: whether the flag holds on any axis."""
+        return reduce_by_sensor(np.logical_or, flags, self.sensor_of_axis, len(self.sensors))
+
+    def rows(self, axis: int) -> Integers:
+        return rows_of_axis(self.seismograms, axis)
+
+    def axes_of(self, sensor: int) -> Integers:
+        return np.flatnonzero(self.sensor_of_axis == sensor)
+
+    def on_duty(self, sensor: int) -> Spans:
+        """When the sensor was installed and the network recorded."""
+        return self._duties[sensor]
+
+    @cached_property
+    def _duties(self) -> list[Spans]:
+        installed = self.sensors[["start_ns", "end_ns"]].to_numpy(np.int64)
+        # A triggered record that began before midnight is this day's to its end.
+        installed = np.where(installed == self.interval, [-(2**62), 2**62], installed)
+        return [sp.intersection(self.coverage.network, span[None]) for span in installed]
+
+    def share_of_duty(self, axis: int, spans: Spans) -> float:
+        duty = self.on_duty(self.sensor_of_axis[axis])
+        return sp.total_s(sp.intersection(spans, duty)) / max(sp.total_s(duty), 1e-9)
+
+    def finding(
+        self,
+        axis: int,
+        cause: str,
+        severity: Severity,
+        spans: Spans,
+        evidence: str,
+        seismograms: Integers | None = None,
+    ) -> Finding:
+        sensor, name = self.records.axes.loc[axis, ["sensor", "axis"]]
+        return Finding(sensor, name, cause, severity, spans, evidence, seismograms)
+
+    def spans_of(self, chosen: Flags, spans_ns: Integers) -> Spans:
+        """The time taken by the chosen ones of some windows, records or events, in order of time.
+
+        Between two that are chosen the state is taken to persist, and so it is at the day's ends.
+        """
+        whole = sp.hull(self.coverage.network)
+        starts, ends = spans_ns[:, 0].copy(), spans_ns[:, 1] + 1
+        starts[:1], ends[-1:] = whole[0, 0], whole[0, 1]
+        runs = sp.runs_of(chosen)
+        found = np.column_stack([starts[runs[:, 0]], ends[runs[:, 1] - 1]])
+        return sp.intersection(sp.union(found), whole)
+
+    def record_spans_ns(self, rows: Integers) -> Spans:
+        """The first sample and the end of each of these seismograms."""
+        starts_ns = self.column["start_ns"][rows]
+        lengths_ns = self.column["samples_size"][rows] / self.column["rate_hz"][rows] * NS
+        return np.column_stack([starts_ns, starts_ns + lengths_ns.astype(np.int64)])
+
+    def spans_of_rows(self, rows: Integers) -> Spans:
+        """From the first of these seismograms to the last."""
+        return np.array(
+            [[self.column["time_ns"][rows].min(), self.column["end_ns"][rows].max() + 1]]
+        )
+
+
+def spans_by_axis(day: Day, findings: list[Finding]) -> list[Spans]:
+    """For each axis, the time under any of the findings: its own, its sensor's or the network's."""
+    spans: dict[tuple[str, str], list[Spans]] = {}
+    for finding in findings:
+        spans.setdefault((finding.sensor, finding.axis), []).append(finding.spans)
+    return [
+        sp.union(
+            *(
+                each
+                for key in ((sensor, axis), (sensor, ""), ("", ""))
+                for each in spans.get(key, [])
+            )
+        )
+        for sensor, axis in day.records.axes[["sensor", "axis"]].to_numpy()
+    ]

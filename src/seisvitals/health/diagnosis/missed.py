@@ -1,0 +1,106 @@
+"""Events that a sensor should have seen and did not, where no other fault explains it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from seisvitals._core import spans as sp
+from seisvitals._core.arrays import Flags
+from seisvitals._core.phrases import count_of, duration
+from seisvitals._core.spans import Spans
+from seisvitals.events.expectation import SURE
+from seisvitals.health.diagnosis.availability import FEWEST_EVENTS
+from seisvitals.health.diagnosis.day import Day
+from seisvitals.health.diagnosis.finding import NO_ROWS, Finding, severity
+
+_STRONG_DB, _ENOUGH_EVENTS = 5.0, 25
+_MANY, _LONG_STRETCH, _NEARLY_ALL, _DEAF = 0.35, 0.35, 0.6, 0.75
+_UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
+
+
+def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
+    """`explained` is when each axis has a fault that deafens it."""
+    expectation, times_ns = day.expectation, day.responses.time_ns
+    ordinary = expectation.expected()
+    expected = expectation.expected(worst_site_db=day.criteria.level_db)
+    strong = expectation.expected(day.criteria.level_db, margin_db=_STRONG_DB)
+    for sensor in np.unique(day.sensor_of_axis):
+        axes = day.axes_of(sensor)
+        listening = sp.contains(day.on_duty(sensor), times_ns)
+        listening &= ~sp.contains(sp.union(*(explained[axis] for axis in axes)), times_ns)
+        if day.records.continuous:
+            listening &= np.isfinite(day.responses.peak_db[:, axes]).any(axis=1)
+        finding = _despite_its_site(day, sensor, expected[:, sensor] & listening, strong[:, sensor])
+        if finding := finding or _nearly_deaf(day, sensor, ordinary[:, sensor] & listening):
+            yield finding
+
+
+def _despite_its_site(day: Day, sensor: int, due: Flags, strong: Flags) -> Finding | None:
+    expectation, times_ns = day.expectation, day.responses.time_ns
+    tested = due | (expectation.seen[:, sensor] & expectation.judged)
+    # A source's radiation can hide one working area's weak events, but not its strong ones.
+    if np.sum(due & strong) >= _ENOUGH_EVENTS:
+        due = due & strong
+    missed = ~expectation.seen[due, sensor]
+    run = _worst_run(missed, day.criteria.missed_share)
+    count, misses = int(run.sum()), int(missed[run].sum())
+    if misses < max(3, day.criteria.missed_share * count):
+        return None
+    # Any stretch of the day could have been the worst, so chance has many tries.
+    chance = special.bdtrc(misses - 1, count, 1 - SURE) * len(missed) / count
+    if chance > _UNLIKELY["warning"]:
+        return None
+    spans = day.spans_of(run, np.column_stack([times_ns[due]] * 2))
+    # Events that were placed wrongly look strong too, so all that it saw must agree. And a
+    # short stretch may be one such source's, unless nearly all of it is missed.
+    during = sp.contains(spans, times_ns[tested])
+    least = 0.8 * day.criteria.missed_share if during.mean() >= _LONG_STRETCH else _NEARLY_ALL
+    is_sure = chance <= _UNLIKELY["fault"] and misses >= FEWEST_EVENTS
+    grade = severity(is_sure and np.mean(~expectation.seen[tested, sensor][during]) >= least)
+    name = day.sensors["sensor"][sensor]
+    recorded = sp.union(*(day.coverage.axes[axis].recorded for axis in day.axes_of(sensor)))
+    if (
+        not day.records.continuous
+        and misses == count
+        and sp.lengths_s(sp.difference(spans, recorded)).max(initial=0) > 0.9 * sp.total_s(spans)
+    ):
+        evidence = (
+            f"No record at all for {duration(sp.total_s(spans))}, in which"
+            f" {count_of(count, 'event')} should have reached it."
+        )
+        return Finding(name, "", "gaps", grade, spans, evidence)
+    evidence = (
+        f"It missed {misses:,} of {count_of(count, 'event')} that were near and large"
+        f" enough; a working sensor misses under {100 * (1 - SURE):.0f}% of those."
+    )
+    return Finding(name, "", "missed_events", grade, spans, evidence, NO_ROWS)
+
+
+def _nearly_deaf(day: Day, sensor: int, due: Flags) -> Finding | None:
+    """A sensor that shows almost nothing passes for a poor site, from which nothing is expected."""
+    seen = day.expectation.seen[:, sensor]
+    count, misses = int(np.sum(due | (seen & day.expectation.judged))), int(np.sum(due & ~seen))
+    if misses < max(_ENOUGH_EVENTS, _DEAF * count):
+        return None
+    evidence = (
+        f"It missed {misses:,} of {count_of(count, 'event')} that an ordinary sensor in its place"
+        " would record. Its site may be weak or noisy."
+    )
+    spans = sp.hull(day.on_duty(sensor))
+    name = day.sensors["sensor"][sensor]
+    return Finding(name, "", "missed_events", "warning", spans, evidence, NO_ROWS)
+
+
+def misses_many(day: Day) -> Flags:
+    """For each sensor, over the whole day and whatever the reason."""
+    expected = day.expectation.expected()
+    return np.asarray(np.sum(expected & ~day.expectation.seen, 0) >= _MANY * expected.sum(axis=0))
+
+
+def _worst_run(missed: Flags, share: float) -> Flags:
+    """The stretch of events in which misses most exceed `share`."""
+    first, stop, _ = sp.best_run(missed - share)
+    run = np.zeros(len(missed), bool)
+    run[first:stop] = True
+    return run

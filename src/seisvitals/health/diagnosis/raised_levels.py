@@ -1,0 +1,30 @@
+"""Sensors that self-tuning had to quieten, so that a higher level hides no trouble."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from seisvitals.health.diagnosis.finding import NO_ROWS, Finding
+
+_ADVICE = (
+    "Check the site for loose rock, drips or traffic, and the cable for a loose contact. Until then"
+    " its higher level keeps false triggers out, but weak events too."
+)
+
+
+def raised_levels(
+    driven_up: Mapping[str, Mapping[str, Any]], findings: list[Finding]
+) -> Iterator[Finding]:
+    """Each has `start_ns`, `end_ns` and `evidence`. One with a fault is reported already."""
+    reported = {
+        each.sensor
+        for each in findings
+        if each.severity == "fault" or each.cause == "false_triggers"
+    }
+    for sensor, own in driven_up.items():
+        if sensor not in reported:
+            spans = np.array([[own["start_ns"], own["end_ns"]]])
+            yield Finding(
+                sensor, "", "false_triggers", "warning", spans, own["evidence"], NO_ROWS, _ADVICE
+            )

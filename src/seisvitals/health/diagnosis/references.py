@@ -1,0 +1,105 @@
+"""What an axis's gain and noise floor are measured against.
+
+Counts mean nothing alone. An axis is compared with like instruments, with its sibling axes and
+with the rest of its own day, and any of the three can convict it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from seisvitals._core.arrays import Floats, Integers, nan_median
+from seisvitals.health.diagnosis.day import Day
+from seisvitals.health.diagnosis.floors import ratio_db
+from seisvitals.health.diagnosis.peers import FEWEST_PEERS, like_instruments, scatter_db
+
+PEERS, SIBLINGS, ITSELF = "like sensors", "its other axes", "the rest of its day"
+WARNING_SHARE = 0.85
+"""Of a limit: from here on a level is worth a warning."""
+DEAF_SHARE = 0.7
+"""Of a limit: from here on a level is the fault, on a sensor that misses events."""
+RATIO_LEEWAY = 1.25
+"""A ratio of two levels carries the errors of both."""
+_SIGMAS = 3.0
+
+
+@dataclass(frozen=True)
+class Reference:
+    name: str
+    gain_db: float
+    least_floor: Floats
+    most_floor: Floats
+    """Noise power by octave band: the standards for being too quiet, and too loud."""
+    limit_db: float
+    """How far the gain or the floor may differ: more where like sensors' counts scatter."""
+    ratio_limit_db: float
+    """How far their ratio may differ, which is free of units and scatters less."""
+
+
+def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Reference]]:
+    """For each axis, from every axis's usual gain and floor; NaN in these is left out."""
+    level_db = day.criteria.level_db
+    noise_db = ratio_db(floor, nan_median(floor, 0))
+    sensor_gain, sensor_noise = (
+        np.array([nan_median(values[day.axes_of(sensor)], 0) for sensor in day.sensors.index])
+        for values in (gain_db, noise_db)
+    )
+    groups = like_instruments(day, sensor_gain, sensor_noise)
+    limit_db = _limit_db(groups, level_db, sensor_gain, sensor_noise)
+    ratio_limit_db = _limit_db(groups, RATIO_LEEWAY * level_db, sensor_gain - sensor_noise)
+    # Vertical axes are often the weaker everywhere, so each axis is first given its name's due.
+    gain_tilt, noise_tilt = (
+        _by_axis_name(day, own - sensor[day.sensor_of_axis])
+        for own, sensor in ((gain_db, sensor_gain), (noise_db, sensor_noise))
+    )
+    even_gain, even_floor = gain_db - gain_tilt, floor / 10 ** (noise_tilt[:, None] / 10)
+
+    of_sensors = [
+        np.array([nan_median(values[day.axes_of(sensor)], 0) for sensor in day.sensors.index])
+        for values in (even_gain, even_floor)
+    ]
+
+    def reference(name: str, axis: int, others: Integers, *limits_db: float) -> Reference:
+        gains, floors = of_sensors if name == PEERS else (even_gain, even_floor)
+        gains, floors = (
+            gains[others] + gain_tilt[axis],
+            floors[others] * 10 ** (noise_tilt[axis] / 10),
+        )
+        if len(others) >= FEWEST_PEERS:
+            usual = nan_median(floors, 0)
+            return Reference(name, float(nan_median(gains, 0)), usual, usual, *limits_db)
+        # Of two, either may be the odd one, so the axis must differ from both.
+        extremes = float(np.fmin.reduce(gains)), np.fmin.reduce(floors), np.fmax.reduce(floors)
+        return Reference(name, *extremes, *limits_db)
+
+    references: list[list[Reference]] = [[] for _ in gain_db]
+    for group in groups:
+        for sensor in group:
+            peers = group[(group != sensor) & np.isfinite(sensor_noise[group])]
+            for axis in day.axes_of(sensor):
+                if len(peers) >= FEWEST_PEERS - 1:
+                    references[axis].append(reference(PEERS, axis, peers, limit_db, ratio_limit_db))
+                if len(siblings := np.setdiff1d(day.axes_of(sensor), [axis])):
+                    references[axis].append(
+                        reference(SIBLINGS, axis, siblings, level_db, RATIO_LEEWAY * level_db)
+                    )
+    return references
+
+
+def _by_axis_name(day: Day, offsets_db: Floats) -> Floats:
+    """For each axis, the median offset from their sensors' of the axes that share its name."""
+    is_triaxial = np.bincount(day.sensor_of_axis)[day.sensor_of_axis] == 3
+    names = pd.Series(np.where(is_triaxial, offsets_db, np.nan)).groupby(day.records.axes["axis"])
+    return np.where(names.transform("count") >= FEWEST_PEERS + 2, names.transform("median"), 0.0)
+
+
+def _limit_db(groups: list[Integers], least_db: float, *levels: Floats) -> float:
+    """The scatter is pooled over the groups, since a few sensors cannot show their own."""
+    deviations = [
+        (values[group] - nan_median(values[group], 0)) * np.sqrt(len(group) / (len(group) - 2))
+        for values in levels
+        for group in groups
+        if len(group) >= FEWEST_PEERS
+    ]
+    return max(least_db, _SIGMAS * scatter_db(np.concatenate([np.empty(0), *deviations])))

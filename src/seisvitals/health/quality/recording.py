@@ -1,0 +1,106 @@
+"""When each axis had data, when it stood still, and when the network as a whole recorded."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+import pandas as pd
+
+from seisvitals._core import spans as sp
+from seisvitals._core.spans import NS, Spans
+
+# Zeros on one axis beside live siblings are a dropout up to here, and a dead axis beyond.
+_LONG_SHARE, _LONG_BOUNDS_S = 0.2, (120.0, 3600.0)
+_PADDING_S = 60.0
+
+
+@dataclass(frozen=True)
+class AxisCoverage:
+    recorded: Spans
+    """The archive has samples, whatever their values."""
+    filled: Spans
+    """Those that are NaN, undecodable, or zeros that stand for a gap."""
+    flat: Spans
+    """Those that are constant because the axis is dead or stuck."""
+
+    @property
+    def present(self) -> Spans:
+        return sp.difference(self.recorded, self.filled)
+
+    @property
+    def live(self) -> Spans:
+        return sp.difference(self.present, self.flat)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    axes: list[AxisCoverage]
+    network: Spans
+    """When the network recorded: the time over which its sensors are judged."""
+
+
+def find_coverage(table: pd.DataFrame, sensor_of_axis: list[int], continuous: bool) -> Coverage:
+    """From the scan's spans."""
+    times = table[["start_ns", "end_ns"]].to_numpy(np.int64)
+    rows = table.groupby(["axis", "kind"]).indices
+
+    def of(axis: int, *kinds: str) -> Spans:
+        return sp.union(*(times[rows.get((axis, kind), [])] for kind in kinds), bridging_ns=2)
+
+    numbers = range(len(sensor_of_axis))
+    recorded = [of(axis, "recorded") for axis in numbers]
+    moving = [sp.difference(recorded[a], of(a, "missing", "zeros", "stuck")) for a in numbers]
+    siblings: dict[int, list[int]] = {}
+    for axis, sensor in enumerate(sensor_of_axis):
+        siblings.setdefault(sensor, []).append(axis)
+    axes = []
+    for axis, sensor in enumerate(sensor_of_axis):
+        zeros = of(axis, "zeros")
+        others = sp.union(*(moving[other] for other in siblings[sensor] if other != axis))
+        dead = (
+            _dead_zeros(zeros, moving[axis], others)
+            if continuous
+            else _whole(zeros, recorded[axis])
+        )
+        filled = sp.union(of(axis, "missing"), zeros[~dead])
+        axes.append(AxisCoverage(recorded[axis], filled, sp.union(of(axis, "stuck"), zeros[dead])))
+    if not continuous:
+        return Coverage(axes, sp.hull(sp.union(*recorded)))
+    up = [sp.union(*(moving[axis] for axis in own)) for own in siblings.values()]
+    up = [each for each in up if len(each)]
+    network = sp.shared_by(up, max(ceil(len(up) / 3), 1))
+    if not len(network):  # sensors that took turns, or none that moved
+        network = sp.union(*up) if up else sp.union(*recorded)
+    return Coverage(axes, network)
+
+
+def _dead_zeros(zeros: Spans, moving: Spans, siblings: Spans) -> np.ndarray:
+    """Zeros are a gap only where they interrupt a live axis."""
+    if not len(moving):
+        return np.ones(len(zeros), bool)
+    whole_s, lengths_s = sp.total_s(sp.hull(sp.union(zeros, moving))), sp.lengths_s(zeros)
+    at_an_end = (zeros[:, 1] <= moving[0, 0] + NS) | (zeros[:, 0] >= moving[-1, 1] - NS)
+    alone = sp.contains(siblings, zeros[:, 0] // 2 + zeros[:, 1] // 2)
+    is_long = lengths_s >= np.clip(_LONG_SHARE * whole_s, *_LONG_BOUNDS_S)
+    is_padding = lengths_s < min(_PADDING_S, _LONG_SHARE * whole_s)
+    return np.asarray((at_an_end & ~is_padding) | (alone & is_long))
+
+
+def _whole(zeros: Spans, recorded: Spans) -> np.ndarray:
+    """In a triggered archive, a dead axis is zero from a record's start to its end."""
+    return np.isin(zeros[:, 0], recorded[:, 0]) & np.isin(zeros[:, 1], recorded[:, 1])
+
+
+def holes_in_records(coverage: AxisCoverage, record_s: float) -> Spans:
+    """The gaps of a triggered axis: fills, and breaks between pieces that make up one record."""
+    recorded = coverage.recorded
+    within = (recorded[1:, 1] - recorded[:-1, 0]) / NS <= 1.02 * record_s
+    return sp.union(coverage.filled, np.column_stack([recorded[:-1, 1], recorded[1:, 0]])[within])
+
+
+def usual_record_s(coverage: Coverage, rates_hz: pd.Series) -> pd.Series:
+    """For each axis, the median record length of the axes at its rate."""
+    own = [
+        np.median(sp.lengths_s(a.recorded)) if len(a.recorded) else np.nan for a in coverage.axes
+    ]
+    return pd.Series(own).groupby(rates_hz).transform("median")

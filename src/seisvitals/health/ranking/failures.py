@@ -1,0 +1,89 @@
+"""Which noisy seismograms are the sensor's failures."""
+
+import numpy as np
+
+from seisvitals._core import spans as sp
+from seisvitals._core.arrays import Flags
+from seisvitals._core.spans import NS, Spans
+from seisvitals.health.diagnosis.day import Day, spans_by_axis
+from seisvitals.health.diagnosis.finding import Finding
+from seisvitals.health.ranking.index import NOISES
+from seisvitals.health.ranking.series import Series
+
+FLAGS = dict(zip(NOISES, ("noisy_enm", "noisy_hfnr", "noisy_snr"), strict=True))
+_CAUSES = {
+    "mains": ("mains_hum",),
+    "machine": ("machine_noise",),
+    "measurement": ("high_noise_floor", "spikes", "false_triggers"),
+}
+
+
+def published_failures(day: Day) -> dict[str, Flags]:
+    return {noise: day.column[flag] & day.column["counted"] for noise, flag in FLAGS.items()}
+
+
+def own_failures(day: Day, findings: list[Finding]) -> dict[str, Flags]:
+    """A noisy seismogram is excused if it is a weak real event, or noise that the network shared.
+
+    So it counts if no neighbour saw anything then, or if that noise was found on that axis.
+    """
+    column = day.column
+    shared = [each for each in findings if each.drowns_the_network]
+    counts = column["counted"] & ~_within(day, spans_by_axis(day, shared))
+    is_spike = column["peak_is_spike"]
+    # A quiet axis of an activation that another axis recorded well has done nothing wrong.
+    blamed = {"mains": column["lone"], "machine": column["lone"] & ~is_spike}
+    blamed["measurement"] = column["lone"] & ~column["satisfactory"]
+    failures = {}
+    for noise, flag in FLAGS.items():
+        found = [each for each in findings if each.cause in _CAUSES[noise]]
+        steady = [each for each in found if each.seismograms is None]
+        failed = counts & column[flag] & blamed[noise]
+        failed |= column["counted"] & column[flag] & _within(day, spans_by_axis(day, steady))
+        for each in found:
+            if each.seismograms is not None:
+                failed[each.seismograms] = True
+        failures[noise] = failed
+    failures["measurement"] |= counts & is_spike
+    return failures
+
+
+def failure_series(
+    day: Day, failures: dict[str, Flags], findings: list[Finding], min_intervals: int
+) -> list[list[Series]]:
+    """Axes by kinds of noise. An axis is observed while it is on duty, live and has data."""
+    start_ns = day.interval[0, 0]
+    unobserved = spans_by_axis(day, [each for each in findings if each.cause == "dead_axis"])
+    steady = {
+        noise: spans_by_axis(day, [f for f in findings if f.is_steady_fault and f.cause in causes])
+        for noise, causes in _CAUSES.items()
+    }
+    series = []
+    for axis, sensor in enumerate(day.sensor_of_axis):
+        observed = sp.difference(day.on_duty(sensor), unobserved[axis])
+        if day.records.continuous:
+            observed = sp.intersection(observed, day.coverage.axes[axis].live)
+        rows = day.rows(axis)
+        rows = rows[sp.contains(observed, day.column["time_ns"][rows])]
+        series.append(
+            [
+                Series(
+                    (day.column["time_ns"][rows[failures[noise][rows]]] - start_ns) / NS,
+                    (observed - start_ns) / NS,
+                    sp.total_s(sp.intersection(observed, steady[noise][axis]))
+                    / (sp.total_s(observed) or 1),
+                    min_intervals,
+                )
+                for noise in NOISES
+            ]
+        )
+    return series
+
+
+def _within(day: Day, spans: list[Spans]) -> Flags:
+    inside = np.zeros(len(day.seismograms), bool)
+    for axis, its_spans in enumerate(spans):
+        if len(its_spans):
+            rows = day.rows(axis)
+            inside[rows] = sp.contains(its_spans, day.column["time_ns"][rows])
+    return inside

@@ -1,0 +1,50 @@
+"""A finished day's series of failures, from its `assessment.json` and `weibull.csv`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from seisvitals.health.ranking.series import FIT_COLUMNS, Series
+from seisvitals.health.reliability.weibull import WeibullFit
+
+
+def stored_series(failures: Iterable[Mapping[str, Any]]) -> dict[tuple[str, str, str], Series]:
+    """By sensor, axis and kind of noise. Only those with a failure are stored."""
+    return {
+        (each["sensor"], each["axis"], each["noise"]): Series(
+            np.array(each["times_s"]),
+            np.array(each["observed_s"]).reshape(-1, 2),
+            each.get("steady_share", 0.0),  # older days lack it
+        )
+        for each in failures
+    }
+
+
+def stored_reliability(series: Series | None, row: Mapping[str, Any], horizon_s: float) -> float:
+    """At any horizon, for an observed series with its row of `weibull.csv`."""
+    steady_share = series.steady_share if series else 0.0
+    if not steady_share and row["basis"] == "steady_noise":
+        # No series is stored without a failure, and an older day's has no share.
+        steady_share = 1 - row["reliability"]
+    if series is None:
+        return float(1 - steady_share)
+    fit = None
+    if np.isfinite(row["shape"]):
+        fields = {field: row[column] for column, field in FIT_COLUMNS.items()}
+        fit = WeibullFit(**fields, n=len(series.intervals_h[0]))
+    fitted = _Fitted(series.times_s, series.observed_s, steady_share, stored_fit=fit)
+    return fitted.reliability(horizon_s)
+
+
+@dataclass(frozen=True)
+class _Fitted(Series):
+    """It keeps the day's own fit, since the stored times are rounded and a fit is slow."""
+
+    stored_fit: WeibullFit | None = None
+
+    @cached_property
+    def fit(self) -> WeibullFit | None:
+        return self.stored_fit

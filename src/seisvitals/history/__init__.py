@@ -1,1 +1,0 @@
-"""All the finished days together: each sensor against its own past."""

@@ -1,0 +1,1 @@
+"""Users' files: the archive, the tables, the network that they describe, and the settings."""

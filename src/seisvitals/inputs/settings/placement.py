@@ -1,0 +1,147 @@
+"""The settings of a placement study."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from seisvitals.inputs.settings.ranges import ClosedRanges, Ranges
+from seisvitals.inputs.settings.section import Auto, Positive, Section, setting
+from seisvitals.inputs.tables.options import LengthUnit, TableOptions
+
+
+def _as_list(value: Any) -> Any:
+    return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
+
+
+_Names = Annotated[list[str], BeforeValidator(_as_list)]
+_Day = dt.date | Literal["latest"] | None
+_Sized = Annotated[float, Field(ge=1e-6, le=1e8)]
+
+
+class Placement(Section):
+    count: int | None = setting(None, "How many sensors to add.", ge=1, le=100)
+    algorithm: Literal["minmax", "maxsrc", "doptimal"] = setting(
+        "minmax", "The least worst error; nearest the worst source; or the least mean ellipsoid."
+    )
+    directions: str = setting(
+        "both",
+        "Where the error counts: x, y, z; `both` or `all` for the worst of two or three; `average`"
+        " or `average3` for their mean; or a list such as `x,z`, `1,1,0;-1,1,0` or `x:1,z:2`.",
+    )
+    sources: Path | None = setting(
+        None, "A table of x, y, z where events are expected, optionally with a `weight`."
+    )
+    source_box: ClosedRanges | None = setting(
+        None, "Or a box to fill: `{x: [0, 300], y: [0, 200], z: [-500, -400]}`."
+    )
+    source_polygon: Path | None = setting(
+        None, "Or polygons to fill: a table of corners, or a DXF drawing's closed outlines."
+    )
+    source_layers: _Names = setting([], "The layers of that drawing; else all.")
+    source_thickness_m: float = setting(0.0, "The thickness of the polygons.", ge=0, le=1e5)
+    source_spacing_m: Positive | Auto = setting(
+        "auto", "The step between sources; a round one that gives up to 400."
+    )
+    catalogue_days: Positive = setting(
+        90.0, "With none of those, the sources are the catalogue's events of so many days."
+    )
+    catalogue_share: float = setting(0.8, "The densest share of them that counts.", gt=0, le=1)
+    catalogue_box: Ranges | None = setting(None, "Use only the events in this box.")
+    prefer_reviewed: bool = setting(True, "Leave out automatic locations, if 200 others remain.")
+    candidates: Path | None = setting(
+        None, "A table of x, y, z where a sensor could go, or a DXF drawing of the workings."
+    )
+    candidate_layers: _Names = setting([], "The layers of that drawing; else all.")
+    candidate_spacing_m: Positive | Auto = setting(
+        "auto", "The step along the workings; a round one that gives up to 1,000."
+    )
+    apart_m: Annotated[float, Field(ge=0, le=1e8)] | Auto = setting(
+        "auto",
+        "The least distance from a new sensor to any other; none for a table of candidates, and"
+        " along workings up to a twentieth of their extent.",
+    )
+    exclude: Path | None = setting(
+        None, "Zones where no sensor may go: a table of corners, or a drawing's closed outlines."
+    )
+    exclude_layers: _Names = setting([], "The layers of that drawing; else all.")
+    exclude_boxes: list[Ranges] = setting([], "More such zones, as boxes: `[{x: [0, 300]}]`.")
+    exclude_margin_m: float = setting(0.0, "How far to keep from the zones.", ge=0)
+    exclude_height_m: Positive | None = setting(
+        None, "How far a polygon's zone reaches above and below it; else all the way."
+    )
+    outlines: Path | None = setting(None, "A DXF drawing for the maps; else the candidates' own.")
+    drawing_unit: LengthUnit = setting("m", "The unit of the DXF drawings.")
+    point_table: TableOptions = setting(
+        TableOptions(), "How the tables of points are read, with the keys of `sensor_table`."
+    )
+    on_day: dt.date | None = setting(
+        None, "The day whose sensors count; else the day or catalogue used, else today."
+    )
+    without: _Names = setting([], "Sensors to leave out.")
+    without_faulty: _Day = setting(None, "Leave out what this day, or the `latest`, found faulty.")
+    from_day: _Day = setting(None, "Measure the signal and the noise on this day, or the `latest`.")
+    velocity: _Sized | Auto = setting("auto", "In m/s; that day's, else 2,581.")
+    duration: _Sized | Auto = setting("auto", "An event's length in s; that day's, else 0.8.")
+    snr_db: Annotated[float, Field(ge=-200, le=200)] | Auto = setting(
+        "auto", "An event's energy over the noise's in that time; that day's, else -11.5."
+    )
+    bandwidth: _Sized | Auto = setting(
+        "auto", "White noise reaches this far, in Hz; that day's spectra, else 138.26."
+    )
+    signal_frequency: _Sized | Auto = setting(
+        "auto", "An event's RMS frequency in Hz; that day's spectra, else 85.26."
+    )
+    snr_reference: Literal["fixed", "per_source"] | _Sized = setting(
+        "fixed",
+        "Where the SNR holds: at one distance, found or given in m, so that all events have one"
+        " energy; or `per_source`, the thesis's mean distance to old and new sensors.",
+    )
+    pick_sd_s: _Sized = setting(0.002, "A pick's error, for D-optimal placement and the check.")
+    time_share: float = setting(
+        0.0, "Its further error, as a share of the travel time.", ge=0, le=1
+    )
+    exact_up_to: int = setting(3, "The most sensors for which every set is tried.", ge=0)
+    most_sets: int = setting(
+        3_000_000_000, "With more sets than this, the heuristic is used for those too.", ge=1
+    )
+    restarts: Annotated[int, Field(ge=0)] | Auto = setting(
+        "auto", "How often the heuristic starts afresh; 100, and fewer for over 14 sensors."
+    )
+    seed: int = setting(0, "The heuristic's seed.", ge=0)
+
+    @field_validator("directions", mode="before")
+    @classmethod
+    def _are_directions(cls, value: Any) -> Any:
+        if value == "both":  # so that reading stored settings does not import NumPy
+            return value
+        from seisvitals._core.directions import parse_directions
+
+        text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+        parse_directions(text)
+        return text
+
+    @model_validator(mode="after")
+    def _has_one_region(self) -> Self:
+        given = [key for key in ("sources", "source_box", "source_polygon") if getattr(self, key)]
+        if len(given) > 1:
+            raise ValueError(f"give the sources in one way, not as {' and '.join(given)}")
+        return self
+
+
+def what_is_missing(given: Placement, *, has_catalogue: bool) -> str | None:
+    """The first thing that a study still needs, and how to give it."""
+    if not given.count:
+        return "`placement.count` is not set. Say how many sensors to add with --count K."
+    if not given.candidates:
+        return (
+            "There are no candidates. Give the sites where a sensor could go with --candidates"
+            " FILE: a table of x,y,z, or a DXF drawing of the workings."
+        )
+    if not (given.sources or given.source_box or given.source_polygon or has_catalogue):
+        return (
+            "There are no sources. Say where events are expected with --sources FILE, --box,"
+            " --polygon FILE or --catalogue PATH."
+        )
+    return None

@@ -1,0 +1,43 @@
+"""The settings of the repair priority."""
+
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import field_validator, model_validator
+
+from seisvitals.inputs.settings.ranges import ClosedRanges
+from seisvitals.inputs.settings.section import Positive, Section, setting
+
+
+class Repairs(Section):
+    volume: Literal["auto", "region", "catalogue", "events"] = setting(
+        "auto",
+        "Where coverage counts: the first there is of the region, the catalogue's recent"
+        " events and the day's own.",
+    )
+    region: ClosedRanges | Path | None = setting(
+        None,
+        "The volume that matters: a file of x, y, z points, or a box:"
+        " `{x: [0, 300], y: [0, 200], z: [-500, -400]}`.",
+    )
+    velocity_m_s: Positive = setting(5500.0, "The P velocity, for the location error.")
+    pick_sd_s: Positive = setting(0.001, "A pick's standard error.")
+    velocity_error: float = setting(
+        0.02, "The share of each travel time that is a further error of its pick.", ge=0, lt=1
+    )
+    blind_ratio: float = setting(
+        1.25, "A place is weakened where faults multiply D5 or the location error by this.", gt=1
+    )
+
+    @field_validator("region", mode="before")
+    @classmethod
+    def _is_box_or_file(cls, value: Any) -> ClosedRanges | Path | None:
+        if value is None:
+            return None
+        return Path(value) if isinstance(value, str | Path) else ClosedRanges.model_validate(value)
+
+    @model_validator(mode="after")
+    def _region_is_named(self) -> Self:
+        if self.volume == "region" and self.region is None:
+            raise ValueError("volume is `region`, so name one in repairs.region")
+        return self

@@ -1,0 +1,92 @@
+"""The settings of the sensitivity map."""
+
+import datetime as dt
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from seisvitals.inputs.settings.ranges import Coordinate, Ranges
+from seisvitals.inputs.settings.section import Auto, Positive, Section, setting
+from seisvitals.inputs.tables.options import LengthUnit
+
+Magnitude = Annotated[float, Field(ge=-10, le=10)]
+Date = Annotated[dt.date, Field(ge=dt.date(1700, 1, 1), le=dt.date(2200, 1, 1))]
+
+
+class Sensitivity(Section):
+    rank: int = setting(5, "How many sensors the system needs for an event: 5 gives D5.", ge=1)
+    floor: Magnitude | Auto = setting(
+        "auto", "The smallest magnitude that the sensors' band allows; the catalogue's smallest."
+    )
+    method: Literal["max_curvature", "goodness_of_fit", "b_stability"] = setting(
+        "max_curvature", "How m_min is read from a frequency-magnitude distribution."
+    )
+    correction: Annotated[float, Field(ge=-1, le=2)] | Auto = setting(
+        "auto", "Added to maximum curvature; measured from how gradually detection fades."
+    )
+    bin_width: Annotated[float, Field(ge=0.02, le=1)] | Auto = setting(
+        "auto", "The width of a magnitude bin; 0.1. Rounded to whole steps of the catalogue's."
+    )
+    window_events: Annotated[int, Field(ge=50)] | Auto = setting(
+        "auto", "The fewest events in a window of D5; 100 to 500, or 2% of the events if more."
+    )
+    cell_m: float = setting(50.0, "The side of a cell of the direct estimate.", ge=1)
+    cell_events: int = setting(50, "The fewest events in a cell.", ge=20)
+    resamples: int = setting(200, "Bootstrap resamples; cells take at most 80.", ge=20, le=2000)
+    domains: dict[str, Ranges] = setting(
+        {}, "Boxes that get a relation of their own: `{east: {x: [500, null]}}`."
+    )
+    start: Date | None = setting(None, "Use events from this day (UTC).")
+    end: Date | None = setting(None, "Use events up to and including this day (UTC).")
+    volume: Ranges | None = setting(None, "Use events in this box: `{z: [-900, 100]}`.")
+    drop_blasts: bool = setting(True, "Leave out events that the catalogue marks as blasts.")
+    drop_rejected: bool = setting(True, "Leave out events that it marks as rejected or as noise.")
+    drop_wild: bool = setting(True, "Leave out locations far from the network and other events.")
+    max_location_error: Positive | Auto | None = setting(
+        "auto", "The largest location error or residual, in its column's unit; 10 × the median."
+    )
+    min_sensors_used: int | None = setting(None, "Leave out events located by fewer sensors.", ge=1)
+    keep: dict[str, list[str]] = setting(
+        {}, "Use only events with these values in a column: `{Imported Tag: [Manual]}`."
+    )
+    drop: dict[str, list[str]] = setting({}, "Leave out events with these values in a column.")
+    check_frame: bool = setting(True, "Refuse a catalogue that lies far from the sensors.")
+    on_day: Date | None = setting(
+        None, "The day of the network to map; else that of the last event."
+    )
+    without: list[str] = setting([], "What if these sensors were lost.")
+    add: list[tuple[Coordinate, Coordinate, Coordinate]] = setting(
+        [], "What if sensors were added at these x, y, z in metres."
+    )
+    without_faulty: Date | Literal["latest"] | None = setting(
+        None, "What if the sensors that this day's run found faulty were lost; or `latest`."
+    )
+    target_magnitude: Magnitude | Auto = setting(
+        "auto", "The magnitude that volumes are given at; m_min where half the recent events are."
+    )
+    grid: Ranges | None = setting(None, "The map's box; else around the sensors and the events.")
+    spacing_m: Annotated[float, Field(ge=0.1, le=1e6)] | Auto = setting(
+        "auto", "The map's spacing; a round one that gives at most 300,000 points."
+    )
+    slice_at: tuple[Coordinate, Coordinate, Coordinate] | None = setting(
+        None, "The x, y, z that the plan and sections pass through; else the busiest place of late."
+    )
+    outlines: Path | None = setting(None, "A DXF drawing of the workings, to draw on the maps.")
+    drawing_unit: LengthUnit = setting("m", "The unit of that drawing.")
+
+    @field_validator("keep", "drop", mode="before")
+    @classmethod
+    def _values_as_lists(cls, columns: Any) -> Any:
+        if not isinstance(columns, dict):
+            return columns
+        return {
+            column: [str(each) for each in (values if isinstance(values, list) else [values])]
+            for column, values in columns.items()
+        }
+
+    @model_validator(mode="after")
+    def _days_are_ordered(self) -> Self:
+        if self.start and self.end and self.start > self.end:
+            raise ValueError("start must not be after end")
+        return self

@@ -1,0 +1,216 @@
+"""A table's coordinates as x, y and z in metres, with z up."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from seisvitals.inputs.tables.columns import candidates, find_column, missing_column, standing
+from seisvitals.inputs.tables.headers import METRES_PER_UNIT, WEAK_RANK, unit_in, words
+from seisvitals.inputs.tables.projection import Origin, centre_of, project
+from seisvitals.inputs.tables.table import Table
+
+# No land is higher than 9 km, and few networks lie wholly within 9 m of sea level.
+_KM_ELEVATION_BELOW = 9
+# Local events are shallower than 50 km, and no earthquake is deeper than 800 km.
+_KM_DEPTH_BELOW, _M_DEPTH_ABOVE = 50, 800
+_MAX_COORDINATE_M = 1e8
+
+
+@dataclass(frozen=True)
+class PositionColumns:
+    east: str
+    north: str
+    vertical: str
+    geographic: bool
+    is_depth: bool
+
+    @property
+    def headers(self) -> list[str]:
+        return [self.east, self.north, self.vertical]
+
+    @property
+    def angles(self) -> list[str]:
+        return [self.east, self.north] if self.geographic else []
+
+
+@dataclass(frozen=True)
+class Positions:
+    """`origin` is set if x and y were projected, `inferred_unit` if z's was told by its size."""
+
+    metres: pd.DataFrame
+    origin: Origin | None
+    inferred_unit: str | None
+
+
+def find_position_columns(table: Table, prefer_geographic: bool = False) -> PositionColumns:
+    named = {role for role, header in table.options.columns.items() if header}
+
+    def offered(role: str) -> list[str]:
+        return [] if role in table.options.columns else candidates(table, role)
+
+    on_globe = all(role in named or offered(role) for role in ("latitude", "longitude"))
+    on_grid = all(any(standing(h)[1] < WEAK_RANK for h in offered(role)) for role in "xy")
+    geographic = not named & {"x", "y"} and (
+        bool(named & {"latitude", "longitude"})
+        or (on_globe and (prefer_geographic or not on_grid))
+        or (not offered("x") and bool(offered("latitude") or offered("longitude")))
+    )
+    elevation = None if "depth" in named and "z" not in named else find_column(table, "z")
+    if elevation and offered("depth") and "z" not in named:
+        # "Surface elevation" describes the ground above, not the point.
+        above = {"surface", "ground", "topo"} & set(words(elevation))
+        if above:
+            raise table.error(
+                f"'{elevation}' may be the ground above the points, with '{offered('depth')[0]}' "
+                f"below it. Add a z column, or use {table.source.setting('columns.z', 'HEADER')}."
+            )
+        if table.is_empty(elevation):
+            elevation = None
+    roles = ("longitude", "latitude") if geographic else ("x", "y")
+    east, north = (find_column(table, role) for role in roles)
+    vertical = elevation or find_column(table, "depth")
+    if east is None or north is None or vertical is None:
+        raise missing_column(table, roles[0] if not east else roles[1] if not north else "z")
+    if len({east, north, vertical}) < 3:
+        raise table.error(f"one column is named twice in {table.source.section}.columns. Fix it.")
+    return PositionColumns(east, north, vertical, geographic, is_depth=elevation is None)
+
+
+def to_metres(
+    table: Table,
+    columns: PositionColumns,
+    values: dict[str, pd.Series],
+    origin: Origin | None = None,
+    of_events: bool = False,
+) -> Positions:
+    east, north, vertical = (values[header] for header in columns.headers)
+    if columns.geographic:
+        east, north = (
+            _degrees(table, columns.east, east, 360),
+            _degrees(table, columns.north, north, 90),
+        )
+        located = east.notna() & north.notna()
+        origin = origin or (centre_of(north[located], east[located]) if located.any() else None)
+        x, y = project(north, east, origin) if origin else (east, north)
+        x, y = (pd.Series(axis, east.index).where(located) for axis in (x, y))
+        plan_unit = None
+        plan = f"x, y = '{columns.east}', '{columns.north}' as metres from {origin}"
+    else:
+        origin = None
+        plan_unit = _plan_unit(table, columns, east, north)
+        east_unit, north_unit = (_stated_unit(table, h) or plan_unit for h in columns.headers[:2])
+        x, y = east * METRES_PER_UNIT[east_unit], north * METRES_PER_UNIT[north_unit]
+        plan = f"x = '{columns.east}' in {east_unit}, y = '{columns.north}' in {north_unit}"
+    known_unit = _vertical_unit(table, columns.vertical, plan_unit)
+    unit = known_unit or _unit_from_size(table, columns, vertical, of_events)
+    z = vertical * METRES_PER_UNIT[unit]
+    height = f"z = '{columns.vertical}' in {unit}"
+    if columns.is_depth:
+        if vertical.median() < 0 and not columns.geographic and not _named_as_depth(table):
+            raise table.cell_error(
+                columns.vertical,
+                vertical < 0,
+                "is a negative depth, as most are, so the column may be an elevation. Say which "
+                f"with {table.source.setting('columns.z', repr(columns.vertical))} "
+                "or columns.depth.",
+            )
+        z = table.options.depth_datum_m - z
+        height += f" down from an elevation of {table.options.depth_datum_m:g} m"
+    elif unused := candidates(table, "depth"):
+        height += f" ('{unused[0]}' is not used)"
+    table.notes.append(f"{plan}; {height}.")
+    if unit == "km" and not known_unit:
+        table.notes.append(
+            f"'{columns.vertical}' names no unit and is too small for metres, so it was taken as "
+            f"km. If it is metres, use {table.source.setting('elevation_unit', 'm')}."
+        )
+    for header, metres in zip(columns.headers, (x, y, z), strict=True):
+        if (bad := metres.abs() > _MAX_COORDINATE_M).any():
+            raise table.cell_error(header, bad, "is not on Earth. Check its decimal mark.")
+    return Positions(pd.DataFrame({"x": x, "y": y, "z": z}), origin, None if known_unit else unit)
+
+
+def _named_as_depth(table: Table) -> bool:
+    return bool(table.options.columns.get("depth"))
+
+
+def _degrees(table: Table, header: str, values: pd.Series, limit: int) -> pd.Series:
+    if (bad := values.abs() > limit).any():
+        raise table.cell_error(header, bad, f"is not within ±{limit}. Write decimal degrees.")
+    # "Longitude (W)" counts westwards, unless the values carry their own sign.
+    backwards = {"s", "south"} if limit == 90 else {"w", "west"}
+    found = set(words(table.label(header)))
+    return -values.abs() if found & backwards and not found & {"n", "e"} else values
+
+
+def _stated_unit(table: Table, header: str) -> str | None:
+    unit = unit_in(table.label(header))
+    if unit == "other":
+        raise table.error(
+            f"the unit of '{table.label(header)}' is not supported. "
+            f"Convert it to one of {', '.join(METRES_PER_UNIT)}."
+        )
+    return unit
+
+
+def _table_unit(table: Table) -> str | None:
+    """The unit that the settings or a column of units give to the whole table."""
+    if table.options.length_unit:
+        return table.options.length_unit
+    for header in candidates(table, "unit"):
+        units = {unit_in(cell) for cell in table.text(header).unique() if len(words(cell)) == 1}
+        if len(units - {None}) > 1 or "other" in units:
+            raise table.error(f"'{header}' holds mixed or unknown units. Convert them to metres.")
+        if units - {None}:
+            return (units - {None}).pop()
+    if {"feet", "ft", "km", "kilometres", "kilometers"} & set(words(table.title)):
+        raise _ask_unit(table, "length_unit", "the text above the header mentions feet or km")
+    return None
+
+
+def _ask_unit(table: Table, setting: str, doubt: str) -> Exception:
+    return table.error(
+        f"{doubt}. Give the unit in each header, like 'z (m)', or with "
+        f"{table.source.setting(setting, 'm')} (or ft, km)."
+    )
+
+
+def _plan_unit(table: Table, columns: PositionColumns, east: pd.Series, north: pd.Series) -> str:
+    unit = _stated_unit(table, columns.east) or _stated_unit(table, columns.north)
+    if unit := unit or _table_unit(table):
+        return unit
+    pair = f"'{columns.east}' and '{columns.north}'"
+    if _stated_unit(table, columns.vertical) not in (None, "m"):
+        raise _ask_unit(table, "length_unit", f"'{columns.vertical}' has a unit but {pair} do not")
+    width = max(east.max() - east.min(), north.max() - north.min())
+    if 0 < width < 1 and east.abs().max() <= 360 and north.abs().max() <= 360:
+        raise table.error(
+            f"{pair} span only {width:.2g}, so they may be degrees. If so, rename them longitude "
+            f"and latitude; if not, use {table.source.setting('length_unit', 'm')} (or km)."
+        )
+    if 0 < width < 20:
+        table.notes.append(
+            f"The points span only {width:.3g} m. If {pair} are in km, use "
+            f"{table.source.setting('length_unit', 'km')}."
+        )
+    return "m"
+
+
+def _vertical_unit(table: Table, header: str, plan_unit: str | None) -> str | None:
+    if unit := _stated_unit(table, header) or table.options.elevation_unit or _table_unit(table):
+        return unit
+    if plan_unit == "km":
+        raise _ask_unit(table, "elevation_unit", f"x and y are in km but '{header}' has no unit")
+    return plan_unit
+
+
+def _unit_from_size(
+    table: Table, columns: PositionColumns, values: pd.Series, of_events: bool
+) -> str:
+    """Beside latitude and longitude, both metres and km are customary."""
+    largest = values.abs().max()
+    if of_events and columns.is_depth:
+        if _KM_DEPTH_BELOW <= largest <= _M_DEPTH_ABOVE:
+            raise _ask_unit(table, "elevation_unit", f"'{columns.vertical}' could be in m or km")
+        return "km" if largest < _KM_DEPTH_BELOW else "m"
+    return "km" if largest < _KM_ELEVATION_BELOW and (values.dropna() % 1 != 0).any() else "m"

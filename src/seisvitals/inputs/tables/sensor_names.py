@@ -1,0 +1,95 @@
+"""The columns that say which sensor a row is: its name, its codes and its kind."""
+
+import pandas as pd
+
+from seisvitals.inputs.network.channels import parse_channel_code
+from seisvitals.inputs.tables.columns import candidates, chosen_by_user, missing_column, standing
+from seisvitals.inputs.tables.headers import words
+from seisvitals.inputs.tables.table import Table
+
+_STATION_RANK = 1
+_MAX_NAME_LENGTH = 200
+
+
+def read_identities(table: Table, dated: bool) -> pd.DataFrame:
+    """Columns sensor, station, network, location, instrument, kind and aliases."""
+    found = candidates(table, "sensor")
+    found = [header for header in found if (table.text(header) != "").any()] or found
+    station = chosen_by_user(table, "station") or next(
+        (header for header in found if standing(header)[1] == _STATION_RANK), None
+    )
+    codes = {role: _code_column(table, role) for role in ("network", "location", "channel")}
+    repeats_expected = dated or any(codes.values())
+    name = (
+        chosen_by_user(table, "sensor") or _name_column(table, found, repeats_expected) or station
+    )
+    if name is None:
+        raise missing_column(table, "sensor")
+    names = _names(table, name)
+    if (bad := names == "").any():
+        raise table.cell_error(name, bad, "is empty. Name the sensor, or delete the row.")
+    if (bad := (names.str.len() > _MAX_NAME_LENGTH) | names.str.contains(r"[\x00-\x1f]")).any():
+        raise table.cell_error(name, bad, "is too long, or has a tab or line break. Retype it.")
+    if table.doubtful_encoding and (bad := names.str.contains("[^ -~]")).any():
+        raise table.cell_error(
+            name,
+            bad,
+            f"may be garbled: the file is not UTF-8, and {table.doubtful_encoding} is a guess. "
+            f"Save it as UTF-8, or use {table.source.setting('encoding', 'NAME')}.",
+        )
+    kind = _kind_column(table)
+    frame = pd.DataFrame({"sensor": names, "station": names})
+    if station:
+        frame["station"] = _names(table, station).where(table.text(station) != "", names)
+    for role, header in codes.items():
+        frame[role] = table.text(header).str.strip("-") if header else ""
+    frame["kind"] = table.filled_text(kind) if kind else ""
+    frame["instrument"] = [_instrument(code) for code in frame.pop("channel")]
+    others = [header for header in [name, *found] if header != (station or name)]
+    aliases = [_names(table, header).tolist() for header in dict.fromkeys(others)]
+    frame["aliases"] = list(zip(*aliases, strict=True)) if aliases else [()] * len(frame)
+    used = {"sensor": name, "station": station if station != name else None, **codes, "kind": kind}
+    table.notes.append(", ".join(f"{r} = '{h}'" for r, h in used.items() if h) + ".")
+    return frame
+
+
+def _names(table: Table, header: str) -> pd.Series:
+    # Spreadsheets protect 007 as ="007", and pasted text brings invisible characters.
+    text = table.text(header).str.replace(r'^="(.*)"$', r"\1", regex=True)
+    return text.str.replace("[\ufeff\u200b]", "", regex=True).str.normalize("NFC")
+
+
+def _name_column(table: Table, found: list[str], repeats_expected: bool) -> str | None:
+    """The best header, passing over one such as Sensor or Site that holds a model or a mine."""
+    for header in found:
+        text = table.text(header)
+        distinct = text[text != ""].nunique()
+        if distinct > len(table.cells) / 2 or (repeats_expected and distinct > 1):
+            return header
+    return found[0] if found else None
+
+
+def _code_column(table: Table, role: str) -> str | None:
+    """A column of waveform codes. "Location" often describes a place instead."""
+    if role in table.options.columns:
+        return chosen_by_user(table, role)
+    pattern = r"[A-Za-z][A-Za-z][A-Za-z0-9?*]?|" if role == "channel" else r"[A-Za-z0-9]{0,2}|--?"
+    for header in candidates(table, role):
+        if "code" in words(header) or table.text(header).str.fullmatch(f"(?:{pattern})").all():
+            return header
+    return None
+
+
+def _kind_column(table: Table) -> str | None:
+    if "kind" in table.options.columns:
+        return chosen_by_user(table, "kind")
+    # A column of type numbers says nothing to a reader, so words are preferred.
+    found = candidates(table, "kind")
+    worded = [header for header in found if table.text(header).str.contains("[^0-9.]").any()]
+    return next(iter(worded or found), None)
+
+
+def _instrument(channel: str) -> str:
+    """SEED's instrument letter, from a code such as GPZ, GP? or GP."""
+    parsed = parse_channel_code(channel[:2] + "Z")
+    return parsed.instrument if parsed.band else ""

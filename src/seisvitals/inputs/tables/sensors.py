@@ -1,0 +1,157 @@
+"""Sensor tables: where each sensor is, and when."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from seisvitals._core.errors import InputError
+from seisvitals._core.phrases import some_of
+from seisvitals.inputs.tables.columns import candidates, find_date_columns
+from seisvitals.inputs.tables.dates import DateColumn, read_dates
+from seisvitals.inputs.tables.epochs import (
+    FOR_EVER,
+    SINCE_EVER,
+    Epoch,
+    end_at_moves,
+    join_repeats,
+    name_apart,
+    to_frame,
+)
+from seisvitals.inputs.tables.formats import open_source
+from seisvitals.inputs.tables.limits import MAX_XML_BYTES, SENSOR_LIMITS
+from seisvitals.inputs.tables.numbers import read_numbers
+from seisvitals.inputs.tables.options import TableOptions
+from seisvitals.inputs.tables.positions import find_position_columns, to_metres
+from seisvitals.inputs.tables.projection import Origin
+from seisvitals.inputs.tables.sensor_names import read_identities
+from seisvitals.inputs.tables.stationxml import in_local_metres, read_stationxml
+from seisvitals.inputs.tables.table import Source, Table, files_in
+
+NEVER_INSTALLED = "Left out as never installed"
+
+_DEFAULTS = TableOptions()
+_ODD_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class SensorTable:
+    """`epochs` has a row for each stay of a sensor in one place, over `[start, end)`.
+
+    Its columns are sensor; x, y, z (metres, z up); start, end (naive UTC, NaT for open); kind;
+    the codes network, station, location and instrument ("" matches any); and alias_1, alias_2, ...
+    for the table's other identifying columns. `origin` is set where latitude and longitude were
+    projected. `notes` tell the user how the file was read.
+    """
+
+    epochs: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+    origin: Origin | None = None
+
+
+def read_sensor_table(path: str | Path, options: TableOptions = _DEFAULTS) -> SensorTable:
+    """Read a text table, a workbook, Parquet, StationXML, or a folder of StationXML."""
+    path = Path(path)
+    epochs: list[Epoch] = []
+    for file in files_in(path, [".xml"]) if path.is_dir() else [path]:
+        limits = SENSOR_LIMITS
+        if ".xml" in file.name.lower():
+            # Instrument responses make StationXML far larger than any table.
+            limits = replace(limits, unpacked_bytes=MAX_XML_BYTES)
+        opened = open_source(Source(file, options, "sensor_table", limits, "sensor,x,y,z"))
+        if isinstance(opened, bytes):
+            epochs += read_stationxml(file, opened)
+            limits.check_rows(path, len(epochs))
+        elif file == path:
+            return _from_table(opened)
+        else:
+            raise InputError(f"{file}: not StationXML. Move it out of the folder.")
+    if not epochs:
+        raise InputError(f"{path}: lists no seismic station. Export it with its stations.")
+    epochs, origin = in_local_metres(epochs)
+    frame = to_frame(join_repeats(name_apart(epochs)))
+    note = f"StationXML: x, y = metres from {origin}; z = each sensor's elevation, below any depth."
+    return SensorTable(frame, [note], origin)
+
+
+def _from_table(table: Table) -> SensorTable:
+    if table.cells.empty:
+        raise table.error("has no rows. Check that the export finished.")
+    columns = find_position_columns(table)
+    dates = {
+        role: DateColumn(*found, is_end=role == "end")
+        for role in ("start", "end")
+        if (found := find_date_columns(table, role, f"{role}_clock"))
+    }
+    rows = read_identities(table, dated=bool(dates))
+    rows["start_ns"], rows["end_ns"] = _read_spans(table, dates)
+    rows = _settle_undated(table, rows)
+    table = replace(table, cells=table.cells.loc[rows.index])
+    values = read_numbers(table, columns.headers, small=columns.angles)
+    for header, numbers in values.items():
+        if numbers.isna().any():
+            raise table.cell_error(
+                header, numbers.isna(), "gives no coordinate. Fill it in, or delete the row."
+            )
+    positions = to_metres(table, columns, values)
+    rows["position"] = list(positions.metres.itertuples(index=False, name=None))
+    epochs = [Epoch(**fields, row=row) for row, fields in rows.to_dict("index").items()]
+
+    def clash(first: Epoch, second: Epoch) -> InputError:
+        return InputError(
+            f"{table.source.path}, {table.row_word}s {first.row} and {second.row}: the sensor "
+            f"'{first.sensor}' is listed twice for the same time, with different values. "
+            "Rename one, or give each row its own start and end."
+        )
+
+    epochs = end_at_moves(join_repeats(name_apart(epochs)), clash)
+    return SensorTable(to_frame(epochs), table.notes, positions.origin)
+
+
+def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, pd.Series]:
+    spans = {
+        "start": pd.Series(SINCE_EVER, table.cells.index),
+        "end": pd.Series(FOR_EVER, table.cells.index),
+    }
+    for role, times in zip(dates, read_dates(table, list(dates.values())), strict=True):
+        spans[role] = spans[role].where(times.isna(), times.to_numpy().view("int64"))
+    if (backwards := spans["end"] <= spans["start"]).any():
+        raise table.cell_error(
+            dates["end"].header, backwards, "is not after the row's start. Correct one of them."
+        )
+    if dates:
+        used = ", ".join(f"{role} = {column}" for role, column in dates.items())
+        whole_day = "; an end with no time includes that day" if "end" in dates else ""
+        zone = next(iter(dates.values())).zone(table)
+        table.notes.append(f"{used}, in {zone}{whole_day}.")
+    else:
+        note = "No start or end column, so every sensor is always active."
+        for header in candidates(table, "time")[:1]:
+            setting = table.source.setting("columns.start", repr(header))
+            note += f" If '{header}' is the start, use {setting}."
+        table.notes.append(note)
+    return spans["start"], spans["end"]
+
+
+def _settle_undated(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    no_start, no_end = rows["start_ns"] == SINCE_EVER, rows["end_ns"] == FOR_EVER
+    undated = no_start & no_end
+    if undated.all() or not undated.any():
+        return rows
+    names = some_of(rows["sensor"][undated].unique())
+    if table.options.undated == "skip":
+        table.notes.append(f"Left out for having no dates: {names}.")
+        return rows[~undated].copy()
+    # Where all others have both dates, the odd one with neither was only planned.
+    is_odd = (no_start == no_end).all() and undated.mean() <= _ODD_SHARE
+    if table.options.undated == "auto" and is_odd:
+        table.notes.append(
+            f"{NEVER_INSTALLED}, for having no dates: {names}. If that is wrong, use "
+            f"{table.source.setting('undated', 'active')}."
+        )
+        return rows[~undated].copy()
+    table.notes.append(
+        f"No dates for {names}: taken as always active, so reported when silent. If never "
+        f"installed, use {table.source.setting('undated', 'skip')}."
+    )
+    return rows

@@ -1,0 +1,99 @@
+"""A table's cells as the file holds them, with what is needed to point at one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from seisvitals._core.errors import InputError
+from seisvitals._core.phrases import shorten
+from seisvitals.inputs.tables.limits import Limits
+from seisvitals.inputs.tables.options import TableOptions
+
+MISSING_WORDS = (
+    *("", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "#n/a", "<na>"),
+    *("nan", "nat", "null", "none", "\\n"),
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, and the settings under which it is read."""
+
+    path: Path
+    options: TableOptions
+    section: str
+    limits: Limits
+    example_header: str
+
+    def setting(self, name: str, value: str) -> str:
+        return f"--set {self.section}.{name}={value}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """`cells` is indexed by the file's own line or row numbers. Readers add to `notes`."""
+
+    source: Source
+    cells: pd.DataFrame
+    separator: str | None = None
+    title: str = ""
+    row_word: str = "line"
+    doubtful_encoding: str | None = None
+    units_row: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def options(self) -> TableOptions:
+        return self.source.options
+
+    def label(self, header: str) -> str:
+        """A header, with what a row of units below it adds."""
+        below = self.units_row.get(header, "").strip("()[]")
+        return f"{header} ({below})" if below else header
+
+    def text(self, header: str) -> pd.Series:
+        """A column as typed, with "" for an empty cell."""
+        column = self.cells[header]
+        if pd.api.types.is_float_dtype(column) and (column.dropna() % 1 == 0).all():
+            # Whole numbers with gaps are stored as floats, but sensor 7 is not sensor 7.0.
+            column = column.map("{:.0f}".format, na_action="ignore")
+        return column.astype("string[pyarrow]").fillna("").str.strip()
+
+    def filled_text(self, header: str) -> pd.Series:
+        """A column as typed, with "" for every way of writing "missing"."""
+        text = self.text(header)
+        return text.mask(text.str.lower().isin(MISSING_WORDS), "")
+
+    def is_empty(self, header: str) -> bool:
+        if pd.api.types.is_numeric_dtype(self.cells[header]):
+            return bool(self.cells[header].isna().all())
+        return bool((self.filled_text(header) == "").all())
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.source.path}: {problem}")
+
+    def cell_error(self, header: str, rows: pd.Series, problem: str) -> InputError:
+        """An error that quotes the first cell at which `rows` is true."""
+        row = rows.index[rows.to_numpy(dtype=bool)][0]
+        value = shorten(self.text(header)[row])
+        return InputError(
+            f"{self.source.path}, {self.row_word} {row}, column '{header}': '{value}' {problem}"
+        )
+
+
+def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:
+    """Files at any depth with one of the suffixes, without hidden files and Excel's locks."""
+    files = sorted(
+        path
+        for path in folder.rglob("*")
+        if path.name.lower().removesuffix(".gz").endswith(tuple(suffixes))
+        and not path.is_dir()
+        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+    )
+    if not files:
+        raise InputError(
+            f"{folder}: the folder holds no {', '.join(suffixes)} file. Give the file's own path."
+        )
+    return files

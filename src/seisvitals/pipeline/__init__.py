@@ -1,0 +1,1 @@
+"""Planning and jobs: what is out of date, the work of each rule, and audits."""

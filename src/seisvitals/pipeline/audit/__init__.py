@@ -1,0 +1,1 @@
+"""Checking a past day against its record."""

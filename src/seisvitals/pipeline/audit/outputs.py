@@ -1,0 +1,75 @@
+"""A day's stored files against the checksums in its provenance."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from seisvitals.inputs.archive.checksums import file_checksum
+from seisvitals.results.stores.context import (
+    CONTEXT,
+    REPAIRS,
+    is_sealed,
+    read_context,
+    read_page,
+    text_checksum,
+    value_checksum,
+)
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.provenance import Provenance
+from seisvitals.results.stores.receipts import output_files
+from seisvitals.results.stores.slots import filled, fillings
+
+
+def recorded_outputs(record: Provenance) -> dict[str, str]:
+    return {name: v for each in record.receipts.values() for name, v in each["outputs"].items()}
+
+
+def output_differences(paths: DayPaths, record: Provenance) -> Iterator[tuple[str, str]]:
+    """Each file that differs, and how."""
+    recorded, present = recorded_outputs(record), set(output_files(paths))
+    for name in sorted(present | recorded.keys()):
+        is_chunk = name.rpartition("/")[2].startswith("c.")
+        thing = "Zarr chunk" if is_chunk else "table" if name.endswith(".csv") else "output"
+        if name not in present:
+            yield name, f"lost {thing}"
+        elif name not in recorded:
+            yield name, "new file among the outputs"
+        else:
+            try:
+                if _own_checksum(paths, name) != recorded[name]:
+                    yield name, f"{'edited' if thing == 'table' else 'changed'} {thing}"
+            except OSError as error:
+                yield name, f"unreadable {thing} ({error.strerror})"
+
+
+def addition_differences(paths: DayPaths) -> Iterator[str]:
+    """What the last step added to the day, against that step's own record."""
+    context, slots = read_context(paths), {}
+    with suppress(OSError):  # the day's own part has named it
+        slots = fillings(read_page(paths))
+    outputs = context.get("outputs")
+    if not isinstance(outputs, dict):
+        if context:
+            yield f"unfinished output: {CONTEXT}; run the same command again"
+        elif (paths / CONTEXT).exists():
+            yield f"changed output: {CONTEXT}"
+        elif slots or (paths / REPAIRS).exists():
+            yield f"lost output: {CONTEXT}"
+        return
+    if not is_sealed(context):
+        yield f"changed output: {CONTEXT}"
+    try:
+        if file_checksum(paths / REPAIRS) != outputs.get(REPAIRS):
+            yield f"edited table: {REPAIRS}"
+    except FileNotFoundError:
+        yield f"lost table: {REPAIRS}"
+    except OSError as error:
+        yield f"unreadable table ({error.strerror}): {REPAIRS}"
+    if (paths / "report.html").is_file() and value_checksum(slots) != outputs.get("slots"):
+        yield "changed output: report.html"
+
+
+def _own_checksum(paths: DayPaths, name: str) -> str:
+    """The page's is that of what its stage wrote, before the last step filled its slots."""
+    if name == "report.html":
+        return text_checksum(filled(read_page(paths), {}))
+    return file_checksum(paths / name)

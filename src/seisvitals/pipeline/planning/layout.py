@@ -1,0 +1,83 @@
+"""Telling a continuous day from a triggered one, and choosing the pieces and windows of each."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from seisvitals._core import spans as sp
+from seisvitals._core.arrays import Integers
+from seisvitals._core.spans import NS
+
+Layout = Literal["continuous", "triggered"]
+
+_WINDOWS_S = (30, 60, 120, 300, 600)
+_FEWEST_WINDOWS = 48
+_MOST_WINDOW_SAMPLES = 4_000_000
+LONGEST_EVENT_NS = 120 * NS
+
+
+def cluster_spans(pieces: pd.DataFrame, by: Integers) -> tuple[Integers, Integers]:
+    """For each piece, the start and end of the unbroken stretch that it forms with its group."""
+    starts, ends = pieces["start_ns"].to_numpy(), pieces["end_ns"].to_numpy()
+    order = np.lexsort((starts, by))
+    reach = pd.Series(ends[order]).groupby(by[order]).cummax().to_numpy()
+    slack = (NS / pieces["rate"].to_numpy()[order]).astype(np.int64)
+    opens = np.append(
+        True, (starts[order][1:] >= reach[:-1] + slack[1:]) | (np.diff(by[order]) != 0)
+    )
+    cluster = np.empty(len(order), np.int64)
+    cluster[order] = np.cumsum(opens) - 1
+    return starts[order][opens][cluster], reach[np.roll(opens, -1)][cluster]
+
+
+def detect_layout(pieces: pd.DataFrame) -> Layout:
+    """Continuous data comes in long stretches, or in short ones that leave little out."""
+    starts, ends = cluster_spans(pieces, pd.factorize(pieces["channel"])[0])
+    weights = (pieces["end_ns"] - pieces["start_ns"]).to_numpy(float)
+    usual_s = np.quantile((ends - starts) / NS, 0.5, weights=weights, method="inverted_cdf")
+    each = pd.DataFrame(
+        {"channel": pieces["channel"], "start": starts, "end": ends}
+    ).drop_duplicates()
+    whole_s = (ends.max() - starts.min()) / NS
+    filled = (each["end"] - each["start"]).groupby(each["channel"]).sum().median() / NS / whole_s
+    is_continuous = (
+        usual_s >= 100 or (usual_s >= 30 and filled >= 0.5) or (whole_s >= 100 and filled >= 0.85)
+    )
+    return "continuous" if is_continuous else "triggered"
+
+
+def record_starts_ns(pieces: pd.DataFrame, sensors: Integers) -> tuple[Integers, Integers]:
+    """For each triggered piece, when its sensor's record began, and when its event's first did.
+
+    The event's start decides the day, so that its records stay together at midnight.
+    """
+    own, _ = cluster_spans(pieces, sensors)
+    first, last = cluster_spans(pieces, np.zeros(len(pieces), np.int64))
+    return own, np.where(last - first <= LONGEST_EVENT_NS, first, own)
+
+
+def window_edges_ns(
+    pieces: pd.DataFrame, interval_ns: tuple[int, int], layout: Layout, window_s: float | None
+) -> list[int]:
+    """Round windows over the part of the day that has data."""
+    start_ns, end_ns = interval_ns
+    recorded = sp.intersection(sp.union(pieces[["start_ns", "end_ns"]]), np.array([interval_ns]))
+    if not len(recorded):
+        return [start_ns, end_ns]
+    if window_s is None:
+        span_s = sp.total_s(recorded if layout == "continuous" else sp.hull(recorded))
+        window_s = max(each for each in _WINDOWS_S if each <= max(span_s / _FEWEST_WINDOWS, 30))
+        # Slow data needs longer windows to hold a few segments.
+        window_s = (
+            max(window_s, min(60 * np.ceil(4 * 256 / pieces["rate"].min() / 60), 600))
+            if pieces["rate"].min() < 40
+            else window_s
+        )
+        if layout == "triggered" and span_s > 12 * 3600:
+            window_s = 1800
+    if layout == "continuous":
+        window_s = min(window_s, max(_MOST_WINDOW_SAMPLES // pieces["rate"].max(), 10))
+    step_ns = round(window_s * NS)
+    first = start_ns + (int(recorded[0, 0]) - start_ns) // step_ns * step_ns
+    return [min(edge, end_ns) for edge in range(first, int(recorded[-1, 1]) + step_ns, step_ns)]

@@ -1,0 +1,238 @@
+"""The placement branch: from the settings to `placement.csv` and its report."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from seisvitals._core.arrays import Floats
+from seisvitals._core.directions import parse_directions
+from seisvitals._core.errors import InputError
+from seisvitals.coverage.placement.geometry import (
+    crowding_note,
+    flatness_note,
+    why_it_cannot_locate,
+)
+from seisvitals.coverage.placement.models import (
+    ErrorModel,
+    TravelTimeModel,
+    WtseModel,
+    mean_distance_m,
+    spanned_space,
+)
+from seisvitals.coverage.placement.sites import NoRoomError
+from seisvitals.coverage.placement.study import PlacementStudy, Problem, make_study
+from seisvitals.coverage.sensitivity.distance import positions_m
+from seisvitals.coverage.sensitivity.extent import frame_doubt
+from seisvitals.coverage.sensitivity.relation import Relation
+from seisvitals.inputs.network.identity import places_of
+from seisvitals.inputs.settings.placement import Placement, what_is_missing
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.tables.projection import Origin, unproject
+from seisvitals.pipeline.stages.branch_inputs import read_events, read_installed_sensors
+from seisvitals.pipeline.stages.placement.catalogue import telling_events
+from seisvitals.pipeline.stages.placement.network import asked_moment, network_at, present_moment
+from seisvitals.pipeline.stages.placement.regions import Candidates, RegionReader
+from seisvitals.pipeline.stages.placement.signal import Assumed, assume_signal
+from seisvitals.pipeline.stages.stored_map import NOT_USED, StoredMap
+from seisvitals.report.placement import PlacementContext, placement_page, terminal_lines
+from seisvitals.results.stores.atomic import write_text
+from seisvitals.results.stores.tables import write_table
+from seisvitals.results.stores.verdicts import finished_day
+
+_MOST_PAIRS = 50_000_000
+_FEWEST_FOR_A_SIZE = 4
+
+
+def plan_placement(settings: Settings, folder: Path) -> list[str]:
+    """Write the results into `folder`, and return what to tell the user."""
+    given, out = settings.placement, settings.out
+    if missing := what_is_missing(given, has_catalogue=bool(settings.catalogue)):
+        raise InputError(missing)
+    assert settings.sensors and given.candidates and given.count
+    table, undated = read_installed_sensors(settings)
+    reader, moment = RegionReader(given, table.origin), asked_moment(given, out)
+    reader.notes += [f"{settings.sensors.name}: {note}" for note in table.notes]
+    if not (sources := reader.given_sources()):
+        assert settings.catalogue
+        catalogue = read_events(settings, table)
+        reader.notes += [f"{settings.catalogue.name}: {note}" for note in catalogue.notes]
+        moment = moment or catalogue.events["time"].iloc[-1]
+        sources = reader.sources_at(
+            *telling_events(
+                catalogue.events, moment, positions_m(table.epochs), given, settings.catalogue
+            )
+        )
+    moment = moment or present_moment(table.epochs)
+    network = network_at(table.epochs, moment, given, settings.sensors, out)
+    sensors_m = positions_m(network.used)
+    candidates = reader.candidates(given.candidates, sensors_m)
+    problem = Problem(
+        sources.points_m, sources.weights, sensors_m, candidates.points_m, candidates.apart_m
+    )
+    _check_size(problem, given.count, given.candidates)
+
+    day = finished_day(out, given.from_day) if given.from_day else None
+    assumed = assume_signal(given, day)
+    # With those left out, so that leaving one out does not change the events' energy.
+    installed_m = np.vstack([problem.sensors_m, positions_m(network.left_out)])
+    wtse = WtseModel(
+        assumed.coefficients,
+        parse_directions(given.directions),
+        _reference_m(given, assumed, problem.sources_m, installed_m),
+    )
+    points_m = np.vstack([problem.sources_m, problem.sensors_m, problem.candidates_m])
+    space = spanned_space(points_m, wtse.directions.units)
+    timing = TravelTimeModel(assumed.values["velocity"], given.pick_sd_s, given.time_share, space)
+    doubts = _frame_doubts(problem, installed_m, settings)
+    model = timing if given.algorithm == "doptimal" else wtse
+    study = _study(problem, model, given, wtse.directions.units, doubts)
+
+    relation, of_the_map = _relation(out, table.epochs)
+    notes = (
+        *doubts,
+        flatness_note(problem.layout_m(study.chosen)),
+        crowding_note(problem.sources_m, problem.layout_m(study.chosen), given.count),
+        assumed.doubt,
+        *undated,
+        *of_the_map,
+    )
+    context = PlacementContext(
+        wtse=wtse,
+        timing=timing,
+        sensors=network.used,
+        left_out=network.left_out,
+        site_names=candidates.names,
+        about={"sensors": network.about, "sources": sources.about, "sites": candidates.about},
+        workings=reader.workings(),
+        polygons=list(sources.polygons),
+        zones=candidates.zones,
+        values=assumed.values,
+        origins=assumed.origins,
+        measured=assumed.measured,
+        day=day.day if day else None,
+        seed=given.seed,
+        relation=relation,
+        warnings=[note for note in notes if note],
+        notes=reader.notes,
+    )
+    _write_tables(folder, study, candidates, table.origin)
+    write_text(folder / "report.html", placement_page(study, context))
+    return terminal_lines(study, context)
+
+
+def _check_size(problem: Problem, count: int, path: Path) -> None:
+    sources, sites = len(problem.sources_m), len(problem.candidates_m)
+    if count > sites:
+        raise InputError(
+            f"{path}: more sensors are asked for ({count}) than there are candidates ({sites})."
+            " Lower --count, or add candidates."
+        )
+    if sources * sites > _MOST_PAIRS:
+        raise InputError(
+            f"{sources:,} sources by {sites:,} candidates is more than the limit of"
+            f" {_MOST_PAIRS:,} pairs. List fewer, or raise placement.source_spacing_m or"
+            " placement.candidate_spacing_m."
+        )
+
+
+def _reference_m(
+    given: Placement, assumed: Assumed, sources_m: Floats, sensors_m: Floats
+) -> float | None:
+    if given.snr_reference == "fixed":
+        return assumed.snr_distance_m or mean_distance_m(sources_m, sensors_m)
+    return None if given.snr_reference == "per_source" else given.snr_reference
+
+
+def _relation(out: Path, epochs: pd.DataFrame) -> tuple[Relation | None, list[str]]:
+    """The stored map's, if it is of this network, and what to say of it."""
+    stored = StoredMap(out)
+    if not stored.relation:
+        return None, []
+    if why := stored.why_not_of(places_of(epochs)):
+        return None, [f"{NOT_USED} {why}"]
+    notes = [" ".join(failure)] if (failure := stored.failure(is_asked_for=False)) else []
+    if filters := stored.basis.get("filters"):
+        notes.append(f"m_min is from a map that leaves out events: {'; '.join(filters)}.")
+    return stored.relation, notes
+
+
+def _study(
+    problem: Problem, model: ErrorModel, given: Placement, units: Floats, doubts: list[str]
+) -> PlacementStudy:
+    assert given.count
+    try:
+        study = make_study(
+            problem,
+            model,
+            given.count,
+            by_maxsrc=given.algorithm == "maxsrc",
+            seed=given.seed,
+            restarts=None if given.restarts == "auto" else given.restarts,
+            exact_up_to=given.exact_up_to,
+            most_work=given.most_sets,
+        )
+    except NoRoomError:
+        raise InputError(
+            f"{given.candidates}: the search found no room for {given.count} sensors that are"
+            f" {problem.apart_m:g} m apart. Lower --count or placement.apart_m."
+        ) from None
+    layout_m = problem.layout_m(study.chosen)
+    # Candidates that were not chosen do not make a flat study three-dimensional.
+    space = spanned_space(np.vstack([problem.sources_m, layout_m]), units)
+    if not (reason := why_it_cannot_locate(model, problem.sources_m, layout_m, space)):
+        return study
+    # The other algorithms leave a line by themselves, if they can.
+    sites_m = np.vstack([layout_m, problem.candidates_m])
+    if given.algorithm == "maxsrc" and len(spanned_space(layout_m)) == 1 < len(
+        spanned_space(sites_m)
+    ):
+        reason += " Or use --algorithm minmax, which takes a candidate off the line."
+    if doubts:
+        raise InputError(f"{doubts[0]} If they are, the sources cannot be located: {reason}")
+    raise InputError(
+        f"{given.candidates}: with {given.count} of these candidates added, the network's"
+        f" geometry cannot locate the sources: {reason}"
+    )
+
+
+def _frame_doubts(problem: Problem, installed_m: Floats, settings: Settings) -> list[str]:
+    given = settings.placement
+    origin = given.sources or given.source_polygon or settings.catalogue
+    sources = "sources", "--box" if given.source_box else origin, problem.sources_m
+    candidates = "candidates", given.candidates, problem.candidates_m
+    # A few sensors do not show the mine's size, so the study's other points help.
+    is_small = len(installed_m) < _FEWEST_FOR_A_SIZE
+    doubts = (
+        frame_doubt(points_m, np.vstack([installed_m, *[others_m] * is_small]), what, file)
+        for (what, file, points_m), (*_, others_m) in ((sources, candidates), (candidates, sources))
+    )
+    return [doubt for doubt in doubts if doubt]
+
+
+def _write_tables(
+    folder: Path, study: PlacementStudy, sites: Candidates, origin: Origin | None
+) -> None:
+    problem, count = study.problem, len(study.chosen)
+    steps = study.gains.iloc[1 : count + 1]
+    placed = steps[["x", "y", "z"]].assign(
+        worst_sd_m=steps["worst_sd_m"].iloc[-1],
+        order=steps["sensors"],
+        name=[sites.names[each] for each in study.chosen],
+        method=study.method,
+    )
+    if origin:
+        placed["latitude"], placed["longitude"] = unproject(placed["x"], placed["y"], origin)
+    sources = pd.DataFrame(problem.sources_m, columns=["x", "y", "z"]).assign(
+        weight=problem.weights / problem.weights.sum(),
+        sd_before_m=study.model.sd_m(problem.sources_m, problem.sensors_m),
+        sd_after_m=study.model.sd_m(problem.sources_m, problem.layout_m(study.chosen)),
+    )
+    tables = {
+        "placement": placed,
+        "gains": study.gains.drop(columns="candidate"),
+        "runners_up": study.runners_up.drop(columns="candidate"),
+        "errors": sources,
+    }
+    for name, table in tables.items():
+        write_table(folder / f"{name}.csv", table.replace(np.inf, np.nan))

@@ -1,0 +1,177 @@
+"""The sensitivity branch: from a catalogue and a sensor table to the map and its report."""
+
+import datetime as dt
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from seisvitals._core.box import Box
+from seisvitals._core.errors import InputError, TooLittleData
+from seisvitals.coverage.sensitivity import extent, labels
+from seisvitals.coverage.sensitivity.distance import positions_m
+from seisvitals.coverage.sensitivity.estimates import (
+    FEWEST_EVENTS,
+    Choices,
+    estimate,
+    estimate_gridless,
+)
+from seisvitals.coverage.sensitivity.filters import FEW_SENSORS, Filters, select_events
+from seisvitals.coverage.sensitivity.maps import map_coverage, usual_target
+from seisvitals.coverage.sensitivity.scenario import build_scenario
+from seisvitals.coverage.sensitivity.space import Grid
+from seisvitals.coverage.sensitivity.study import Reviewed, SensitivityStudy
+from seisvitals.inputs.settings.ranges import Ranges
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.settings.section import fixed
+from seisvitals.inputs.settings.sensitivity import Sensitivity
+from seisvitals.inputs.tables.dxf import read_outlines
+from seisvitals.inputs.tables.headers import METRES_PER_UNIT
+from seisvitals.pipeline.stages.branch_inputs import naming, read_events, read_installed_sensors
+from seisvitals.report.sensitivity import sensitivity_report
+from seisvitals.report.sensitivity_words import summary_lines
+from seisvitals.results.stores.atomic import write_text
+from seisvitals.results.stores.sensitivity_maps import write_study
+from seisvitals.results.stores.verdicts import faulty_sensors, finished_day
+
+_AUTOMATIC_SHARE = 0.05
+
+
+def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
+    """Write every result into `folder`, and return what to tell the user."""
+    chosen = settings.sensitivity
+    assert settings.sensors and settings.catalogue
+    unit_m = METRES_PER_UNIT[chosen.drawing_unit]
+    outlines = read_outlines(chosen.outlines, unit_m) if chosen.outlines else []
+    sensors, doubts = read_installed_sensors(settings)
+    catalogue = read_events(settings, sensors)
+    study = study_sensitivity(catalogue.events, sensors.epochs, settings)
+    for place_m in chosen.add:
+        option = "--add " + ",".join(f"{each:.10g}" for each in place_m)
+        # Each alone, or a good one would hide a mistyped one.
+        points_m = np.array([place_m]), positions_m(sensors.epochs)
+        if doubt := extent.frame_doubt(*points_m, "given coordinates", option):
+            doubts.append(doubt)
+    corners = np.array([[axis[0], axis[-1]] for axis in study.coverage.grid.axes]).T
+    if outlines and not any(Box(*corners[:, :2]).holds(p[:, :2]).any() for p, _ in outlines):
+        doubts.append(
+            f"No outline of {chosen.outlines} lies on the map. Check its coordinates, and "
+            "sensitivity.drawing_unit."
+        )
+    inputs = {
+        f"Catalogue ({settings.catalogue.name})": catalogue.notes,
+        f"Sensors ({settings.sensors.name})": sensors.notes,
+    }
+    write_study(folder, study)
+    page = sensitivity_report(study, inputs, doubts, outlines, chosen.slice_at)
+    write_text(folder / "report.html", page)
+    read = [f"{name}: {' '.join(said)}" for name, said in inputs.items()]
+    return [*read, *doubts, *summary_lines(study)]
+
+
+def study_sensitivity(
+    catalogue: pd.DataFrame, epochs: pd.DataFrame, settings: Settings
+) -> SensitivityStudy:
+    """The whole computation. It reads no input and writes nothing."""
+    chosen, choices = settings.sensitivity, _choices(settings.sensitivity)
+    if (count := epochs["sensor"].nunique()) < chosen.rank:
+        raise InputError(
+            f"{settings.sensors}: lists {count} sensors, and D{chosen.rank} needs {chosen.rank} "
+            "active ones. Add the others, or lower sensitivity.rank."
+        )
+    with naming(settings.catalogue):
+        events, filters = select_events(catalogue, epochs, chosen.rank, _filters(chosen))
+        judged = events if len(events) >= FEWEST_EVENTS else catalogue
+        events_m, sensors_m = positions_m(judged), positions_m(epochs)
+        if chosen.check_frame and (why := extent.other_frame(events_m, sensors_m)):
+            raise InputError(
+                f"seems to be in another coordinate system than {settings.sensors}: {why}. Give "
+                "both in the same coordinates (catalogue_table.length_unit and .columns can "
+                "help), or if they are, use --set sensitivity.check_frame=false."
+            )
+        _check_enough(catalogue, filters, settings)
+        estimates = estimate(events, choices, {k: v.box() for k, v in chosen.domains.items()})
+    day, faulty = chosen.on_day, []
+    if chosen.without_faulty:
+        faulty = faulty_sensors(settings.out, chosen.without_faulty)
+        day = day or dt.date.fromisoformat(finished_day(settings.out, chosen.without_faulty).day)
+    # Midday lies within the day whichever zone the table's dates were written in.
+    time = pd.Timestamp(day) + pd.Timedelta(hours=12) if day else events["time"].iloc[-1]
+    with naming(settings.sensors):
+        scenario = build_scenario(epochs, time, chosen.rank, chosen.without, chosen.add, faulty)
+    box = extent.map_box(positions_m(events), positions_m(epochs))
+    grid = Grid.over((chosen.grid or Ranges()).box().closed_by(box), fixed(chosen.spacing_m))
+    recent = extent.recent(events, time)
+    active, before_m = extent.active_volume(recent), positions_m(scenario.before)
+    if (target := fixed(chosen.target_magnitude)) is None:
+        target = usual_target(active, before_m, estimates.domains)
+    is_compared = scenario.is_what_if or chosen.without_faulty
+    coverage = map_coverage(
+        grid, estimates.domains, scenario.sensors, active, target, before_m if is_compared else None
+    )
+    reviewed = _reviewed(events, choices)
+    return SensitivityStudy(
+        events, epochs, filters, choices, estimates, reviewed, scenario, recent, active, coverage
+    )
+
+
+def _check_enough(catalogue: pd.DataFrame, filters: pd.DataFrame, settings: Settings) -> None:
+    left, rank = filters["left"].iloc[-1], settings.sensitivity.rank
+    if left >= FEWEST_EVENTS:
+        return
+    removed = filters[filters["removed"] > 0]
+    if left + removed["removed"][removed["filter"] == FEW_SENSORS].sum() >= FEWEST_EVENTS:
+        first, last = catalogue["time"].iloc[[0, -1]].dt.date
+        raise InputError(
+            f"only {left} of its events, from {first} to {last}, fall at times when {rank} sensors "
+            f"of {settings.sensors} were active. Check the sensors' dates, or lower "
+            "sensitivity.rank."
+        )
+    counts = ", ".join(f"{row.filter}: {row.removed:,}" for row in removed.itertuples())
+    raise TooLittleData(
+        f"too few events: {left} can be used, and a relation needs at least {FEWEST_EVENTS}. "
+        + (f"The filters removed the others ({counts}). Loosen them, or give" if counts else "Give")
+        + " a longer catalogue."
+    )
+
+
+def _reviewed(events: pd.DataFrame, choices: Choices) -> Reviewed | None:
+    """Automatic locations are often poor, so say what the others alone would give."""
+    is_automatic, columns = labels.marked(events, labels.AUTOMATIC)
+    if is_automatic.mean() < _AUTOMATIC_SHARE:
+        return None
+    fit = estimate_gridless(events.loc[~is_automatic, ["time", "magnitude", "distance_m"]], choices)
+    for column in columns if fit else ():
+        values = events[column][labels.marked(events[[column]], labels.AUTOMATIC)[0]].unique()
+        if fit and len(values):
+            return Reviewed(fit, column, [str(value) for value in values])
+    return None
+
+
+def _choices(chosen: Sensitivity) -> Choices:
+    return Choices(
+        rank=chosen.rank,
+        method=chosen.method,
+        correction=fixed(chosen.correction),
+        bin_width=fixed(chosen.bin_width),
+        floor=fixed(chosen.floor),
+        window_events=None if chosen.window_events == "auto" else chosen.window_events,
+        cell_m=chosen.cell_m,
+        cell_events=chosen.cell_events,
+        resamples=chosen.resamples,
+    )
+
+
+def _filters(chosen: Sensitivity) -> Filters:
+    return Filters(
+        start=chosen.start,
+        end=chosen.end,
+        volume=chosen.volume.box() if chosen.volume else None,
+        drop_blasts=chosen.drop_blasts,
+        drop_rejected=chosen.drop_rejected,
+        drop_wild=chosen.drop_wild,
+        max_location_error=fixed(chosen.max_location_error or np.inf),
+        min_sensors_used=chosen.min_sensors_used,
+        keep=chosen.keep,
+        drop=chosen.drop,
+    )

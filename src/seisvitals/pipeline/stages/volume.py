@@ -1,0 +1,57 @@
+"""Choosing a day's active volume, and the relation that turns D5 into m_min."""
+
+import numpy as np
+import pandas as pd
+
+from seisvitals._core.arrays import Floats
+from seisvitals.coverage.repairs.network import InstalledNetwork
+from seisvitals.coverage.repairs.volume import Volume, near_the_network
+from seisvitals.coverage.sensitivity.relation import Relation
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.stages.catalogued import Catalogued
+from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.tables import read_table
+
+_FEWEST_EVENTS = 5
+
+
+def read_event_places_m(paths: DayPaths) -> Floats:
+    """Of the events that enough sensors recorded well. The first format had only rough places."""
+    events = read_table(paths / "events.csv")
+    columns = [name if name in events else f"rough_{name}" for name in "xyz"]
+    return np.asarray(events.loc[events["judged"].astype(bool), columns], float)
+
+
+def day_network(
+    sensors_m: Floats,
+    events_m: Floats,
+    region: Volume | None,
+    catalogued: Catalogued | None,
+    settings: Settings,
+) -> tuple[InstalledNetwork, str]:
+    """With where its volume is from: `region`, `catalogue`, `events`, or else `network`."""
+    repairs, relation, active = settings.repairs, None, None
+    if catalogued:
+        rows = np.array([line.split() for line in catalogued["points"]], float)
+        if (near := near_the_network(rows[:, :3], sensors_m)).any():
+            active = Volume.of_points(rows[near, :3], rows[near, 3])
+            fields = catalogued["relation"]
+            relation = Relation(**fields | {"table": pd.DataFrame(fields["table"])})
+    offers = {"region": region, "catalogue": active, "events": _of_events(events_m, sensors_m)}
+    wanted = [name for name in offers if repairs.volume in ("auto", name)]
+    source = next((name for name in (*wanted, "events") if offers[name]), "network")
+    network = InstalledNetwork(
+        sensors_m,
+        offers.get(source) or Volume.of_box(sensors_m.min(axis=0), sensors_m.max(axis=0)),
+        relation.rank if relation else settings.sensitivity.rank,
+        relation,
+        repairs.velocity_m_s,
+        repairs.pick_sd_s,
+        repairs.velocity_error,
+    )
+    return network, source
+
+
+def _of_events(events_m: Floats, sensors_m: Floats) -> Volume | None:
+    points_m = events_m[near_the_network(events_m, sensors_m)]
+    return Volume.of_points(points_m) if len(points_m) >= _FEWEST_EVENTS else None

@@ -1,0 +1,113 @@
+"""`summary.json`: the latest day against the days before, for schedulers and webhooks."""
+
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from seisvitals._core.phrases import count_of, some_of
+from seisvitals.report.wording import cause_name, is_known
+from seisvitals.results.history.absences import SUMMARY, day_ranges
+from seisvitals.results.stores.atomic import read_note
+from seisvitals.results.stores.version import FORMAT_VERSION, check_format
+
+if TYPE_CHECKING:  # reading a summary should not cost the import of xarray
+    from seisvitals.health.history.episodes import Episode
+    from seisvitals.results.history.record import History
+
+STATES = ("new", "continuing", "recovered")
+
+Summary = dict[str, Any]
+
+_MOST_NAMED = 8
+
+
+def faults_by_state(history: "History", reported: Summary) -> "dict[str, list[Episode]]":
+    """`reported` is the summary that stood before this one."""
+    found: dict[str, list[Episode]] = {state: [] for state in STATES}
+    for each in history.episodes:
+        if not each.closed_day and {each.first_day, each.last_day} & history.empty.keys():
+            found[_outage_state(each, reported)].append(each)
+        elif each.first_day <= history.latest_day:
+            found.get(each.state_on(history.latest_day), []).append(each)
+    return found
+
+
+def _outage_state(outage: "Episode", reported: Summary) -> str:
+    """Empty days come to light several at a time, so their outage is new when first reported."""
+    for state in ("new", "continuing"):
+        for each in reported.get(f"{state}_faults", ()):
+            if each["cause"] == outage.cause and each["last_day"] >= outage.first_day:
+                return state if each["last_day"] == outage.last_day else "continuing"
+    return "new"
+
+
+def summarise(history: "History", by_state: "dict[str, list[Episode]]") -> Summary:
+    day, latest = history.latest_day, history.dataset.isel(day=-1)
+    faults = {
+        state: [each.as_record() | {"days_open": history.days_open(each)} for each in its]
+        for state, its in by_state.items()
+    }
+    columns = (latest[name].to_numpy().tolist() for name in ("sensor", "status", "s"))
+    sensors = [
+        {"sensor": sensor, "status": status, "s": round(s, 4) if is_known(s) else None}
+        for sensor, status, s in zip(*columns, strict=True)
+        if status
+    ]
+    return {
+        "format_version": FORMAT_VERSION,
+        "day": day,
+        "previous_day": history.digests[-2]["day"] if history.digests[1:] else None,
+        "days": len(history.digests),
+        "days_left_out": history.left_out,
+        "days_without_data": sorted(history.empty),
+        "days_not_processed": history.unprocessed,
+        "common_horizon_h": history.dataset.attrs["common_horizon_h"],
+        "statuses": Counter(each["status"] for each in sensors),
+        "sensors": sensors,
+        **{f"{state}_faults": its for state, its in faults.items()},
+        "report": f"days/{day}/report.html",
+    }
+
+
+def read_summary(out: Path | str) -> Summary:
+    """Empty if the folder has no history."""
+    if summary := read_note(path := Path(out) / SUMMARY):
+        check_format(summary.get("format_version"), path)
+    return summary
+
+
+def has_new_faults(out: Path | str, also_days: Collection[str] = ()) -> bool:
+    """Whether a fault appeared on the latest day, or appeared on one of `also_days` and is open.
+
+    A run that catches up on several days passes them, so that Saturday's fault is news on Monday.
+    """
+    summary = read_summary(out)
+    older = summary.get("continuing_faults", [])
+    return bool(summary.get("new_faults")) or any(each["first_day"] in also_days for each in older)
+
+
+def change_lines(summary: Summary) -> list[str]:
+    lines = []
+    for state in STATES:
+        faults = summary[f"{state}_faults"]
+        named = [_named(each, state) for each in faults[:_MOST_NAMED]]
+        if len(faults) > _MOST_NAMED:
+            named.append(f"and {len(faults) - _MOST_NAMED:,} more")
+        if named:
+            lines.append(f"{state.capitalize()}: {'; '.join(named)}.")
+    return lines or ["No fault is open."]
+
+
+def silence_lines(summary: Summary) -> list[str]:
+    """What is known of the days after the latest results, which their report cannot say."""
+    for each in summary["new_faults"] + summary["continuing_faults"]:
+        if each["last_day"] > summary["day"]:
+            return [f"Network outage (fault), still open: {each['evidence']}"]
+    later = day_ranges(day for day in summary.get("days_without_data", ()) if day > summary["day"])
+    return [f"The archive has no waveforms for {some_of(later)}."] if later else []
+
+
+def _named(fault: dict[str, Any], state: str) -> str:
+    age = f" ({count_of(fault['days_open'], 'day')})" if state != "new" else ""
+    return f"{fault['sensor']} {cause_name(fault['cause']).lower()}{age}".strip()

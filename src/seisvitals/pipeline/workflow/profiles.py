@@ -1,0 +1,62 @@
+"""Finding the Snakemake profile that `--profile` names."""
+
+import re
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+
+import seisvitals
+from seisvitals._core.errors import InputError
+from seisvitals.inputs.settings.schema import Cluster
+
+
+@dataclass(frozen=True)
+class Profile:
+    file: Path
+    executor: str
+
+
+def workflow_root() -> Path:
+    """Where the Snakefile is: in the package if it came from a wheel, else in the checkout."""
+    package = Path(seisvitals.__file__).parent
+    return package / "_workflow" if (package / "_workflow").is_dir() else package.parents[1]
+
+
+def find_profile(name: str, cluster: Cluster) -> Profile:
+    """The user's own, wherever Snakemake would find it, or else ours of that name."""
+    from snakemake.cli import get_profile_dir
+
+    ours = workflow_root() / "workflow" / "profiles"
+    found = get_profile_dir(str(Path(name).expanduser())) or get_profile_dir(str(ours / name))
+    if not found:
+        raise InputError(
+            f"--profile {name}: there is no such profile. Give `slurm`, or a folder with a"
+            f" config.yaml like the one in {ours / 'slurm'}."
+        )
+    file = found[1].resolve()
+    try:
+        executor = str(yaml.safe_load(file.read_bytes()).get("executor", "local"))
+    except (yaml.YAMLError, AttributeError, OSError):
+        raise InputError(f"{file}: expected Snakemake's options, as `key: value` lines.") from None
+    if executor == "slurm":
+        _check_slurm(name, cluster)
+    return Profile(file, executor)
+
+
+def _check_slurm(name: str, cluster: Cluster) -> None:
+    if not shutil.which("sbatch"):
+        raise InputError(
+            f"--profile {name}: this machine has no sbatch. Run on the cluster's login node, or"
+            " leave --profile out."
+        )
+    named = cluster.model_dump(include={"partition", "account"}, exclude_none=True)
+    if named:
+        options = [f"--{key}={value}" for key, value in named.items()]
+        command = ["sbatch", "--test-only", *options, "--wrap=true"]
+        answer = subprocess.run(command, capture_output=True, text=True, errors="replace").stderr
+        # Other refusals may be for options that the profile supplies.
+        if found := re.search(r"invalid (partition|account).*", answer, re.IGNORECASE):
+            raise InputError(f"Slurm says: {found[0]}. Correct cluster.{found[1].lower()}.")

@@ -1,0 +1,86 @@
+"""`index.html`: what changed, and the sensors against the days."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from seisvitals._core.arrays import nan_median
+from seisvitals._core.spans import HOUR_S
+from seisvitals.health.history.decline import DECLINES
+from seisvitals.health.history.episodes import Episode
+from seisvitals.report.history_plots import status_grids, trend_plots
+from seisvitals.report.page import render
+from seisvitals.report.wording import is_faulty
+from seisvitals.results.history.absences import day_ranges
+from seisvitals.results.history.record import History
+
+_USUAL_DAYS = 30
+
+
+def history_page(
+    history: History, by_state: Mapping[str, list[Episode]], studies: Sequence[str] = ()
+) -> str:
+    """`studies` are the branches that have a report to link to."""
+    dataset, day = history.dataset, history.latest_day
+    by_sensor = defaultdict(list)
+    for each in reversed(history.episodes):
+        by_sensor[each.sensor].append(each)
+    s, status = dataset["s"].to_numpy(), dataset["status"].to_numpy()
+    usual = nan_median(s[:, -_USUAL_DAYS - 1 : -1], 1) if s.shape[1] > 1 else s[:, 0] * np.nan
+    means = dataset[["availability_pct", "uptime_pct"]].to_dataframe().groupby("sensor").mean()
+    plots = trend_plots(dataset)
+    sensors = [
+        {
+            "sensor": name,
+            "status": _shown_status(status[row, -1], by_sensor[name]),
+            "s": s[row, -1],
+            "usual_s": usual[row],
+            **means.loc[name].to_dict(),
+            "faulty_days": sum(is_faulty(each) for each in status[row] if each),
+            "episodes": by_sensor[name],
+            "open": [each for each in by_sensor[name] if not each.closed_day],
+            "plots": plots[row],
+        }
+        for row, name in enumerate(dataset["sensor"].to_numpy())
+    ]
+    sensors.sort(key=lambda row: (not row["open"], not row["status"], -row["faulty_days"]))
+    opened = Counter(each.first_day for each in history.episodes)
+    recovered = Counter(each.closed_day for each in history.episodes if not each.is_retired)
+    days = [
+        digest
+        | {
+            "faulty": sum(map(is_faulty, digest["sensors"]["status"])),
+            "opened": opened[digest["day"]],
+            "recovered": recovered[digest["day"]],
+            "median_s": median_s,
+        }
+        for digest, median_s in zip(history.digests, nan_median(s, 0), strict=True)
+    ]
+    return render(
+        "history.html",
+        day=day,
+        studies=studies,
+        days=days[::-1],
+        faults=by_state,
+        days_open=history.days_open,
+        ongoing=history.ongoing_outage,
+        empty=history.empty,
+        empty_ranges=day_ranges(history.empty)[::-1],
+        silent_since=day_ranges(each for each in history.empty if each > day),
+        unprocessed_ranges=day_ranges(history.unprocessed)[::-1],
+        closed=[each for each in reversed(history.episodes) if each.closed_day],
+        outages=history.outages[::-1],
+        left_out=history.left_out,
+        statuses=Counter(row["status"] for row in sensors),
+        sensors=sensors,
+        grids=status_grids(dataset, history.episodes, [row["sensor"] for row in sensors]),
+        horizon_s=dataset.attrs["common_horizon_h"] * HOUR_S,
+        usual_days=_USUAL_DAYS,
+    )
+
+
+def _shown_status(status: str, episodes: list[Episode]) -> str:
+    """A day alone cannot see a decline, and would call the sensor healthy."""
+    is_declining = any(each.cause in DECLINES and not each.closed_day for each in episodes)
+    return "declining" if is_declining and status in ("ok", "warning") else status

@@ -1,0 +1,1 @@
+"""The results folder: its stores, its history, and what a new run changed."""

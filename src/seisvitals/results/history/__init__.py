@@ -1,0 +1,1 @@
+"""The finished days, read and stored as one history."""

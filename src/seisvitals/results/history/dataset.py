@@ -1,0 +1,102 @@
+"""The days' digests as one xarray Dataset."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from seisvitals._core.spans import HOUR_S, NS
+from seisvitals.health.history._digest import Digest
+from seisvitals.health.history.episodes import Episode
+from seisvitals.results.stores.version import VERSIONS
+
+_BY_SENSOR = {
+    "s": ("1", "the health index at the common horizon"),
+    "reliability": ("1", "the chance of a clean common horizon"),
+    "activation_ratio": ("1", "the share of the events within reach that were recorded well"),
+    "s_daily": ("1", "the health index in the day's own ranking"),
+    "s_daily_low": ("1", "the lower end of its 90% interval"),
+    "s_daily_high": ("1", "the upper end of its 90% interval"),
+    "availability_pct": ("percent", "the share of the whole day with data"),
+    "uptime_pct": ("percent", "the share of the network's recording time with data"),
+    "enm_pct": ("percent", "the background's share of mains noise, on the worst axis"),
+}
+_BY_AXIS = {
+    "gain_db": ("dB", "events' amplitude against the network's prediction"),
+    "gain_error_db": ("dB", "its standard error"),
+    "noise_db": ("dB", "the background noise, in the archive's units"),
+}
+_BY_DAY = {
+    "horizon_h": ("h", "the horizon of the day's own ranking"),
+    "recorded_s": ("s", "the time for which the network recorded"),
+}
+
+
+def daily_dataset(
+    digests: Sequence[Digest], reliabilities: Sequence[list[float]], horizon_h: float
+) -> xr.Dataset:
+    """A sensor that was not in a day's table has NaN, and an empty status."""
+    sensors = pd.Index(
+        sorted({s for each in digests for s in each["sensors"]["sensor"]}), dtype=object
+    )
+    axes = pd.Index(sorted({a for each in digests for a in each["axes"]["axis"]}), dtype=object)
+    shape = (len(sensors), len(digests))
+    arrays: dict[str, Any] = {name: np.full(shape, np.nan) for name in _BY_SENSOR}
+    arrays |= {name: np.full((shape[0], len(axes), shape[1]), np.nan, "f4") for name in _BY_AXIS}
+    status = np.full(shape, "", object)
+    for day, (digest, reliability) in enumerate(zip(digests, reliabilities, strict=True)):
+        rows = sensors.get_indexer(digest["sensors"]["sensor"])
+        status[rows, day] = digest["sensors"]["status"]
+        for name, values in _sensor_columns(digest, reliability, horizon_h).items():
+            arrays[name][rows, day] = values
+        its = digest["axes"]
+        places = sensors.get_indexer(its["sensor"]), axes.get_indexer(its["axis"]), day
+        for name in _BY_AXIS:
+            arrays[name][places] = np.array(its[name], float)
+    arrays |= {name: np.array([each[name] for each in digests], float) for name in _BY_DAY}
+    variables = {
+        name: (dimensions, arrays[name], {"units": units, "long_name": meaning})
+        for dimensions, group in (
+            (("sensor", "day"), _BY_SENSOR),
+            (("sensor", "axis", "day"), _BY_AXIS),
+            (("day",), _BY_DAY),
+        )
+        for name, (units, meaning) in group.items()
+    }
+    days = np.array([each["day"] for each in digests], "datetime64[ns]")
+    return xr.Dataset(
+        variables | {"status": (("sensor", "day"), status, {"long_name": "as in ranking.csv"})},
+        coords={"sensor": sensors.to_numpy(), "axis": axes.to_numpy(), "day": days},
+        attrs=VERSIONS | {"common_horizon_h": horizon_h},
+    )
+
+
+def with_faults(dataset: xr.Dataset, episodes: Sequence[Episode]) -> xr.Dataset:
+    rows = [each.as_record() for each in episodes]
+    columns = {
+        name: np.array([row[name] for row in rows], object)
+        for name in ("sensor", "cause", "evidence")
+    }
+    columns["axes"] = np.array([" ".join(row["axes"]) for row in rows], object)
+    for name in ("first_day", "last_day", "closed_day"):
+        columns[name] = np.array([row[name] for row in rows], "datetime64[ns]")
+    for name in ("start", "end"):
+        columns[name] = np.array([getattr(e, f"{name}_ns") for e in episodes], "datetime64[ns]")
+    return dataset.assign({f"fault_{name}": ("fault", values) for name, values in columns.items()})
+
+
+def _sensor_columns(digest: Digest, reliability: list[float], horizon_h: float) -> dict[str, Any]:
+    own = digest["sensors"]
+    is_long_enough = horizon_h == digest["horizon_h"] or digest["recorded_s"] >= horizon_h * HOUR_S
+    common = np.array(reliability) if is_long_enough else np.nan
+    day_s = np.ptp(digest["interval_ns"]) / NS
+    uptime_pct = np.array(own["availability_pct"]) * day_s / (digest["recorded_s"] or np.nan)
+    return {
+        "s": common * np.array(own["activation_ratio"]),
+        "reliability": common,
+        "uptime_pct": np.minimum(uptime_pct, 100),
+        **{f"s_daily{end}": own[f"s{end}"] for end in ("", "_low", "_high")},
+        **{name: own[name] for name in ("activation_ratio", "availability_pct", "enm_pct")},
+    }

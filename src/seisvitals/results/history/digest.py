@@ -1,0 +1,114 @@
+"""What the history keeps of one day, read from that day's small files and cached."""
+
+import json
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from seisvitals._core.spans import HOUR_S
+from seisvitals.health.history._digest import Digest
+from seisvitals.health.ranking.index import NOISES, sensor_reliability
+from seisvitals.health.ranking.stored import stored_reliability, stored_series
+from seisvitals.inputs.archive.checksums import file_checksum
+from seisvitals.results.stores.atomic import read_json, read_note, write_text
+from seisvitals.results.stores.paths import BACKGROUNDS, DayPaths
+from seisvitals.results.stores.tables import read_table
+from seisvitals.results.stores.version import check_format
+
+# Raise it when a change to the code changes the history, or what the last step adds to a day.
+METHOD_VERSION = 4
+
+_SOURCES = (
+    *("assessment.json", "ranking.csv", "findings.csv", "quality.csv", "weibull.csv"),
+    *("events.csv", BACKGROUNDS),
+)
+_SENSOR_COLUMNS = (
+    *("sensor", "status", "note", "s", "s_low", "s_high"),
+    *("reliability", "activation_ratio", "enm_pct"),
+)
+_AXIS_COLUMNS = ("sensor", "axis", "gain_db", "gain_error_db", "noise_db")
+
+
+def stamp(paths: DayPaths) -> list[int]:
+    """Changes whenever one of the day's files does."""
+    found = [path.stat() for name in _SOURCES if (path := paths / name).is_file()]
+    return [METHOD_VERSION, *(n for each in found for n in (each.st_size, each.st_ctime_ns))]
+
+
+def day_digest(paths: DayPaths) -> Digest:
+    digest = read_note(_cache(paths))
+    if digest.get("stamp") != (now := stamp(paths)):
+        digest = _read(paths) | {"stamp": now}
+        write_text(_cache(paths), json.dumps(digest))
+    return digest
+
+
+def reliability_at(paths: DayPaths, digest: Digest, horizon_h: float) -> list[float]:
+    """Each sensor's reliability, had the day been judged at this horizon."""
+    if horizon_h == digest["horizon_h"]:
+        return list(digest["sensors"]["reliability"])
+    if digest.get("other_horizon_h") != horizon_h:
+        found = recomputed_reliability(paths, horizon_h)
+        # A sensor that never worked has no series, and the same reliability at any horizon.
+        own = zip(digest["sensors"]["sensor"], digest["sensors"]["reliability"], strict=True)
+        values = [found.get(sensor, value) for sensor, value in own]
+        digest.update(other_horizon_h=horizon_h, other_reliability=values)
+        write_text(_cache(paths), json.dumps(digest))
+    return list(digest["other_reliability"])
+
+
+def recomputed_reliability(paths: DayPaths, horizon_h: float) -> dict[str, float]:
+    """From the day's fits where it used them, and otherwise from its failure times."""
+    failures = stored_series(read_json(paths / "assessment.json")["failures"])
+    tables: dict[str, dict[str, list[float]]] = defaultdict(dict)
+    for fit in read_table(paths / "weibull.csv").to_dict("records"):
+        if fit["basis"] == "not_observed":
+            continue
+        series = failures.get((fit["sensor"], fit["axis"], fit["noise"]))
+        row = tables[fit["sensor"]].setdefault(fit["axis"], [np.nan] * len(NOISES))
+        row[NOISES.index(fit["noise"])] = stored_reliability(series, fit, horizon_h * HOUR_S)
+    return {
+        sensor: float(sensor_reliability(np.array(list(axes.values()))))
+        for sensor, axes in tables.items()
+    }
+
+
+def _cache(paths: DayPaths) -> Path:
+    return paths.out / "work" / "history" / f"{paths.day}.json"
+
+
+def _read(paths: DayPaths) -> Digest:
+    assessment = read_json(paths / "assessment.json")
+    check_format(assessment["format_version"], paths / "assessment.json")
+    ranking, findings = read_table(paths / "ranking.csv"), read_table(paths / "findings.csv")
+    for name in ("start", "end"):
+        findings[name] = findings[name].to_numpy("datetime64[ns]").view(np.int64)
+    is_continuous = assessment["layout"] == "continuous"
+    sensors = ranking[list(_SENSOR_COLUMNS)].assign(
+        availability_pct=_availability_pct(paths, ranking) if is_continuous else np.nan,
+        installation=[
+            f"{row.kind} {row.x:.0f} {row.y:.0f} {row.z:.0f}" for row in ranking.itertuples()
+        ],
+    )
+    recorded = np.ravel(assessment["recorded_ns"]).tolist() or assessment["interval_ns"]
+    return {
+        "day": paths.day,
+        "checksums": {
+            name: file_checksum(paths / name) for name in _SOURCES if (paths / name).is_file()
+        },
+        "is_continuous": is_continuous,
+        "interval_ns": assessment["interval_ns"],
+        "recorded_ns": [recorded[0], recorded[-1]],
+        "recorded_s": assessment["recorded_s"],
+        "horizon_h": assessment["choices"]["horizon_h"],
+        "sensors": sensors.to_dict("list"),
+        "axes": {name: [axis[name] for axis in assessment["axes"]] for name in _AXIS_COLUMNS},
+        "findings": findings.to_dict("records"),
+    }
+
+
+def _availability_pct(paths: DayPaths, ranking: pd.DataFrame) -> pd.Series:
+    by_sensor = read_table(paths / "quality.csv").groupby("sensor")["availability_pct"].mean()
+    return ranking["sensor"].map(by_sensor).astype(float).fillna(0.0)

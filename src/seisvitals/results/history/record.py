@@ -1,0 +1,112 @@
+"""Putting the history together from the days in a results folder."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import xarray as xr
+
+from seisvitals._core.errors import InputError
+from seisvitals.health.history.decline import find_declines
+from seisvitals.health.history.episodes import Episode, follow_faults
+from seisvitals.health.history.outages import Outage, join_outages, outage_episodes
+from seisvitals.results.history.dataset import daily_dataset, with_faults
+from seisvitals.results.history.digest import Digest, day_digest, reliability_at
+from seisvitals.results.stores.arrays import TIME_UNITS, quietly_consolidating
+from seisvitals.results.stores.atomic import replacing
+from seisvitals.results.stores.paths import HISTORY_STORE, DayPaths
+from seisvitals.results.stores.version import check_format
+
+_DAMAGE = (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError, InputError)
+
+
+@dataclass(frozen=True)
+class History:
+    dataset: xr.Dataset
+    digests: list[Digest]
+    episodes: list[Episode]
+    outages: list[Outage]
+    left_out: dict[str, str]
+    """Days that have a folder but no place here, and why."""
+    empty: Mapping[str, tuple[int, int]]
+    """The interval of each day for which the archive holds nothing."""
+    unprocessed: list[str]
+
+    @property
+    def latest_day(self) -> str:
+        return str(self.digests[-1]["day"])
+
+    @property
+    def ongoing_outage(self) -> Episode | None:
+        """The outage that lasts through the last day known, if that is after the latest results."""
+        outages = (each for each in self.episodes if each.cause == "network_outage")
+        return next((e for e in outages if not e.closed_day and e.last_day > self.latest_day), None)
+
+    def days_open(self, episode: Episode) -> int:
+        """An outage can outlast the latest day with results."""
+        return episode.days_open(max(self.latest_day, episode.closed_day or episode.last_day))
+
+
+def build_history(
+    days: Iterable[DayPaths],
+    unfinished: Iterable[str] = (),
+    empty: Mapping[str, tuple[int, int]] | None = None,
+    unprocessed: Iterable[str] = (),
+) -> History | None:
+    """None if no day can be read. The common horizon is the one that most days chose."""
+    left_out = dict.fromkeys(unfinished, "it is not finished")
+    read = {}
+    for paths in sorted(days, key=lambda paths: paths.day):
+        try:
+            read[paths] = day_digest(paths)
+        except _DAMAGE:
+            left_out[paths.day] = _unreadable(paths)
+    horizons = Counter(digest["horizon_h"] for digest in read.values())
+    horizon_h = min(horizons, key=lambda each: (-horizons[each], each), default=0.0)
+    digests, reliabilities = [], []
+    for paths, digest in read.items():
+        try:
+            reliabilities.append(reliability_at(paths, digest, horizon_h))
+            digests.append(digest)
+        except _DAMAGE:
+            left_out[paths.day] = _unreadable(paths)
+    if not digests:
+        return None
+    dataset = daily_dataset(digests, reliabilities, horizon_h)
+    empty, unprocessed = empty or {}, sorted(unprocessed)
+    unseen = [*unprocessed, *left_out]
+    outages = join_outages(digests, empty, unseen)
+    episodes = [
+        *outage_episodes(outages, [digest["day"] for digest in digests], unseen),
+        *follow_faults(digests),
+        *find_declines(dataset, digests),
+    ]
+    episodes.sort(key=lambda each: (each.first_day, each.sensor))
+    dataset, left_out = with_faults(dataset, episodes), dict(sorted(left_out.items()))
+    return History(dataset, digests, episodes, outages, left_out, empty, unprocessed)
+
+
+def store_history(dataset: xr.Dataset, out: Path) -> None:
+    times = {
+        name: {"units": TIME_UNITS, "dtype": "int64"}
+        for name, variable in dataset.variables.items()
+        if variable.dtype.kind == "M"
+    }
+    with replacing(out / HISTORY_STORE) as partial, quietly_consolidating():
+        dataset.to_zarr(partial, encoding=times)
+
+
+def open_history(out: Path | str) -> xr.Dataset:
+    """The history of a results folder, in memory."""
+    path = Path(out) / HISTORY_STORE
+    try:
+        dataset = xr.open_zarr(path, chunks=None)
+    except (OSError, ValueError):
+        raise InputError(f"{path}: there is no history here. `seisvitals run` writes it.") from None
+    check_format(dataset.attrs.get("format_version"), path)
+    return dataset.load()
+
+
+def _unreadable(paths: DayPaths) -> str:
+    return f"its tables cannot be read; try `seisvitals audit {paths.day}`"

@@ -1,0 +1,28 @@
+"""What a finished day says of its sensors, for the studies that build on it."""
+
+import datetime as dt
+from pathlib import Path
+
+from seisvitals._core.errors import InputError
+from seisvitals.health._status import FAULTY_STATUSES
+from seisvitals.results.stores.paths import DayPaths, stored_days
+from seisvitals.results.stores.tables import read_table
+
+LATEST = "latest"
+
+
+def finished_day(out: Path, day: dt.date | str) -> DayPaths:
+    """`day` is a date, or `latest`."""
+    stored = (DayPaths(out, str(each)) for each in stored_days(out))
+    finished = [paths for paths in stored if paths.provenance.is_file()]
+    wanted = [paths for paths in finished if day == LATEST or paths.day == str(day)]
+    if wanted:
+        return wanted[-1]
+    held = f"Its last is {finished[-1].day}." if finished else "Do `seisvitals run` first."
+    which = "" if day == LATEST else f" {day}"
+    raise InputError(f"{out}: there is no finished day{which} in this results folder. {held}")
+
+
+def faulty_sensors(out: Path, day: dt.date | str) -> list[str]:
+    ranking = read_table(finished_day(out, day) / "ranking.csv")
+    return sorted(ranking["sensor"][ranking["status"].isin(FAULTY_STATUSES)])

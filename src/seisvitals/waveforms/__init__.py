@@ -1,0 +1,1 @@
+"""What is measured on samples: the trigger, the scan, segments, spectra and noise."""

@@ -1,0 +1,1 @@
+"""The STA/LTA trigger that finds activations in continuous data."""

@@ -1,0 +1,112 @@
+import re
+
+import pandas as pd
+import pytest
+
+from seisvitals.report import page as rendering
+from seisvitals.results.stores.backgrounds import read_backgrounds
+from seisvitals.results.stores.paths import DayPaths
+
+LATEST = "2024-03-03"
+
+
+def report(mine, day=LATEST):
+    return mine / "results" / "days" / day / "report.html"
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_the_four_answers_are_on_the_first_screen(browse, three_days, width):
+    page = browse(report(three_days), width=width)
+    order = pd.read_csv(report(three_days).with_name("repairs.csv"))["sensor"].tolist()
+    assert page.locator("#verdict .question").all_inner_texts() == [
+        "Is the network fit today?",
+        "What changed since yesterday?",
+        "What to fix first?",
+        "Where are we blind?",
+    ]
+    changes = page.inner_text("#answer-changes")
+    assert "1 new fault: <script> (mains hum). Recovered: S02 (mains hum). 1 older" in changes
+    assert page.locator("#answer-repair a").all_inner_texts() == order
+    assert page.locator("#tasks ol > li b a").all_inner_texts() == order
+    assert "open 2 days" in page.inner_text("#tasks li:has-text('S05')")
+    assert re.search(r"near \S+", page.inner_text("#answer-blind"))
+    box = page.locator("#verdict").bounding_box()
+    assert box["y"] + box["height"] < 700
+    assert page.locator("script").count() == 1
+    page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_every_link_and_curve_leads_somewhere_and_every_plot_has_units(browse, three_days):
+    page = browse(report(three_days))
+    ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")
+    links = page.eval_on_selector_all("a[href], use", "all => all.map(a => a.getAttribute('href'))")
+    assert len(ids) == len(set(ids))
+    assert {link[1:] for link in links if link[0] == "#"} <= set(ids)
+    assert all((report(three_days).parent / link).is_file() for link in links if link[0] != "#")
+    for label in page.locator(".x-label, .y-label").all_text_contents():
+        assert re.search(r"\(.+\)|Seconds|units|^Sensor$", label)
+    page.click("#tasks a:text-is('yesterday')")
+    assert "1 new fault: S05 (no data)" in page.inner_text("#answer-changes")
+
+
+def test_a_spectrum_is_drawn_against_its_own_past_on_the_plots_scale(browse, three_days):
+    page = browse(report(three_days), fragment="#sensor-S07")
+    plot = page.locator("#sensor-S07 figure", has_text="Spectrum, axis Z")
+    today, past = (
+        plot.locator(each).evaluate("each => each.getBoundingClientRect().toJSON()")
+        for each in ("path[class^='line series']", "use.past")
+    )
+    assert [past[side] for side in ("left", "right", "top")] == pytest.approx(
+        [today[side] for side in ("left", "right", "top")], abs=15
+    )
+    assert "2 days from 2024-03-01 to 2024-03-02" in page.inner_text("#sensor-S07")
+    page.click("#answer-changes a:text-is('<script>')")
+    said = page.locator("[open] .has-past", has_text="risen").inner_text()
+    rise_db, line_hz = map(
+        float, re.search(r"Z has risen by (\d+) dB near ([\d.]+)", said).groups()
+    )
+    now, then = (
+        read_backgrounds(DayPaths(three_days / "results", day))["<script>"]["Z"].level_db
+        for day in (LATEST, "2024-03-01")
+    )
+    assert rise_db == pytest.approx(max(now - then), abs=3)
+    assert line_hz == pytest.approx(50, abs=1)
+
+
+@pytest.mark.parametrize("is_informative", [True, False])
+def test_the_coverage_is_in_magnitudes_where_d5_predicts_them(
+    browse, mine, run, catalogue, is_informative
+):
+    point = pd.read_csv(mine / "sensors.csv", index_col="sensor").loc["S05", ["x", "y", "z"]]
+    catalogue(point.tolist(), is_informative=is_informative)
+    run(mine)
+    page, table = browse(report(mine)), pd.read_csv(report(mine).with_name("repairs.csv"))
+    today = page.inner_text("#coverage tr:has-text('Today')").replace("−", "-").split()
+    assert float(today[2]) == pytest.approx(table["m_min_before"][0], abs=0.006)
+    assert ("m_min (magnitude)" in page.inner_text("#coverage figure")) == is_informative
+    assert ("below magnitude" in page.inner_text("#answer-blind")) == is_informative
+    assert ("explains little" in page.inner_text("#coverage")) != is_informative
+
+
+def test_the_blind_spot_is_the_least_sensitive_place_and_then_the_greatest_loss(browse, three_days):
+    page = browse(report(three_days))
+    said = page.inner_text("#answer-blind")
+    d5_m = re.search(r"Least sensitive near .* takes (\d+) m .* Faults cost most near", said)[1]
+    assert float(d5_m) > float(page.inner_text("#coverage tr:has-text('Today')").split()[1])
+    assert not re.search(r"near (\S+), for want of \1,", said)
+
+
+def test_a_large_networks_packed_evidence_opens_as_it_would_have(
+    browse, three_days, mine, run, monkeypatch
+):
+    monkeypatch.setattr(rendering, "_MOST_UNPACKED", 1)
+    report(mine).unlink()
+    run(mine)
+    assert report(mine).stat().st_size < 0.7 * report(three_days).stat().st_size
+    plain, packed = (browse(report(each), fragment="#sensor-S07") for each in (three_days, mine))
+    packed.wait_for_selector("#sensor-S07 figure")
+    assert packed.inner_text("#sensor-S07") == plain.inner_text("#sensor-S07")
+    assert packed.locator("#sensor-S08 figure").count() == 0
+    packed.click("#sensor-S08 summary")
+    packed.wait_for_selector("#sensor-S08 figure")

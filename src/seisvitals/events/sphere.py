@@ -1,5 +1,7 @@
 """The activation ratio as published (Neira et al. 2018, eq. 31-33)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from seisvitals._core.arrays import Flags, Floats, distances_m
@@ -32,3 +34,17 @@ def published_ratio(satisfactory: Floats, missed: Floats) -> Floats:
     """Eq. 31, from each sensor's counts; NaN where it had nothing to record."""
     with np.errstate(invalid="ignore"):
         return np.asarray(satisfactory / (satisfactory + missed), np.float64)
+
+
+@dataclass(frozen=True)
+class Spheres:
+    centres_m: Floats
+    radii_m: Floats
+    satisfactory: Flags
+    missed: Flags
+    """Both are events by sensors."""
+
+    @property
+    def ratios(self) -> Floats:
+        has_sphere = np.isfinite(self.radii_m)
+        return published_ratio(self.satisfactory[has_sphere].sum(axis=0), self.missed.sum(axis=0))

@@ -7,20 +7,18 @@ import numpy as np
 import pandas as pd
 
 from seisvitals._core import spans as sp
-from seisvitals._core.arrays import nan_median
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import HOUR_S
 from seisvitals.health.diagnosis.availability import FEWEST_EVENTS
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import ACTIONS, Finding
 from seisvitals.health.ranking import evidence
-from seisvitals.health.ranking.failures import failure_series, own_failures, published_failures
-from seisvitals.health.ranking.horizon import choose_horizon_s
-from seisvitals.health.ranking.index import NOISES, PUBLISHED_HORIZON_H, sensor_reliability
+from seisvitals.health.ranking._activation import Ratios, rate_activations
+from seisvitals.health.ranking._fits import Fits, fit_failures
+from seisvitals.health.ranking.failures import own_failures
 from seisvitals.health.ranking.interval import s_interval
-from seisvitals.health.ranking.ratios import Recorded, published_spheres, recorded_events
+from seisvitals.health.ranking.ratios import Recorded, published_spheres
 from seisvitals.health.ranking.series import Series
-from seisvitals.health.reliability.weibull import survival
 
 CONFIDENT_EVENTS = 10
 _FEWEST_FOR_S = 2
@@ -44,31 +42,23 @@ def assess(
     min_intervals: int = 50,
     inspect_share: float = 0.15,
 ) -> Assessment:
-    failures = own_failures(day, findings)
-    series = failure_series(day, failures, findings, min_intervals)
-    published = failure_series(day, published_failures(day), [], min_intervals)
-
-    def per_sensor(values: list[list[float]]) -> np.ndarray:
-        table = np.array(values).reshape(-1, len(NOISES))
-        return np.array([sensor_reliability(table[day.axes_of(s)]) for s in day.sensors.index])
-
-    def reliability_at(horizon_s: float) -> np.ndarray:
-        return per_sensor([[each.reliability(horizon_s) for each in axis] for axis in series])
-
-    recorded_s = sp.total_s(day.coverage.network)
-    horizon_s = (horizon_h or 0) * HOUR_S or choose_horizon_s(
-        recorded_s, lambda each: float(nan_median(reliability_at(each), 0))
+    """The steps in one call. The workflow runs each as a rule."""
+    fits = fit_failures(day, findings, horizon_h, min_intervals)
+    ratios = rate_activations(day, findings)
+    return Assessment(
+        _rank_sensors(day, findings, fits, ratios, inspect_share),
+        fits.table,
+        evidence.events_table(day, ratios.recorded, published_spheres(day)),
+        fits.horizon_s / HOUR_S,
+        fits.series,
     )
-    published_h = horizon_h or PUBLISHED_HORIZON_H
-    survivals = [
-        [
-            float(survival(published_h, each.fit.shape, each.fit.scale)) if each.fit else np.nan
-            for each in axis
-        ]
-        for axis in published
-    ]
-    recorded, balls = recorded_events(day, findings, failures), published_spheres(day)
-    reliability = reliability_at(horizon_s)
+
+
+def _rank_sensors(
+    day: Day, findings: list[Finding], fits: Fits, ratios: Ratios, inspect_share: float
+) -> pd.DataFrame:
+    series, reliability, horizon_s = fits.series, fits.reliability, fits.horizon_s
+    recorded, published_ratio = ratios.recorded, ratios.table["activation_ratio_published"]
     ranking = pd.DataFrame(
         _sensor_row(day, sensor, reliability[sensor], horizon_s, recorded, findings)
         for sensor in day.sensors.index
@@ -83,18 +73,12 @@ def assess(
             ranking["s"][sensor],
         )
         ranking.loc[sensor, ["s_low", "s_high"]] = s_interval(own, horizon_s, *evidence_of_s)
-    ranking.insert(6, "s_published", per_sensor(survivals) * balls.ratios)
-    ranking["reliability_published"] = per_sensor(survivals)
-    ranking["activation_ratio_published"] = balls.ratios
-    ranking = ranking.join(evidence.sensor_figures(day, failures))
+    ranking.insert(6, "s_published", fits.published_reliability * published_ratio)
+    ranking["reliability_published"] = fits.published_reliability
+    ranking["activation_ratio_published"] = published_ratio
+    ranking = ranking.join(evidence.sensor_figures(day, own_failures(day, findings)))
     ranking["horizon_h"] = horizon_s / HOUR_S
-    return Assessment(
-        _ranked(ranking, inspect_share),
-        evidence.weibull_table(day, series, published, survivals, horizon_s),
-        evidence.events_table(day, recorded, balls),
-        horizon_s / HOUR_S,
-        series,
-    )
+    return _ranked(ranking, inspect_share)
 
 
 def _sensor_row(

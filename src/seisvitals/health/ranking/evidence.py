@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from seisvitals._core.arrays import Flags
-from seisvitals._core.spans import NS
+from seisvitals.events._table import tabulate_events
+from seisvitals.events.sphere import Spheres
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.ranking.index import NOISES
-from seisvitals.health.ranking.ratios import Recorded, Spheres
+from seisvitals.health.ranking.ratios import Recorded
 from seisvitals.health.ranking.series import FIT_COLUMNS, Series
 
 
@@ -83,42 +84,7 @@ def _basis(series: Series, horizon_s: float) -> str:
 
 
 def events_table(day: Day, recorded: Recorded, balls: Spheres) -> pd.DataFrame:
-    expectation, names = day.expectation, day.sensors["sensor"].to_numpy()
-    missed = recorded.due & ~expectation.seen
-    return pd.DataFrame(
-        {
-            "event": np.arange(len(missed)),
-            "time": day.responses.time_ns.astype("datetime64[ns]"),
-            "sensors": expectation.seen.sum(axis=1),
-            "satisfactory": balls.satisfactory.sum(axis=1),
-            "judged": expectation.judged,
-            "size_db": expectation.sources.sizes_db.round(1),
-            **_location_columns(day),
-            **{f"centre_{name}": balls.centres_m[:, k].round(1) for k, name in enumerate("xyz")},
-            "radius_m": balls.radii_m.round(1),
-            "missed_by": pd.Series([";".join(names[row]) for row in missed], dtype=object),
-        }
+    names = day.sensors["sensor"].to_numpy()
+    return tabulate_events(
+        day.responses.time_ns, day.expectation, day.locations, balls, recorded.due, names
     )
-
-
-def _location_columns(day: Day) -> dict[str, np.ndarray]:
-    found = day.locations
-    after = (found.origin_s * NS).round().astype("timedelta64[ns]")
-    # Rounded up, so that no error reads as none.
-    sds_m = np.where(np.isfinite(found.position_m), np.ceil(10 * found.sd_m) / 10, np.nan)
-    with np.errstate(invalid="ignore"):
-        correlations = found.covariance_m2 / (found.sd_m[:, :, None] * found.sd_m[:, None])
-    correlations[np.isnan(sds_m[:, :, None] * sds_m[:, None])] = np.nan
-    return {
-        "location": found.status,
-        "origin_time": day.responses.time_ns.astype("datetime64[ns]") + after,
-        **{name: found.position_m[:, k].round(1) for k, name in enumerate("xyz")},
-        **{f"sd_{name}_m": sds_m[:, k] for k, name in enumerate("xyz")},
-        **{
-            f"corr_{'xyz'[i]}{'xyz'[k]}": correlations[:, i, k].round(4)
-            for i, k in ((0, 1), (0, 2), (1, 2))
-        },
-        "off_plane_m": found.off_plane_m.round(1),
-        "picks": found.picks,
-        "rms_ms": (1000 * found.rms_s).round(2),
-    }

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats
-from seisvitals.events.sphere import missed_inside, published_ratio, spheres
+from seisvitals.events.sphere import Spheres, missed_inside, spheres
 from seisvitals.health.diagnosis.availability import absent_axis
 from seisvitals.health.diagnosis.day import Day, spans_by_axis
 from seisvitals.health.diagnosis.finding import Finding
@@ -45,11 +45,10 @@ def recorded_events(day: Day, findings: list[Finding], failures: dict[str, Flags
     good &= responses.seen | ~day.per_sensor(over_noise_db >= _MUTE_DB)[:, day.sensor_of_axis]
     good &= (expectation.seen & ~day.mistimed)[:, day.sensor_of_axis]
 
-    due = expectation.expected() | (expectation.seen & expectation.judged[:, None])
+    due = _due_events(day)
     scores, fit_share = np.zeros(due.shape), np.zeros(len(day.sensors))
     for sensor in range(len(day.sensors)):
         axes = day.axes_of(sensor)
-        due[:, sensor] &= sp.contains(day.on_duty(sensor), responses.time_ns)
         count = len(axes) + bool(absent_axis(list(day.records.axes["axis"][axes])))
         for axis in axes:
             worth = np.where(sp.contains(fitful[axis], responses.time_ns), _FITFUL_WORTH, 1.0)
@@ -59,18 +58,13 @@ def recorded_events(day: Day, findings: list[Finding], failures: dict[str, Flags
     return Recorded(due, np.minimum(scores, 1), np.clip(fit_share, 0, 1))
 
 
-@dataclass(frozen=True)
-class Spheres:
-    centres_m: Floats
-    radii_m: Floats
-    satisfactory: Flags
-    missed: Flags
-    """Both are events by sensors."""
-
-    @property
-    def ratios(self) -> Floats:
-        has_sphere = np.isfinite(self.radii_m)
-        return published_ratio(self.satisfactory[has_sphere].sum(axis=0), self.missed.sum(axis=0))
+def _due_events(day: Day) -> Flags:
+    """Events by sensors. It rests on no finding, since `events.csv` is written before them."""
+    expectation = day.expectation
+    due = expectation.expected() | (expectation.seen & expectation.judged[:, None])
+    for sensor in range(len(day.sensors)):
+        due[:, sensor] &= sp.contains(day.on_duty(sensor), day.responses.time_ns)
+    return due
 
 
 def published_spheres(day: Day) -> Spheres:

@@ -3,28 +3,30 @@
     snakemake --cores 2                                        a simulated mine
     snakemake --cores 2 --config archive=DIR sensors=FILE      your own
     snakemake --cores 2 --config catalogue=PATH sensors=FILE   a sensitivity map alone
+    snakemake --cores 2 results/days/DAY/weibull.csv ...       one file, and what it needs
 
-Each rule follows a recipe in work/DAY/, writes its results into days/DAY/, and passes a receipt
-on. The results are not declared as outputs, because Snakemake deletes those before a job starts,
-and a past report must be kept.
+The planner says which jobs are out of date, since a file's date cannot: see docs/architecture.md.
+Outputs are marked `update`, so that a past result is kept until its job has set it aside. A Zarr
+store is declared by its zarr.json, since `update` would copy the whole store.
 """
 
-import sys
 from pathlib import Path
 
-from seisvitals.cli.snakefile import describe_end, history_target, jobs_for
+from seisvitals.cli._run import Run
 
-ROOT = Path(workflow.basedir)
+ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
 
 
 configfile: ROOT / "config" / "config.yaml"
 
 
-JOBS = jobs_for(config, workflow)
-PYTHON, SCRIPTS = sys.executable, ROOT / "scripts"
+report: "workflow/report/workflow.rst"
 
 
-workdir: JOBS.out
+RUN = Run(config, workflow, ROOT, lambda: checkpoints.history.get())
+OUT = RUN.folder
+DAY, LOGS = OUT / "days" / "{day}", OUT / "logs" / "{day}"
+ENVIRONMENT = str(ROOT / "envs" / "seisvitals.yaml")
 
 
 wildcard_constraints:
@@ -35,23 +37,20 @@ wildcard_constraints:
 rule all:
     default_target: True
     input:
-        expand("work/{day}/report.done", day=list(JOBS.days)),
-        expand("work/{branch}.done", branch=list(JOBS.branches)),
-        history_target(JOBS),
+        RUN.planned_results,
+        RUN.changed_pages,
 
 
-include: "workflow/rules/scan.smk"
-include: "workflow/rules/activations.smk"
-include: "workflow/rules/rank.smk"
+include: "workflow/rules/waveforms.smk"
+include: "workflow/rules/events.smk"
+include: "workflow/rules/health.smk"
+include: "workflow/rules/coverage.smk"
 include: "workflow/rules/report.smk"
-include: "workflow/rules/sensitivity.smk"
-include: "workflow/rules/placement.smk"
-include: "workflow/rules/history.smk"
 
 
 onsuccess:
-    describe_end(JOBS, config, log)
+    RUN.finish(log)
 
 
 onerror:
-    describe_end(JOBS, config, log)
+    RUN.finish(log)

@@ -210,10 +210,10 @@ def _timed(work: str, *folders: Path) -> list[tuple[int, float]]:
 def _scan_wall_s(out: Path, cores: int) -> float:
     (day,) = (out / "days").iterdir()
     jobs = range(len(list((out / "logs" / day.name).glob("scan-*.log"))))
-    script = HERE.parent / "scripts" / "scan_shard.py"
+    job = (HERE.parent / "scripts" / "run_rule.py", "scan", out, day.name)
 
     def scan(shard: int) -> None:
-        run_python(script, day.name, shard, folder=out, variables=ONE_THREAD, watch=False)
+        run_python(*job, shard, variables=ONE_THREAD, watch=False)
 
     started = time.perf_counter()
     with ThreadPoolExecutor(cores) as pool:

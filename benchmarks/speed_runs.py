@@ -80,6 +80,8 @@ def _look_at(pid: int, processes: dict[int, Process]) -> None:
         process.peak_mb = int(status["VmHWM"].split()[0]) * 1024 / 1e6
         if "python" in Path(words[0]).name:
             process.name = words[2] if words[1] == "-m" else Path(words[1]).stem
+            if process.name == "run_rule" and "python" not in status["Name"]:
+                process.name = status["Name"].strip()  # the process that does a job, by its rule
         process.cpu_s = (int(times[11]) + int(times[12])) / _TICKS
         process.alive_s = time.clock_gettime(time.CLOCK_BOOTTIME) - int(times[19]) / _TICKS
         process.threads = max(process.threads, int(status["Threads"]))

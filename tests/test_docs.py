@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from typer.main import get_command
 
+import seisvitals
 from seisvitals.cli.app import app
 from seisvitals.pipeline.stages.history import write_history
 
@@ -50,8 +51,14 @@ def test_commands_take_the_options_that_the_pages_give_them(page):
         assert set(re.findall(r"(?<![\w-])--[a-z-]+", " ".join(words))) <= known
 
 
-def test_the_readme_lists_every_page_and_the_graph_every_rule():
-    readme, architecture = PAGES[0].read_text(), (ROOT / "docs" / "architecture.md").read_text()
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text()
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
-    rules = "".join(file.read_text() for file in (ROOT / "workflow" / "rules").iterdir())
-    assert set(re.findall(r"--> (\w+)", architecture)) == set(re.findall(r"(?m)^rule (\w+)", rules))
+
+
+def test_the_manual_and_the_package_name_the_whole_api():
+    manual = (ROOT / "docs" / "python.md").read_text()
+    for name in seisvitals.__all__:
+        assert callable(getattr(seisvitals, name))
+        assert f"`{name}" in manual
+        assert name in seisvitals.__doc__

@@ -29,6 +29,8 @@ def python(code, **options):
 @pytest.mark.parametrize(
     ("module", "unwanted"),
     [
+        ("__init__", HEAVY),
+        ("pipeline.workflow._starter", HEAVY | {"pydantic"}),
         ("cli.app", HEAVY | {"snakemake", "pydantic"}),
         ("cli.snakefile", HEAVY),
         ("cli.session", {"numba", "obspy", "xarray", "zarr", "matplotlib", "snakemake"}),
@@ -43,6 +45,13 @@ def python(code, **options):
 def test_imports_stay_lazy(module, unwanted):
     loaded = python(f"import sys, seisvitals.{module}; print(*sys.modules)").split()
     assert not unwanted & set(loaded)
+
+
+def test_importing_changes_no_setting_of_another_library():
+    settings = "repr((zarr.config.config, numcodecs.blosc.use_threads, gc.get_threshold()))"
+    imports = "import seisvitals.pipeline.stages.direct; from seisvitals import *"
+    code = f"import gc, numcodecs, zarr; a = {settings}; {imports}; print(a == {settings})"
+    assert python(code) == "True"
 
 
 def test_a_compiled_loop_is_not_taken_from_the_cache_once_one_that_it_calls_has_changed(tmp_path):

@@ -1,16 +1,53 @@
-rule report:
-    """Write report.html, and then provenance.json."""
+checkpoint history:
+    """Follow every sensor over all finished days, and find the days whose pages change."""
     input:
-        ancient("work/{day}/report.json"),
-        "work/{day}/rank.done",
+        RUN.before_history,
     output:
-        "work/{day}/report.done",
+        report(update(OUT / "index.html"), category="History"),
+        update(OUT / "summary.json"),
+        update(OUT / "history.zarr/zarr.json"),
     log:
-        "logs/{day}/report.log",
-    group:
-        "day"
-    priority: 4
-    resources:
-        **JOBS.later_resources(),
+        OUT / "logs" / "history.log",
+    params:
+        job=RUN.command("history"),
+    conda:
+        ENVIRONMENT
+    localrule: True
     shell:
-        "{PYTHON:q} {SCRIPTS:q}/write_report.py {wildcards.day} > {log} 2>&1"
+        "{params.job} > {log:q} 2>&1"
+
+
+rule repairs:
+    """Order a day's repairs by what each gives back to the mine."""
+    input:
+        RUN.after_history("repairs"),
+    output:
+        report(update(DAY / "repairs.csv"), category="Days", subcategory="{day}"),
+        update(DAY / "context.json"),
+    log:
+        LOGS / "repairs.log",
+    params:
+        job=RUN.command("repairs"),
+    conda:
+        ENVIRONMENT
+    localrule: True
+    shell:
+        "{params.job} {wildcards.day} > {log:q} 2>&1"
+
+
+rule report:
+    """Draw a day's page."""
+    input:
+        RUN.after_history("report"),
+    output:
+        report(update(DAY / "report.html"), category="Days", subcategory="{day}"),
+    log:
+        LOGS / "report.log",
+    params:
+        job=RUN.command("report"),
+    conda:
+        ENVIRONMENT
+    localrule: True
+    priority: 2
+    shell:
+        "{params.job} {wildcards.day} > {log:q} 2>&1"

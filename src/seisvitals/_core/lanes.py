@@ -4,6 +4,9 @@ A recursive filter waits on its own last output, so no compiler vectorises it. S
 signal can be filtered side by side, but only if their state stays in the vector registers: wider
 vectors overflow those of AVX2. Keep them in variables, since a list would not align them. All
 arrays must be contiguous, and no bounds are checked.
+
+The trigger's filter takes 0.5 ns a sample with them, 1.9 ns as a plain Numba loop, and 9.7 ns with
+SciPy's `sosfilt` (benchmarks/own_loops.py).
 """
 
 import operator

@@ -1,5 +1,7 @@
 """The simulated mine that runs when there is no archive."""
 
+from pathlib import Path
+
 from seisvitals.cli.demo_folder import MINE, PLANS
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.results.stores.atomic import write_text
@@ -7,12 +9,17 @@ from seisvitals.simulation.demo import demo_mine, write_plans
 from seisvitals.simulation.writing import simulate
 
 
+def _is_written(out: Path) -> bool:
+    note = out / "work" / f"{MINE}.txt"
+    exists = (out / MINE).is_dir() and (out / PLANS).is_dir() and note.is_file()
+    return exists and note.read_text(encoding="utf-8") == repr(demo_mine())
+
+
 def with_demo_mine(settings: Settings) -> Settings:
     """Write the mine into the results folder, unless it is there, and point the settings at it."""
     folder, plans = settings.out / MINE, settings.out / PLANS
     mine, note = demo_mine(), settings.out / "work" / f"{MINE}.txt"
-    is_written = folder.is_dir() and plans.is_dir() and note.is_file()
-    if not (is_written and note.read_text(encoding="utf-8") == repr(mine)):
+    if not _is_written(settings.out):
         note.unlink(missing_ok=True)
         simulate(mine, folder)
         write_plans(mine, plans)

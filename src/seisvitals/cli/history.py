@@ -17,6 +17,8 @@ from seisvitals.results.stores.tables import read_table
 def finish_history(settings: Settings, own_day: str | None = None) -> bool:
     """Whether the history could be written. If not, the days' results are still worth printing.
 
+    The workflow has done it, unless a day or a branch failed: Snakemake then skips all that
+    follows, but the other days still need their pages.
     `own_day` is the run's latest, if the history's latest may be of another network.
     """
     try:

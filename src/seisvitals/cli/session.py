@@ -1,16 +1,13 @@
 """One run from start to end, as the terminal shows it."""
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 from seisvitals.cli import mixing, terminal
 from seisvitals.cli.branches import describe_branches
-from seisvitals.cli.demo_folder import free_folder
 from seisvitals.cli.ending import ends_with_another, finish_days
 from seisvitals.cli.history import describe_silence
-from seisvitals.cli.planning import planned
+from seisvitals.cli.planning import _rehearse, planned
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning.branches import asked_branches, plan_branches
+from seisvitals.pipeline.stages.history import is_history_current
 from seisvitals.pipeline.summary import has_new_faults
 from seisvitals.pipeline.workflow.driver import run_snakemake, snakemake_log
 from seisvitals.pipeline.workflow.failures import why_failed
@@ -33,22 +30,19 @@ def run_days(
     A catalogue that cannot be used gives 2, but the days are done all the same.
     """
     profile = find_profile(profile_name, settings.cluster) if profile_name else None
-    if dry_run and mixing.is_demo_in_the_way(settings):
-        terminal.say(f"The demo's results would be moved to {free_folder(settings.out)}.")
-        with TemporaryDirectory() as empty:
-            return run_days(settings.model_copy(update={"out": Path(empty)}), cores, dry_run=True)
-    with planned(settings, cores, is_demo=is_demo, in_full=dry_run) as (settings, plan):
+    if dry_run:
+        if branches_to_do := _rehearse(settings, cores, is_demo=is_demo).branches:
+            terminal.say(f"Also to do: {' and '.join(branches_to_do)}.")
+        terminal.say("This was a dry run: no result has changed.")
+        return 0
+    with planned(settings, cores, is_demo=is_demo) as (settings, plan):
         out, to_do, output = settings.out, [day for day in plan.days if day.stages], ""
-        branches = asked_branches(settings)
-        tried_branches = plan_branches(settings, branches, days_change=bool(to_do), dry_run=dry_run)
-        if tried_branches:
+        branches, days_change = asked_branches(settings), any(day.steps for day in to_do)
+        if tried_branches := plan_branches(settings, branches, days_change=days_change):
             terminal.say(f"Also to do: {' and '.join(tried_branches)}.")
-        if dry_run:
-            terminal.say("This was a dry run: no result has changed.")
-            return 0
         added = {day.day for day in to_do if not DayPaths(out, day.day).provenance.exists()}
-        if to_do or tried_branches:
-            prepare_jobs(settings, to_do, tried_branches)
+        if to_do or tried_branches or not is_history_current(out, settings):
+            prepare_jobs(settings, to_do, tried_branches, with_history=True)
             with terminal.progress() as show:
                 output = run_snakemake(out, cores, profile, show)
         tried = [DayPaths(out, day.day) for day in to_do]

@@ -1,4 +1,4 @@
-"""The parts of a day's report that need other days or the catalogue. They go into its slots."""
+"""The parts of a day's report that need other days or the catalogue."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -44,6 +44,7 @@ class DayContext:
 
 
 def slot_texts(context: DayContext) -> dict[str, str]:
+    """The HTML of each such section, by the name under which the page's template takes it."""
     troubles = troubles_by_sensor(context.findings)
     notes = {row["sensor"]: row["note"] for row in context.ranking}
     yesterday = str(dt.date.fromisoformat(context.day) - dt.timedelta(days=1))

@@ -1,13 +1,15 @@
 """A day's report."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+from markupsafe import Markup
 
 from seisvitals.report.levels import TriggerLevels
 from seisvitals.report.maps import sensor_maps
-from seisvitals.report.page import render
+from seisvitals.report.page import anchor, render
 from seisvitals.report.results import DayResults
 from seisvitals.report.spectra import NetworkSpectra
 from seisvitals.report.timeline import timeline
@@ -22,8 +24,17 @@ from seisvitals.results.stores.provenance import settings_of
 
 
 def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
-    """The same results and recipes give the same bytes."""
-    day = DayResults(paths)
+    """A page that knows nothing of other days, and the day's background spectra."""
+    harmonics = settings_of(recipes)["noise"]["harmonics"]
+    write_text(paths / "report.html", _daily_page(paths, recipes, {}))
+    write_backgrounds(paths, NetworkSpectra(DayResults(paths), harmonics).backgrounds)
+
+
+def _daily_page(
+    paths: DayPaths, recipes: dict[str, dict[str, Any]], sections: Mapping[str, str]
+) -> str:
+    """`sections` are those that need other days. The same arguments give the same bytes."""
+    day, context = DayResults(paths), {name: Markup(html) for name, html in sections.items()}
     settings = settings_of(recipes)
     troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
     spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
@@ -35,6 +46,7 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
             "troubles": troubles.get(name := row["sensor"], []),
             "findings": findings[name],
             "spectra": spectra.sensor_plots(name),
+            "past": context.get(f"past-{anchor(name)}", ""),
             "spectrograms": spectra.spectrograms(name),
             "examples": example_plots(day, name, troubles.get(name, [])),
             "weibull": weibull_plots(day, name),
@@ -50,8 +62,9 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
     mended = {"", *(row["sensor"] for row in faulty)}
     weibull = [each for row in sensors for each in row["weibull"]]
     humming = [row for row in sensors if is_known(row["enm_pct"])]
-    page = render(
+    return render(
         "daily.html",
+        context=context,
         day=paths.day,
         verdict=judge(day.ranking, troubles.get("", [])),
         statuses=Counter(row["status"] for row in sensors),
@@ -73,8 +86,6 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
         inputs=recipes["report"],
         unknown_channels=recipes["rank"]["unknown_channels"],
     )
-    write_text(paths / "report.html", page)
-    write_backgrounds(paths, spectra.backgrounds)
 
 
 def missed_by_sensor(events: pd.DataFrame) -> dict[str, list[Row]]:

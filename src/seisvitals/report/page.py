@@ -16,7 +16,6 @@ from markupsafe import Markup
 
 from seisvitals._core.phrases import count_of, duration, percent
 from seisvitals.report import wording
-from seisvitals.results.stores.slots import slot
 
 _MOST_UNPACKED = 80
 """How many sensors' folds a page writes out in full."""
@@ -75,7 +74,6 @@ def _environment() -> Environment:
     environment.filters.update(
         anchor=anchor,
         packed=_packed,
-        slot=lambda html, name: Markup(slot(name, html)),
         count_of=count_of,
         duration=duration,
         percent=percent,

@@ -1,5 +1,4 @@
 import datetime as dt
-import json
 import shutil
 
 import numpy as np
@@ -9,9 +8,8 @@ import pytest
 from seisvitals._core.errors import InputError
 from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.pipeline.audit.day import audit_day
-from seisvitals.pipeline.stages import context
+from seisvitals.pipeline.stages import _pages
 from seisvitals.pipeline.stages.region import read_region, region_doubt
-from seisvitals.results.stores import context as stored
 from seisvitals.results.stores.slots import filled, fillings, slot
 
 FIRST, SECOND, THIRD = "2024-03-01", "2024-03-02", "2024-03-03"
@@ -166,12 +164,12 @@ def test_a_new_day_touches_no_other_and_a_backfill_gives_the_same_bytes(mine, ru
     }
 
 
-def test_the_audit_checks_both_parts_of_the_page_and_the_repairs(mine, run):
+def test_the_audit_checks_the_page_and_the_repairs(mine, run):
     page, table, record = (day(mine) / n for n in ("report.html", "repairs.csv", "context.json"))
     for file, old, new, said in (
         (page, "Ranking</h2>", "Rankings</h2>", "changed output: report.html"),
         (page, "Where are we blind?", "Where?", "changed output: report.html"),
-        (page, "added when the run ends", "added", "changed output: report.html"),
+        (page, "<!-- drawn from ", "<!-- drawn from 0", "changed output: report.html"),
         (table, "S05", "S06", "edited table: repairs.csv"),
         (record, '"events"', '"region"', "changed output: context.json"),
         (record, "{", "", "changed output: context.json"),
@@ -187,14 +185,14 @@ def test_the_audit_checks_both_parts_of_the_page_and_the_repairs(mine, run):
         assert differences(mine) == []
 
 
-@pytest.mark.parametrize("step", ["write_table", "fill_page", "flush_to_disk"])
+@pytest.mark.parametrize("step", ["write_table", "write_page", "flush_to_disk"])
 def test_a_crash_is_mended_by_the_same_command(mine, run, catalogue, monkeypatch, step):
     def crash(*_):
         raise KeyboardInterrupt
 
     catalogue(positions(mine).mean().tolist())
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(context, step, crash)
+        patch.setattr(_pages, step, crash)
         run(mine)
     assert [each.partition(":")[0] for each in differences(mine)] == ["unfinished output"]
     run(mine)
@@ -206,10 +204,7 @@ def test_a_redone_day_keeps_its_old_repairs_aside_and_gets_new_ones(mine, run):
     old = (day(mine) / "repairs.csv").read_bytes()
     run(mine, "findings.line_db=90", "noise.enm_threshold=100", first_day=THIRD)
     assert (day(mine) / "replaced" / "001" / "repairs.csv").read_bytes() == old
-    assert (
-        stored.value_checksum(fillings((day(mine) / "report.html").read_text()))
-        == (json.loads((day(mine) / "context.json").read_text())["outputs"]["slots"])
-    )
+    assert "<!--slot" not in (day(mine) / "report.html").read_text()
     assert differences(mine) == []
 
 

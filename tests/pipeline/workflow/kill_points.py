@@ -29,7 +29,12 @@ from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
 
 MINE = Mine(sensors=4, duration_s=120, rates_hz=(250,), events_per_h=600, corner_hz=50)
-STEPS = ("plan", "snakemake", "scan-0", "gather", "activations", "rank", "report")
+STEPS = (
+    *("plan", "snakemake", "scan-0", "gather", "activations", "events", "diagnose", "weibull"),
+    *("rank", "provenance", "history", "repairs", "report"),
+)
+# What a day lacks if its run is killed after the provenance. The same command adds it.
+LAST_OUTPUTS = ("report.html", "context.json")
 TWO_SHARDS = "scan.shard_samples=200000"
 GRACE_S = 30
 
@@ -60,7 +65,9 @@ def kill_at(command: list[str], out: Path, step: str, delay_s: float | None, gro
     """False if the run ended first."""
     shutil.rmtree(out / "logs", ignore_errors=True)
     marks = {"plan": out / "work" / "lock", "snakemake": out / "logs" / "snakemake.log"}
-    mark = marks.get(step, out / "logs" / str(MINE.start) / f"{step}.log")
+    mark = marks.get(
+        step, out / "logs" / ("" if step == "history" else str(MINE.start)) / f"{step}.log"
+    )
     started = time.time() - 0.05
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command, start_new_session=True, **quiet) as run:
@@ -77,8 +84,10 @@ def kill_at(command: list[str], out: Path, step: str, delay_s: float | None, gro
     _, alive = psutil.wait_procs(working_in(out), timeout=GRACE_S)
     assert not set(alive) & set(working_in(out)), f"orphans: {alive}"
     if (out / "days" / str(MINE.start) / "provenance.json").exists():
-        assert not audit_day(out, MINE.start).differences, "a half-done day passes as done"
-        assert had_finished or step == "report", "orphans went on to finish the day"
+        differences = audit_day(out, MINE.start).differences
+        wrong = [line for line in differences if not any(name in line for name in LAST_OUTPUTS)]
+        assert not wrong, f"a half-done day passes as done: {wrong}"
+        assert had_finished or step in ("rank", "provenance"), "orphans went on to finish the day"
     return True
 
 

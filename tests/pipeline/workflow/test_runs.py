@@ -57,10 +57,10 @@ def test_a_failed_day_does_not_stop_the_next_and_the_end_says_why(
     code, said = finish(run)
     assert code == 1
     assert re.search(f"{FIRST} failed: .*psd/c.0: this chunk is lost.*activations.log", said)
-    assert re.search(rf"{SECOND} rank \(\d of \d+ done\)", said)
+    assert re.search(rf"{SECOND} rank \(\d+ of \d+ done\)", said)
     assert f"Report: {out / 'days' / SECOND / 'report.html'}" in said
     assert "\x1b" not in said
-    assert "scan_shard.py" in (out / "logs" / "snakemake.log").read_text()
+    assert "run_rule.py scan" in (out / "logs" / "snakemake.log").read_text()
     assert results_of(out, SECOND) == results_of(finished_mine / "results", SECOND)
     assert not (out / "days" / FIRST / "provenance.json").exists()
     assert (out / "days" / FIRST / "replaced" / "001" / "report.html").exists()
@@ -74,15 +74,17 @@ def test_plain_snakemake_survives_a_kill_and_keeps_days_without_raw_data(
     shutil.rmtree(out / "work")
     write_history(out)
     (out / HISTORY_RECEIPT).unlink()
-    before = contents(out / "days")
+    before, everything = contents(out / "days"), contents(out)
     (config := moved_mine / "mine.yaml").write_text("ranking: {horizon_h: 0.25}")
     code, said = finish(snakemake("-n", "--configfile", config))
     assert code == 0
-    assert re.findall(r"^ *rule (\w+):", said, re.MULTILINE) == ["rank", "report", "history", "all"]
-    assert contents(out / "days") == before
+    assert re.findall(r"^ *rule (\w+):", said, re.MULTILINE) == [
+        *("weibull", "rank", "provenance", "repairs", "report", "all")
+    ]
+    assert contents(out) == everything
 
     run = snakemake("--configfile", config)
-    wait_for((out / "logs" / SECOND / "rank.log").exists, run)
+    wait_for((out / "logs" / SECOND / "weibull.log").exists, run)
     run.send_signal(signal.SIGSTOP)
     second = subprocess.run(seisvitals_run, cwd=moved_mine, **TEXT)
     run.kill()

@@ -4,6 +4,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from seisvitals.inputs.archive.checksums import file_checksum
+from seisvitals.results.stores._page import (
+    PAGE,
+    is_as_drawn,
+    is_vouched_by_provenance,
+    read_seal,
+    results_digest,
+)
 from seisvitals.results.stores.context import (
     CONTEXT,
     REPAIRS,
@@ -26,6 +33,10 @@ def recorded_outputs(record: Provenance) -> dict[str, str]:
 def output_differences(paths: DayPaths, record: Provenance) -> Iterator[tuple[str, str]]:
     """Each file that differs, and how."""
     recorded, present = recorded_outputs(record), set(output_files(paths))
+    if not is_vouched_by_provenance(record):
+        present.discard(PAGE)
+        if how := _page_difference(paths, record):
+            yield PAGE, how
     for name in sorted(present | recorded.keys()):
         is_chunk = name.rpartition("/")[2].startswith("c.")
         thing = "Zarr chunk" if is_chunk else "table" if name.endswith(".csv") else "output"
@@ -41,8 +52,18 @@ def output_differences(paths: DayPaths, record: Provenance) -> Iterator[tuple[st
                 yield name, f"unreadable {thing} ({error.strerror})"
 
 
+def _page_difference(paths: DayPaths, record: Provenance) -> str | None:
+    context, seal = read_context(paths), read_seal(paths)
+    is_due = is_sealed(context) and "outputs" in context
+    if not (paths / PAGE).exists():
+        return "lost output"
+    if not (seal and is_as_drawn(paths, seal) and seal.results == results_digest(record)):
+        return "changed output"
+    return "unfinished output" if is_due and seal.context != context["inputs"] else None
+
+
 def addition_differences(paths: DayPaths) -> Iterator[str]:
-    """What the last step added to the day, against that step's own record."""
+    """What the repairs rule added to the day, against that rule's own record."""
     context, slots = read_context(paths), {}
     with suppress(OSError):  # the day's own part has named it
         slots = fillings(read_page(paths))
@@ -64,12 +85,16 @@ def addition_differences(paths: DayPaths) -> Iterator[str]:
         yield f"lost table: {REPAIRS}"
     except OSError as error:
         yield f"unreadable table ({error.strerror}): {REPAIRS}"
-    if (paths / "report.html").is_file() and value_checksum(slots) != outputs.get("slots"):
+    if (
+        "slots" in outputs
+        and (paths / PAGE).is_file()
+        and value_checksum(slots) != outputs["slots"]
+    ):
         yield "changed output: report.html"
 
 
 def _own_checksum(paths: DayPaths, name: str) -> str:
-    """The page's is that of what its stage wrote, before the last step filled its slots."""
+    """An earlier format's page has the checksum that it had before its slots were filled."""
     if name == "report.html":
         return text_checksum(filled(read_page(paths), {}))
     return file_checksum(paths / name)

@@ -11,6 +11,7 @@ import zarr
 from seisvitals._core.phrases import some_of
 from seisvitals.pipeline.audit.outputs import recorded_outputs
 from seisvitals.results.changes.tables import table_change
+from seisvitals.results.stores.atomic import read_note
 from seisvitals.results.stores.paths import STAGES, DayPaths
 from seisvitals.results.stores.provenance import Provenance
 from seisvitals.results.stores.receipts import stored_receipts
@@ -32,7 +33,8 @@ def recomputed_differences(
     made = {n: v for each in stored_receipts(fresh).values() for n, v in each["outputs"].items()}
     expected = (name for stage in RECOMPUTED_STAGES for name in record.receipts[stage]["outputs"])
     differing = {name for name in (*made, *expected) if made.get(name) != recorded.get(name)}
-    for name in sorted({_whole(name) for name in differing}):
+    # A table that came with a later format is no difference.
+    for name in sorted(set(map(_whole, differing)) & set(map(_whole, recorded))):
         old, new = stored / name, fresh / name
         if name in map(_whole, damaged) or not (old.exists() and new.exists()):
             how = "it does not match the recorded checksum"
@@ -43,10 +45,16 @@ def recomputed_differences(
         elif name.endswith(".parquet"):
             is_equal = pq.read_table(old).to_pandas().equals(pq.read_table(new).to_pandas())
             how = "" if is_equal else "its values"
+        elif name.endswith(".json"):
+            how = "" if _but_version(old) == _but_version(new) else "its contents"
         else:
             how = "its contents"
         if how:
             yield f"recomputed {name} differs: {how}"
+
+
+def _but_version(path: Path) -> dict[str, Any]:
+    return read_note(path) | {"format_version": None}
 
 
 def _whole(name: str) -> str:

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from seisvitals._core.errors import InputError
 from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.planning._staleness import is_stale
 from seisvitals.results.stores.atomic import as_json, read_note, write_json
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.verdicts import finished_day
@@ -81,7 +82,10 @@ def plan_branches(
         }
         digests[name] = xxhash.xxh3_64_hexdigest(as_json(recipe).encode())
         paths = BranchPaths(settings.out, name)
-        if digests[name] != _stored_digest(paths) or (days_change and uses_a_day(settings, name)):
+        record = read_note(paths.provenance)
+        outputs = (paths.folder / output for output in record.get("outputs", ()))
+        follows_days = days_change and uses_a_day(settings, name)
+        if follows_days or is_stale(digests[name], record.get("digest"), outputs):
             to_do.append(name)
             if not dry_run:
                 paths.receipt.unlink(missing_ok=True)

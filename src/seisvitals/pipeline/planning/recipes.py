@@ -22,7 +22,7 @@ from seisvitals.results.stores.paths import STAGES
 from seisvitals.results.stores.provenance import REMARKS, Recipes
 
 # Raise a stage's number when a change to the code changes its results.
-METHOD_VERSIONS = {"scan": 4, "activations": 4, "rank": 3, "report": 4}
+METHOD_VERSIONS = {"scan": 4, "activations": 4, "rank": 4, "report": 5}
 
 _DATES = ("start", "end")
 

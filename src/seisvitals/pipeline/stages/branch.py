@@ -1,6 +1,7 @@
 """Running a branch. Its folder is replaced whole, and only once the new one is complete."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from seisvitals.inputs.archive.checksums import file_checksum
@@ -23,6 +24,8 @@ def run_branch_job(work: Work, name: str) -> None:
 def do_branch(paths: BranchPaths, work: Work) -> None:
     recipe = read_json(paths.recipe)
     settings = Settings.model_validate(recipe["settings"] | {"out": paths.out})
+    with suppress(OSError):  # Snakemake made it empty, and a failure should leave none
+        paths.folder.rmdir()
     with replacing(paths.folder) as folder:
         folder.mkdir()
         summary = list(work(settings, folder))

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning.plan import plan_run
 from seisvitals.pipeline.planning.reruns import PlannedDay, restore_receipts
+from seisvitals.pipeline.stages._rules import day_work
 from seisvitals.pipeline.stages.activations import flag_activations
 from seisvitals.pipeline.stages.gather import gather_day
-from seisvitals.pipeline.stages.job import run_stage
+from seisvitals.pipeline.stages.job import _run_step, run_stage
 from seisvitals.pipeline.stages.rank import rank_day
 from seisvitals.pipeline.stages.scan import scan_shard
 from seisvitals.results.stores.atomic import discard, read_json
@@ -28,8 +29,16 @@ def finish_days(settings: Settings) -> list[PlannedDay]:
     for day in days:
         if day.stages:
             restore_receipts(paths := DayPaths(settings.out, day.day), day)
-            run_stages(paths, day.stages)
+            _run_steps(paths, day.steps)
     return days
+
+
+def _run_steps(paths: DayPaths, steps: Iterable[str]) -> None:
+    from seisvitals.pipeline.stages.report import _draw_alone  # its plotting is slow to import
+
+    for name in steps:
+        _run_step(paths, name, _scan if name == "gather" else day_work(name))
+    _draw_alone(paths)
 
 
 def run_stages(paths: DayPaths, stages: Iterable[str]) -> None:

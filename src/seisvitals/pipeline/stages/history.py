@@ -1,87 +1,59 @@
-"""The last stage: the history of every finished day, then each day's repairs and coverage."""
+"""The steps that look across days: the history, and then each day's repairs and page."""
 
-import hashlib
 from pathlib import Path
 
-from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.planning import _last_steps as planner
 from seisvitals.pipeline.planning.days import Calendar
 from seisvitals.pipeline.summary import faults_by_state, summarise
 from seisvitals.results.history.absences import SUMMARY, current_absences
-from seisvitals.results.history.digest import stamp
-from seisvitals.results.stores.atomic import discard, read_note, write_json, write_text
-from seisvitals.results.stores.branches import BRANCHES, BranchPaths
-from seisvitals.results.stores.paths import (
-    ADDITIONS,
-    HISTORY_PAGE,
-    HISTORY_STORE,
-    DayPaths,
-    stored_days,
-)
+from seisvitals.results.stores.atomic import discard, read_json, read_note, write_json, write_text
+from seisvitals.results.stores.paths import HISTORY_PAGE, DayPaths
 
-HISTORY_OUTPUTS = (HISTORY_PAGE, HISTORY_STORE, SUMMARY)
-HISTORY_RECEIPT = "work/history.done"
+HISTORY_OUTPUTS, HISTORY_RECEIPT = planner.HISTORY_OUTPUTS, planner.HISTORY_RECEIPT
 
 
 def write_history(out: Path, settings: Settings | None = None) -> None:
-    """Does nothing if all is up to date."""
-    if is_history_current(out, settings):
-        return
+    """Do those of these steps that are out of date, in this process."""
+    settings = (settings or Settings()).model_copy(update={"out": out})
+    if planner.is_history_stale(out, settings):
+        _history_step(settings)
+    if stale := planner.stale_days(out):
+        from seisvitals.pipeline.stages._pages import finish_pages  # slow to import
+
+        finish_pages({DayPaths(out, day): steps for day, steps in stale.items()})
+
+
+def is_history_current(out: Path, settings: Settings | None = None) -> bool:
+    """With every day's repairs and page."""
+    return not (planner.is_history_stale(out, settings or Settings()) or planner.stale_days(out))
+
+
+def _history_step(settings: Settings) -> None:
     # xarray is slow to import.
     from seisvitals.pipeline.stages.context import ContextWriter
     from seisvitals.report.history import history_page
     from seisvitals.results.history.record import build_history, store_history
 
-    settings = (settings or Settings()).model_copy(update={"out": out})
-    inputs, (finished, unfinished) = _inputs(out, settings), _days(out)
+    out, days = settings.out, {}
+    digest, (finished, unfinished) = (
+        planner.history_digest(out, settings),
+        planner.finished_and_not(out),
+    )
     (out / HISTORY_RECEIPT).unlink(missing_ok=True)
     absences, calendar = current_absences(out), Calendar(settings.day.timezone, settings.day.start)
     empty = {str(day): calendar.interval_ns(day) for day in absences.empty}
     if history := build_history(finished, unfinished, empty, map(str, absences.unprocessed)):
         by_state = faults_by_state(history, read_note(out / SUMMARY))
         store_history(history.dataset, out)
-        write_text(out / HISTORY_PAGE, history_page(history, by_state, _studies(out)))
+        write_text(out / HISTORY_PAGE, history_page(history, by_state, planner.studies(out)))
         write_json(out / SUMMARY, summarise(history, by_state))
-        ContextWriter(history, settings).write_all()
+        days = ContextWriter(history, settings)._write_recipes()
     else:
         for name in HISTORY_OUTPUTS:
             discard(out / name)
-    write_json(out / HISTORY_RECEIPT, {"inputs": inputs, "additions": _additions(out)})
+    write_json(out / HISTORY_RECEIPT, {"digest": digest, "days": days})
 
 
-def is_history_current(out: Path, settings: Settings | None = None) -> bool:
-    if not all((out / name).exists() for name in HISTORY_OUTPUTS):
-        return False
-    receipt = {"inputs": _inputs(out, settings or Settings()), "additions": _additions(out)}
-    return read_note(out / HISTORY_RECEIPT) == receipt
-
-
-def _days(out: Path) -> tuple[list[DayPaths], list[str]]:
-    days = {(p := DayPaths(out, str(day))): p.provenance.is_file() for day in stored_days(out)}
-    return [p for p, is_done in days.items() if is_done], [p.day for p in days if not days[p]]
-
-
-def _studies(out: Path) -> list[str]:
-    return [name for name in BRANCHES if (out / name / "report.html").is_file()]
-
-
-def _inputs(out: Path, settings: Settings) -> str:
-    finished, unfinished = _days(out)
-    files = (settings.repairs.region, *BranchPaths(out, "sensitivity").records)
-    return _digest(
-        [(paths.day, stamp(paths)) for paths in finished],
-        unfinished,
-        current_absences(out).as_record(),
-        _studies(out),
-        [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
-        (settings.repairs, settings.sensitivity, bool(settings.catalogue)),
-    )
-
-
-def _additions(out: Path) -> str:
-    files = (paths / name for paths in _days(out)[0] for name in ADDITIONS)
-    return _digest([file.stat().st_size if file.is_file() else None for file in files])
-
-
-def _digest(*state: object) -> str:
-    return hashlib.sha256(repr(state).encode()).hexdigest()
+def _history_job(out: Path) -> None:
+    _history_step(Settings.model_validate(read_json(out / "work" / "settings.json") | {"out": out}))

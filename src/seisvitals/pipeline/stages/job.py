@@ -1,29 +1,65 @@
-"""Running a stage: clear what it replaces, do its work, and leave its receipt."""
+"""Running a step: clear what it replaces, do its work, and leave its receipt."""
 
+import fcntl
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from seisvitals._core.errors import InputError, last_words
+from seisvitals.inputs.archive.checksums import file_checksum
+from seisvitals.pipeline.planning.reruns import _inner_digest
 from seisvitals.results.changes.replaced import set_aside
+from seisvitals.results.stores._steps import (
+    LAST_OF_STAGE,
+    STEPS,
+    receipt_name,
+    steps_of,
+    with_followers,
+)
 from seisvitals.results.stores.atomic import discard, write_json
 from seisvitals.results.stores.lock import follow_run
-from seisvitals.results.stores.paths import OUTPUTS, STAGES, DayPaths
+from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.receipts import new_receipt
 
 
 def run_stage(paths: DayPaths, stage: str, work: Callable[[DayPaths], None]) -> None:
-    """The order of the steps lets a crash fall anywhere: nothing vouches for what is changing."""
-    outdated = STAGES[STAGES.index(stage) :]
-    for each in reversed(outdated):
-        paths.receipt(each).unlink(missing_ok=True)
-    set_aside(paths)
-    for name in (name for each in outdated for name in OUTPUTS[each]):
-        discard(paths / name)
+    """`work` does all the steps of the stage."""
+    _clear(paths, steps_of(stage))
     work(paths)
     write_json(paths.receipt(stage), new_receipt(paths, stage))
+
+
+def _run_step(paths: DayPaths, name: str, work: Callable[[DayPaths], None]) -> None:
+    step = STEPS[name]
+    _clear(paths, [name])
+    work(paths)
+    if name == LAST_OF_STAGE[step.stage]:
+        receipt = new_receipt(paths, step.stage)
+    else:
+        checksums = {output: file_checksum(paths / output) for output in step.outputs}
+        receipt = {"digest": _inner_digest(paths, name), "outputs": checksums}
+    write_json(paths.receipt(receipt_name(name)), receipt)
+
+
+def _clear(paths: DayPaths, steps: list[str]) -> None:
+    """In this order a crash may fall anywhere: nothing vouches for what is changing."""
+    with _alone_in(paths.work):
+        for name in reversed(with_followers(*steps)):
+            paths.receipt(receipt_name(name)).unlink(missing_ok=True)
+        set_aside(paths)
+    for output in (output for name in steps for output in STEPS[name].outputs):
+        discard(paths / output)
+
+
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """Two steps of a day may start together, and only one must set the old results aside."""
+    with (folder / "steps.lock").open("ab") as file:
+        with suppress(OSError):  # a file system without locks
+            fcntl.flock(file, fcntl.LOCK_EX)
+        yield
 
 
 def run_job(work: Callable[..., None], stage: str | None = None) -> None:

@@ -1,23 +1,32 @@
 """From the activations to the day's tables: findings, fits, events, quality and the ranking."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from seisvitals._core import spans as sp
+from seisvitals.events._table import tabulate_events
 from seisvitals.events.location.medium import Given
 from seisvitals.health.diagnosis.day import Criteria, Day
+from seisvitals.health.diagnosis.finding import Finding
 from seisvitals.health.diagnosis.gains import axis_levels
 from seisvitals.health.diagnosis.inputs import with_input_findings
 from seisvitals.health.diagnosis.raised_levels import raised_levels
 from seisvitals.health.diagnosis.verdict import diagnose, findings_table
 from seisvitals.health.quality.figures import quality_table
-from seisvitals.health.ranking.assessment import Assessment, assess
+from seisvitals.health.ranking._activation import Ratios, rate_activations
+from seisvitals.health.ranking._fits import Fits, fit_failures
+from seisvitals.health.ranking.assessment import _rank_sensors
 from seisvitals.health.ranking.index import NOISES
+from seisvitals.health.ranking.ratios import _due_events, published_spheres
 from seisvitals.inputs.settings.section import fixed
 from seisvitals.inputs.tables.projection import Origin
+from seisvitals.pipeline.planning.reruns import _inner_digest
 from seisvitals.pipeline.stages.activations import method_of, with_sensor_numbers
 from seisvitals.pipeline.stages.recipe import DayRecipes
+from seisvitals.results.stores._cache import keep, recall
 from seisvitals.results.stores.activations import read_activations
 from seisvitals.results.stores.atomic import write_json
 from seisvitals.results.stores.events_xml import write_events_xml
@@ -26,39 +35,103 @@ from seisvitals.results.stores.scanned import ScannedDay
 from seisvitals.results.stores.tables import write_table
 from seisvitals.results.stores.version import FORMAT_VERSION
 
+_Value = TypeVar("_Value")
+# What the events step works out, which the later steps need not work out again.
+_EVENT_RESULTS = ("responses", "timing", "locations", "expectation")
+
 
 def rank_day(paths: DayPaths) -> None:
-    recipes, records = DayRecipes(paths, "rank"), ScannedDay(paths)
-    ranking = recipes.settings.ranking
-    day, choices = load_day(paths, recipes, records)
-    bad_files = recipes["rank"]["bad_files"]
-    listed = {file["path"] for file in bad_files}
-    bad_files = bad_files + [
-        {"path": path, "status": "damaged", "reason": reason, "sensor": ""}
-        for path, reason in records.facts["problems"].items()
-        if path not in listed
-    ]
-    findings = diagnose(day, ran_before=records.facts["ran_before"])
-    findings += list(raised_levels(choices.get("driven_up", {}), findings))
-    findings = with_input_findings(day, findings, bad_files, recipes["rank"]["unknown_channels"])
-    assessment = assess(
-        day,
-        findings,
-        horizon_h=fixed(ranking.horizon_h),
-        min_intervals=ranking.min_intervals,
-        inspect_share=ranking.inspect_share,
-    )
-    write_table(paths / "events.csv", assessment.events)
-    origin = recipes["rank"].get("origin")
-    frame = (day.onsets.middle_m, origin and Origin(*origin), recipes.settings.location.crs)
-    write_events_xml(paths / "events.xml", paths.day, assessment.events, *frame)
-    write_table(paths / "weibull.csv", assessment.weibull)
-    write_table(paths / "findings.csv", findings_table(findings))
-    write_table(
-        paths / "quality.csv", quality_table(records, day.coverage, day.interval, day.clipped)
-    )
-    write_table(paths / "ranking.csv", assessment.ranking)
-    write_json(paths / "assessment.json", _summary(day, assessment, choices, bad_files))
+    """All five steps, in one process."""
+    steps = _Steps(paths)
+    steps.events()
+    steps.diagnose()
+    steps.weibull()
+    steps.activation_ratio()
+    steps.rank()
+
+
+class _Steps:
+    """A method for each rule. Each writes its own tables, and keeps what later ones need."""
+
+    def __init__(self, paths: DayPaths) -> None:
+        self._paths, self._recipes = paths, DayRecipes(paths, "rank")
+        self._records = ScannedDay(paths)
+        self._day, self._choices = load_day(paths, self._recipes, self._records)
+        self._ranking = self._recipes.settings.ranking
+
+    def events(self) -> None:
+        paths, day = self._paths, self._day
+        self._keep("events", {name: getattr(day, name) for name in _EVENT_RESULTS})
+        seen = (day.responses.time_ns, day.expectation, day.locations, published_spheres(day))
+        table = tabulate_events(*seen, _due_events(day), day.sensors["sensor"].to_numpy())
+        write_table(paths / "events.csv", table)
+        origin = self._recipes["rank"].get("origin")
+        crs = self._recipes.settings.location.crs
+        frame = (day.onsets.middle_m, origin and Origin(*origin), crs)
+        write_events_xml(paths / "events.xml", paths.day, table, *frame)
+
+    def diagnose(self) -> None:
+        day, findings = self._located, self._keep("diagnose", self._diagnosis())
+        write_table(self._paths / "findings.csv", findings_table(findings))
+        quality = quality_table(self._records, day.coverage, day.interval, day.clipped)
+        write_table(self._paths / "quality.csv", quality)
+
+    def weibull(self) -> None:
+        write_table(self._paths / "weibull.csv", self._keep("weibull", self._fit()).table)
+
+    def activation_ratio(self) -> None:
+        ratios = self._keep("activation_ratio", self._rate())
+        write_table(self._paths / "activation_ratio.csv", ratios.table)
+
+    def rank(self) -> None:
+        day, share = self._located, self._ranking.inspect_share
+        fits, ratios = (
+            self._recall("weibull", self._fit),
+            self._recall("activation_ratio", self._rate),
+        )
+        write_table(
+            self._paths / "ranking.csv", _rank_sensors(day, self._findings, fits, ratios, share)
+        )
+        summary = _summary(day, fits, self._choices, self._bad_files)
+        write_json(self._paths / "assessment.json", summary)
+
+    @cached_property
+    def _located(self) -> Day:
+        vars(self._day).update(self._recall("events", dict))  # they are cached properties
+        return self._day
+
+    @cached_property
+    def _findings(self) -> list[Finding]:
+        return self._recall("diagnose", self._diagnosis)
+
+    @cached_property
+    def _bad_files(self) -> list[dict[str, str]]:
+        planned = self._recipes["rank"]["bad_files"]
+        listed = {file["path"] for file in planned}
+        return planned + [
+            {"path": path, "status": "damaged", "reason": reason, "sensor": ""}
+            for path, reason in self._records.facts["problems"].items()
+            if path not in listed
+        ]
+
+    def _diagnosis(self) -> list[Finding]:
+        day, unknown_channels = self._located, self._recipes["rank"]["unknown_channels"]
+        findings = diagnose(day, ran_before=self._records.facts["ran_before"])
+        findings += list(raised_levels(self._choices.get("driven_up", {}), findings))
+        return with_input_findings(day, findings, self._bad_files, unknown_channels)
+
+    def _fit(self) -> Fits:
+        horizon_h, min_intervals = fixed(self._ranking.horizon_h), self._ranking.min_intervals
+        return fit_failures(self._located, self._findings, horizon_h, min_intervals)
+
+    def _rate(self) -> Ratios:
+        return rate_activations(self._located, self._findings)
+
+    def _keep(self, step: str, value: _Value) -> _Value:
+        return keep(self._paths.work / f"{step}.npz", _inner_digest(self._paths, step), value)
+
+    def _recall(self, step: str, work_out: Callable[[], _Value]) -> _Value:
+        return recall(self._paths.work / f"{step}.npz", _inner_digest(self._paths, step), work_out)
 
 
 def load_day(
@@ -86,7 +159,7 @@ def load_day(
 
 
 def _summary(
-    day: Day, assessment: Assessment, choices: dict[str, Any], bad_files: list[dict[str, str]]
+    day: Day, fits: Fits, choices: dict[str, Any], bad_files: list[dict[str, str]]
 ) -> dict[str, Any]:
     names = day.records.axes[["sensor", "axis"]].to_numpy()
     sure_db, medium = day.expectation.sure_db, day.timing.medium
@@ -98,7 +171,7 @@ def _summary(
         "recorded_s": sp.total_s(day.coverage.network),
         "choices": choices
         | {
-            "horizon_h": assessment.horizon_h,
+            "horizon_h": fits.horizon_s / sp.HOUR_S,
             "expected_from_db": round(sure_db, 1) if np.isfinite(sure_db) else None,
         },
         "medium": medium
@@ -122,7 +195,7 @@ def _summary(
                 "observed_s": series.observed_s.round(3).tolist(),
                 "steady_share": float(series.steady_share),
             }
-            for (sensor, axis), its in zip(names, assessment.series, strict=True)
+            for (sensor, axis), its in zip(names, fits.series, strict=True)
             for noise, series in zip(NOISES, its, strict=True)
             if len(series.times_s)
         ],

@@ -17,8 +17,8 @@ from seisvitals.results.stores.paths import BACKGROUNDS, DayPaths
 from seisvitals.results.stores.tables import read_table
 from seisvitals.results.stores.version import check_format
 
-# Raise it when a change to the code changes the history, or what the last step adds to a day.
-METHOD_VERSION = 4
+# Raise it when a change to the code changes the history, a day's repairs or its page.
+METHOD_VERSION = 5
 
 _SOURCES = (
     *("assessment.json", "ranking.csv", "findings.csv", "quality.csv", "weibull.csv"),

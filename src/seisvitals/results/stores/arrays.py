@@ -25,8 +25,6 @@ _CHUNK = 1 << 19
 _SHARD = 1 << 29
 _HELD_CHUNKS = 12
 
-zarr.config.set({"threading.max_workers": 1, "async.concurrency": 1})
-
 
 class StoreWriter:
     def __init__(self, group: zarr.Group) -> None:

@@ -1,4 +1,4 @@
-"""`context.json`: what the last step added to a day, and what it went by."""
+"""`context.json`: the checksum of a day's `repairs.csv`, and all that its order rests on."""
 
 import json
 from collections.abc import Mapping

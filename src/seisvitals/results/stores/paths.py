@@ -15,6 +15,7 @@ OUTPUTS = {
         "events.csv",
         "events.xml",
         "weibull.csv",
+        "activation_ratio.csv",
         "ranking.csv",
         "findings.csv",
         "quality.csv",
@@ -23,7 +24,7 @@ OUTPUTS = {
     "report": ("report.html", BACKGROUNDS, "provenance.json"),
 }
 STAGES = tuple(OUTPUTS)
-# What the last step adds to a finished day. The second vouches for the first, and for the slots.
+# What the repairs rule adds to a finished day. The second vouches for the first.
 ADDITIONS = ("repairs.csv", "context.json")
 
 

@@ -14,6 +14,7 @@ from typing import Any
 
 from seisvitals import __version__
 from seisvitals.inputs.archive.checksums import file_checksum
+from seisvitals.results.stores._steps import steps_of
 from seisvitals.results.stores.atomic import read_json, read_note
 from seisvitals.results.stores.paths import OUTPUTS, STAGES, DayPaths
 
@@ -23,11 +24,18 @@ _LIBRARIES = ("numba", "numpy", "obspy", "pandas", "pymseed", "scipy", "snakemak
 
 
 def new_receipt(paths: DayPaths, stage: str) -> Receipt:
+    """The outputs of the stage's earlier steps keep the checksums that those steps took."""
+    outputs: dict[str, str] = {}
+    for step in steps_of(stage)[:-1]:
+        outputs |= read_note(paths.receipt(step)).get("outputs", {})
+    for name in output_files(paths, [stage]):
+        if name not in outputs and name != "report.html":  # the page vouches for itself
+            outputs[name] = file_checksum(paths / name)
     return {
         "digest": read_json(paths.plan)["digests"][stage],
         "finished": dt.datetime.now(dt.UTC).isoformat(timespec="milliseconds"),
         "versions": library_versions(),
-        "outputs": {name: file_checksum(paths / name) for name in output_files(paths, [stage])},
+        "outputs": outputs,
     }
 
 

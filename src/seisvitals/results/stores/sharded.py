@@ -3,6 +3,9 @@
 Zarr builds a whole shard in memory, and copies each chunk twice on its way through three threads.
 That costs more than the codecs do, and a triggered day passes gigabytes through them. So the bulk
 goes straight to the codecs, while Zarr writes the metadata and reads any other layout.
+
+Writing 134 MB takes 0.14 s and 4 MB of memory here, and 0.32 s and 362 MB through Zarr
+(benchmarks/own_loops.py).
 """
 
 import os
@@ -19,8 +22,6 @@ _BYTES, _CRC = {"name": "bytes", "configuration": {"endian": "little"}}, {"name"
 _SHUFFLES = {"noshuffle": blosc.NOSHUFFLE, "shuffle": blosc.SHUFFLE, "bitshuffle": blosc.BITSHUFFLE}
 _INDEX_ENTRY = np.dtype([("offset", "<u8"), ("size", "<u8")])
 _ABSENT, _CRC_BYTES = 2**64 - 1, 4
-
-blosc.use_threads = False
 
 
 class ShardedArray:

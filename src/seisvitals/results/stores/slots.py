@@ -1,7 +1,7 @@
-"""Marked places in a day's report, which the last step fills.
+"""The marked places in a page of format 1 or 2, which were filled after the page was drawn.
 
-A filled slot keeps its first text in a comment, so the page that the day's own stage wrote can
-always be had back, byte for byte. Users' text is escaped, and so can never pass for a mark.
+The audit of such a day needs them: a filled slot keeps its first text in a comment, so the page
+that the provenance vouches for can be had back, byte for byte. Later pages are drawn whole.
 """
 
 import re

@@ -8,7 +8,7 @@ from seisvitals import __version__
 from seisvitals._core.errors import InputError
 from seisvitals.results.stores.paths import DayPaths
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 VERSIONS = {"format_version": FORMAT_VERSION, "seisvitals_version": __version__}
 """What a store says of its format and its writer."""
 

@@ -1,0 +1,81 @@
+"""Whether the history, and each day's repairs and page, are out of date.
+
+A day's repairs rest on the days before it, so their digests are known only once the history is
+built. Its receipt holds them.
+"""
+
+import hashlib
+from pathlib import Path
+
+from seisvitals.inputs.archive.checksums import file_checksum
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.planning._staleness import is_stale
+from seisvitals.results.history.absences import SUMMARY, current_absences
+from seisvitals.results.history.digest import stamp
+from seisvitals.results.stores._page import PAGE, read_seal
+from seisvitals.results.stores.atomic import read_note
+from seisvitals.results.stores.branches import BRANCHES, BranchPaths
+from seisvitals.results.stores.context import REPAIRS, is_sealed, read_context
+from seisvitals.results.stores.paths import HISTORY_PAGE, HISTORY_STORE, DayPaths, stored_days
+
+HISTORY_OUTPUTS = (HISTORY_PAGE, HISTORY_STORE, SUMMARY)
+HISTORY_RECEIPT = "work/history.done"
+
+
+def is_history_stale(out: Path, settings: Settings) -> bool:
+    receipt = read_note(out / HISTORY_RECEIPT)
+    outputs = [out / name for name in HISTORY_OUTPUTS]
+    if is_stale(history_digest(out, settings), receipt.get("digest"), outputs):
+        return True
+    # The history also writes the recipes of the steps after it.
+    return not all(
+        is_sealed(read_note(repairs_recipe(DayPaths(out, day)))) for day in stale_days(out)
+    )
+
+
+def stale_days(out: Path) -> dict[str, list[str]]:
+    """Each day's steps after the history that have to run, the latest day first."""
+    return stale_among(out, read_note(out / HISTORY_RECEIPT).get("days", {}))
+
+
+def stale_among(out: Path, digests: dict[str, dict[str, str | None]]) -> dict[str, list[str]]:
+    stale = {}
+    for day, wanted in sorted(digests.items(), reverse=True):
+        paths = DayPaths(out, day)
+        context, seal = read_context(paths), read_seal(paths)
+        recorded = context.get("inputs") if is_sealed(context) and "outputs" in context else None
+        if is_stale(wanted["repairs"], recorded, [paths / REPAIRS]):
+            stale[day] = ["repairs", "report"] if wanted["page"] else ["repairs"]
+        elif wanted["page"]:
+            drawn_from = f"{seal.results} {seal.context}" if seal else None
+            if is_stale(f"{wanted['page']} {wanted['repairs']}", drawn_from, [paths / PAGE]):
+                stale[day] = ["report"]
+    return stale
+
+
+def repairs_recipe(paths: DayPaths) -> Path:
+    return paths.out / "work" / "history" / f"{paths.day}.repairs.json"
+
+
+def history_digest(out: Path, settings: Settings) -> str:
+    finished, unfinished = finished_and_not(out)
+    files = (settings.repairs.region, *BranchPaths(out, "sensitivity").records)
+    state = (
+        [(paths.day, stamp(paths), paths.provenance.stat().st_ctime_ns) for paths in finished],
+        unfinished,
+        current_absences(out).as_record(),
+        studies(out),
+        [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
+        (settings.repairs, settings.sensitivity, bool(settings.catalogue)),
+        settings.repairs.region and settings.sensors,
+    )
+    return hashlib.sha256(repr(state).encode()).hexdigest()
+
+
+def finished_and_not(out: Path) -> tuple[list[DayPaths], list[str]]:
+    days = {(p := DayPaths(out, str(day))): p.provenance.is_file() for day in stored_days(out)}
+    return [p for p, is_done in days.items() if is_done], [p.day for p in days if not days[p]]
+
+
+def studies(out: Path) -> list[str]:
+    return [name for name in BRANCHES if (out / name / PAGE).is_file()]

@@ -15,6 +15,9 @@ _WINDOWS_S = (30, 60, 120, 300, 600)
 _FEWEST_WINDOWS = 48
 _MOST_WINDOW_SAMPLES = 4_000_000
 LONGEST_EVENT_NS = 120 * NS
+# The longer a stretch, the more evidence it takes to call it an event cut.
+_LONGEST_USUAL_CUT_S, _LONGEST_UNEVEN_CUT_S, _LONGEST_CUT_S = 180, 300, 590
+_UNEVEN_EDGES_S = 5
 
 
 def cluster_spans(pieces: pd.DataFrame, by: Integers) -> tuple[Integers, Integers]:
@@ -32,19 +35,58 @@ def cluster_spans(pieces: pd.DataFrame, by: Integers) -> tuple[Integers, Integer
 
 
 def detect_layout(pieces: pd.DataFrame) -> Layout:
-    """Continuous data comes in long stretches, or in short ones that leave little out."""
-    starts, ends = cluster_spans(pieces, pd.factorize(pieces["channel"])[0])
-    weights = (pieces["end_ns"] - pieces["start_ns"]).to_numpy(float)
-    usual_s = np.quantile((ends - starts) / NS, 0.5, weights=weights, method="inverted_cdf")
-    each = pd.DataFrame(
-        {"channel": pieces["channel"], "start": starts, "end": ends}
-    ).drop_duplicates()
+    """Continuous data comes in long stretches, or in short ones that leave little out.
+
+    The middle sensor decides, so a few long records cannot outweigh everyone else's short ones.
+    """
+    sensors = pd.factorize(pieces["sensor" if "sensor" in pieces else "channel"])[0]
+    starts, ends = cluster_spans(pieces, sensors)
+    stretches = pd.DataFrame({"sensor": sensors, "start": starts, "end": ends}).drop_duplicates()
+    stretches["length_s"] = (stretches["end"] - stretches["start"]) / NS
+    lengths_s = stretches.groupby("sensor")["length_s"]
+    usual_by_sensor_s = lengths_s.agg(_usual_length_s)
+    usual_s = usual_by_sensor_s.quantile(0.5, interpolation="higher")
+    if usual_s >= _LONGEST_CUT_S:
+        return "continuous"
     whole_s = (ends.max() - starts.min()) / NS
-    filled = (each["end"] - each["start"]).groupby(each["channel"]).sum().median() / NS / whole_s
-    is_continuous = (
+    filled = lengths_s.sum().median() / whole_s
+    is_unbroken = (
         usual_s >= 100 or (usual_s >= 30 and filled >= 0.5) or (whole_s >= 100 and filled >= 0.85)
     )
-    return "continuous" if is_continuous else "triggered"
+    if not is_unbroken:
+        return "triggered"
+    stretches = stretches[stretches["sensor"].map(usual_by_sensor_s) < _LONGEST_CUT_S]
+    are_cuts = _is_one_cut if lengths_s.size().median() < 2 else _are_several_cuts
+    return "triggered" if are_cuts(stretches, usual_s) else "continuous"
+
+
+def _usual_length_s(lengths_s: "pd.Series[float]") -> float:
+    """The length of the stretch in which the middle second lies."""
+    return float(np.quantile(lengths_s, 0.5, weights=lengths_s, method="inverted_cdf"))
+
+
+def _is_one_cut(stretches: pd.DataFrame, usual_s: float) -> bool:
+    """People cut an excerpt on a whole minute, and alike for all sensors. An event does neither."""
+    edges = stretches.groupby("sensor").agg(start=("start", "min"), end=("end", "max"))
+    if any(_mostly_on_whole_minutes(edges[edge].to_numpy()) for edge in edges):
+        return False
+    spreads_s = (edges.quantile(0.75) - edges.quantile(0.25)) / NS
+    is_uneven = bool((spreads_s > _UNEVEN_EDGES_S).all())
+    return usual_s <= (_LONGEST_UNEVEN_CUT_S if is_uneven else LONGEST_EVENT_NS / NS)
+
+
+def _are_several_cuts(stretches: pd.DataFrame, usual_s: float) -> bool:
+    """Whether the whole network's data come in bursts, as against running with a few outages."""
+    bursts = sp.union(stretches[["start", "end"]], bridging_ns=NS)
+    filled = sp.total_s(bursts) / sp.total_s(sp.hull(bursts))
+    if filled < 0.5:
+        return usual_s <= _LONGEST_USUAL_CUT_S or not _mostly_on_whole_minutes(bursts[:, 0])
+    is_repeated = len(bursts) > 2 or np.ptp(sp.lengths_s(bursts)) < 1
+    return bool(filled < 0.85 and usual_s <= LONGEST_EVENT_NS / NS and is_repeated)
+
+
+def _mostly_on_whole_minutes(times_ns: Integers) -> bool:
+    return bool(np.mean((times_ns + NS // 2) % (60 * NS) < NS) >= 0.5)
 
 
 def record_starts_ns(pieces: pd.DataFrame, sensors: Integers) -> tuple[Integers, Integers]:

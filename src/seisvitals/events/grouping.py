@@ -16,9 +16,9 @@ def shows_signal(seismograms: pd.DataFrame) -> pd.Series:
     return is_clear & (seismograms["onset"] >= 0) & ~seismograms["peak_is_spike"]
 
 
-def onset_slack_s(rate_hz: float) -> float:
-    """How late a weak onset may be marked."""
-    return 3 * design_trigger(rate_hz).sta_s
+def onset_slack_s(rate_hz: float, sta_s: float | None = None) -> float:
+    """How late a weak onset may be marked. `sta_s` is the short window, if the user set one."""
+    return 3 * design_trigger(rate_hz, sta_s=sta_s).sta_s
 
 
 def group_activations(
@@ -29,6 +29,7 @@ def group_activations(
     continuous: bool,
     min_sensors: int,
     slowest_m_s: float,
+    sta_s: float | None = None,
 ) -> pd.DataFrame:
     """For each seismogram: its activation, event (or -1), `corroborated` and `counted`.
 
@@ -49,7 +50,7 @@ def group_activations(
         each["sensor"].to_numpy(),
         each["shows"].to_numpy(bool),
         sensors[["x", "y", "z"]].to_numpy(float),
-        slack_s=np.array([onset_slack_s(rate) if rate > 0 else 0.0 for rate in rates]),
+        slack_s=np.array([onset_slack_s(rate, sta_s) if rate > 0 else 0.0 for rate in rates]),
         slowest_m_s=slowest_m_s,
         min_sensors=min_sensors,
     )

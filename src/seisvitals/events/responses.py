@@ -39,6 +39,7 @@ def collect_responses(
     positions_m: Floats,
     slowest_m_s: float,
     trigger_db: float,
+    sta_s: float | None = None,
 ) -> Responses:
     needed = ["event", "sensor", "axis", "time_ns", "end_ns", "peak_db", "noise_db"]
     members = seismograms[needed].assign(shows=shows_signal(seismograms))
@@ -70,7 +71,7 @@ def collect_responses(
             if not len(absent := np.flatnonzero(rows[:, axis] < 0)):
                 continue
             travel_s = np.linalg.norm(leaders[absent] - positions_m[sensor], axis=1) / slowest_m_s
-            arrived_s = travel_s + onset_slack_s(records.axes["rate_hz"][axis])
+            arrived_s = travel_s + onset_slack_s(records.axes["rate_hz"][axis], sta_s)
             envelope, from_ns = records.envelope(axis), time_ns[absent]
             peak, noise = _envelope_peaks(*envelope, from_ns, arrived_s)
             # A sensor still busy with the last event has no new activation, yet saw this one.

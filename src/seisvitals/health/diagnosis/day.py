@@ -23,7 +23,7 @@ from seisvitals.events.sources import Timed
 from seisvitals.health.diagnosis.finding import Finding, Severity
 from seisvitals.health.diagnosis.rails import clipped_counts
 from seisvitals.health.quality.recording import Coverage, find_coverage
-from seisvitals.waveforms.trigger.design import design_trigger
+from seisvitals.waveforms.trigger.design import TriggerDesign, design_trigger
 
 _SHAKING_TIMES = 6.0
 
@@ -41,6 +41,7 @@ class Criteria:
     trigger_level: float = 5.0
     clock_limit_s: float = 0.014
     given: Given = field(default_factory=Given)
+    sta_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,8 @@ class Day:
     def responses(self) -> Responses:
         trigger_db = 10 * np.log10(self.criteria.trigger_level)
         geometry = (self.sensor_of_axis, self.positions_m, self.criteria.slowest_m_s)
-        return collect_responses(self.records, self.seismograms, *geometry, trigger_db)
+        trigger = (trigger_db, self.criteria.sta_s)
+        return collect_responses(self.records, self.seismograms, *geometry, *trigger)
 
     @cached_property
     def onsets(self) -> Onsets:
@@ -162,7 +164,7 @@ class Day:
         responses = self.responses
         satisfied = self.per_sensor(self.at_events(self.column["satisfactory"]) & responses.seen)
         satisfied &= ~self.mistimed
-        sta_s = design_trigger(self.records.axes["rate_hz"].median()).sta_s
+        sta_s = self.trigger().sta_s
         judged = (satisfied.sum(axis=1) >= self.criteria.min_sensors) & ~self.is_shaking
         if self.records.continuous:  # an event cut off by the end of the data is no test
             judged &= sp.contains(self.coverage.network, responses.time_ns + round(10 * sta_s * NS))
@@ -179,6 +181,11 @@ class Day:
         )
         geometry = (self.sensor_of_axis, self.positions_m)
         return expect(responses, judged, trusted, self.usual_noise_db, *geometry, timed)
+
+    def trigger(self, rate_hz: float | None = None) -> TriggerDesign:
+        """The windows that the scan used at this rate, or at the network's median rate."""
+        rate_hz = rate_hz or self.records.axes["rate_hz"].median()
+        return design_trigger(rate_hz, sta_s=self.criteria.sta_s)
 
     def at_events(self, flags: Flags) -> Flags:
         """A flag of seismograms as events by axes; false where there is no seismogram."""

@@ -10,7 +10,6 @@ from seisvitals._core.spans import NS, Spans
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding
 from seisvitals.health.diagnosis.floors import RAISED_DB, Floors
-from seisvitals.waveforms.trigger.design import design_trigger
 
 _SHAKING_DB = 10.0
 _SHARE = 0.6
@@ -41,7 +40,7 @@ def _spells(day: Day) -> Spans:
     sensors = np.unique(day.sensor_of_axis)
     if len(sensors) < 3:
         return sp.NOTHING
-    shortest_s = design_trigger(day.records.axes["rate_hz"].median()).longest_s
+    shortest_s = day.trigger().longest_s
     loud = [_loud_spans(day, sensor) for sensor in sensors]
     shared = sp.shared_by(loud, max(int(np.ceil(_SHARE * len(sensors))), 3))
     if day.records.continuous:

@@ -14,7 +14,6 @@ from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding, severity
 from seisvitals.health.diagnosis.tones import describe_lines, lines_in
 from seisvitals.waveforms.noise.thresholds import SNR_BOUNDS_DB
-from seisvitals.waveforms.trigger.design import design_trigger
 
 _FEW, _MANY = 3, 20
 _FREQUENT_PER_H, _FEWEST_FREQUENT = 40.0, 8
@@ -159,10 +158,7 @@ def _burst_finding(day: Day, axis: int, rows: Integers) -> Finding:
         shape = f"Most of their power is between {low:.0f} and {high:.0f} Hz"
         # A spike that came in before the anti-alias filter rings, but is still brief and wide.
         rate_hz = spectrum.rate_hz
-        if (
-            0 < sustain_s < 1.5 * design_trigger(rate_hz).sta_s
-            and high - low > _SPIKE_WIDTH * rate_hz
-        ):
+        if 0 < sustain_s < 1.5 * day.trigger(rate_hz).sta_s and high - low > _SPIKE_WIDTH * rate_hz:
             cause = "spikes"
     spans = day.spans_of_rows(rows)
     heard = count_of(len(rows), "ringing spike" if cause == "spikes" else "burst")

@@ -43,6 +43,7 @@ def flag_activations(paths: DayPaths) -> None:
             continuous=records.continuous,
             min_sensors=recipes.settings.events.min_sensors,
             slowest_m_s=recipes.settings.events.slowest_m_s,
+            sta_s=fixed(recipes.settings.trigger.sta_s),
         )
     )
     # Indicators depend on the instrument and the band, so each group has its own thresholds.

@@ -73,6 +73,7 @@ def load_day(
         trigger_level=choices.get("trigger_level", settings.trigger.level),
         clock_limit_s=location.clock_limit_s,
         given=Given(fixed(location.p_velocity_m_s), fixed(location.p_over_s), location.highest_z_m),
+        sta_s=fixed(settings.trigger.sta_s),
     )
     day = Day(
         records,

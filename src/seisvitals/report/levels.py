@@ -7,6 +7,7 @@ import pandas as pd
 
 from seisvitals._core.arrays import nan_median
 from seisvitals._core.phrases import all_of
+from seisvitals.health.diagnosis.causes import cause_of
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot
 from seisvitals.report.wording import Row, cause_name, is_known
@@ -17,8 +18,6 @@ from seisvitals.results.stores.trigger_levels import read_levels
 _MOST_NAMED = 5
 _MOST_DRAWN = 80
 _MARGIN = 1.25
-# These change neither a sensor's ratios nor what its neighbours make of them.
-_HARMLESS = ("gaps", "unreadable_file", "clipping")
 _FIGURES = ("level", "false_per_h", "missed_per_h")
 
 
@@ -88,7 +87,9 @@ def _with_faults(row: Row, findings: list[Row]) -> Row:
     """The table is written before the faults are named, so only the page can allow for them."""
     faults = (each["cause"] for each in findings if each["severity"] == "fault")
     causes = [
-        cause_name(cause).lower() for cause in dict.fromkeys(faults) if cause not in _HARMLESS
+        cause_name(cause).lower()
+        for cause in dict.fromkeys(faults)
+        if cause_of(cause).spoils_trigger
     ]
     if not causes:
         return row

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from seisvitals._core.arrays import Floats
 from seisvitals.events.activations.records import steady_spectra
+from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.report import scales
 from seisvitals.report.past import past_curve
 from seisvitals.report.plot import Plot, axis_style, shared_curve
@@ -26,7 +27,7 @@ from seisvitals.waveforms.spectra.spectrum import Spectra
 _POWER = "PSD (dB re 1 unit²/Hz)"
 _FEWEST_PEERS = 3
 _MOST_SINGLED_OUT = 5
-_SPECTRAL_CAUSES = {"dead_axis", "mains_hum", "machine_noise", "high_noise_floor", "low_gain"}
+_SPECTRAL_CAUSES = {name for name, cause in CAUSES.items() if cause.shows_in_spectrum}
 _SPECTROGRAM_SHAPE = (64, 144)
 
 Group = tuple[str, float]

@@ -4,6 +4,7 @@ import numpy as np
 
 from seisvitals._core.arrays import Flags, Floats, Integers
 from seisvitals._core.spans import NS
+from seisvitals.health.diagnosis.causes import cause_of
 from seisvitals.health.ranking.index import NOISES
 from seisvitals.report import scales
 from seisvitals.report.plot import Plot, axis_style
@@ -12,9 +13,6 @@ from seisvitals.report.verdict import Trouble
 from seisvitals.report.wording import NOISE_NAMES, cause_name, moment, number
 
 _COLUMNS = 220
-_NOISES_OF_CAUSES = {"mains_hum": "mains", "machine_noise": "machine"}
-_VISIBLE_CAUSES = ("dead_axis", "high_noise_floor", "low_gain", *_NOISES_OF_CAUSES)
-_COUNTED_CAUSES = {"clipping": "clipped", "spikes": "spikes"}
 
 
 def example_plots(day: DayResults, sensor: str, troubles: list[Trouble]) -> list[Plot]:
@@ -52,14 +50,16 @@ def _troubled_record(
             failed[noise] = rows[np.argmin(abs(times_s - failures_s[len(failures_s) // 2]))]
     for trouble in troubles:
         title = f"Record with a finding: {cause_name(trouble.cause).lower()}"
-        if (noise := _NOISES_OF_CAUSES.get(trouble.cause, "")) in failed:
-            return failed[noise], title
+        cause = cause_of(trouble.cause)
+        # A record of measurement noise is any weak one, which shows nothing of the cause.
+        if cause.noise in failed and cause.noise != "measurement":
+            return failed[cause.noise], title
         during = rows[_during(day, rows, trouble)]
-        if trouble.cause in _COUNTED_CAUSES:
-            counts = day.column[_COUNTED_CAUSES[trouble.cause]][during]
+        if cause.counted_in:
+            counts = day.column[cause.counted_in][during]
             if counts.any():
                 return during[np.argmax(counts)], title
-        elif trouble.cause in _VISIBLE_CAUSES and len(during):
+        elif cause.shows_in_spectrum and len(during):
             return during[np.argsort(_clarity_db(day, during))[len(during) // 2]], title
     for noise, row in failed.items():
         return row, f"Noisy record: {NOISE_NAMES[noise].lower()}"

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from seisvitals.health._status import FAULTY_STATUSES
+from seisvitals.health.diagnosis.causes import cause_of
 
 Row = dict[str, Any]
 
@@ -24,16 +25,10 @@ _STATUSES = {
     "unreadable": ("Unreadable", "silent"),
     "too_little_data": ("Too little data", "unknown"),
 }
-_CAUSES = {
-    "gaps": "Gaps in the data",
-    "low_gain": "Low gain or poor coupling",
-    "network_noise": "Noise across the network",
-    "unknown_sensor": "Not in the sensor table",
-}
 
 
 def cause_name(cause: str) -> str:
-    return _CAUSES.get(cause) or cause.replace("_", " ").capitalize()
+    return cause_of(cause).label
 
 
 def status_name(status: str) -> str:

@@ -1,4 +1,4 @@
-"""A finding, and what to do about each cause."""
+"""A finding: one cause on one axis, on a sensor or on the network."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -8,6 +8,7 @@ import numpy as np
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Integers
 from seisvitals._core.spans import Spans
+from seisvitals.health.diagnosis.causes import CAUSES
 
 Severity = Literal["warning", "fault"]
 NO_ROWS: Integers = np.empty(0, np.int64)
@@ -15,36 +16,7 @@ SHORTEST_S = 30.0
 """Less data than this, such as one event, proves no steady fault."""
 SERIOUS_OUTAGE_S = 600.0
 
-# In the order in which one cause explains another.
-ACTIONS = {
-    "network_outage": "Check the power, the network link and the recording server for that time.",
-    "network_noise": "Compare with the blasting and production log. No single sensor is at fault.",
-    "unreadable_file": "Restore or export the file again, then rerun the day.",
-    "no_data": "Check the power, the cable and the digitiser's link, and that the sensor is still"
-    " installed.",
-    "dead_axis": "Measure the coil's resistance at the junction box, then check the connector and"
-    " the digitiser's input.",
-    "gaps": "Check the data link, the digitiser's power and its buffer.",
-    "clock_offset": "Check the digitiser's time source (GPS, PTP or NTP) and its cable. If those"
-    " are sound, check that the table has the sensor in the right place.",
-    "clipping": "Lower the gain, or fit a sensor with a larger range. If it clips on one side only,"
-    " check its tilt and offset.",
-    "mains_hum": "Check the cable's shield and earthing, look for water in the junction box, and"
-    " keep the cable away from power lines.",
-    "machine_noise": "Look for a fan, pump, drill or logger nearby that ran at those times, and"
-    " isolate it or move the sensor.",
-    "spikes": "Check the connectors and the digitiser's supply, and look for switching gear near"
-    " the cable.",
-    "high_noise_floor": "Check the cable and connectors for damage or moisture, the amplifier, and"
-    " running water or air at the site.",
-    "low_gain": "Check the gain setting, then the sensor's grouting and orientation.",
-    "missed_events": "Check the trigger settings, the clock and the data link, and that the table"
-    " has the sensor in the right place.",
-    "false_triggers": "Raise the trigger level, after checking the site for loose rock, drips or"
-    " traffic.",
-    "unknown_sensor": "Add it to the sensor table, correct its dates there, or name it in"
-    " waveforms.mapping.",
-}
+ACTIONS = {name: cause.action for name, cause in CAUSES.items()}
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from seisvitals._core import spans as sp
 from seisvitals.health.diagnosis import availability, transients
+from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.clocks import clock_offsets
 from seisvitals.health.diagnosis.day import Day, spans_by_axis
 from seisvitals.health.diagnosis.dead import dead_axes
@@ -16,15 +17,6 @@ from seisvitals.health.diagnosis.low_gain import low_gains
 from seisvitals.health.diagnosis.missed import missed_events, misses_many
 from seisvitals.health.diagnosis.network_noise import network_noise
 from seisvitals.health.diagnosis.tones import steady_tones
-
-# A symptom, and the faults on the same axis that would bring it about.
-_CAUSED_BY = {
-    "high_noise_floor": ("mains_hum", "machine_noise", "spikes", "clipping"),
-    "low_gain": ("clipping", "dead_axis"),
-    "spikes": ("dead_axis", "gaps", "clipping", "machine_noise"),
-    "clipping": ("dead_axis",),
-    "false_triggers": ("gaps", "spikes", "mains_hum", "machine_noise"),
-}
 
 
 def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
@@ -72,7 +64,7 @@ def _root_causes(findings: list[Finding]) -> list[Finding]:
             faults.setdefault((finding.sensor, finding.axis), []).append(finding)
 
     def is_symptom(finding: Finding) -> bool:
-        causes = _CAUSED_BY.get(finding.cause, ())
+        causes = [name for name, cause in CAUSES.items() if finding.cause in cause.explains]
         others = faults.get((finding.sensor, finding.axis), [])
         spans = sp.union(*(other.spans for other in others if other.cause in causes))
         return finding.share_within(spans) > 0.7

@@ -8,6 +8,7 @@ import xarray as xr
 
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats
+from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.finding import ACTIONS
 from seisvitals.health.history._digest import Digest
 from seisvitals.health.history.drift import RECENT_DAYS, find_drift
@@ -29,12 +30,14 @@ class _Measure:
 
 _MEASURES = (
     _Measure(
-        *("gain_decline", "gain_db", 1, 3.0, ("gaps", "spikes", "false_triggers")),
+        *("gain_decline", "gain_db", 1, 3.0),
+        tuple(name for name, cause in CAUSES.items() if not cause.spoils_gain),
         "Events came out {:.1f} dB weaker than is usual for it, beside the other sensors",
         "Check the sensor's grouting, then the coil's resistance and the cable for moisture.",
     ),
     _Measure(
-        *("noise_rise", "noise_db", -1, 6.0, ("gaps", "clipping", "missed_events")),
+        *("noise_rise", "noise_db", -1, 6.0),
+        tuple(name for name, cause in CAUSES.items() if not cause.spoils_noise),
         "Its noise was {:.1f} dB higher than is usual for it, beside the other sensors",
         ACTIONS["high_noise_floor"],
     ),

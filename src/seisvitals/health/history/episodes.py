@@ -9,16 +9,15 @@ from typing import Any
 import numpy as np
 
 from seisvitals._core.spans import NS
+from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.finding import SHORTEST_S
 from seisvitals.health.history._digest import Digest
 
 TOUCHING_NS = 60 * NS
 
-_LOSSES = ("no_data", "gaps")
-# A second axis with one of these is a second fault. Noise comes and goes on each axis.
-_PER_AXIS = ("no_data", "dead_axis")
-# Only events can show that one of these is gone, and another fault may hide it.
-_SHOWN_BY_EVENTS = ("low_gain", "missed_events", "clipping", "clock_offset")
+_LOSSES = [name for name, cause in CAUSES.items() if cause.loses_data]
+_PER_AXIS = [name for name, cause in CAUSES.items() if cause.is_per_axis]
+_SHOWN_BY_EVENTS = [name for name, cause in CAUSES.items() if cause.needs_events]
 
 _Finding = dict[str, Any]
 

@@ -5,6 +5,7 @@ import numpy as np
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags
 from seisvitals._core.spans import NS, Spans
+from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.day import Day, spans_by_axis
 from seisvitals.health.diagnosis.finding import Finding
 from seisvitals.health.ranking.index import NOISES
@@ -12,9 +13,7 @@ from seisvitals.health.ranking.series import Series
 
 FLAGS = dict(zip(NOISES, ("noisy_enm", "noisy_hfnr", "noisy_snr"), strict=True))
 _CAUSES = {
-    "mains": ("mains_hum",),
-    "machine": ("machine_noise",),
-    "measurement": ("high_noise_floor", "spikes", "false_triggers"),
+    noise: [name for name, cause in CAUSES.items() if cause.noise == noise] for noise in NOISES
 }
 
 

@@ -1,0 +1,177 @@
+"""All that the product knows of each cause: one record for each.
+
+A new cause needs its record here, its detector in `verdict.py` and a paragraph in docs/findings.md.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Cause:
+    name: str
+    """As in findings.csv."""
+    label: str
+    action: str
+    explains: tuple[str, ...] = ()
+    """Its symptoms: findings that are dropped where this fault holds on the same axis."""
+    noise: Literal["", "mains", "machine", "measurement"] = ""
+    """The kind of noise whose failures it counts as, in the reliability."""
+    shows_in_spectrum: bool = False
+    """The report draws the axis's spectrum, and a typical record."""
+    counted_in: str = ""
+    """A column of the seismograms. The report draws the record with the highest count."""
+    loses_data: bool = False
+    """Samples are absent. From one day to the next, such causes can continue each other."""
+    is_per_axis: bool = False
+    """The same cause on a second axis is a second fault."""
+    needs_events: bool = False
+    """Only a day with events can show that it is gone."""
+    spoils_gain: bool = True
+    spoils_noise: bool = True
+    """A day with this fault is no measure of the sensor's gain, or of its noise, in the history."""
+    spoils_trigger: bool = True
+    """A trigger level that is chosen now would not suit the sensor once it is repaired."""
+
+
+# Deeper causes come first, and a sensor's findings are listed in this order.
+_RECORDS = (
+    Cause(
+        "network_outage",
+        "Network outage",
+        "Check the power, the network link and the recording server for that time.",
+    ),
+    Cause(
+        "network_noise",
+        "Noise across the network",
+        "Compare with the blasting and production log. No single sensor is at fault.",
+    ),
+    Cause(
+        "unreadable_file",
+        "Unreadable file",
+        "Restore or export the file again, then rerun the day.",
+        spoils_trigger=False,
+    ),
+    Cause(
+        "no_data",
+        "No data",
+        "Check the power, the cable and the digitiser's link, and that the sensor is still"
+        " installed.",
+        loses_data=True,
+        is_per_axis=True,
+    ),
+    Cause(
+        "dead_axis",
+        "Dead axis",
+        "Measure the coil's resistance at the junction box, then check the connector and the"
+        " digitiser's input.",
+        explains=("clipping", "spikes", "low_gain"),
+        shows_in_spectrum=True,
+        is_per_axis=True,
+    ),
+    Cause(
+        "gaps",
+        "Gaps in the data",
+        "Check the data link, the digitiser's power and its buffer.",
+        explains=("spikes", "false_triggers"),
+        loses_data=True,
+        spoils_gain=False,
+        spoils_noise=False,
+        spoils_trigger=False,
+    ),
+    Cause(
+        "clock_offset",
+        "Clock offset",
+        "Check the digitiser's time source (GPS, PTP or NTP) and its cable. If those are sound,"
+        " check that the table has the sensor in the right place.",
+        needs_events=True,
+    ),
+    Cause(
+        "clipping",
+        "Clipping",
+        "Lower the gain, or fit a sensor with a larger range. If it clips on one side only, check"
+        " its tilt and offset.",
+        explains=("spikes", "high_noise_floor", "low_gain"),
+        counted_in="clipped",
+        needs_events=True,
+        spoils_noise=False,
+        spoils_trigger=False,
+    ),
+    Cause(
+        "mains_hum",
+        "Mains hum",
+        "Check the cable's shield and earthing, look for water in the junction box, and keep the"
+        " cable away from power lines.",
+        explains=("high_noise_floor", "false_triggers"),
+        noise="mains",
+        shows_in_spectrum=True,
+    ),
+    Cause(
+        "machine_noise",
+        "Machine noise",
+        "Look for a fan, pump, drill or logger nearby that ran at those times, and isolate it or"
+        " move the sensor.",
+        explains=("spikes", "high_noise_floor", "false_triggers"),
+        noise="machine",
+        shows_in_spectrum=True,
+    ),
+    Cause(
+        "spikes",
+        "Spikes",
+        "Check the connectors and the digitiser's supply, and look for switching gear near the"
+        " cable.",
+        explains=("high_noise_floor", "false_triggers"),
+        noise="measurement",
+        counted_in="spikes",
+        spoils_gain=False,
+    ),
+    Cause(
+        "high_noise_floor",
+        "High noise floor",
+        "Check the cable and connectors for damage or moisture, the amplifier, and running water or"
+        " air at the site.",
+        noise="measurement",
+        shows_in_spectrum=True,
+    ),
+    Cause(
+        "low_gain",
+        "Low gain or poor coupling",
+        "Check the gain setting, then the sensor's grouting and orientation.",
+        shows_in_spectrum=True,
+        needs_events=True,
+    ),
+    Cause(
+        "missed_events",
+        "Missed events",
+        "Check the trigger settings, the clock and the data link, and that the table has the sensor"
+        " in the right place.",
+        needs_events=True,
+        spoils_noise=False,
+    ),
+    Cause(
+        "false_triggers",
+        "False triggers",
+        "Raise the trigger level, after checking the site for loose rock, drips or traffic.",
+        noise="measurement",
+        spoils_gain=False,
+    ),
+    Cause(
+        "mining_noise",
+        "Mining noise",
+        "The sensor needs no repair. Compare the hours with the production log. If the loss"
+        " matters, add a sensor further from that work.",
+        noise="machine",
+        shows_in_spectrum=True,
+    ),
+    Cause(
+        "unknown_sensor",
+        "Not in the sensor table",
+        "Add it to the sensor table, correct its dates there, or name it in waveforms.mapping.",
+    ),
+)
+CAUSES = {cause.name: cause for cause in _RECORDS}
+
+
+def cause_of(name: str) -> Cause:
+    """A name without a record, such as a decline in the history, gets a plain one."""
+    return CAUSES.get(name) or Cause(name, name.replace("_", " ").capitalize(), "")

@@ -27,6 +27,8 @@ waveforms:
   # From a station code, a trace number or a pattern of channel ids to a sensor of the table,
   # optionally with an axis: {"1": "Shaft north:Z"}.
   mapping: {}
+  # How a SEG-2 date such as 03/12/2024 is read; as the other files show.
+  date_order: auto
 
 # How the sensor table is read
 sensor_table:

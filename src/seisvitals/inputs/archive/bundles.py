@@ -19,8 +19,8 @@ def plain_files(path: Path) -> Iterator[tuple[Path, str]]:
     """Each one's path, valid until the next, and its own name. A name is never used as a path."""
     _check_size(path.stat().st_size)
     with open_unpacked(path) as stream:
-        head = stream.read(262)
-        is_zip, is_tar = head.startswith(b"PK\x03\x04"), head[257:] == b"ustar"
+        head = stream.read(tarfile.BLOCKSIZE)
+        is_zip, is_tar = head.startswith(b"PK\x03\x04"), _is_tar(head)
         if is_compressed(stream):
             while stream.read(_BLOCK_BYTES):  # measured first, so that a refusal fills no disk
                 _check_size(stream.tell())
@@ -35,6 +35,15 @@ def plain_files(path: Path) -> Iterator[tuple[Path, str]]:
                 with copy.open("wb") as file:
                     shutil.copyfileobj(member, file, _BLOCK_BYTES)
                 yield copy, PurePosixPath(name).name
+
+
+def _is_tar(head: bytes) -> bool:
+    """By the first header's checksum, since the oldest kind of tar has no signature."""
+    try:
+        tarfile.TarInfo.frombuf(head, "utf-8", "replace")
+    except tarfile.HeaderError:
+        return head[257:262] == b"ustar"
+    return True
 
 
 def _zipped(stream: BufferedIOBase) -> Iterator[tuple[IO[bytes], str]]:

@@ -1,13 +1,13 @@
 """What SAC, SEG-Y and SEG-2 headers say, where ObsPy rounds it or leaves it out."""
 
-import re
 from typing import Any
 
 import numpy as np
 
 from seisvitals._core.spans import DAY_NS, NS
+from seisvitals.inputs.archive._dates import seconds_of_day
+from seisvitals.inputs.archive._traces import channel_numbers
 
-_CLOCK = re.compile(r"(\d+)\D(\d+)\D(\d+)\D(\d+)")
 _NUMBERED_FORMATS = ("SEGY", "SU", "SEG2")
 
 
@@ -38,10 +38,10 @@ def start_ns(stats: Any) -> int | None:
         delay_s = header.delay_recording_time / 1000 * (-1 / scalar if scalar < 0 else scalar or 1)
     elif "seg2" in stats:
         delay_s = float(stats.seg2.get("DELAY", 0))
-        # ObsPy reads a time with a fraction of a second as midnight.
-        if clock := _CLOCK.fullmatch(str(stats.seg2.get("ACQUISITION_TIME", "")).strip()):
+        # ObsPy reads a time with a fraction of a second as midnight, and 1 PM as 01:00.
+        if (seconds := seconds_of_day(str(stats.seg2.get("ACQUISITION_TIME", "")))) is not None:
             start -= start % DAY_NS
-            delay_s += 3600 * int(clock[1]) + 60 * int(clock[2]) + float(f"{clock[3]}.{clock[4]}")
+            delay_s += seconds
     return start + round(delay_s * NS)
 
 
@@ -58,9 +58,7 @@ def stand_in_stations(traces: list[Any], file_format: str, name: str) -> list[st
     if file_format not in _NUMBERED_FORMATS and len(traces) == 1:
         return [(name.rpartition(".")[0] or name).encode(errors="replace").decode()]
     numbers = [_channel_number(trace.stats) for trace in traces]
-    starts = [trace.stats.starttime.ns for trace in traces]
-    is_sound = all(numbers) and len(set(zip(numbers, starts, strict=True))) == len(traces)
-    return [str(number) for number in (numbers if is_sound else range(1, len(traces) + 1))]
+    return channel_numbers(numbers, [trace.stats.starttime.ns for trace in traces])
 
 
 def _channel_number(stats: Any) -> int:
@@ -76,4 +74,4 @@ def _trace_header(stats: Any) -> Any:
 
 def _as_typed(value: float) -> float:
     """The shortest decimal that a float32 stands for: 0.002, and not 0.0020000000949."""
-    return float(str(np.float32(value)))
+    return float(str(np.float32(value))) if float(np.float32(value)) == float(value) else value

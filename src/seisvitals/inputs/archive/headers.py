@@ -1,10 +1,12 @@
 """What one file holds. No file, however broken, raises an error here."""
 
+import re
 from io import BytesIO
 from pathlib import Path
 
 from seisvitals._core.spans import DAY_NS
 from seisvitals.inputs.archive import miniseed, other_formats
+from seisvitals.inputs.archive._dates import DateOrder
 from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.archive.compression import open_unpacked, read_up_to
 from seisvitals.inputs.archive.framing import next_record
@@ -16,12 +18,18 @@ _WAVEFORM_SUFFIXES = {".mseed", ".mseed2", ".mseed3", ".miniseed", ".msd", ".ms"
 _WAVEFORM_SUFFIXES |= {".sac", ".segy", ".sgy", ".seg2", ".sg2", ".gse", ".gcf"}
 _FIRST_NS, _LAST_NS = -70 * 365 * DAY_NS, 230 * 365 * DAY_NS  # about 1900 and 2200
 _HEAD_BYTES = 1 << 14
+_LATER_MINISEED = re.compile(rb"MS([\x04-\x08])")
 
 
-def read_headers(path: Path, first_bytes: int | None = None) -> Contents:
-    """With `first_bytes`, a miniSEED file is taken to end there."""
+def read_headers(
+    path: Path, first_bytes: int | None = None, date_order: DateOrder = "day_first"
+) -> Contents:
+    """With `first_bytes`, a miniSEED file is taken to end there.
+
+    `date_order` decides a date that could be read both ways, such as 03/12/2024.
+    """
     try:
-        contents = _within_limits(_read(path, first_bytes))
+        contents = _within_limits(_read(path, first_bytes, date_order))
     except OSError as error:
         reason = "a broken link" if path.is_symlink() and not path.exists() else error.strerror
         contents = Contents("unreadable", reason or str(error))
@@ -31,7 +39,7 @@ def read_headers(path: Path, first_bytes: int | None = None) -> Contents:
     return contents
 
 
-def _read(path: Path, first_bytes: int | None) -> Contents:
+def _read(path: Path, first_bytes: int | None, date_order: DateOrder) -> Contents:
     with open_unpacked(path) as stream:
         head, trouble = read_up_to(stream, _HEAD_BYTES)
         if miniseed.is_miniseed(head):
@@ -43,9 +51,14 @@ def _read(path: Path, first_bytes: int | None) -> Contents:
     is_promised = _promises_waveforms(path, head)
     if not head:
         return Contents("unreadable" if is_promised else "skipped", "an empty file")
-    reading = other_formats.read_traces(path)
+    reading = other_formats.read_traces(path, date_order)
     if reading.is_waveform:
-        return _as_contents(path, reading)
+        contents = _as_contents(path, reading)
+        contents.written_dates = "\n".join(sorted(reading.written_dates))
+        contents.format = "month_first" if date_order == "month_first" else "other"
+        return contents
+    if later := _LATER_MINISEED.match(head):
+        return Contents("unreadable", f"miniSEED version {later[1][0]} is not supported")
     # A miniSEED file whose first record is destroyed may still hold good ones.
     if is_promised or next_record(head, 0, len(head)) is not None:
         with open_unpacked(path) as stream:

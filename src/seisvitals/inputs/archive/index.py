@@ -9,16 +9,18 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from seisvitals.inputs.archive._date_order import date_orders, question
+from seisvitals.inputs.archive._dates import DateOrder
 from seisvitals.inputs.archive.headers import read_headers
 from seisvitals.inputs.archive.pieces import Contents, Piece
 from seisvitals.inputs.archive.walk import walk
 
-INDEX_VERSION = 2
+INDEX_VERSION = 3
 _PARALLEL_FROM_BYTES = 4 << 30
 _COMMIT_EVERY_S = 10.0
 _PIECE_NUMBERS = np.dtype([(name, "f8" if name == "rate" else "i8") for name in Piece._fields])
@@ -36,10 +38,14 @@ class IndexedFile(NamedTuple):
     checksum: str
     start_ns: int
     end_ns: int
+    written_dates: str = ""
 
 
 class ArchiveIndex:
-    def __init__(self, archive: Path, cache: Path) -> None:
+    def __init__(
+        self, archive: Path, cache: Path, date_order: DateOrder | Literal["auto"] = "auto"
+    ) -> None:
+        self._date_order = date_order
         self.root = archive if archive.is_dir() else archive.parent
         self._archive = archive
         try:
@@ -78,7 +84,7 @@ class ArchiveIndex:
                 self._database.commit()
                 saved_at = time.monotonic()
         self._database.commit()
-        return self._files() if stale or gone else list(known.values())
+        return self._with_dates_settled(self._files() if stale or gone else list(known.values()))
 
     def pieces(self, files: list[IndexedFile]) -> pd.DataFrame:
         """The files' pieces, with `file` giving the position in the list."""
@@ -101,18 +107,33 @@ class ArchiveIndex:
         pieces["file"] = np.repeat(np.arange(len(files)), counts)
         return pieces
 
+    def _with_dates_settled(self, files: list[IndexedFile]) -> list[IndexedFile]:
+        """Read again where the order of day and month was wrong, and ask where it is unknown."""
+        orders = date_orders(files, self._date_order)
+        for k, file in enumerate(files):
+            if file.path not in orders:
+                continue
+            if (order := orders[file.path]) is None:
+                reason = question(file.written_dates)
+                files[k] = file._replace(status="unreadable", reason=reason, start_ns=0, end_ns=0)
+            elif (order == "month_first") != (file.format == "month_first"):
+                contents = read_headers(self.root / file.path, date_order=order)
+                files[k] = self._remember(file.path, file.stamp, file.size, contents)
+        self._database.commit()
+        return files
+
     def _files(self) -> list[IndexedFile]:
         rows = self._database.execute("SELECT * FROM files ORDER BY path")
         return [IndexedFile(os.fsdecode(path), *rest) for path, *rest in rows]
 
-    def _remember(self, path: str, stamp: str, size: int, contents: Contents) -> None:
+    def _remember(self, path: str, stamp: str, size: int, contents: Contents) -> IndexedFile:
         pieces, key = contents.pieces, os.fsencode(path)
         start = min((piece.start_ns for piece in pieces), default=0)
         end = max((piece.end_ns for piece in pieces), default=0)
         facts = (contents.status, contents.reason, contents.format, contents.checksum)
+        file = IndexedFile(path, stamp, size, *facts, start, end, contents.written_dates)
         self._database.execute(
-            "REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (key, stamp, size, *facts, start, end),
+            "REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", (key, *file[1:])
         )
         names: dict[str, int] = {}
         rows = [(names.setdefault(piece.channel, len(names)), *piece[1:]) for piece in pieces]
@@ -120,6 +141,7 @@ class ArchiveIndex:
         self._database.execute(
             "REPLACE INTO pieces VALUES (?, ?, ?)", (key, json.dumps(list(names)), numbers)
         )
+        return file
 
 
 def _open_cache(cache: Path) -> sqlite3.Connection:

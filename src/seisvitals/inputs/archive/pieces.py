@@ -14,7 +14,8 @@ UNDECODABLE = "has records whose samples do not decode"
 """Of a scan's problems, the one that lies in a file's own bytes. The others may pass."""
 
 Status = Literal["waveforms", "damaged", "unreadable", "skipped"]
-Format = Literal["miniseed", "other"]
+Format = Literal["miniseed", "other", "month_first"]
+"""`month_first` is another format, in which a date such as 03/12/2024 was read as 12 March."""
 
 
 class Piece(NamedTuple):
@@ -45,6 +46,8 @@ class Contents:
     format: Format = "other"
     checksum: str = ""
     pieces: list[Piece] = field(default_factory=list)
+    written_dates: str = ""
+    """Dates that its headers give as text, one to a line."""
 
 
 def channel_id(network: str, station: str, location: str, code: str) -> str:

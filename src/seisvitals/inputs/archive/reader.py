@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from seisvitals._core.spans import NS, runs_of
 from seisvitals.inputs.archive import miniseed, other_formats
+from seisvitals.inputs.archive._dates import DateOrder
 from seisvitals.inputs.archive.compression import open_unpacked
 from seisvitals.inputs.archive.pieces import UNDECODABLE, Decoded, sample_span_ns
 from seisvitals.inputs.archive.runs import Located, Run
@@ -152,7 +153,8 @@ class SampleReader:
     def _decode(self, piece: Located) -> list[Decoded]:
         path, file_format = self._files[piece.file]
         if file_format != "miniseed":
-            traces = other_formats.read_traces(path).traces
+            order: DateOrder = "month_first" if file_format == "month_first" else "day_first"
+            traces = other_formats.read_traces(path, order).traces
             return [trace for trace, _ in traces if trace.channel in self._channels]
         stream = self._stream(piece.file)
         stream.seek(piece.offset)

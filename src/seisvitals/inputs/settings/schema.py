@@ -50,6 +50,9 @@ class Waveforms(Section):
         "From a station code, a trace number or a pattern of channel ids to a sensor of the table,"
         ' optionally with an axis: {"1": "Shaft north:Z"}.',
     )
+    date_order: Literal["auto", "day_first", "month_first"] = setting(
+        "auto", "How a SEG-2 date such as 03/12/2024 is read; as the other files show."
+    )
 
 
 class Scan(Section):

@@ -124,7 +124,8 @@ def _check_inputs(
     index_cache(fresh.out).parent.mkdir()
     with suppress(OSError):  # it saves reading the other days' headers again
         shutil.copyfile(index_cache(stored.out), index_cache(fresh.out))
-    with closing(ArchiveIndex(archive, index_cache(fresh.out))) as index:
+    date_order = settings.waveforms.date_order
+    with closing(ArchiveIndex(archive, index_cache(fresh.out), date_order)) as index:
         files = index.refresh(cores, lambda done, total: show("reading headers", done, total))
         planner = Planner(settings, recorded_table(record.recipes), index, files)
         try:

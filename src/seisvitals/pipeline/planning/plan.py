@@ -55,7 +55,8 @@ def plan_run(
     check_formats(settings.out)
     table = read_sensor_table(sensors, settings.sensor_table)
     settings.trigger.check_neighbours(set(table.epochs["sensor"]))
-    with closing(ArchiveIndex(archive, index_cache(settings.out))) as index:
+    cache = index_cache(settings.out)
+    with closing(ArchiveIndex(archive, cache, settings.waveforms.date_order)) as index:
         plan = Plan(files=index.refresh(cores, on_headers), table_notes=table.notes)
         planner = Planner(settings, table, index, plan.files)
         present = sorted(day for day, files in planner.by_day.items() if files.has_own)

@@ -40,3 +40,10 @@ def test_bad_options_are_refused_before_anything_is_written(tmp_path, options):
     with pytest.raises(InputError):
         run(tmp_path / "mine", options)
     assert not (tmp_path / "mine").exists()
+
+
+def test_a_working_mine_says_what_each_fault_costs(tmp_path):
+    output = run(tmp_path, "--working --hours 0.02 --events-per-hour 2000 --faults 3").output
+    for row in pd.read_csv(tmp_path / "costs.csv").itertuples():
+        assert f"{row.grade}, cost {row.cost:.0%}" in output
+    assert output.count(", cost ") == 3

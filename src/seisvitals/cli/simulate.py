@@ -1,5 +1,6 @@
 """`seisvitals simulate`: write a simulated mine."""
 
+import csv
 import shlex
 from dataclasses import replace
 from datetime import date
@@ -32,6 +33,14 @@ def simulate(
     ] = None,
     geometry: Annotated[str, typer.Option(help="volume, tabular or elongated.")] = "volume",
     mains: Annotated[int, typer.Option(help="Mains frequency, 50 or 60 Hz.")] = 50,
+    working: Annotated[
+        bool,
+        typer.Option(
+            "--working",
+            help="A working mine: mixed instruments, a void, blasts, ore passes and drilling, "
+            "and faults from harmless to severe.",
+        ),
+    ] = False,
 ) -> None:
     """Write a simulated mine's waveforms, with planted faults and the truth beside them."""
     from seisvitals.simulation import writing
@@ -55,6 +64,7 @@ def simulate(
         rates_hz=tuple(rate or [1000]),
         events_per_h=events_per_hour,
         mains_hz=mains,
+        working=working,
         **choices,
     )
     count = sensors // 4 if faults is None else faults
@@ -67,8 +77,16 @@ def simulate(
         f"{days} × {hours:g} h, {len(sizes)} waveform files, {sum(sizes) / 1e6:.1f} MB."
     )
     typer.echo(f"Planted faults ({folder / 'truth.csv'}):{'' if mine.faults else ' none'}")
+    costs = _costs_in_words(folder) if working else {}
     for fault in sorted(mine.faults, key=lambda fault: fault.sensor):
         axes = f", axis {' '.join(fault.axes)}" if fault.axes else ""
-        typer.echo(f"  {fault.sensor}  {fault.cause} ({fault.variant}{axes})")
+        typer.echo(
+            f"  {fault.sensor}  {fault.cause} ({fault.variant}{axes}){costs.get(fault.sensor, '')}"
+        )
     archive, table = (shlex.quote(str(folder / name)) for name in ("waveforms", "sensors.csv"))
     typer.echo(f"Next:\n  seisvitals run {archive} --sensors {table}")
+
+
+def _costs_in_words(folder: Path) -> dict[str, str]:
+    rows = csv.DictReader((folder / "costs.csv").read_text(encoding="utf-8").splitlines())
+    return {row["sensor"]: f": {row['grade']}, cost {float(row['cost']):.0%}" for row in rows}

@@ -152,7 +152,11 @@ def _dead_output(
         return 0.0
     if fault.variant == "stuck":
         return offset + stream(axis.seed, axis.sensor, axis.name).normal(0, 50 * axis.noise_rms)
-    return offset + _digitiser_noise(times_s, axis)
+    output = offset + _digitiser_noise(times_s, axis)
+    if fault.variant == "open_circuit":
+        hum = _unit_noise(times_s, axis, Fault("mains_hum", axis.sensor))
+        output += _hiss_rms(axis) * 10 ** (fault.strength / 20) * hum
+    return output
 
 
 def _add_spikes(part: np.ndarray, times_s: np.ndarray, axis: Axis, fault: Fault) -> None:
@@ -178,10 +182,12 @@ def _offset_counts(axis: Axis, faults: Sequence[Fault]) -> float:
 
 
 def _digitiser_noise(times_s: np.ndarray, axis: Axis) -> np.ndarray:
-    rms = min(axis.digitiser_rms, axis.noise_rms / 2)
-    return rms * _moment_stream(times_s, axis, "digitiser").standard_normal(
-        len(times_s), np.float32
-    )
+    rng = _moment_stream(times_s, axis, "digitiser")
+    return _hiss_rms(axis) * rng.standard_normal(len(times_s), np.float32)
+
+
+def _hiss_rms(axis: Axis) -> float:
+    return min(axis.digitiser_rms, axis.noise_rms / 2)
 
 
 def _moment_stream(times_s: np.ndarray, axis: Axis, purpose: str) -> np.random.Generator:

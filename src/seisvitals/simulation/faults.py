@@ -28,6 +28,8 @@ VARIANTS: dict[str, tuple[str, ...]] = {
     "network_outage": ("silent",),
     "network_noise": ("steady", "bursts"),
 }
+# These are drawn in a working mine only, so that every other seed keeps its faults.
+_FURTHER_VARIANTS = {"dead_axis": ("open_circuit",)}
 NETWORK_CAUSES = ("network_outage", "network_noise")
 SENSOR_CAUSES = tuple(cause for cause in VARIANTS if cause not in NETWORK_CAUSES)
 
@@ -35,7 +37,7 @@ SENSOR_CAUSES = tuple(cause for cause in VARIANTS if cause not in NETWORK_CAUSES
 CLEAR_STRENGTH: dict[str, tuple[float, float]] = {
     "no_data": (1.0, 1.0),  # not used
     "gaps": (0.1, 0.5),  # share of the time that is lost
-    "dead_axis": (1.0, 1.0),  # not used
+    "dead_axis": (1.0, 1.0),  # dB, an open circuit's hum over its hiss
     "mains_hum": (10.0, 30.0),  # dB, hum RMS while it is on over noise RMS
     "machine_noise": (10.0, 30.0),  # dB, likewise
     "high_noise_floor": (15.0, 30.0),  # dB by which the noise RMS rises
@@ -87,8 +89,9 @@ class Fault:
     def _problem(self) -> str:
         lowest = -120.0 if self.cause in ("mains_hum", "machine_noise", "clipping") else 0.0
         highest = _HIGHEST_STRENGTH.get(self.cause, 120.0)
-        if self.variant not in VARIANTS[self.cause]:
-            return f"has no variant {self.variant!r}: choose from {', '.join(VARIANTS[self.cause])}"
+        variants = VARIANTS[self.cause] + _FURTHER_VARIANTS.get(self.cause, ())
+        if self.variant not in variants:
+            return f"has no variant {self.variant!r}: choose from {', '.join(variants)}"
         if bool(self.sensor) == (self.cause in NETWORK_CAUSES):
             return "must not name a sensor" if self.sensor else "must name a sensor"
         if not lowest <= self.strength <= highest:
@@ -135,16 +138,20 @@ def check_targets(
 def draw_faults(
     mine: "Mine", count: int, rng: np.random.Generator, causes: tuple[str, ...] = SENSOR_CAUSES
 ) -> tuple[Fault, ...]:
-    """Clear faults on `count` distinct sensors. No cause repeats until all have been used.
+    """Faults on `count` distinct sensors. No cause repeats until all have been used.
 
-    The outlying sensor stays healthy, since it is there to tempt a false alarm.
+    All are clear, except in a working mine, where they run from harmless to severe. The outlying
+    sensor stays healthy, since it is there to tempt a false alarm.
     """
+    from seisvitals.simulation._working.faults import draw_fault  # which builds on this module
+
+    draw = draw_fault if mine.working else _draw_fault
     candidates = [sensor for sensor in build_network(mine).sensors if not sensor.outlying]
     if not 0 <= count <= len(candidates):
         raise InputError(f"Cannot plant {count} faults: ask for 0 to {len(candidates)}.")
     order = rng.permutation(len(causes))
     return tuple(
-        _draw_fault(mine, candidates[index], causes[order[turn % len(causes)]], rng)
+        draw(mine, candidates[index], causes[order[turn % len(causes)]], rng)
         for turn, index in enumerate(rng.permutation(len(candidates))[:count])
     )
 

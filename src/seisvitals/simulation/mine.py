@@ -64,6 +64,8 @@ class Mine:
 
     faults: tuple[Fault, ...] = ()
 
+    working: bool = False
+
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             if getattr(self, name) not in choices:

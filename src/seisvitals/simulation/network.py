@@ -87,12 +87,17 @@ def build_network(mine: "Mine") -> Network:
         )
 
     areas = stream(mine.seed, "areas")
-    return Network(
+    network = Network(
         tuple(sensors),
         area_centres_m=_CENTRE_M + _spread_out(mine.working_areas, 0.7 * size_m, areas),
         area_spread_m=np.minimum(0.06 * mine.extent_m, 0.4 * size_m),
         area_weights=areas.dirichlet(np.full(mine.working_areas, 4.0)),
     )
+    if not mine.working:
+        return network
+    from seisvitals.simulation._working.stations import equip  # which builds on this module
+
+    return equip(mine, network)
 
 
 def _spread_out(count: int, size_m: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -1,7 +1,7 @@
 """What one simulated sensor puts out on one day: events, noise and faults, in counts."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -27,6 +27,13 @@ class Stretch(NamedTuple):
     runs: list[list[slice]]
 
 
+class _Background(Protocol):
+    rms_counts: np.ndarray
+    counts_per_root_hz: np.ndarray
+
+    def take(self, start_s: float, count: int) -> np.ndarray: ...
+
+
 class Recorder:
     def __init__(
         self,
@@ -40,7 +47,7 @@ class Recorder:
         """`gain` is the mine's `waves.counts_per_unit`."""
         self.sensor = sensor
         self._mine, self._events, self._gain = mine, events, gain
-        self._background = BackgroundNoise(mine, sensor, day)
+        self._background = self._new_background(day)
         self.noise_rms = self._background.rms_counts
         self._faults = [
             [fault for fault in mine.faults if fault.affects(sensor.name, axis)]
@@ -49,7 +56,7 @@ class Recorder:
         self.faults = list(dict.fromkeys(fault for faults in self._faults for fault in faults))
         self.clock_slack_s = sum(f.strength for f in self.faults if f.cause == "clock_offset")
         self._origins_s = np.array([event.time_s for event in events])
-        self._ends_s = np.array([waves.lasts_until_s(mine, event, sensor) for event in events])
+        self._ends_s = np.array([self._lasts_until_s(event) for event in events])
         peaks = self._event_peaks(network)
         self._axes = [
             distortion.Axis(
@@ -76,15 +83,12 @@ class Recorder:
         )
         for index in np.flatnonzero(heard):
             self._add_event(samples, first, self._events[index])
-        for knock in self.knocks(start_s - _KNOCK_S, end_s):
-            self._add_knock(samples, first, knock)
-        if self.sensor.faint_mains_db is not None:
-            self._add_faint_mains(samples, first, self.sensor.faint_mains_db)
-
-        runs = []
-        for row, (axis, faults) in enumerate(zip(self._axes, self._faults, strict=True)):
-            samples[row] = distortion.distort(samples[row], start_s, axis, faults)
-            runs.append(distortion.recorded_runs(count, start_s, axis, faults))
+        self._add_surroundings(samples, first)
+        self._distort(samples, first)
+        runs = [
+            distortion.recorded_runs(count, start_s, axis, faults)
+            for axis, faults in zip(self._axes, self._faults, strict=True)
+        ]
         np.rint(samples, out=samples)
         np.clip(samples, -FULL_SCALE_COUNTS, FULL_SCALE_COUNTS, out=samples)
         return Stretch(first, samples.astype(np.int32), runs)
@@ -96,8 +100,33 @@ class Recorder:
         name = f"{self._mine.seed}/{self.sensor.name}/knocks"
         return bursts(name, 3600 / self._mine.knocks_per_h, self._mine.epoch_s, start_s, end_s)
 
+    def _disturbances_s(self, start_s: float, end_s: float) -> list[tuple[float, float]]:
+        """What might fire this sensor besides events and faults: when it starts, and arrives."""
+        return [(knock.start_s, knock.start_s) for knock in self.knocks(start_s, end_s)]
+
+    def _new_background(self, day: int) -> _Background:
+        return BackgroundNoise(self._mine, self.sensor, day)
+
+    def _lasts_until_s(self, event: Event) -> float:
+        return waves.lasts_until_s(self._mine, event, self.sensor)
+
+    def _seismogram(self, event: Event) -> tuple[int, np.ndarray]:
+        return waves.seismogram(self._mine, event, self.sensor)
+
+    def _add_surroundings(self, samples: np.ndarray, first: int) -> None:
+        start_s = first / self.sensor.rate_hz
+        end_s = start_s + samples.shape[1] / self.sensor.rate_hz
+        for knock in self.knocks(start_s - _KNOCK_S, end_s):
+            self._add_knock(samples, first, knock)
+        if self.sensor.faint_mains_db is not None:
+            self._add_faint_mains(samples, first, self.sensor.faint_mains_db)
+
+    def _distort(self, samples: np.ndarray, first: int) -> None:
+        for row, (axis, faults) in enumerate(zip(self._axes, self._faults, strict=True)):
+            samples[row] = distortion.distort(samples[row], first / axis.rate_hz, axis, faults)
+
     def _add_event(self, samples: np.ndarray, first: int, event: Event) -> None:
-        onset, wave = waves.seismogram(self._mine, event, self.sensor)
+        onset, wave = self._seismogram(event)
         for row, faults in enumerate(self._faults):
             gain, delay_s = self._gain, 0.0
             for fault in faults:

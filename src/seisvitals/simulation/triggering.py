@@ -5,6 +5,7 @@ fire it (events, knocks, bursts, spikes, a fault's onset) and decides from the s
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -139,9 +140,12 @@ def _cues(
     def add(time_s: float, listeners: list[Recorder]) -> None:
         cues.append(_Cue(time_s - 0.01, time_s + _LISTEN_S, listeners))
 
+    arrivals_s: dict[float, dict[Recorder, float]] = defaultdict(dict)
     for recorder in recorders:
-        for knock in recorder.knocks(start_s, end_s):
-            add(knock.start_s, [recorder])
+        for time_s, arrival_s in recorder._disturbances_s(start_s, end_s):
+            arrivals_s[time_s][recorder] = arrival_s
+    for time_s, hearing in arrivals_s.items():
+        cues.append(_Cue(time_s - 0.01, max(hearing.values()) + _LISTEN_S, list(hearing)))
     for fault in mine.faults:
         listeners = [recorder for recorder in recorders if fault in recorder.faults]
         if fault.comes_in_bursts or fault.cause == "spikes":

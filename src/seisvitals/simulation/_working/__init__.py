@@ -1,0 +1,1 @@
+"""A working mine: what `Mine(working=True)` adds to the simulator."""

@@ -1,12 +1,14 @@
 """The days of the accuracy benchmark: simulated mines, and real recordings with faults added."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from accuracy_plain import write_plain_mine
+from accuracy_scores import read_truth
 
 from seisvitals.simulation.faults import CLEAR_STRENGTH, SENSOR_CAUSES, VARIANTS, Fault, draw_faults
 from seisvitals.simulation.mine import Mine
@@ -40,6 +42,8 @@ class Case:
     """The table, if `write` leaves none."""
     ailing: tuple[str, ...] = ()
     """Sensors that a real recording is known to have trouble with: neither healthy nor planted."""
+    archive: str = "waveforms"
+    read_truth: Callable[[Path], pd.DataFrame] = read_truth
 
 
 def varied_mine(seed: int) -> Mine:
@@ -94,7 +98,7 @@ def with_drawn_faults(mine: Mine, share: float) -> Mine:
     return replace(mine, faults=faults)
 
 
-def simulated_cases(seeds: range) -> Iterator[Case]:
+def simulated_cases(seeds: Iterable[int]) -> Iterator[Case]:
     """A fifth of the mines are healthy, and two in five suffer an outage or noise as a whole."""
     for seed in seeds:
         mine = with_drawn_faults(varied_mine(seed), 0 if seed % 5 == 0 else 0.3)
@@ -109,11 +113,11 @@ def simulated_cases(seeds: range) -> Iterator[Case]:
         yield Case(f"simulated-{seed}", partial(simulate, mine))
 
 
-def plain_cases(seeds: range) -> Iterator[Case]:
+def plain_cases(seeds: Iterable[int]) -> Iterator[Case]:
     return (Case(f"plain-{seed}", partial(write_plain_mine, seed)) for seed in seeds)
 
 
-def real_cases(field_data: Path, seeds: range) -> Iterator[Case]:
+def real_cases(field_data: Path, seeds: Iterable[int]) -> Iterator[Case]:
     """Each seed plants every cause once in each recording, over as many copies as that takes."""
     recordings = {
         "rutford": ("rutford_stations.txt", [f"ST{k:02}" for k in range(1, 11)], ("ST05",), 3),
@@ -177,7 +181,7 @@ def ladder_cases(seed: int) -> Iterator[Case]:
             )
 
 
-def repeated_cases(seeds: range, days: int) -> Iterator[Case]:
+def repeated_cases(seeds: Iterable[int], days: int) -> Iterator[Case]:
     """Small mines with lasting faults, each observed on many days."""
     for seed in seeds:
         mine = replace(varied_mine(seed), sensors=10, rates_hz=(500,), corner_hz=100, record_s=1.0)

@@ -133,3 +133,31 @@ def test_drawn_faults_run_from_harmless_to_severe(written):
     faults = draw_faults(mine, 33, np.random.default_rng(0))
     costs = table(written(replace(mine, faults=faults))[0], "costs")
     assert len(costs) == 33 and set(costs["grade"]) == {"harmless", "marginal", "clear"}
+
+
+@pytest.mark.parametrize(
+    "extreme",
+    [
+        {"sensors": 1, "events_per_h": 0, "duration_s": 1},
+        {"extent_m": 20, "rates_hz": (200, 6000), "layout": "triggered"},
+        {"extent_m": 20_000, "quality_factor": 10, "outlying_sensor": True, "days": 2},
+        {"noise_counts": 1, "smallest_magnitude": 3, "uniaxial_share": 1, "geometry": "tabular"},
+    ],
+)
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_extreme_mines_with_faults_have_a_consistent_truth(written, extreme):
+    mine = replace(HEALTHY, **{"duration_s": 10, "sensors": 11} | extreme)
+    faults = draw_faults(mine, mine.sensors - mine.outlying_sensor, np.random.default_rng(3))
+    folder, _ = written(replace(mine, faults=faults))
+    events, costs = table(folder, "catalogue"), table(folder, "costs")
+    assert events["event"].is_unique and events["time"].is_monotonic_increasing
+    assert set(table(folder, "picks")["event"]) <= set(events["event"])
+    assert len(costs) == len(faults) and costs["cost"].between(0, 1).all()
+
+
+def test_a_quiet_mine_can_have_an_open_circuit_too(written):
+    fault = Fault("dead_axis", "S01", strength=20, variant="open_circuit")
+    _, streams = written(Mine(sensors=1, duration_s=20, events_per_h=3600, faults=(fault,)))
+    hz, density = signal.welch(streams[0][0].data, 1000, nperseg=1000)
+    assert hz[density.argmax()] == 50
+    assert streams[0][0].data.std() == pytest.approx(0.7 * 101**0.5, rel=0.05)

@@ -12,6 +12,10 @@ out: results
 first_day: null
 # The last day to do; else the archive's last.
 last_day: null
+# Leave finished days alone after an upgrade, or a change of settings or table.
+keep_past: false
+# Redo finished days even if they have lost inputs, or are of another network.
+force: false
 
 # Where one day ends and the next begins
 day:

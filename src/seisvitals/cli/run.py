@@ -43,6 +43,14 @@ def run(
     cores: CoresOption = None,
     config: ConfigOption = None,
     assignments: SetOption = None,
+    keep_past: Annotated[
+        bool,
+        typer.Option("--keep-past", help="Do not redo finished days for new settings or methods."),
+    ] = False,
+    force: Annotated[
+        bool,
+        typer.Option("--force", help="Redo days that have lost inputs, or are of another network."),
+    ] = False,
 ) -> None:
     """Rank every sensor on every day of an archive, and write each day's report."""
     from seisvitals.cli.session import run_days
@@ -59,6 +67,8 @@ def run(
         out=out,
         first_day=parse_day(day, "--day") or parse_day(first, "--from"),
         last_day=parse_day(day, "--day") or parse_day(last, "--to"),
+        keep_past=keep_past or None,
+        force=force or None,
     )
     cores = cores or available_cores()
     status = run_days(

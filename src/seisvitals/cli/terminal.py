@@ -63,21 +63,33 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
 def describe_plan(plan: Plan, *, in_full: bool = False) -> None:
     for note in plan.table_notes:
         say(f"Sensor table: {note}")
-    counts = Counter(file.status for file in plan.files)
-    say(f"Archive: {count_of(counts['waveforms'] + counts['damaged'], 'waveform file')}.")
+    counts = Counter(plan.census.counts)
+    rest = " Files named for other dates were not read." if plan.census.is_partial else ""
+    say(f"Archive: {count_of(counts['waveforms'] + counts['damaged'], 'waveform file')}.{rest}")
     for status in ("damaged", "unreadable", "skipped"):
-        listed = [f"{file.path} ({file.reason})" for file in plan.files if file.status == status]
-        _say_some(f"  {status.capitalize()}", listed)
+        listed = [f"{file.path} ({file.reason})" for file in plan.census.examples.get(status, ())]
+        _say_some(f"  {status.capitalize()}", listed, counts[status])
+    for warning in plan.warnings:
+        complain(f"Warning: {warning}")
     _say_some("No waveforms in the archive", day_ranges(plan.empty)[::-1])
     _say_some("Left out", [f"{day}: {why}" for day, why in plan.left_out.items()])
     to_do, kept = [day for day in plan.days if day.stages], sum(day.is_kept for day in plan.days)
-    others = {"up to date": len(plan.days) - len(to_do) - kept, "kept without raw data": kept}
+    others = {
+        "up to date": len(plan.days) - len(to_do) - kept,
+        "kept without raw data": kept - len(plan.out_of_date),
+        "out of date but left alone (--keep-past)": len(plan.out_of_date),
+    }
     also = "".join(f", {count:,} {state}" for state, count in others.items() if count)
     say(f"{count_of(len(to_do), 'day')} to do{also}.")
     for day in to_do if in_full else to_do[:_MOST_LISTED]:
         say(f"  {day.day}: {', '.join(day.stages)}. Why: {'; '.join(day.reasons)}.")
     if not in_full and len(to_do) > _MOST_LISTED:
         say(f"  and {len(to_do) - _MOST_LISTED:,} more")
+    past = set(plan.out_of_date)
+    partly_lost = [day for day in plan.days if day.is_kept and day.reasons and day.day not in past]
+    _say_some(
+        "Kept, unless you add --force", [f"{d.day}: {d.reasons[0]}" for d in partly_lost[::-1]]
+    )
 
 
 def describe_replaced(days: list[DayPaths]) -> None:
@@ -90,11 +102,11 @@ def describe_replaced(days: list[DayPaths]) -> None:
     _say_some("Replaced", lines)
 
 
-def _say_some(label: str, items: list[str]) -> None:
+def _say_some(label: str, items: list[str], total: int = 0) -> None:
     for item in items[:_MOST_LISTED]:
         say(f"{label}: {item}")
-    if len(items) > _MOST_LISTED:
-        say(f"{label}: {len(items) - _MOST_LISTED:,} more")
+    if (more := max(total, len(items)) - _MOST_LISTED) > 0:
+        say(f"{label}: {more:,} more")
 
 
 def describe_results(days: list[DayPaths]) -> None:

@@ -151,7 +151,7 @@ def test_an_edited_setting_in_the_provenance_is_named(mine, folder):
 def test_each_replaced_version_is_kept_with_what_changed_and_why(mine, folder):
     first = {file.name: file.read_bytes() for file in folder.iterdir() if file.is_file()}
     (mine / "waveforms" / DAY / "S03.mseed").unlink()
-    redo(mine)
+    redo(mine, "force=true")
     redo(mine, "ranking.horizon_h=0.25")
     assert sorted(os.listdir(folder / "replaced")) == ["001", "002"]  # noqa: PTH208
     assert {name: (folder / "replaced" / "001" / name).read_bytes() for name in first} == first

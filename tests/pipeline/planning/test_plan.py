@@ -114,9 +114,10 @@ def test_late_data_redo_their_day(mine):
     assert reasons(mine, SECOND) == ["new input: late.mseed"]
 
 
-def test_one_file_taken_away_redoes_its_day(mine):
+def test_one_file_taken_away_redoes_its_day_only_by_force(mine):
     (mine / "waveforms" / SECOND / "S03.mseed").unlink()
-    assert to_do(mine) == {SECOND: ALL}
+    assert to_do(mine, "force=true") == {SECOND: ALL}
+    assert to_do(mine) == {}
 
 
 def test_renamed_files_are_not_scanned_again(mine):

@@ -167,6 +167,12 @@ class Settings(Section):
     placement: Placement = setting(Placement(), "Where the next sensors should go")
     cluster: Cluster = setting(Cluster(), "Jobs on a cluster, with --profile")
     notify: Notify = setting(Notify(), "Telling another system about each new result")
+    keep_past: bool = setting(
+        False, "Leave finished days alone after an upgrade, or a change of settings or table."
+    )
+    force: bool = setting(
+        False, "Redo finished days even if they have lost inputs, or are of another network."
+    )
 
     @model_validator(mode="after")
     def _days_are_ordered(self) -> Self:

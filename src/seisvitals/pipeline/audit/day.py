@@ -1,15 +1,18 @@
 """Auditing a day: its inputs and outputs against its provenance, and a recomputation."""
 
 import datetime as dt
+import os
 import shutil
 import tempfile
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from seisvitals._core.errors import InputError
+from seisvitals.inputs.archive._update import Scope, update_index
 from seisvitals.inputs.archive.headers import read_headers
 from seisvitals.inputs.archive.index import ArchiveIndex
 from seisvitals.inputs.settings.loading import settings_from
@@ -19,7 +22,8 @@ from seisvitals.pipeline.audit.outputs import (
     recorded_outputs,
 )
 from seisvitals.pipeline.audit.recompute import RECOMPUTED_STAGES, recomputed_differences
-from seisvitals.pipeline.planning.inventory import NoSensorMatches
+from seisvitals.pipeline.planning._finished import keep_recorded_bad_files
+from seisvitals.pipeline.planning.inventory import Inventory, NoSensorMatches
 from seisvitals.pipeline.planning.plan import Planner, index_cache
 from seisvitals.pipeline.planning.recipes import METHOD_VERSIONS, digests_of, recorded_table
 from seisvitals.pipeline.stages.direct import run_stages
@@ -126,15 +130,20 @@ def _check_inputs(
         shutil.copyfile(index_cache(stored.out), index_cache(fresh.out))
     date_order = settings.waveforms.date_order
     with closing(ArchiveIndex(archive, index_cache(fresh.out), date_order)) as index:
-        files = index.refresh(cores, lambda done, total: show("reading headers", done, total))
-        planner = Planner(settings, recorded_table(record.recipes), index, files)
-        try:
-            surveyed = planner.survey(dt.date.fromisoformat(stored.day))
-        except NoSensorMatches:
-            surveyed = None
+        reading = partial(show, "reading headers")
+        scope = Scope(*record.recipes["scan"]["interval_ns"])
+
+        def survey() -> tuple[Planner, tuple[Inventory, Recipes] | None]:
+            update_index(index, cores=cores, on_progress=reading, scope=scope)
+            planner = Planner(settings, recorded_table(record.recipes), index)
+            with suppress(NoSensorMatches):
+                return planner, planner.survey(dt.date.fromisoformat(stored.day))
+            return planner, None
+
+        planner, surveyed = index.database.despite_damage(survey)
     recorded = record.recipes["report"]["inputs"]
     found = {file["path"] for file in (surveyed[1]["report"]["inputs"] if surveyed else [])}
-    found |= {file["path"] for file in recorded} & {file.path for file in files}
+    found |= {file["path"] for file in recorded if os.path.lexists(index.root / file["path"])}
     present = []
     for done, path in enumerate(sorted(found)):
         show("checking inputs", done, len(found))
@@ -144,7 +153,9 @@ def _check_inputs(
         audit.notes.append(f"Inputs with new names and the same bytes: {len(renamed):,}.")
     audit.differences += [f"{kind} input: {path}" for kind in changes for path in changes[kind]]
     if surveyed:
-        audit.differences += _unreadable_differences(record.recipes, surveyed[1])
+        audit.differences += _unreadable_differences(record.recipes, surveyed[1], index.root)
+        if not any(changes.values()):
+            keep_recorded_bad_files(record.recipes, surveyed[1], surveyed[0].day)
         planner.store(fresh, *surveyed)
     return surveyed is not None
 
@@ -155,7 +166,7 @@ def _as_input(root: Path, path: str) -> dict[str, Any]:
     return {"path": path, "size": size, "checksum": read_headers(root / path).checksum}
 
 
-def _unreadable_differences(old: Recipes, new: Recipes) -> list[str]:
+def _unreadable_differences(old: Recipes, new: Recipes, root: Path) -> list[str]:
     """Files without samples have no checksum, but the day's findings name them."""
     before, after = (
         {file["path"].rpartition("/")[2]: file["path"] for file in each["rank"]["bad_files"]}
@@ -166,6 +177,7 @@ def _unreadable_differences(old: Recipes, new: Recipes) -> list[str]:
         f"{'missing' if name in before else 'new'} unreadable input: {path}"
         for name in sorted(before.keys() ^ after.keys())
         if (path := (before | after)[name]) not in listed
+        and (name in after or not os.path.lexists(root / path))
     ]
 
 

@@ -1,17 +1,13 @@
 """Days as intervals of UTC time, and the files that touch each."""
 
 import datetime as dt
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from zoneinfo import ZoneInfo
 
 from seisvitals._core.spans import DAY_NS, NS
-
-# 2024-03-01, 20240301, 2024/03/01, and the SDS forms 2024.061 and 2024061.
-_CALENDAR_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_./]?(0[1-9]|1[0-2])[-_./]?([0-3]\d)")
-_ORDINAL_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_./]?([0-3]\d\d)(?!\d)")
+from seisvitals.inputs.archive._names import date_in_name as date_in_name
 
 
 @dataclass(frozen=True)
@@ -42,15 +38,3 @@ def _start_ns(calendar: Calendar, day: dt.date) -> int:
     return (
         int(dt.datetime.combine(day, calendar.start, ZoneInfo(calendar.timezone)).timestamp()) * NS
     )
-
-
-def date_in_name(path: str) -> dt.date | None:
-    """The date that a path names. Only for files whose headers cannot say."""
-    try:
-        if found := _CALENDAR_DATE.findall(path):
-            return dt.date(*map(int, found[-1]))
-        if found := _ORDINAL_DATE.findall(path):
-            return dt.datetime.strptime(" ".join(found[-1]), "%Y %j").date()
-    except ValueError:
-        pass
-    return None

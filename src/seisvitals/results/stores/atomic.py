@@ -70,6 +70,6 @@ def read_note(path: Path) -> dict[str, Any]:
     """A JSON object that can be made again, so a missing or damaged one reads as empty."""
     try:
         note = read_json(path)
-    except (FileNotFoundError, ValueError):
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError, ValueError):
         return {}
     return note if isinstance(note, dict) else {}

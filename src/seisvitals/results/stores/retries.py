@@ -11,4 +11,5 @@ def note_retries(paths: DayPaths, files: list[str]) -> None:
 
 
 def files_to_retry(paths: DayPaths) -> list[str]:
-    return list(read_note(paths.work / _NOTE).get("files", ()))
+    files = read_note(paths.work / _NOTE).get("files")
+    return [file for file in files if isinstance(file, str)] if isinstance(files, list) else []

@@ -12,6 +12,10 @@ out: results
 first_day: null
 # The last day to do; else the archive's last.
 last_day: null
+# Leave finished days alone after an upgrade, or a change of settings or table.
+keep_past: false
+# Redo finished days even if they have lost inputs, or are of another network.
+force: false
 
 # Where one day ends and the next begins
 day:
@@ -27,6 +31,8 @@ waveforms:
   # From a station code, a trace number or a pattern of channel ids to a sensor of the table,
   # optionally with an axis: {"1": "Shaft north:Z"}.
   mapping: {}
+  # How a SEG-2 date such as 03/12/2024 is read; as the other files show.
+  date_order: auto
 
 # How the sensor table is read
 sensor_table:

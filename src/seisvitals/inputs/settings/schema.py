@@ -50,6 +50,9 @@ class Waveforms(Section):
         "From a station code, a trace number or a pattern of channel ids to a sensor of the table,"
         ' optionally with an axis: {"1": "Shaft north:Z"}.',
     )
+    date_order: Literal["auto", "day_first", "month_first"] = setting(
+        "auto", "How a SEG-2 date such as 03/12/2024 is read; as the other files show."
+    )
 
 
 class Scan(Section):
@@ -164,6 +167,12 @@ class Settings(Section):
     placement: Placement = setting(Placement(), "Where the next sensors should go")
     cluster: Cluster = setting(Cluster(), "Jobs on a cluster, with --profile")
     notify: Notify = setting(Notify(), "Telling another system about each new result")
+    keep_past: bool = setting(
+        False, "Leave finished days alone after an upgrade, or a change of settings or table."
+    )
+    force: bool = setting(
+        False, "Redo finished days even if they have lost inputs, or are of another network."
+    )
 
     @model_validator(mode="after")
     def _days_are_ordered(self) -> Self:

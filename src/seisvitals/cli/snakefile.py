@@ -77,7 +77,7 @@ def _is_planned(workflow: Any) -> bool:
 def _before_planning(config: Mapping[str, Any], workflow: Any) -> tuple[Path, dict[str, Any]]:
     """The results folder as the user wrote it, and the `cluster` settings. It writes nothing."""
     collect_seldom_from_now()
-    folder = Path(os.path.normpath(Path(config["out"] or "results").expanduser()))
+    folder = Path(os.path.normpath(Path(config.get("out") or "results").expanduser()))
     if not workflow.is_main_process:
         os.environ.pop(STARTER_VARIABLE, None)  # a cluster's job must run where it was sent
     if not _driven():

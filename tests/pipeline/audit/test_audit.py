@@ -52,7 +52,7 @@ def test_the_provenance_lists_every_input_and_output_with_its_checksum(mine, fol
     }
     assert record["outputs"] == {
         name: xxhash.xxh3_64_hexdigest(data)
-        for name, data in contents(folder, "provenance.json").items()
+        for name, data in contents(folder, "provenance.json", "report.html").items()
     }
     assert [row["sensor"] for row in record["sensor_table"]] == ["S01", "S02", "S03", "S04"]
     assert record["settings"]["ranking"]["horizon_h"] == "auto"

@@ -11,6 +11,7 @@ from seisvitals.pipeline.stages.gather import gather_day
 from seisvitals.pipeline.stages.job import _run_step, run_stage
 from seisvitals.pipeline.stages.rank import rank_day
 from seisvitals.pipeline.stages.scan import scan_shard
+from seisvitals.results.stores._steps import steps_of
 from seisvitals.results.stores.atomic import discard, read_json
 from seisvitals.results.stores.paths import STAGES, DayPaths
 
@@ -29,16 +30,21 @@ def finish_days(settings: Settings) -> list[PlannedDay]:
     for day in days:
         if day.stages:
             restore_receipts(paths := DayPaths(settings.out, day.day), day)
-            _run_steps(paths, day.steps)
+            for stage in day.stages:
+                _finish_stage(paths, stage, [name for name in steps_of(stage) if name in day.steps])
     return days
 
 
-def _run_steps(paths: DayPaths, steps: Iterable[str]) -> None:
-    from seisvitals.pipeline.stages.report import _draw_alone  # its plotting is slow to import
+def _finish_stage(paths: DayPaths, stage: str, stale_steps: list[str]) -> None:
+    if stale_steps == steps_of(stage):
+        run_stages(paths, [stage])
+    elif stale_steps:
+        for name in stale_steps:
+            _run_step(paths, name, day_work(name))
+    else:  # only the page is missing
+        from seisvitals.pipeline.stages.report import _draw_alone
 
-    for name in steps:
-        _run_step(paths, name, _scan if name == "gather" else day_work(name))
-    _draw_alone(paths)
+        _draw_alone(paths)
 
 
 def run_stages(paths: DayPaths, stages: Iterable[str]) -> None:

@@ -26,7 +26,8 @@ from seisvitals.results.stores.receipts import new_receipt
 
 def run_stage(paths: DayPaths, stage: str, work: Callable[[DayPaths], None]) -> None:
     """`work` does all the steps of the stage."""
-    _clear(paths, steps_of(stage))
+    _clear(paths, with_followers(*steps_of(stage)))
+    discard(paths / "report.html")
     work(paths)
     write_json(paths.receipt(stage), new_receipt(paths, stage))
 

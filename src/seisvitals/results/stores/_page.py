@@ -8,7 +8,7 @@ import os
 from dataclasses import dataclass
 
 from seisvitals.results.stores.atomic import write_text
-from seisvitals.results.stores.context import read_page, text_checksum, value_checksum
+from seisvitals.results.stores.context import read_page, text_checksum
 from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.provenance import Provenance
 
@@ -31,9 +31,8 @@ def is_vouched_by_provenance(record: Provenance) -> bool:
 
 
 def results_digest(record: Provenance) -> str:
-    return value_checksum(
-        [[entry["digest"], entry["outputs"]] for entry in record.receipts.values()]
-    )
+    """The last stage's digest covers all the day's inputs and settings."""
+    return str(record.receipts["report"]["digest"])
 
 
 def write_page(paths: DayPaths, html: str, record: Provenance, context_digest: str | None) -> None:

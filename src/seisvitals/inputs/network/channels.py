@@ -85,6 +85,13 @@ def parse_channel_code(code: str) -> ChannelCode:
     return ChannelCode("", code)
 
 
+def instrument_type(channel: str) -> str:
+    """What a channel id says of its instrument. Of the band, only short-period or not tells."""
+    code = parse_channel_code(split_channel_id(channel)[3])
+    is_seismometer = code.kind == "seismometer"
+    return code.instrument + (" short-period" if is_seismometer and code.is_short_period else "")
+
+
 def why_not_ground_motion(code: str, rate_hz: float | None = None) -> str | None:
     """The reason to ignore a channel, in waveforms and tables alike, or None for a sensor's axis.
 

@@ -2,18 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from seisvitals._core.errors import InputError
+from seisvitals._core.spans import Spans
+from seisvitals.inputs.network._choice import Choice, choose_streams
+from seisvitals.inputs.network._succession import Change, changes_of
+from seisvitals.inputs.network._table_changes import (
+    changes_of_kind,
+    find_successors,
+    unlisted_change,
+)
 from seisvitals.inputs.network.channels import why_not_ground_motion
 from seisvitals.inputs.network.mapping import ChannelMapping
 from seisvitals.inputs.network.roster import Entry, Roster, is_of_kind, not_installed
 from seisvitals.inputs.network.streams import (
     Stream,
-    slower_copies,
+    by_axis,
+    latest_streams,
     split_instruments,
     streams_of,
     suffixes,
@@ -26,7 +35,8 @@ class Match:
 
     `sensors` (sensor, x, y, z, kind, start_ns, end_ns) has every sensor installed during the day,
     with or without data. In `axes` (channel, sensor, axis), channels that follow one another may
-    share an axis.
+    share an axis. On a day when codes changed, `sensors` also has `changes`: for each sensor a
+    list of records with the fields of `Change`.
     """
 
     sensors: pd.DataFrame
@@ -35,6 +45,8 @@ class Match:
     unknown_reasons: dict[str, str]
     ignored: list[str]
     ignored_reasons: dict[str, str]
+    read_only: dict[tuple[str, float], Spans] = field(default_factory=dict)
+    """By channel and rate: when to read it, where another stream serves for some of its time."""
 
 
 def match_channels(
@@ -43,18 +55,28 @@ def match_channels(
     start_ns: int,
     end_ns: int,
     mapping: Mapping[str, str] | None = None,
+    prefer_fastest: bool = False,
 ) -> Match:
     """Match `channels` (channel, rate, start_ns, end_ns: a row a piece) to the day's epochs.
 
     `mapping` sends a station code, a channel id or a glob of one to "sensor" or "sensor:axis".
+    With `prefer_fastest`, an axis's fastest stream is read even if a slower one covers more.
     """
     streams = streams_of(channels)
     roster = Roster(epochs, start_ns, end_ns, (stream.station for stream in streams))
     installed = _installed(roster.entries)
-    by_sensor, unknown, ignored = _assign(
+    by_sensor, unknown, ignored, strays = _assign(
         streams, roster, ChannelMapping(mapping or {}, roster), installed
     )
-    sensors, axes = [], []
+    table_changes = changes_of_kind(roster.entries)
+    for name, successors in find_successors(strays, by_sensor, roster).items():
+        if not by_sensor[name]:
+            table_changes[name] = [unlisted_change(installed[name], successors[0], roster)]
+        by_sensor[name] += successors
+        for stream in successors:
+            del unknown[stream.channel]
+    sensors, axes, changes = [], set[tuple[str, str, str]](), {}
+    read_only: dict[tuple[str, float], Spans] = {}
     taken = set(installed)
     for name, entry in installed.items():
         instruments = split_instruments(by_sensor[name])
@@ -64,19 +86,23 @@ def match_channels(
             _as_sensors(entry, instruments, taken), instruments, strict=True
         ):
             sensors.append(sensor)
-            ignored |= _repeats(sensor.sensor, instrument)
-            axes += [
-                (sensor.sensor, stream.code.axis, stream.channel)
-                for stream in instrument
-                if stream.channel not in ignored
+            choices = [
+                choose_streams(axis, prefer_fastest=prefer_fastest) for axis in by_axis(instrument)
             ]
+            for choice in choices:
+                ignored |= _repeats(sensor.sensor, choice)
+                read_only |= _limits(choice)
+                axes |= {(sensor.sensor, read.code.axis, read.channel) for read in choice.read}
+            times = [[(read.channel, read.recorded) for read in one.read] for one in choices]
+            changes[sensor.sensor] = changes_of(times) or table_changes.get(name, [])
     return Match(
-        _sensor_frame(sorted(sensors)),
+        _sensor_frame(sorted(sensors), changes),
         _axis_frame(sorted(axes)),
         sorted(unknown),
         unknown,
         sorted(ignored),
         ignored,
+        read_only,
     )
 
 
@@ -99,10 +125,10 @@ def _installed(entries: list[Entry]) -> dict[str, Entry]:
 
 def _assign(
     streams: list[Stream], roster: Roster, mapping: ChannelMapping, installed: dict[str, Entry]
-) -> tuple[dict[str, list[Stream]], dict[str, str], dict[str, str]]:
-    """The streams of each table sensor, and the reasons for the unknown and the ignored ones."""
+) -> tuple[dict[str, list[Stream]], dict[str, str], dict[str, str], list[Stream]]:
+    """Each sensor's streams, why others are unknown or ignored, and those that fit no row."""
     by_sensor = defaultdict(list)
-    unknown, ignored = {}, {}
+    unknown, ignored, strays = {}, {}, []
     for stream in streams:
         sensor, axis = mapping.find(stream) or (None, None)
         # The user's word that a channel is an axis outweighs its code.
@@ -118,7 +144,8 @@ def _assign(
             by_sensor[sensor].append(stream)
         else:
             unknown[stream.channel] = reason or not_installed(str(sensor))
-    return by_sensor, unknown, ignored
+            strays += [stream] if sensor is None else []
+    return by_sensor, unknown, ignored, strays
 
 
 def _as_sensors(entry: Entry, instruments: list[list[Stream]], taken: set[str]) -> list[Entry]:
@@ -140,29 +167,44 @@ def _as_sensors(entry: Entry, instruments: list[list[Stream]], taken: set[str]) 
 
 
 def _kind(instrument: list[Stream]) -> str:
-    return max(stream.code.kind for stream in instrument)
+    return max(stream.code.kind for stream in latest_streams(instrument))
 
 
-def _repeats(sensor: str, instrument: list[Stream]) -> dict[str, str]:
+def _repeats(sensor: str, choice: Choice) -> dict[str, str]:
+    """Why a channel is not read at any of its rates."""
     reasons = {}
-    for copy, kept in slower_copies(instrument):
+    for copy, kept in choice.copies:
         if copy.rate == kept.rate and (copy.axis_is_mapped or kept.axis_is_mapped):
             raise InputError(
                 f"waveforms.mapping makes both '{kept.channel}' and '{copy.channel}' the axis "
                 f"{copy.code.axis} of '{sensor}'. Give each channel its own sensor or axis."
             )
-        reasons[copy.channel] = f"the same axis is read from {kept.channel} at {kept.rate:g} Hz"
+        if all(copy.channel != read.channel for read in choice.read):
+            why = ", which covers more of the time" if kept.rate < copy.rate else ""
+            reasons[copy.channel] = (
+                f"the same axis is read from {kept.channel} at {kept.rate:g} Hz{why}"
+            )
     return reasons
 
 
-def _sensor_frame(sensors: list[Entry]) -> pd.DataFrame:
+def _limits(choice: Choice) -> dict[tuple[str, float], Spans]:
+    """The first stream is read whole, and the others where it is absent."""
+    left_out = {(copy.channel, copy.rate): copy.recorded[:0] for copy, _ in choice.copies}
+    return left_out | {(read.channel, read.rate): read.recorded for read in choice.read[1:]}
+
+
+def _sensor_frame(sensors: list[Entry], changes: dict[str, list[Change]]) -> pd.DataFrame:
     types = {"sensor": str, "x": float, "y": float, "z": float, "kind": str}
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {
             name: np.array([getattr(sensor, name) for sensor in sensors], dtype)
             for name, dtype in (types | {"start_ns": np.int64, "end_ns": np.int64}).items()
         }
     )
+    if any(changes.values()):
+        records = [[one._asdict() for one in changes.get(name, [])] for name in frame["sensor"]]
+        frame["changes"] = pd.Series(records, dtype=object)
+    return frame
 
 
 def _axis_frame(axes: list[tuple[str, str, str]]) -> pd.DataFrame:

@@ -122,6 +122,23 @@ class Roster:
             return None, f"it could belong to {' or '.join(map(repr, names))} in the sensor table"
         return names[0], ""
 
+    def other_listings(self, stream: Stream) -> list[Entry]:
+        """For a stream that fits no active row: the active rows of its station, with their codes.
+
+        A stream that fits a sensor which is no longer installed stays that sensor's.
+        """
+        listings = self._listings.get(fold(stream.station), [])
+        active = [one for one in listings if one.entry.start_ns < one.entry.end_ns]
+        owners = {one.entry.sensor for one in listings if _fits(one, stream)}
+        if any(_fits(one, stream) for one in active):
+            return []
+        entries = {
+            one.entry.sensor: one.entry._replace(network=one.network, location=one.location)
+            for one in active
+            if not owners or one.entry.sensor in owners
+        }
+        return list(entries.values())
+
 
 def not_installed(sensor: str) -> str:
     return f"the sensor table's dates say that '{sensor}' was not installed on this day"

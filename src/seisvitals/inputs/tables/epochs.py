@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from math import dist
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from seisvitals._core.spans import DAY_NS, NS
 
 # The first is also NaT's value. Plain integers keep the comparisons simple.
 SINCE_EVER, FOR_EVER = np.iinfo(np.int64).min, np.iinfo(np.int64).max
+_SAME_STATION_M = 50.0  # a new owner often surveys it again
 _TEXT_COLUMNS = ("kind", "network", "station", "location", "instrument")
 
 
@@ -36,11 +38,19 @@ def name_apart(epochs: list[Epoch]) -> list[Epoch]:
     for code in ("network", "location", "instrument", "kind"):
         renamed = []
         for group in _by_sensor(epochs):
-            # Two networks' stations are different places, even at different times.
-            shared = len({e.network for e in group}) > 1 if code == "network" else _mix(group, code)
+            shared = _are_two_stations(group) if code == "network" else _mix(group, code)
             renamed += [_with_code(epoch, code) for epoch in group] if shared else group
         epochs = renamed
     return epochs
+
+
+def _are_two_stations(group: list[Epoch]) -> bool:
+    """Two networks' stations differ even at different times, unless one took the other's place."""
+    return _mix(group, "network") or any(
+        earlier.network != later.network
+        and dist(earlier.position[:2], later.position[:2]) > _SAME_STATION_M
+        for earlier, later in pairwise(group)
+    )
 
 
 def _mix(group: list[Epoch], code: str) -> bool:

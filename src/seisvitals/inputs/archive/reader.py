@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from seisvitals._core.spans import NS, runs_of
 from seisvitals.inputs.archive import miniseed, other_formats
+from seisvitals.inputs.archive._calibrations import blank_calibrations
 from seisvitals.inputs.archive._dates import DateOrder
 from seisvitals.inputs.archive.compression import open_unpacked
 from seisvitals.inputs.archive.pieces import UNDECODABLE, Decoded, sample_span_ns
@@ -30,9 +31,19 @@ class _Chunk(NamedTuple):
 
 
 class SampleReader:
-    """What cannot be decoded reads as NaN, and `problems` says why, by file number."""
+    """What cannot be decoded reads as NaN, and `problems` says why, by file number.
 
-    def __init__(self, files: Mapping[int, tuple[Path, str]], channels: Collection[str]) -> None:
+    With `skips_calibrations` so do flagged calibrations, and `calibrations` has those met so far.
+    """
+
+    def __init__(
+        self,
+        files: Mapping[int, tuple[Path, str]],
+        channels: Collection[str],
+        skips_calibrations: bool = False,
+    ) -> None:
+        self._skips_calibrations = skips_calibrations
+        self.calibrations: set[tuple[str, int, int]] = set()
         self._files = files
         self._channels = set(channels)
         self._chunks: OrderedDict[tuple[int, int], _Chunk] = OrderedDict()
@@ -117,13 +128,14 @@ class SampleReader:
         for trace in traces:
             if trace.start_ns == piece.start_ns and len(trace.samples) == piece.samples:
                 return trace.samples
-        samples = np.full(piece.samples, np.nan)
+        samples, is_absent = np.full(piece.samples, np.nan), np.ones(piece.samples, bool)
         for trace in traces:
             at = round((trace.start_ns - piece.start_ns) * piece.rate / NS)
             begin, end = max(at, 0), min(at + len(trace.samples), piece.samples)
             if begin < end:
                 samples[begin:end] = trace.samples[begin - at : end - at]
-        if np.isnan(samples).any():
+                is_absent[begin:end] = False
+        if is_absent.any():
             self.problems.setdefault(piece.file, "changed after its headers were read")
         traces.insert(0, Decoded(piece.channel, piece.start_ns, samples))
         return samples
@@ -164,6 +176,8 @@ class SampleReader:
             self.problems[piece.file] = "became shorter while it was read"
         elif bad_records:
             self.problems[piece.file] = UNDECODABLE
+        if self._skips_calibrations:
+            self.calibrations.update(blank_calibrations(buffer, decoded))
         if has_extras and (key := (piece.file, piece.offset)) not in self._seen:
             self._seen.add(key)
             self._qualities += [q for q in timing_qualities(buffer) if q[0] in self._channels]

@@ -91,10 +91,16 @@ def join_runs(pieces: Iterable[Located]) -> tuple[list[Run], list[int]]:
             runs[-1].spares.append(piece)
         if skip >= piece.samples:
             continue
-        if early <= -slack or rate != runs[-1].rate:
+        if early <= -slack or rate != runs[-1].rate or _is_another_instrument(runs[-1], piece):
             runs.append(Run(rate))
         runs[-1].append(piece, skip)
     return runs, overlaps
+
+
+def _is_another_instrument(run: Run, piece: Located) -> bool:
+    """Its counts are not the old one's, and the step between them must not trigger."""
+    old, new = run.pieces[-1].channel, piece.channel
+    return old != new and old.rpartition(".")[2][:2] != new.rpartition(".")[2][:2]
 
 
 def _period_ns(piece: Located) -> float:

@@ -14,6 +14,8 @@ from seisvitals.inputs.archive.framing import record_length
 from seisvitals.inputs.archive.pieces import channel_id
 from seisvitals.inputs.archive.segments import channel_of
 
+POOR_QUALITY_PCT = 60
+"""At this or less, the usual digitisers have lost their time source and run free."""
 _MINUTE_NS = 60 * NS
 _YEAR_HIGH_BYTES = bytes([7, 8])
 

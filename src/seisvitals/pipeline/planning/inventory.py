@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xxhash
 
+from seisvitals._core.arrays import Flags
 from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import some_of
 from seisvitals._core.spans import NS
@@ -19,6 +20,7 @@ from seisvitals.inputs.network.matching import Match, match_channels
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.section import fixed
 from seisvitals.pipeline.planning import layout as layouts
+from seisvitals.pipeline.planning._trimming import trim_pieces
 from seisvitals.pipeline.planning.files import DayFiles
 from seisvitals.pipeline.planning.shards import shards_by_sensor, shards_by_window
 from seisvitals.waveforms.trigger.design import LEAD_IN_NS
@@ -69,7 +71,8 @@ def take_inventory(
             f"{settings.archive}: {day} has {count:,} channels, and the limit is"
             f" {MAX_CHANNELS:,}. Run each network from a folder of its own."
         )
-    match = match_channels(epochs, channels, start_ns, end_ns, settings.waveforms.mapping)
+    chosen, mapping = settings.waveforms.layout, settings.waveforms.mapping
+    match = match_channels(epochs, channels, start_ns, end_ns, mapping, chosen == "triggered")
     if match.axes.empty:
         if not match.unknown:
             return None
@@ -79,10 +82,13 @@ def take_inventory(
     names = match.axes[["sensor", "axis"]].drop_duplicates(ignore_index=True)
     numbers = match.axes.merge(names.reset_index(names="number")).set_index("channel")["number"]
     pieces = pieces[pieces["channel"].isin(numbers.index) & (pieces["rate"] > SLOWEST_RATE_HZ)]
+    pieces = trim_pieces(pieces, match.read_only)
     pieces = pieces.assign(axis=pieces["channel"].map(numbers))
     pieces["sensor"] = pd.factorize(names["sensor"])[0][pieces["axis"]]
     is_own = ((pieces["end_ns"] > start_ns) & (pieces["start_ns"] < end_ns)).to_numpy()
-    chosen = settings.waveforms.layout
+    if not is_own.any():
+        return None
+    read_channels = _at_nominal_rates(pieces[is_own]) if match.read_only else channels
     layout = layouts.detect_layout(pieces[is_own]) if chosen == "auto" else chosen
     before = pieces[pieces["start_ns"] < start_ns]
     ran_before = bool((before["end_ns"] >= start_ns - NS).any()) and any(
@@ -92,10 +98,8 @@ def take_inventory(
     if layout == "continuous":
         wanted = (pieces["end_ns"] > start_ns - LEAD_IN_NS) & (pieces["start_ns"] < end_ns)
     else:
-        pieces["record_ns"], event_ns = layouts.record_starts_ns(
-            pieces, pieces["sensor"].to_numpy()
-        )
-        wanted = is_own = (event_ns >= start_ns) & (event_ns < end_ns)
+        pieces, is_own = _as_records(pieces, is_own, interval_ns)
+        wanted = is_own
     own, pieces = pieces[is_own], pieces[wanted]
     if own.empty:
         return None
@@ -112,7 +116,7 @@ def take_inventory(
         layout=layout,
         edges_ns=edges_ns,
         match=match,
-        axes=_axes(names, match, channels),
+        axes=_axes(names, match, channels, read_channels),
         pieces=pieces.assign(shard=shards),
         files=files.waveforms,
         inputs=[files.waveforms[k] for k in np.union1d(read, own["file"])],
@@ -121,19 +125,41 @@ def take_inventory(
     )
 
 
+def _as_records(
+    pieces: pd.DataFrame, in_day: Flags, interval_ns: tuple[int, int]
+) -> tuple[pd.DataFrame, Flags]:
+    """The pieces with their records' starts, and which are the day's.
+
+    A record belongs to the day in which its event began, but a long one is cut at midnight.
+    """
+    sensors, (start_ns, end_ns) = pieces["sensor"].to_numpy(), interval_ns
+    is_long = layouts.in_long_records(pieces, sensors)
+    record_ns, is_own = layouts.cluster_spans(pieces, sensors)[0], in_day.copy()
+    if not is_long.all():
+        _, event_ns = layouts.record_starts_ns(pieces[~is_long], sensors[~is_long])
+        is_own[~is_long] = (event_ns >= start_ns) & (event_ns < end_ns)
+    if (is_long & is_own).any():
+        pieces = pieces.assign(is_long=is_long.astype(np.int8))
+    return pieces.assign(record_ns=record_ns), is_own
+
+
 def _at_nominal_rates(pieces: pd.DataFrame) -> pd.DataFrame:
     rates = pieces["rate"].map({rate: nominal_rate(rate) for rate in pieces["rate"].unique()})
     return pieces.assign(rate=rates)
 
 
-def _axes(names: pd.DataFrame, match: Match, channels: pd.DataFrame) -> list[dict[str, Any]]:
+def _axes(
+    names: pd.DataFrame, match: Match, channels: pd.DataFrame, read: pd.DataFrame
+) -> list[dict[str, Any]]:
     axes: dict[tuple[str, str], dict[str, Any]] = {
         (sensor, axis): {"sensor": sensor, "axis": axis, "channels": []}
         for sensor, axis in names.to_numpy()
     }
-    totals = channels.groupby(["channel", "rate"], as_index=False)["samples"].sum()
-    streams = match.axes.merge(totals).sort_values("samples", ascending=False, kind="stable")
-    for sensor, axis, channel, rate in streams[["sensor", "axis", "channel", "rate"]].to_numpy():
+    streams = ["channel", "rate"]
+    totals = channels[streams].drop_duplicates().sort_values(streams)
+    totals = totals.merge(read.groupby(streams, as_index=False)["samples"].sum(), how="left")
+    totals = match.axes.merge(totals).sort_values("samples", ascending=False, kind="stable")
+    for sensor, axis, channel, rate in totals[["sensor", "axis", "channel", "rate"]].to_numpy():
         axes[sensor, axis].setdefault("rate_hz", rate)
         axes[sensor, axis]["channels"] = sorted({*axes[sensor, axis]["channels"], channel})
     return list(axes.values())

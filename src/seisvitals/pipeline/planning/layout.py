@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals._core import spans as sp
-from seisvitals._core.arrays import Integers
+from seisvitals._core.arrays import Flags, Integers
 from seisvitals._core.spans import NS
 
 Layout = Literal["continuous", "triggered"]
@@ -80,13 +80,22 @@ def _are_several_cuts(stretches: pd.DataFrame, usual_s: float) -> bool:
     bursts = sp.union(stretches[["start", "end"]], bridging_ns=NS)
     filled = sp.total_s(bursts) / sp.total_s(sp.hull(bursts))
     if filled < 0.5:
-        return usual_s <= _LONGEST_USUAL_CUT_S or not _mostly_on_whole_minutes(bursts[:, 0])
+        has_event_times = len(stretches) > 2 and not _mostly_on_whole_minutes(bursts[:, 0])
+        return usual_s <= _LONGEST_USUAL_CUT_S or has_event_times
     is_repeated = len(bursts) > 2 or np.ptp(sp.lengths_s(bursts)) < 1
     return bool(filled < 0.85 and usual_s <= LONGEST_EVENT_NS / NS and is_repeated)
 
 
 def _mostly_on_whole_minutes(times_ns: Integers) -> bool:
     return bool(np.mean((times_ns + NS // 2) % (60 * NS) < NS) >= 0.5)
+
+
+def in_long_records(pieces: pd.DataFrame, sensors: Integers) -> Flags:
+    """On a triggered day, the pieces of records that are too long to be one event's."""
+    starts, ends = cluster_spans(pieces, sensors)
+    lengths_s = (ends - starts) / NS
+    fastest = pieces["rate"].groupby(sensors).transform("max").to_numpy()
+    return np.asarray((lengths_s >= _LONGEST_CUT_S) | (lengths_s * fastest > _MOST_WINDOW_SAMPLES))
 
 
 def record_starts_ns(pieces: pd.DataFrame, sensors: Integers) -> tuple[Integers, Integers]:
@@ -118,8 +127,10 @@ def window_edges_ns(
         )
         if layout == "triggered" and span_s > 12 * 3600:
             window_s = 1800
-    if layout == "continuous":
-        window_s = min(window_s, max(_MOST_WINDOW_SAMPLES // pieces["rate"].max(), 10))
+    # What is scanned a window at a time must fit in memory.
+    unbroken = pieces["rate"][pieces["is_long"] > 0] if "is_long" in pieces else pieces["rate"]
+    if layout == "continuous" or ("is_long" in pieces and len(unbroken)):
+        window_s = min(window_s, max(_MOST_WINDOW_SAMPLES // unbroken.max(), 10))
     step_ns = round(window_s * NS)
     first = start_ns + (int(recorded[0, 0]) - start_ns) // step_ns * step_ns
     return [min(edge, end_ns) for edge in range(first, int(recorded[-1, 1]) + step_ns, step_ns)]

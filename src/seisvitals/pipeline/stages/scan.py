@@ -13,11 +13,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from seisvitals._core.arrays import Floats, Integers, alike
+from seisvitals._core.arrays import Flags, Floats, Integers, alike
 from seisvitals._core.collector import seldom_collecting
 from seisvitals.inputs.archive.reader import SampleReader
 from seisvitals.inputs.archive.run_table import PieceColumns, RunTable, located
 from seisvitals.inputs.archive.runs import Located, Run, join_runs
+from seisvitals.pipeline.stages._flagged import report_flagged
 from seisvitals.results.stores.atomic import read_json, replacing, write_json
 from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.shard import ShardWriter
@@ -39,23 +40,25 @@ def scan_shard(paths: DayPaths, shard: int) -> None:
     design_for = cache(partial(design_trigger, **chosen))
     segmenter = _segmenter(design_for, recipe["settings"].get("segmentation", {}))
 
-    reader = SampleReader(files, [channel for axis in axes for channel in axis["channels"]])
+    channels = [channel for axis in axes for channel in axis["channels"]]
+    reader = SampleReader(files, channels, skips_calibrations=True)
+    edges_ns, is_triggered = recipe["edges_ns"], recipe["layout"] == "triggered"
+    is_record = pieces.pop("is_long") == 0 if "is_long" in pieces else is_triggered
+    records, unbroken = _divided(pieces, np.broadcast_to(is_record, len(pieces["axis"])))
     with replacing(paths.shard(shard)) as folder:
         with closing(ShardWriter(folder)) as sink, closing(reader):
-            if recipe["layout"] == "triggered":
-                table = RunTable(pieces)
-                overlaps = table.overlaps
-                scan_triggered(
-                    table, sensor_of_axis, recipe["edges_ns"], reader, design_for, segmenter, sink
-                )
-            else:
-                sensors, files_of, overlaps = _runs(pieces, sensor_of_axis)
-                for group in _sharing_files(files_of):
-                    runs = [sensors[sensor] for sensor in group]
-                    lead_in_ns = recipe["edges_ns"][0] - LEAD_IN_NS
-                    scan_continuous(
-                        runs, lead_in_ns, recipe["edges_ns"], reader, design_for, segmenter, sink
-                    )
+            tools = (reader, design_for, segmenter, sink)
+            sensors, files_of, overlaps = _runs(unbroken, sensor_of_axis)
+            if len(records["axis"]):
+                table = RunTable(records)
+                for axis, times_ns in table.overlaps.items():
+                    overlaps[axis] = overlaps.get(axis, []) + times_ns
+                scan_triggered(table, sensor_of_axis, edges_ns, *tools)
+            lead_in_ns = edges_ns[0] - (0 if is_triggered else LEAD_IN_NS)
+            for group in _sharing_files(files_of):
+                runs = [sensors[sensor] for sensor in group]
+                scan_continuous(runs, lead_in_ns, edges_ns, *tools, among_records=is_triggered)
+            report_flagged(reader, pieces, np.array([[start_ns, end_ns]]), sink)
         timing = {
             channel: [sum(chunk[k] for chunk in chunks if chunk[0] > start_ns) for k in (1, 2)]
             for channel, chunks in reader.timing.items()
@@ -84,14 +87,24 @@ def _segmenter(design_for: Callable[[float], TriggerDesign], chosen: dict[str, A
     )
 
 
-def _pieces(paths: DayPaths, shard: int) -> PieceColumns:
-    parts: dict[str, list[NDArray[Any]]] = {name: [] for name in ("axis", *Located._fields)}
+def _pieces(paths: DayPaths, shard: int) -> dict[str, NDArray[Any]]:
     file = pq.ParquetFile(paths.pieces, pre_buffer=False)
+    names = ["axis", *Located._fields, *{"is_long"}.intersection(file.schema.names)]
+    parts: dict[str, list[NDArray[Any]]] = {name: [] for name in names}
     for batch in file.iter_batches(columns=["shard", *parts], use_threads=False):
         if (own := _values(batch.column("shard")) == shard).any():
             for name, values in parts.items():
                 values.append(_values(batch.column(name))[own])
     return {name: np.concatenate(values) for name, values in parts.items()}
+
+
+def _divided(pieces: PieceColumns, chosen: Flags) -> tuple[PieceColumns, PieceColumns]:
+    """The chosen pieces and the others. Nearly always one of them is all, and needs no copy."""
+    first, second = (
+        pieces if some.all() else {name: column[some] for name, column in pieces.items()}
+        for some in (chosen, ~chosen)
+    )
+    return first, second
 
 
 def _runs(

@@ -46,7 +46,10 @@ class AxisScanner:
         reader: SampleReader,
         design_for: Callable[[float], TriggerDesign],
         sink: Sink,
+        among_records: bool = False,
     ) -> None:
+        """`among_records` gives the background the shorter segments of a triggered day."""
+        self._segment_divisor = 2 if among_records else 1
         self._axis, self._runs, self._reader = axis, runs, reader
         self._design_for, self._sink = design_for, sink
         self._ends = [run.end_ns for run in runs]
@@ -74,7 +77,7 @@ class AxisScanner:
             if self._following is None or self._following.run is not run:
                 self._following = _RunState(run, design, first)
             if run.rate not in tallies:
-                background = BackgroundSum(run.rate, design.segment)
+                background = BackgroundSum(run.rate, design.segment // self._segment_divisor)
                 tallies[run.rate] = Tally(self._axis, start_ns, end_ns, background)
             tally = tallies[run.rate] if counted else None
             fired += self._scan(self._following, first, stop, tally, last or stop == len(run))

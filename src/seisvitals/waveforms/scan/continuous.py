@@ -22,14 +22,17 @@ def scan_continuous(
     design_for: Callable[[float], TriggerDesign],
     segmenter: Segmenter,
     sink: Sink,
+    among_records: bool = False,
 ) -> None:
     """Scan sensors side by side, so that a file which they share is decoded once.
 
     Each sensor is its runs by axis number. The windows lie between `edges_ns`. From `lead_in_ns` to
     the first edge there are activations but no counters, so an event at midnight is seen whole.
+    `among_records` says that these are the long runs of a triggered day.
     """
     scanners = [
-        _SensorScanner(runs, reader, design_for, segmenter, sink, edges_ns[-1]) for runs in sensors
+        _SensorScanner(runs, reader, design_for, segmenter, sink, edges_ns[-1], among_records)
+        for runs in sensors
     ]
     for start_ns, end_ns in pairwise([lead_in_ns, *edges_ns]):
         reader.forget_before(start_ns - _LOOKS_BACK_NS)
@@ -46,8 +49,11 @@ class _SensorScanner:
         segmenter: Segmenter,
         sink: Sink,
         limit_ns: int,
+        among_records: bool,
     ) -> None:
-        self._axes = [AxisScanner(axis, runs[axis], reader, design_for, sink) for axis in runs]
+        self._axes = [
+            AxisScanner(axis, runs[axis], reader, design_for, sink, among_records) for axis in runs
+        ]
         self._segmenter, self._sink, self._limit_ns = segmenter, sink, limit_ns
         self._pending: list[Triggered] = []
         fastest = design_for(max(run.rate for axis in runs.values() for run in axis))

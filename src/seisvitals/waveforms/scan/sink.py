@@ -19,7 +19,10 @@ class Sink(Protocol):
     def span(
         self, axis: int, kind: str, start_ns: int, end_ns: int, samples: int, value: float = 0.0
     ) -> None:
-        """A stretch that was `recorded`, or within that `missing`, `zeros` or `stuck`."""
+        """A stretch that was `recorded`, or within that `missing`, `zeros` or `stuck`.
+
+        The records' headers add `calibration` and `poor_timing`.
+        """
 
     def recorded(
         self, axes: Integers, starts_ns: Integers, ends_ns: Integers, samples: Integers

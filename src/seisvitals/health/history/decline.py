@@ -75,7 +75,10 @@ def _sinking(
     if is_by_axis:
         # The mean scatters less than one axis does, but only a mean of the same axes is comparable.
         known = np.isfinite(values)
-        is_complete = (known == np.logical_or.accumulate(known, axis=2)).all(axis=1, keepdims=True)
+        days = np.arange(known.shape[2])
+        last_known = np.maximum.accumulate(np.where(known, days, -1), axis=2)
+        last_restart = np.maximum.accumulate(np.where(restarts, days, 0), axis=1)[:, None]
+        is_complete = (known == (last_known >= last_restart)).all(axis=1, keepdims=True)
         counts = np.where(is_complete, known.sum(axis=1, keepdims=True), 0)
         whole = np.nansum(values, axis=1, keepdims=True) / np.where(counts, counts, np.nan)
     lows, drops = [], []
@@ -119,7 +122,7 @@ def _episodes(
 
 
 def _restarts(dataset: xr.Dataset, digests: Sequence[Digest]) -> Flags:
-    """A sensor that leaves the table, is moved or is replaced by another kind has no past."""
+    """A sensor that leaves the table, is moved or is replaced has no past."""
     installations = np.full(dataset["s"].shape, "", object)
     for day, digest in enumerate(digests):
         rows = dataset.indexes["sensor"].get_indexer(digest["sensors"]["sensor"])

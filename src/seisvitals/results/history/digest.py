@@ -1,6 +1,7 @@
 """What the history keeps of one day, read from that day's small files and cached."""
 
 import json
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -12,13 +13,14 @@ from seisvitals.health.history._digest import Digest
 from seisvitals.health.ranking.index import NOISES, sensor_reliability
 from seisvitals.health.ranking.stored import stored_reliability, stored_series
 from seisvitals.inputs.archive.checksums import file_checksum
+from seisvitals.inputs.network.channels import instrument_type
 from seisvitals.results.stores.atomic import read_json, read_note, write_text
 from seisvitals.results.stores.paths import BACKGROUNDS, DayPaths
 from seisvitals.results.stores.tables import read_table
 from seisvitals.results.stores.version import check_format
 
 # Raise it when a change to the code changes the history, or what the last step adds to a day.
-METHOD_VERSION = 4
+METHOD_VERSION = 5
 
 _SOURCES = (
     *("assessment.json", "ranking.csv", "findings.csv", "quality.csv", "weibull.csv"),
@@ -86,8 +88,9 @@ def _read(paths: DayPaths) -> Digest:
     for name in ("start", "end"):
         findings[name] = findings[name].to_numpy("datetime64[ns]").view(np.int64)
     is_continuous = assessment["layout"] == "continuous"
+    quality = read_table(paths / "quality.csv")
     sensors = ranking[list(_SENSOR_COLUMNS)].assign(
-        availability_pct=_availability_pct(paths, ranking) if is_continuous else np.nan,
+        availability_pct=_availability_pct(quality, ranking) if is_continuous else np.nan,
         installation=[
             f"{row.kind} {row.x:.0f} {row.y:.0f} {row.z:.0f}" for row in ranking.itertuples()
         ],
@@ -105,10 +108,22 @@ def _read(paths: DayPaths) -> Digest:
         "horizon_h": assessment["choices"]["horizon_h"],
         "sensors": sensors.to_dict("list"),
         "axes": {name: [axis[name] for axis in assessment["axes"]] for name in _AXIS_COLUMNS},
+        "streams": _streams(quality),
         "findings": findings.to_dict("records"),
     }
 
 
-def _availability_pct(paths: DayPaths, ranking: pd.DataFrame) -> pd.Series:
-    by_sensor = read_table(paths / "quality.csv").groupby("sensor")["availability_pct"].mean()
+def _streams(quality: pd.DataFrame) -> dict[str, dict[str, list[str]]]:
+    """Each sensor's types of instrument, and its other codes with its rate."""
+    types, codes = defaultdict(set), defaultdict(set)
+    for axis in quality.to_dict("records") if "channel" in quality else ():
+        # A space parts the channels, but a station's code may hold spaces too.
+        for channel in re.findall(r" ?((?:[^.]*\.){3}\S*)", axis["channel"]):
+            types[axis["sensor"]].add(instrument_type(channel))
+            codes[axis["sensor"]].add(f"{channel.rpartition('.')[0]} {axis['rate_hz']:g}")
+    return {name: {"types": sorted(types[name]), "codes": sorted(codes[name])} for name in types}
+
+
+def _availability_pct(quality: pd.DataFrame, ranking: pd.DataFrame) -> pd.Series:
+    by_sensor = quality.groupby("sensor")["availability_pct"].mean()
     return ranking["sensor"].map(by_sensor).astype(float).fillna(0.0)

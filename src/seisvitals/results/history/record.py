@@ -8,6 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from seisvitals._core.errors import InputError
+from seisvitals.health.history._instruments import with_instruments_numbered
 from seisvitals.health.history.decline import find_declines
 from seisvitals.health.history.episodes import Episode, follow_faults
 from seisvitals.health.history.outages import Outage, join_outages, outage_episodes
@@ -73,6 +74,7 @@ def build_history(
             left_out[paths.day] = _unreadable(paths)
     if not digests:
         return None
+    digests = with_instruments_numbered(digests)
     dataset = daily_dataset(digests, reliabilities, horizon_h)
     empty, unprocessed = empty or {}, sorted(unprocessed)
     unseen = [*unprocessed, *left_out]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from seisvitals._core.phrases import count_of
+from seisvitals.health._status import doubt_in
 from seisvitals.report.wording import Row, cause_name, is_faulty, is_known
 
 
@@ -101,7 +102,7 @@ def judge(ranking: list[Row], network: list[Trouble]) -> Verdict:
 def _doubts(ranking: list[Row]) -> list[str]:
     """A ranking needs most of the sensors without a fault to have been properly tested."""
     tested = [row for row in ranking if not is_faulty(row["status"])] or ranking
-    notes = Counter(row["note"] for row in tested if row["note"])
+    notes = Counter(doubt for row in tested if (doubt := doubt_in(row["note"])))
     if 2 * notes.total() <= len(tested):
         return []
     return [

@@ -164,6 +164,19 @@ _RECORDS = (
         shows_in_spectrum=True,
     ),
     Cause(
+        "poor_timing",
+        "Poor timing quality",
+        "Check the digitiser's time source (GPS, PTP or NTP) and its cable, before its clock"
+        " drifts.",
+        spoils_trigger=False,
+    ),
+    Cause(
+        "calibration",
+        "Long calibration",
+        "Check that the digitiser's calibration signal is switched off.",
+        spoils_trigger=False,
+    ),
+    Cause(
         "unknown_sensor",
         "Not in the sensor table",
         "Add it to the sensor table, correct its dates there, or name it in waveforms.mapping.",

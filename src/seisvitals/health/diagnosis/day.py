@@ -22,7 +22,9 @@ from seisvitals.events.responses import Responses, collect_responses
 from seisvitals.events.sources import Timed
 from seisvitals.health.diagnosis.finding import Finding, Severity
 from seisvitals.health.diagnosis.rails import clipped_counts
+from seisvitals.health.quality._service import service_time
 from seisvitals.health.quality.recording import Coverage, find_coverage
+from seisvitals.inputs.network._succession import Change
 from seisvitals.waveforms.trigger.design import TriggerDesign, design_trigger
 
 _SHAKING_TIMES = 6.0
@@ -202,7 +204,7 @@ class Day:
         return np.flatnonzero(self.sensor_of_axis == sensor)
 
     def on_duty(self, sensor: int) -> Spans:
-        """When the sensor was installed and the network recorded."""
+        """When the sensor was installed, and not being serviced, and the network recorded."""
         return self._duties[sensor]
 
     @cached_property
@@ -210,7 +212,20 @@ class Day:
         installed = self.sensors[["start_ns", "end_ns"]].to_numpy(np.int64)
         # A triggered record that began before midnight is this day's to its end.
         installed = np.where(installed == self.interval, [-(2**62), 2**62], installed)
-        return [sp.intersection(self.coverage.network, span[None]) for span in installed]
+        duties = [sp.intersection(self.coverage.network, span[None]) for span in installed]
+        return [sp.difference(duty, self._serviced(sensor)) for sensor, duty in enumerate(duties)]
+
+    def _serviced(self, sensor: int) -> Spans:
+        axes = [self.coverage.axes[axis] for axis in self.axes_of(sensor)]
+        return service_time(axes, self.changes(sensor))
+
+    def calibrations(self, sensor: int) -> Spans:
+        return sp.union(*(self.coverage.axes[axis].calibrating for axis in self.axes_of(sensor)))
+
+    def changes(self, sensor: int) -> list[Change]:
+        """Of the sensor's codes or instrument, in order of time."""
+        records = self.sensors["changes"][sensor] if "changes" in self.sensors else []
+        return [Change(**record) for record in records]
 
     def share_of_duty(self, axis: int, spans: Spans) -> float:
         duty = self.on_duty(self.sensor_of_axis[axis])

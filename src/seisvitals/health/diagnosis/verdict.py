@@ -5,6 +5,8 @@ import pandas as pd
 
 from seisvitals._core import spans as sp
 from seisvitals.health.diagnosis import availability, transients
+from seisvitals.health.diagnosis._maintenance import long_calibrations, without_effects_of_changes
+from seisvitals.health.diagnosis._timing_quality import poor_timing
 from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.clocks import clock_offsets
 from seisvitals.health.diagnosis.day import Day, spans_by_axis
@@ -43,7 +45,8 @@ def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
         if each.is_steady_fault or each.drowns_the_network or each.cause == "gaps"
     ]
     findings += transients.bursts(day, spans_by_axis(day, noisy))
-    findings = _root_causes(findings)
+    findings += [*poor_timing(day), *long_calibrations(day)]
+    findings = _root_causes(without_effects_of_changes(day, findings))
     return findings + _unexplained_misses(day, findings)
 
 

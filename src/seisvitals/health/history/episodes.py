@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from seisvitals._core.spans import NS
+from seisvitals.health._status import doubt_in
 from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.finding import SHORTEST_S
 from seisvitals.health.history._digest import Digest
@@ -137,4 +138,4 @@ def _could_show(cause: str, findings: list[_Finding], note: str, digest: Digest)
     silent = any(each["cause"] == "no_data" and not each["axis"] for each in findings)
     if silent or "unreadable_file" in faults or digest["recorded_s"] < SHORTEST_S:
         return False
-    return cause not in _SHOWN_BY_EVENTS or not (note or faults)
+    return cause not in _SHOWN_BY_EVENTS or not (doubt_in(note) or faults)

@@ -1,6 +1,6 @@
 """When each axis had data, when it stood still, and when the network as a whole recorded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import ceil
 
 import numpy as np
@@ -12,6 +12,7 @@ from seisvitals._core.spans import NS, Spans
 # Zeros on one axis beside live siblings are a dropout up to here, and a dead axis beyond.
 _LONG_SHARE, _LONG_BOUNDS_S = 0.2, (120.0, 3600.0)
 _PADDING_S = 60.0
+_ROUNDING_NS = NS // 10
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class AxisCoverage:
     """Those that are NaN, undecodable, or zeros that stand for a gap."""
     flat: Spans
     """Those that are constant because the axis is dead or stuck."""
+    calibrating: Spans = field(default_factory=lambda: sp.NOTHING)
+    """Those that the digitiser flagged as a calibration. They are present, but are not read."""
 
     @property
     def present(self) -> Spans:
@@ -29,7 +32,7 @@ class AxisCoverage:
 
     @property
     def live(self) -> Spans:
-        return sp.difference(self.present, self.flat)
+        return sp.difference(self.present, sp.union(self.flat, self.calibrating))
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,12 @@ def find_coverage(table: pd.DataFrame, sensor_of_axis: list[int], continuous: bo
 
     numbers = range(len(sensor_of_axis))
     recorded = [of(axis, "recorded") for axis in numbers]
-    moving = [sp.difference(recorded[a], of(a, "missing", "zeros", "stuck")) for a in numbers]
+    calibrating = [of(axis, "calibration") for axis in numbers]
+    missing = [_unexplained(of(axis, "missing"), calibrating[axis]) for axis in numbers]
+    moving = [
+        sp.difference(recorded[a], sp.union(missing[a], of(a, "zeros", "stuck"), bridging_ns=2))
+        for a in numbers
+    ]
     siblings: dict[int, list[int]] = {}
     for axis, sensor in enumerate(sensor_of_axis):
         siblings.setdefault(sensor, []).append(axis)
@@ -62,8 +70,9 @@ def find_coverage(table: pd.DataFrame, sensor_of_axis: list[int], continuous: bo
             if continuous
             else _whole(zeros, recorded[axis])
         )
-        filled = sp.union(of(axis, "missing"), zeros[~dead])
-        axes.append(AxisCoverage(recorded[axis], filled, sp.union(of(axis, "stuck"), zeros[dead])))
+        filled = sp.union(missing[axis], zeros[~dead])
+        flat = sp.union(of(axis, "stuck"), zeros[dead])
+        axes.append(AxisCoverage(recorded[axis], filled, flat, calibrating[axis]))
     if not continuous:
         return Coverage(axes, sp.hull(sp.union(*recorded)))
     up = [sp.union(*(moving[axis] for axis in own)) for own in siblings.values()]
@@ -72,6 +81,13 @@ def find_coverage(table: pd.DataFrame, sensor_of_axis: list[int], continuous: bo
     if not len(network):  # sensors that took turns, or none that moved
         network = sp.union(*up) if up else sp.union(*recorded)
     return Coverage(axes, network)
+
+
+def _unexplained(missing: Spans, calibrating: Spans) -> Spans:
+    """The scan sees a calibration as missing samples, at times that may differ by a rounding."""
+    if not len(calibrating):
+        return missing
+    return sp.difference(missing, sp.union(calibrating + np.array([-_ROUNDING_NS, _ROUNDING_NS])))
 
 
 def _dead_zeros(zeros: Spans, moving: Spans, siblings: Spans) -> np.ndarray:

@@ -9,6 +9,7 @@ import pandas as pd
 from seisvitals._core import spans as sp
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import HOUR_S
+from seisvitals.health.diagnosis._maintenance import maintenance_note
 from seisvitals.health.diagnosis.availability import FEWEST_EVENTS
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import ACTIONS, Finding
@@ -104,11 +105,8 @@ def _sensor_row(
     if is_unread:
         reliability, ratio, note = np.nan, np.nan, "Its files could not be read."
     elif not duty_s:
-        reliability, ratio, note = (
-            np.nan,
-            np.nan,
-            "It was not installed while the network recorded.",
-        )
+        why = "being calibrated" if len(day.calibrations(sensor)) else "not installed"
+        reliability, ratio, note = np.nan, np.nan, f"It was {why} while the network recorded."
     elif ratio == 0 and faults and np.isnan(reliability) and (is_silent or duty_s >= horizon_s):
         reliability = 0.0  # it never worked, so no moment was a clean one
     elif events < _FEWEST_FOR_S:
@@ -142,7 +140,7 @@ def _sensor_row(
         "activation_ratio": ratio,
         "status": status,
         "causes": " ".join(dict.fromkeys(each.cause for each in own)),
-        "note": note,
+        "note": f"{note} {maintenance_note(day, sensor)}".strip(),
         "events_due": len(scores),
         "events_missed": int(np.sum(recorded.due[:, sensor] & ~day.expectation.seen[:, sensor])),
     }

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 from obspy.geodetics import gps2dist_azimuth
 from obspy.io.quakeml.core import _validate
+from pyproj import Proj
 
 from seisvitals._core.errors import InputError
 from seisvitals.inputs.settings.loading import load_settings
@@ -49,6 +50,30 @@ def test_a_reference_system_puts_them_on_the_globe(tmp_path):
     first, _ = written(tmp_path, crs="EPSG:32719")  # 3,000 km south on the meridian 69° W
     assert first.longitude == pytest.approx(-69)
     assert gps2dist_azimuth(0, -69, first.latitude, -69)[0] == pytest.approx(3e6 / 0.9996, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("crs", "x", "y", "shift_m"),
+    [
+        ("EPSG:24879", 370_000, 6_230_000, (400, 550)),  # PSAD56, in Chile
+        ("EPSG:3021", 1_685_000, 7_535_000, (150, 300)),  # RT90, in Sweden
+        ("EPSG:2232", 744_000, 345_000, (0, 3)),  # NAD83, in feet
+        ("EPSG:2053", 150_000, 2_920_000, (0, 3)),  # South Africa's, west and south
+    ],
+)
+def test_the_grids_datum_is_shifted_to_wgs_84(tmp_path, crs, x, y, shift_m):
+    (event,) = written(tmp_path, EVENTS[:1].assign(x=float(x), y=float(y)), crs=crs)
+    longitude, latitude = Proj(crs, preserve_units=False)(x, y, inverse=True)
+    apart_m = gps2dist_azimuth(latitude, longitude, event.latitude, event.longitude)[0]
+    assert shift_m[0] <= apart_m <= shift_m[1]
+
+
+def test_a_datum_shift_agrees_with_its_closed_form(tmp_path):
+    """On the equator at longitude 0, the Earth's Y axis points east and its Z axis north."""
+    crs = "+proj=tmerc +lon_0=0 +ellps=WGS84 +towgs84=0,300,-400 +type=crs"
+    (event,) = written(tmp_path, EVENTS[:1].assign(x=0.0, y=0.0), crs=crs)
+    shift = gps2dist_azimuth(0, 0, event.latitude, event.longitude)[:2]
+    assert shift == pytest.approx((500, 143.13), abs=0.02)
 
 
 def test_sensors_given_in_degrees_do_too(tmp_path):

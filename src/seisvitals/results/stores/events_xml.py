@@ -65,9 +65,13 @@ def _on_the_globe(
     if origin:
         degrees = np.column_stack(unproject(x, y, origin)[::-1])
     else:
-        from pyproj import Proj
+        from pyproj import CRS, Transformer
 
-        degrees = np.column_stack(Proj(crs, preserve_units=False)(x, y, inverse=True))
+        # QuakeML is in WGS 84, from which a grid's own datum may lie hundreds of metres.
+        grid = CRS(crs)
+        unit_m = grid.axis_info[0].unit_conversion_factor
+        to_wgs84 = Transformer.from_crs(grid, "EPSG:4326", always_xy=True)
+        degrees = np.column_stack(to_wgs84.transform(x / unit_m, y / unit_m))
     if not np.isfinite(degrees).all():  # the grid is not in that system after all
         return _on_the_globe(plan_m, middle_m, None, None)
     return degrees, "Depth is below z = 0. The mine's own coordinates are grid:x, y and z."

@@ -29,3 +29,17 @@ def test_bad_drawings_get_a_message(tmp_path):
     for name, message in [("empty.dxf", "no lines"), ("mine.dwg", "as DXF"), ("lost", "no such")]:
         with pytest.raises(InputError, match=f"{name}.*{message}"):
             read_outlines(tmp_path / name)
+
+
+def test_layer_0_of_a_block_is_the_layer_of_its_insert(tmp_path):
+    drawing = ezdxf.new()
+    bay, level = drawing.blocks.new("bay"), drawing.blocks.new("level")
+    bay.add_line((0, 0), (1, 0))
+    bay.add_line((0, 0), (2, 0), dxfattribs={"layer": "services"})
+    level.add_blockref("bay", (0, 0))
+    level.add_blockref("bay", (0, 5), dxfattribs={"layer": "refuges"})
+    drawing.modelspace().add_blockref("level", (0, 0), dxfattribs={"layer": "L900"})
+    drawing.modelspace().add_line((0, 0), (3, 0))
+    drawing.saveas(tmp_path / "mine.dxf")
+    layers = [outline.layer for outline in read_outlines(tmp_path / "mine.dxf")]
+    assert layers == ["L900", "services", "refuges", "services", "0"]

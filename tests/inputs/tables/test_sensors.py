@@ -233,6 +233,16 @@ def test_workbook(tmp_path):
         read_sensor_table(path, TableOptions(sheet="sites copy"))
 
 
+def test_day_numbers_count_from_the_workbooks_own_first_day(tmp_path):
+    book = openpyxl.Workbook()
+    book.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
+    book.active.append(["sensor", "x", "y", "z", "start", "end"])
+    days = (dt.date(2024, 2, 1) - dt.date(1904, 1, 1)).days
+    book.active.append(["A", 1, 2, 3, days, dt.datetime(2024, 3, 20)])
+    book.save(path := tmp_path / "sensors.xlsx")
+    assert spans(read_sensor_table(path)) == [["2024-02-01 00:00:00", "2024-03-21 00:00:00"]]
+
+
 def test_parquet(tmp_path):
     frame = pd.DataFrame(ROWS, columns=["sensor", "x", "y", "z"]).set_index("sensor")
     frame.assign(end=pd.to_datetime(["2024-03-20", None])).to_parquet(tmp_path / "s.parquet")

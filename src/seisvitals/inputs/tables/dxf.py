@@ -39,7 +39,7 @@ def read_outlines(path: str | Path, metres_per_unit: float = 1.0) -> list[Outlin
         except ezdxf.DXFStructureError:
             drawing, _ = recover.readfile(path)
         outlines = []
-        for count, entity in enumerate(_entities(drawing.modelspace()), 1):
+        for count, (entity, layer) in enumerate(_entities(drawing.modelspace()), 1):
             if count > _LIMITS.rows:
                 raise InputError(
                     f"{path}: more than the limit of {_LIMITS.rows:,} entities. "
@@ -47,7 +47,7 @@ def read_outlines(path: str | Path, metres_per_unit: float = 1.0) -> list[Outlin
                 )
             points = _points(entity)
             if len(points) > 1 and np.isfinite(points).all():
-                outlines.append(Outline(points * metres_per_unit, entity.dxf.layer))
+                outlines.append(Outline(points * metres_per_unit, layer))
     except InputError:
         raise
     except FileNotFoundError:
@@ -63,12 +63,17 @@ def read_outlines(path: str | Path, metres_per_unit: float = 1.0) -> list[Outlin
     return outlines
 
 
-def _entities(entities: Iterable[Any], depth: int = 0) -> Iterator[Any]:
+def _entities(
+    entities: Iterable[Any], depth: int = 0, inherited_layer: str = "0"
+) -> Iterator[tuple[Any, str]]:
+    """Each with its layer. In a block, layer 0 stands for the layer of the block's INSERT."""
     for entity in entities:
-        yield entity
+        layer = entity.dxf.layer if entity.dxf.is_supported("layer") else "0"
+        layer = inherited_layer if layer == "0" else layer
+        yield entity, layer
         if entity.dxftype() == "INSERT" and depth < _DEEPEST_BLOCK:
             for placed in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield from _entities(placed.virtual_entities(), depth + 1)
+                yield from _entities(placed.virtual_entities(), depth + 1, layer)
 
 
 def _points(entity: Any) -> Floats:

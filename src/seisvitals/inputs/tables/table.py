@@ -43,6 +43,8 @@ class Table:
     doubtful_encoding: str | None = None
     units_row: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    day_zero: str = "1899-12-30"
+    """The date from which a spreadsheet's day numbers count."""
 
     @property
     def options(self) -> TableOptions:

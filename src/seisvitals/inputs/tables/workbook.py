@@ -87,7 +87,8 @@ def _read_sheet(source: Source, sheet: Any, above: int) -> Table:
     # A table need not begin in column A.
     margin = next(number for number, cell in enumerate(header) if cell != "")
     cells = cells.iloc[:, margin:].apply(_bare_dates)
-    return Table(source, cells, title=title, row_word=f"sheet '{sheet.title}', row")
+    row_word, day_zero = f"sheet '{sheet.title}', row", f"{sheet.parent.epoch:%Y-%m-%d}"
+    return Table(source, cells, title=title, row_word=row_word, day_zero=day_zero)
 
 
 def _rows(sheet: Any) -> Iterator[list[object]]:

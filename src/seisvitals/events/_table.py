@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals._core.arrays import Flags, Integers
+from seisvitals._core.name_lists import join_names
 from seisvitals._core.spans import NS
 from seisvitals.events.expectation import Expectation
 from seisvitals.events.location.uncertainty import Location
@@ -31,7 +32,7 @@ def tabulate_events(
             **_location_columns(located, time_ns),
             **{f"centre_{name}": spheres.centres_m[:, k].round(1) for k, name in enumerate("xyz")},
             "radius_m": spheres.radii_m.round(1),
-            "missed_by": pd.Series([";".join(sensor_names[row]) for row in missed], dtype=object),
+            "missed_by": pd.Series([join_names(sensor_names[row]) for row in missed], dtype=object),
         }
     )
 

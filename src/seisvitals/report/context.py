@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals._core.arrays import Flags
+from seisvitals._core.name_lists import split_names
 from seisvitals._core.phrases import all_of, count_of
 from seisvitals.coverage.repairs.blind import BlindSpots
 from seisvitals.coverage.repairs.network import InstalledNetwork
@@ -111,7 +112,7 @@ def _worth(repair: Row, rank: int) -> str:
             else "It restores nothing measurable until more sensors work."
         )
     if others := repair["together_with"]:
-        sentences.append(f"Worth most together with {others.replace(';', ' and ')}.")
+        sentences.append(f"Worth most together with {' and '.join(split_names(others))}.")
     return " ".join(sentences)
 
 

@@ -1,10 +1,12 @@
 """A day's report."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
+from seisvitals._core.name_lists import split_names
 from seisvitals.report.levels import TriggerLevels
 from seisvitals.report.maps import sensor_maps
 from seisvitals.report.page import render
@@ -28,7 +30,7 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
     troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
     spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
     levels = TriggerLevels(paths, day.clock, settings["trigger"]["level"], findings)
-    missed = missed_by_sensor(day.events)
+    missed = missed_by_sensor(day.events, day.axes.keys())
     sensors: list[Row] = [
         row
         | {
@@ -77,13 +79,13 @@ def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> N
     write_backgrounds(paths, spectra.backgrounds)
 
 
-def missed_by_sensor(events: pd.DataFrame) -> dict[str, list[Row]]:
+def missed_by_sensor(events: pd.DataFrame, sensors: Collection[str] = ()) -> dict[str, list[Row]]:
     """For each sensor, the most widely seen first."""
     missed = defaultdict(list)
     events = events[events["missed_by"] != ""].sort_values(
         "sensors", ascending=False, kind="stable"
     )
     for event in events[["time", "sensors", "size_db", "missed_by"]].to_dict("records"):
-        for sensor in event["missed_by"].split(";"):
+        for sensor in split_names(event["missed_by"], sensors):
             missed[sensor].append(event)
     return missed

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals._core.arrays import Flags
+from seisvitals._core.name_lists import join_names
 from seisvitals.coverage.repairs.network import InstalledNetwork
 from seisvitals.coverage.repairs.priority import lost_share, repair_order, restored
 
@@ -34,7 +35,7 @@ def repairs_table(
     return (
         jobs.astype({"days_open": "Int64"})
         .join(restored(network, working, order))
-        .assign(together_with=[";".join(partners[k]) for k in order], s=s[order])
+        .assign(together_with=[join_names(partners[k]) for k in order], s=s[order])
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals._core.arrays import Flags
+from seisvitals._core.name_lists import join_names
 from seisvitals.events.tuning.continuous import TunedDay
 from seisvitals.events.tuning.errors import LEVELS, Errors, place_of
 from seisvitals.events.tuning.neighbours import FEWEST_VOTERS
@@ -81,7 +82,7 @@ def driven_up(day: TunedDay) -> dict[int, Raised]:
 
 
 def identity(names: list[str], sensor: int, voters: Flags, errors: Errors) -> dict[str, Any]:
-    listed = ";".join(names[other] for other in np.flatnonzero(voters[sensor]))
+    listed = join_names(names[other] for other in np.flatnonzero(voters[sensor]))
     return {"sensor": names[sensor], "events": errors.events, "neighbours": listed, "note": ""}
 
 

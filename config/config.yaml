@@ -61,6 +61,12 @@ sensor_table:
   # as never installed (`skip`). `auto` is `active`, but leaves out the odd one in a table that
   # gives all others a start and an end.
   undated: auto
+  # Whether the elevation beside a sensor's depth is that of the `sensor` itself, or of the
+  # `ground`, so that the depth is subtracted. `auto` tells from the other sensors.
+  elevation_of: auto
+  # Magnitudes that stand for none in a catalogue, such as `[0]`. `auto` finds any value that far
+  # too many events have, and `[]` keeps them all.
+  placeholder_magnitudes: auto
 
 # How the catalogue is read
 catalogue_table:
@@ -89,6 +95,12 @@ catalogue_table:
   # as never installed (`skip`). `auto` is `active`, but leaves out the odd one in a table that
   # gives all others a start and an end.
   undated: auto
+  # Whether the elevation beside a sensor's depth is that of the `sensor` itself, or of the
+  # `ground`, so that the depth is subtracted. `auto` tells from the other sensors.
+  elevation_of: auto
+  # Magnitudes that stand for none in a catalogue, such as `[0]`. `auto` finds any value that far
+  # too many events have, and `[]` keeps them all.
+  placeholder_magnitudes: auto
 
 # The pass over the samples
 scan:

@@ -172,6 +172,40 @@ def test_a_move_ends_the_earlier_epoch(read, first_end):
     ]
 
 
+def test_a_sensor_may_move_back(read):
+    stays = "A,1,2,3,2021-01-01\nA,90,2,3,2022-01-01\nA,1,2,3,2023-01-01\n"
+    table = read("sensor,x,y,z,start\n" + stays)
+    assert table.epochs["x"].tolist() == [1, 90, 1]
+    assert [end[:4] for _, end in spans(table)] == ["2022", "2023", "NaT"]
+
+
+@pytest.mark.parametrize(("start", "read_as"), [("1891-02-01", "1891"), ("0001-01-01", "NaT")])
+def test_early_starts(read, start, read_as):
+    assert spans(read(f"sensor,x,y,z,start\nA,1,2,3,{start}\n"))[0][0][:4] == read_as
+
+
+@pytest.mark.parametrize(
+    ("headers", "options", "z"),
+    [
+        ("lat,lon,elevation,depth", {}, 170),
+        ("lat,lon,elevation,depth (ft)", {}, 250 - 24.384),
+        ("lat,lon,elevation,depth", {"columns": {"z": "elevation"}}, 250),
+        ("lat,lon,z,depth", {}, -80),
+        ("x,y,elevation,depth", {}, 250),
+        ("x,y,surface elevation,depth", {"elevation_of": "ground"}, 170),
+    ],
+)
+def test_a_depth_beside_an_elevation(read, headers, options, z):
+    table = read(f"sensor,{headers}\nA,50,19,250,80\n", **options)
+    assert table.epochs["z"].tolist() == pytest.approx([z])
+
+
+def test_columns_that_were_not_used_are_named(read):
+    table = read("sensor,ID,x,y,z,depth,Fitted on\nA,1,1,2,3,4,2024-01-01\n")
+    assert table.notes[-1] == "Columns not used: 'depth', 'Fitted on'."
+    assert "not used" not in " ".join(read(CLEAN).notes)
+
+
 def test_a_row_without_dates(read):
     text = "sensor,x,y,z,start\nA,1,2,3,2024-01-01\nB,40,5,6,\n"
     assert spans(read(text))[1] == ["NaT", "NaT"]

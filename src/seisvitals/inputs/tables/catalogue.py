@@ -2,35 +2,23 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import pandas as pd
 
 from seisvitals._core.errors import InputError
-from seisvitals._core.phrases import some_of
-from seisvitals.inputs.tables.columns import (
-    candidates,
-    find_column,
-    find_date_columns,
-    missing_column,
-    standing,
-)
-from seisvitals.inputs.tables.dates import DateColumn, read_dates
-from seisvitals.inputs.tables.formats import open_source
+from seisvitals.inputs.tables._day_order import UnsettledOrder, order_note
+from seisvitals.inputs.tables._event_files import TABLE_SUFFIXES, event_files
+from seisvitals.inputs.tables._event_part import COLUMNS, Part, check_alike, read_part
+from seisvitals.inputs.tables._odd_rows import are_few
+from seisvitals.inputs.tables._placeholders import find_placeholders
+from seisvitals.inputs.tables._revisions import find_revisions
+from seisvitals.inputs.tables.calendar_days import DAY_FIRST, MONTH_FIRST
 from seisvitals.inputs.tables.limits import CATALOGUE_LIMITS
-from seisvitals.inputs.tables.numbers import numbers_if_all_are, read_numbers
 from seisvitals.inputs.tables.options import TableOptions
-from seisvitals.inputs.tables.positions import Positions, find_position_columns, to_metres
 from seisvitals.inputs.tables.projection import Origin
-from seisvitals.inputs.tables.quakeml import read_quakeml
-from seisvitals.inputs.tables.table import Source, Table, files_in
+from seisvitals.inputs.tables.table import Source, _has_suffix
 
 _DEFAULTS = TableOptions()
-_COLUMNS = ["time", "x", "y", "z", "magnitude"]
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".pq", ".xml", ".qml", ".quakeml")
-_DATE_PARTS = ("year", "month", "day", "hour", "minute", "second")
-_NO_MAGNITUDE = (-9, -9.9, -9.99, -99, -99.9, -99.99, -999, -999.9, -9999, 99, 99.9, 999, 9999)
-_MAX_MAGNITUDE = 10
 
 
 @dataclass(frozen=True)
@@ -46,144 +34,124 @@ class Catalogue:
     origin: Origin | None = None
 
 
-class _Part(NamedTuple):
-    table: Table
-    events: pd.DataFrame
-    positions: Positions
-    magnitude_header: str
-
-
 def read_catalogue(
-    path: str | Path, options: TableOptions = _DEFAULTS, origin: Origin | None = None
+    path: str | Path,
+    options: TableOptions = _DEFAULTS,
+    origin: Origin | None = None,
+    needs_magnitudes: bool = True,
 ) -> Catalogue:
-    """Read a text table, a workbook, Parquet, QuakeML, or a folder of them.
+    """Read a text table, a workbook, Parquet, any of ObsPy's formats, or a folder of them.
 
     Pass the sensor table's `origin` to put latitude and longitude in its frame. The two share a
-    frame only if their origins are equal.
+    frame only if their origins are equal. Without `needs_magnitudes`, a catalogue that has no
+    magnitudes at all is read too, and they are NaN.
     """
     path = Path(path)
-    parts: list[_Part] = []
-    rows = 0
-    for file in files_in(path, _SUFFIXES) if path.is_dir() else [path]:
-        source = Source(file, options, "catalogue_table", CATALOGUE_LIMITS, ",".join(_COLUMNS))
-        opened = open_source(source)
-        table = read_quakeml(source, opened) if isinstance(opened, bytes) else opened
-        rows += len(table.cells)
-        CATALOGUE_LIMITS.check_rows(path, rows)
-        if len(table.cells):
-            parts.append(_read_part(table, origin))
-            _check_alike(parts[0], parts[-1])
-            origin = parts[-1].positions.origin
-    if not parts:
-        raise InputError(f"{path}: holds no events. Check that the export finished.")
+    source = Source(path, options, "catalogue_table", CATALOGUE_LIMITS, ",".join(COLUMNS), True)
+    parts, odd_files = _read_parts(source, origin, needs_magnitudes)
     notes = list(dict.fromkeys(note for part in parts for note in part.table.notes))
-    events = _usable(path, pd.concat([part.events for part in parts], ignore_index=True), notes)
-    files = f" from {len(parts)} files" if path.is_dir() else ""
-    return Catalogue(events, [f"Events{files}: {len(events):,}.", *notes], origin)
+    odd_rows = [why for part in parts for _, why in sorted(part.table.odd_rows.items())]
+    for what, reasons in (("Files", odd_files), ("Rows", odd_rows)):
+        if reasons:
+            first = reasons[0].removeprefix(f"{path.parent}/")
+            notes.append(f"{what} left out as unreadable: {len(reasons):,}. The first is {first}")
+    events = pd.concat([part.events for part in parts], ignore_index=True)
+    has_magnitudes = needs_magnitudes or events["magnitude"].notna().any()
+    events = _complete(path, events, COLUMNS if has_magnitudes else COLUMNS[:-1], notes)
+    events = _once_each(events, parts, notes)
+    events = _without_placeholders(source, events, notes)
+    events = events.sort_values("time", kind="stable", ignore_index=True)
+    files = f" from {len(parts)} files" if parts[0].table.source.path != path else ""
+    notes.insert(0, f"Events{files}: {len(events):,}.")
+    return Catalogue(events, notes, parts[-1].positions.origin)
 
 
-def _read_part(table: Table, origin: Origin | None) -> _Part:
-    columns = find_position_columns(table, prefer_geographic=origin is not None)
-    if origin is not None and not columns.geographic:
-        raise table.error(
-            "is in mine coordinates, but the sensors or the other catalogue files are in latitude "
-            "and longitude. Give them all in the same coordinates."
-        )
-    magnitude = find_column(table, "magnitude")
-    if magnitude is None:
-        raise missing_column(table, "magnitude")
-    times, time_headers = _read_times(table)
-    values = read_numbers(table, [*columns.headers, magnitude], [*columns.angles, magnitude])
-    positions = to_metres(table, columns, values, origin, of_events=True)
-    events = positions.metres.assign(
-        time=times, magnitude=_magnitudes(table, magnitude, values[magnitude])
-    )
-    used = {*time_headers, *columns.headers, magnitude}
-    others = {
-        f"{header} (file)" if header in _COLUMNS else header: _typed(table, header)
-        for header in table.cells.columns
-        if header not in used
-    }
-    events = pd.concat([events[_COLUMNS], pd.DataFrame(others, events.index)], axis=1)
-    # The cells are let go, so that a folder's text is not all held at once.
-    return _Part(replace(table, cells=pd.DataFrame()), events, positions, magnitude)
+def _read_parts(
+    whole: Source, origin: Origin | None, needs_magnitudes: bool
+) -> tuple[list[Part], list[str]]:
+    """The files that hold events, and why any others could not be read."""
+    parts: list[Part] = []
+    unsettled: list[tuple[Source, bytes, InputError]] = []
+    odd_files: list[str] = []
+    rows = 0
+
+    def add(source: Source, data: bytes) -> None:
+        nonlocal origin, rows
+        if part := read_part(source, data, origin, needs_magnitudes):
+            parts.append(part)
+            origin, rows = part.positions.origin, rows + part.rows
+
+    for file, data in event_files(whole.path):
+        source = replace(whole, path=file)
+        try:
+            add(source, data)
+        except UnsettledOrder as error:
+            unsettled.append((source, data, error))
+        except InputError as error:
+            # A table's trouble is usually a setting. Bulletins often come one event a file.
+            if _has_suffix(file, TABLE_SUFFIXES):
+                raise
+            odd_files.append(str(error))
+        CATALOGUE_LIMITS.check_rows(whole.path, rows)
+    said = {note for part in parts for note in part.table.notes}
+    orders = [order for order in (DAY_FIRST, MONTH_FIRST) if order_note(order) in said]
+    for source, data, question in unsettled:
+        if len(orders) != 1:
+            raise question
+        options = whole.options.model_copy(update={"day_first": orders == [DAY_FIRST]})
+        add(replace(source, options=options), data)
+    CATALOGUE_LIMITS.check_rows(whole.path, rows)
+    if odd_files and not are_few(whole, len(odd_files), len(odd_files) + len(parts)):
+        raise InputError(odd_files[0])
+    if not parts:
+        raise InputError(f"{whole.path}: holds no events. Check that the export finished.")
+    parts.sort(key=lambda part: part.table.source.path)
+    for part in parts[1:]:
+        check_alike(parts[0], part)
+    return parts, odd_files
 
 
-def _read_times(table: Table) -> tuple[pd.Series, list[str]]:
-    found = find_date_columns(table, "time", "clock")
-    parts = [header for part in _DATE_PARTS if (header := find_column(table, part))]
-    if found is None and len(parts) == len(_DATE_PARTS):
-        year, month, day, hour, minute, second = map(table.filled_text, parts)
-        second = second.str.replace(r"^(\d)([.,]|$)", r"0\1\2", regex=True)
-        text = year + "-" + month + "-" + day + " " + hour + ":" + minute.str.zfill(2)
-        column, used = DateColumn(" ".join(parts)), parts
-        joined = (text + ":" + second).where(year != "", "")
-        table = replace(table, cells=pd.DataFrame({column.header: joined}))
-    elif found is None:
-        raise missing_column(table, "time")
-    else:
-        column, used = DateColumn(*found), [header for header in found if header]
-    (times,) = read_dates(table, [column])
-    table.notes.append(f"time = {column}, in {column.zone(table)}.")
-    if (times.dt.floor("15min") == times).all() and times.dt.time.nunique() == 1 < times.nunique():
-        setting = table.source.setting("columns.clock", "HEADER")
-        table.notes.append(f"All events have one time of day. Name its column with {setting}.")
-    return times, used
-
-
-def _magnitudes(table: Table, header: str, values: pd.Series) -> pd.Series:
-    values = values.mask(values.round(2).isin(_NO_MAGNITUDE))
-    if (bad := values.abs() > _MAX_MAGNITUDE).any():
-        raise table.cell_error(header, bad, "is not a magnitude. Correct it, or leave it empty.")
-    note = f"magnitude = '{header}'"
-    if others := [repr(other) for other in candidates(table, "magnitude") if other != header]:
-        setting = table.source.setting("columns.magnitude", others[0])
-        note += f", not {some_of(others)}; to change, use {setting}"
-    table.notes.append(f"{note}.")
-    return values
-
-
-def _typed(table: Table, header: str) -> pd.Series:
-    column = table.cells[header]
-    if table.separator is None and column.dtype != object:
-        return column
-    numbers = numbers_if_all_are(table, header)
-    return table.text(header) if numbers is None else numbers
-
-
-def _check_alike(first: _Part, other: _Part) -> None:
-    """Files of one folder must not be read in ways that cannot be mixed."""
-    name = first.table.source.path.name
-    if (first.positions.origin is None) != (other.positions.origin is None):
-        raise other.table.error(
-            f"is in latitude and longitude, but {name} is in mine coordinates. "
-            "Give all files in the same coordinates."
-        )
-    scales = {standing(part.magnitude_header)[1] for part in (first, other)}
-    if len(scales - {0}) > 1:
-        raise other.table.error(
-            f"gives the magnitude '{other.magnitude_header}', but {name} gives "
-            f"'{first.magnitude_header}'. Choose one that all files have with "
-            f"{other.table.source.setting('columns.magnitude', 'HEADER')}."
-        )
-    if len({first.positions.inferred_unit, other.positions.inferred_unit} - {None}) > 1:
-        raise other.table.error(
-            f"its depths or elevations seem to be in {other.positions.inferred_unit}, unlike those "
-            f"of {name}. Use {other.table.source.setting('elevation_unit', 'm')} (or km)."
-        )
-
-
-def _usable(path: Path, events: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Complete events, once each and in time order."""
-    missing = events[_COLUMNS].isna()
+def _complete(
+    path: Path, events: pd.DataFrame, needed: list[str], notes: list[str]
+) -> pd.DataFrame:
+    missing = events[needed].isna()
     incomplete = missing.any(axis=1)
     lacking = " or ".join(missing.columns[missing.any()])
     if incomplete.all():
         raise InputError(f"{path}: every event lacks its {lacking}. Check the columns and export.")
-    if incomplete.any():
-        notes.append(f"Events left out for lacking {lacking}: {incomplete.sum():,}.")
-    repeated = events["time"].duplicated(keep=False) & ~incomplete
-    repeated[repeated] = events.loc[repeated, _COLUMNS].duplicated()
+    if not incomplete.any():
+        return events
+    notes.append(f"Events left out for lacking {lacking}: {incomplete.sum():,}.")
+    return events[~incomplete]
+
+
+def _once_each(events: pd.DataFrame, parts: list[Part], notes: list[str]) -> pd.DataFrame:
+    repeated = events["time"].duplicated(keep=False)
+    repeated[repeated] = events.loc[repeated, COLUMNS].duplicated(keep="last")
     if repeated.any():
         notes.append(f"Events left out as exact repeats: {repeated.sum():,}.")
-    return events[~(incomplete | repeated)].sort_values("time", kind="stable", ignore_index=True)
+        events = events[~repeated]
+    header = next((part.event_header for part in parts if part.event_header), None)
+    is_replaced, how = find_revisions(events, header)
+    if not is_replaced.any():
+        return events
+    notes.append(f"Rows left out as revisions of another event ({how}): {is_replaced.sum():,}.")
+    return events[~is_replaced]
+
+
+def _without_placeholders(source: Source, events: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    values = source.options.placeholder_magnitudes
+    doubt = ""
+    if values == "auto":
+        values = find_placeholders(events["magnitude"].to_numpy(float))
+        doubt = f" If it is real, use {source.setting('placeholder_magnitudes', repr('[]'))}."
+    for value in values:
+        if (pile := events["magnitude"].round(5) == round(value, 5)).all():
+            raise InputError(f"{source.path}: every event has the placeholder magnitude {value:g}.")
+        if pile.any():
+            notes.append(
+                f"Events left out for having the placeholder magnitude {value:g}: {pile.sum():,}."
+                + doubt
+            )
+            events = events[~pile]
+    return events

@@ -97,7 +97,7 @@ def _sample(table: Table, header: str) -> pd.Series:
 
 def _holds_clock_times(table: Table, header: str) -> bool:
     text = _sample(table, header)
-    return len(text) > 0 and bool(text.str.match(r"\d{1,2}:\d\d").all())
+    return len(text) > 0 and bool(text.str.match(r"\d{1,2}:\d").mean() > 0.5)
 
 
 def _all_midnight(table: Table, header: str) -> bool:

@@ -10,28 +10,33 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from seisvitals.inputs.tables.calendar_days import DAY_FIRST, MONTH_FIRST, ORDERS, readings
+from seisvitals.inputs.tables._day_order import choose_days
+from seisvitals.inputs.tables._odd_rows import set_aside
 from seisvitals.inputs.tables.headers import names_local_time, names_utc
 from seisvitals.inputs.tables.table import Table
 
 _OPEN_WORDS = ("open", "present", "current", "ongoing", "active", "now", "0000-00-00")
 _DATE_AND_CLOCK = (
-    r"(?i)^(?P<date>.*?)(?:(?:T|,? +(?:at |- )?|_)(?P<hour>\d{1,2}):(?P<minute>\d\d)"
-    r"(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)? ?(?P<half>[ap]\.?m\.?)?)?"
+    r"(?i)^(?P<date>.*?)(?:(?:T|,? +(?:at |- )?|_)(?P<hour>\d{1,2}):(?P<minute>\d\d?)"
+    r"(?:: ?(?P<minus>-)?(?P<second>\d\d?)(?:[.,](?P<fraction>\d+))?)? ?(?P<half>[ap]\.?m\.?)?)?"
     r" ?(?P<utc>Z|UTC|GMT)?$"
 )
 _OFFSET = r"(?i)(:\d\d(?:[.,]\d+)?(?: ?[ap]m)?) ?(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?$"
-_EARLIEST, _LATEST = pd.Timestamp("1899-12-30"), pd.Timestamp("2200-01-01")
+_EARLIEST, _LATEST = pd.Timestamp("1800-01-01"), pd.Timestamp("2200-01-01")
 _EXAMPLE = "Write it like 2024-01-31 or 2024-01-31 14:05:00."
 
 
 @dataclass(frozen=True)
 class DateColumn:
-    """With `is_end`, a bare date means the end of that day. `clock` holds the time of day."""
+    """With `is_end`, a bare date means the end of that day. `clock` holds the time of day.
+
+    An end after 2200, and with `is_start` a date before 1800, are databases' ways to write none.
+    """
 
     header: str
     clock: str | None = None
     is_end: bool = False
+    is_start: bool = False
 
     def __str__(self) -> str:
         return f"'{self.header}'" + (f" + '{self.clock}'" if self.clock else "")
@@ -46,9 +51,10 @@ class DateColumn:
 
 def read_dates(table: Table, columns: Sequence[DateColumn]) -> list[pd.Series]:
     """Naive UTC datetime64[ns], NaT where missing. The columns share one order of day and month."""
+    table.used.update(header for c in columns for header in (c.header, c.clock) if header)
     ready = {column: _without_parsing(table, column) for column in columns}
     parts = {column: _split(table, column) for column in columns if ready[column] is None}
-    days = _choose_days(table, parts)
+    days = choose_days(table, {column.header: part["date"] for column, part in parts.items()})
     ready |= {column: _from_parts(table, column, part, days) for column, part in parts.items()}
     return list(ready.values())
 
@@ -90,8 +96,8 @@ def _split(table: Table, column: DateColumn) -> pd.DataFrame:
     text = _spell_out_numbers(table, column, text)
     if column.clock:
         clock = table.filled_text(column.clock)[text.index]
-        if (bad := (clock != "") & ~clock.str.match(r"\d{1,2}:\d\d")).any():
-            raise table.cell_error(column.clock, bad, "is not a time of day. Write it like 14:05.")
+        bad = (clock != "") & ~clock.str.match(r"\d{1,2}:\d")
+        set_aside(table, column.clock, bad, "is not a time of day. Write it like 14:05.")
         text = text.str.replace(r"[ T]0?0:00(?::00(?:\.0+)?)?$", "", regex=True) + " " + clock
         text = text.str.strip()
     offset_s = pd.Series(np.nan, text.index)
@@ -100,17 +106,18 @@ def _split(table: Table, column: DateColumn) -> pd.DataFrame:
         size_s = _number(zone["hour"]) * 3600 + _number(zone["minute"]) * 60
         offset_s = offset_s.fillna(size_s.where(zone["sign"] == "+", -size_s))
         text = text.str.replace(_OFFSET, r"\1", regex=True)
-    found = _extract(text, _DATE_AND_CLOCK)
+    found = _extract(text.str.replace("\n", " ", regex=False), _DATE_AND_CLOCK)
     hour, minute, second = (_number(found[name]) for name in ("hour", "minute", "second"))
     half = found["half"].str.lower().str[:1]
     bad = (minute > 59) | (second > 60) | (hour * 60 + minute > 1440) | ((half != "") & (hour > 12))
-    if bad.any():
-        raise table.cell_error(column.clock or column.header, bad, f"is not a time. {_EXAMPLE}")
+    set_aside(table, column.clock or column.header, bad, f"is not a time. {_EXAMPLE}")
+    # Locators count from a whole minute, and so write -0.12 s for a time just before it.
+    second = (second + _number("0." + found["fraction"])) * np.where(found["minus"] == "", 1, -1)
     hour = hour.where(half == "", hour % 12 + 12 * (half == "p").astype(int))
     return pd.DataFrame(
         {
             "date": found["date"],
-            "clock_s": hour * 3600 + minute * 60 + second + _number("0." + found["fraction"]),
+            "clock_s": hour * 3600 + minute * 60 + second,
             "bare": (found["hour"] == "").astype(bool),
             "offset_s": offset_s.mask(found["utc"] != "", 0.0),
         }
@@ -152,45 +159,11 @@ def _spell_out_numbers(table: Table, column: DateColumn, text: pd.Series) -> pd.
     return text
 
 
-def _choose_days(table: Table, parts: dict[DateColumn, pd.DataFrame]) -> dict[str, dt.date]:
-    """The day for each spelling, in the one order that fits every date in the file."""
-    day_first = table.options.day_first
-    orders = list(ORDERS) if day_first is None else [DAY_FIRST if day_first else MONTH_FIRST]
-    found: dict[str, dict[str, dt.date]] = {}
-    place: dict[str, DateColumn] = {}
-
-    def refuse(text: str, problem: str) -> Exception:
-        return table.cell_error(place[text].header, parts[place[text]]["date"] == text, problem)
-
-    for column, part in parts.items():
-        for text in part["date"].unique():
-            found[text], place[text] = readings(text), column
-            if not found[text]:
-                raise refuse(text, f"is not a date. {_EXAMPLE}")
-            fitting = [order for order in orders if order in found[text]]
-            if not fitting:
-                reason = "the dates before it are" if day_first is None else "day_first asks"
-                raise refuse(text, f"is not written {orders[0]}, as {reason}. {_EXAMPLE}")
-            orders = fitting
-    for text, days in found.items():
-        # Nobody writes 01.02.2024 for January.
-        if len({days[order] for order in orders}) > 1 and "." not in text:
-            raise refuse(
-                text,
-                f"could be {' or '.join(sorted({str(days[order]) for order in orders}))}. Use "
-                f"{table.source.setting('day_first', 'true')} (or false for month first), "
-                "or write dates like 2024-01-31.",
-            )
-    if any(len(days) < len(ORDERS) or len(set(days.values())) > 1 for days in found.values()):
-        table.notes.append(f"Dates are written {orders[0]}.")
-    return {text: days[orders[0]] for text, days in found.items()}
-
-
 def _from_parts(
     table: Table, column: DateColumn, parts: pd.DataFrame, days: dict[str, dt.date]
 ) -> pd.Series:
     codes, spellings = pd.factorize(parts["date"])
-    midnights = np.array([days[text] for text in spellings], "datetime64[us]")[codes]
+    midnights = np.array([days.get(text) for text in spellings], "datetime64[us]")[codes]
     clock = (parts["clock_s"] * 1e6).round().to_numpy().astype("timedelta64[us]")
     times = pd.Series(midnights + clock, parts.index)
     return _to_utc(table, column, times, parts["bare"], parts["offset_s"]).reindex(
@@ -237,19 +210,18 @@ def _localise(
                 raise ValueError
             local = times.dt.tz_localize(zone, ambiguous="infer")
         except Exception:  # pandas 2 raises pytz's errors, and pandas 3 ValueError.
-            raise table.cell_error(
+            set_aside(
+                table,
                 column.clock or column.header,
                 local.isna(),
                 f"happens twice or never in {zone}, as the clocks change. "
                 "Add its offset from UTC, like +02:00.",
-            ) from None
+            )
     return local.dt.tz_convert(None)
 
 
 def _in_range(table: Table, column: DateColumn, times: pd.Series) -> pd.Series:
-    if column.is_end:
-        # Databases write 2599 or 9999 for "still there".
-        times = times.mask(times >= _LATEST)
-    if (bad := (times >= _LATEST) | (times < _EARLIEST)).any():
-        raise table.cell_error(column.header, bad, f"is not between 1900 and 2200. {_EXAMPLE}")
-    return times.dt.as_unit("ns")
+    late, early = times >= _LATEST, times < _EARLIEST
+    bad = (late & (not column.is_end)) | (early & (not column.is_start))
+    set_aside(table, column.header, bad, f"is not between 1800 and 2200. {_EXAMPLE}")
+    return times.mask(late | early).dt.as_unit("ns")

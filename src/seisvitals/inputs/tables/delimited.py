@@ -11,6 +11,7 @@ from pyarrow import csv as arrow_csv
 
 from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import shorten
+from seisvitals.inputs.tables._odd_rows import are_few
 from seisvitals.inputs.tables.layout import header_score, keep_data_rows, no_header, unique_headers
 from seisvitals.inputs.tables.limits import HEADER_SEARCH_LINES, check_columns
 from seisvitals.inputs.tables.table import Source, Table
@@ -28,25 +29,29 @@ _SEPARATORS = {
 }
 
 
-def read_delimited(source: Source, data: bytes) -> Table:
-    text, guessed = decode(source.path, data, source.options.encoding)
+def read_delimited(source: Source, data: bytes, header: list[str] | None = None) -> Table:
+    """`header` names the columns of a space-separated file that does not name them itself."""
+    text, guessed = decode(source.path, data, source.options.encoding, source.skips_odd_rows)
     source.limits.check_rows(source.path, text.count("\n") - HEADER_SEARCH_LINES)
     lines = text[: 2**20].split("\n", HEADER_SEARCH_LINES)[:HEADER_SEARCH_LINES]
-    above, separator = _find_header(source, lines)
-    start = sum(len(line) + 1 for line in lines[:above])
-    head = _as_header(text[start : start + 2**20], separator)
-    # A quoted header may run over several lines.
-    _, header_lines, header = next(_rows(source, head, separator, above + 1))
+    above, header_lines, separator = 0, 0, " "
+    if header is None:
+        above, separator = _find_header(source, lines)
+        start = sum(len(line) + 1 for line in lines[:above])
+        head = _as_header(text[start : start + 2**20], separator)
+        # A quoted header may run over several lines.
+        _, header_lines, header = next(_rows(source, head, separator, above + 1))
     check_columns(source.path, len(header))
     headers = unique_headers(header)
     body = text[sum(len(line) + 1 for line in lines[: above + header_lines]) :]
     first_line = above + header_lines + 1
     cells = _read_regular(body, separator, headers, first_line)
+    odd_rows: dict[int, str] = {}
     if cells is None:
-        cells = _read_ragged(source, body, separator, headers, first_line)
+        cells, odd_rows = _read_ragged(source, body, separator, headers, first_line)
     doubtful = None if guessed == WESTERN else guessed
     title = "\n".join(lines[:above])
-    table = Table(source, cells, separator[0], title, doubtful_encoding=doubtful)
+    table = Table(source, cells, separator[0], title, doubtful_encoding=doubtful, odd_rows=odd_rows)
     if guessed:
         sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
         table.notes.append(
@@ -152,10 +157,23 @@ def _read_regular(
 
 def _read_ragged(
     source: Source, body: str, separator: str, headers: list[str], first_line: int
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, dict[int, str]]:
+    """The cells, and the error in each line that does not fit the header."""
     width = len(headers)
-    rows = {}
-    for line, _, row in _rows(source, body, separator, first_line):
+    rows, odd_rows = {}, {}
+    try:
+        split = [(line, row) for line, _, row in _rows(source, body, separator, first_line)]
+    except InputError:
+        if not source.skips_odd_rows:
+            raise
+        # A stray quotation mark swallows the lines after it, so take each line alone.
+        split = []
+        for line, text in enumerate(body.split("\n"), first_line):
+            try:
+                split += [(line, row) for _, _, row in _rows(source, text, separator, line)]
+            except InputError as error:
+                odd_rows[line] = str(error)
+    for line, row in split:
         if not any(row):
             continue
         # Between spaces an empty cell leaves no trace, so later values would change column.
@@ -164,10 +182,13 @@ def _read_ragged(
             joined = separator[0].join(row)
             if not (joined.startswith(("#", "//")) or (short and not re.search(r"\d", joined))):
                 cure = "Write - for a missing value" if short else "Check its decimal marks"
-                raise InputError(
+                odd_rows[line] = (
                     f"{source.path}, line {line}: '{shorten(joined)}' has {len(row)} cells but "
                     f"the header has {width}. {cure}, and quote cells that hold the separator."
                 )
+                continue
             row = [joined]
         rows[line] = row[:width] + [""] * (width - len(row))
-    return pd.DataFrame(list(rows.values()), list(rows), headers, dtype="string[pyarrow]")
+    if odd_rows and not are_few(source, len(odd_rows), len(odd_rows) + len(rows)):
+        raise InputError(odd_rows[min(odd_rows)])
+    return pd.DataFrame(list(rows.values()), list(rows), headers, dtype="string[pyarrow]"), odd_rows

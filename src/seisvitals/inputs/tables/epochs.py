@@ -31,6 +31,7 @@ class Epoch:
     instrument: str
     aliases: tuple[str, ...] = ()
     row: int = 0
+    channel: str = ""
 
 
 def name_apart(epochs: list[Epoch]) -> list[Epoch]:

@@ -16,9 +16,9 @@ from seisvitals.inputs.tables.workbook import read_workbook
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 
 
-def open_source(source: Source) -> Table | bytes:
-    """The file's table or, if it is XML, its document in UTF-8."""
-    data = read_bytes(source.path, source.limits)
+def open_source(source: Source, data: bytes | None = None) -> Table | bytes:
+    """The file's table or, if it is XML, its document in UTF-8. `data` saves reading it again."""
+    data = read_bytes(source.path, source.limits) if data is None else data
     if data.startswith(b"PAR1"):
         return _read_parquet(source, data)
     if data.startswith(b"PK\x03\x04"):

@@ -101,7 +101,9 @@ def names_utc(header: str) -> bool:
 def meaning_of(header: str) -> Meaning | None:
     if len(header) > 100:
         return None
-    found = frozenset(words(_ZONE_HINT.sub("local", _FORMAT_HINT.sub("", header))))
+    plain = words(_ZONE_HINT.sub("local", _FORMAT_HINT.sub("", header)))
+    # "Source depth" is the event's depth, but "depth source" says who gave it.
+    found = frozenset(plain[1:] if plain[:1] == ["source"] else plain)
     if not found:
         return None
     return _code(found) or _name(found) or _date(found) or _magnitude(found) or _coordinate(found)
@@ -148,8 +150,11 @@ def _date(found: frozenset[str]) -> Meaning | None:
             return Meaning(role, rank + (clock_only or bool(rest & {"starttime", "endtime"})))
     if found in ({"on"}, {"on", "date"}, {"on", "time"}):
         return Meaning("start", clock_only)
+    if found in ({"day", "of", "year"}, {"julian", "day"}):
+        return Meaning("day_of_year")
+    part = found - {"origin", "event", "utc"}
     for role, spellings in _DATE_PARTS.items():
-        if len(found) == 1 and found <= spellings:
+        if len(part) == 1 and part <= spellings:
             return Meaning(role)
     dates = {"date", "datetime", "timestamp", "eventdate", "origindate"}
     times = {"time", "origintime", "eventtime", "otime", "ot"}
@@ -160,12 +165,13 @@ def _date(found: frozenset[str]) -> Meaning | None:
 
 
 _DATE_PARTS = {
-    "year": _set("year yr yyyy"),
+    "year": _set("year yr yyyy yy"),
     "month": _set("month mon mo"),
-    "day": _set("day dy"),
-    "hour": _set("hour hr hh"),
-    "minute": _set("minute min"),
-    "second": _set("second seconds sec ss"),
+    "day": _set("day dy dd"),
+    "day_of_year": _set("doy jday julday yday"),
+    "hour": _set("hour hours hr hh"),
+    "minute": _set("minute minutes min mi"),
+    "second": _set("second seconds sec secs ss sc"),
 }
 
 

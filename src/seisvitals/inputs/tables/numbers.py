@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 import pandas as pd
 
+from seisvitals.inputs.tables._odd_rows import set_aside
 from seisvitals.inputs.tables.table import Table
 
 _PLAIN = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
@@ -19,6 +20,7 @@ def read_numbers(
     table: Table, headers: Sequence[str], small: Collection[str] = ()
 ) -> dict[str, pd.Series]:
     """Columns as floats, with NaN for missing. `small` columns never reach a thousand."""
+    table.used.update(headers)
     typed, texts = {}, {}
     for header in headers:
         column = table.cells[header]
@@ -38,18 +40,16 @@ def read_numbers(
         )
     texts = {header: _tidy(text) for header, text in texts.items()}
     mark = table.options.decimal or _decimal_mark(table, texts, small)
-    if mark == "," and texts:
+    if mark == "," and texts and _DECIMAL_COMMA not in table.notes:
         table.notes.append(_DECIMAL_COMMA)
     for header, text in texts.items():
         plain = _with_decimal_point(text, mark)
-        if (bad := ~plain.str.fullmatch(_PLAIN)).any():
-            raise table.cell_error(
-                header,
-                bad,
-                f"is not a number with the decimal mark '{mark}'. "
-                "Write a plain number, with any unit in the header.",
-            )
-        typed[header] = typed[header].fillna(_floats(plain))
+        bad = ~plain.str.fullmatch(_PLAIN)
+        problem = f"is not a number with the decimal mark '{mark}'."
+        set_aside(
+            table, header, bad, f"{problem} Write a plain number, with any unit in the header."
+        )
+        typed[header] = typed[header].fillna(_floats(plain[~bad]))
     return _finite(table, typed)
 
 
@@ -65,9 +65,8 @@ def _plain_floats(table: Table, texts: dict[str, pd.Series]) -> dict[str, pd.Ser
 
 def _finite(table: Table, typed: dict[str, pd.Series]) -> dict[str, pd.Series]:
     for header, values in typed.items():
-        if (bad := np.isinf(values)).any():
-            raise table.cell_error(header, bad, "is not a finite number. Correct it.")
-    return typed
+        set_aside(table, header, np.isinf(values), "is not a finite number. Correct it.")
+    return {header: values.mask(np.isinf(values)) for header, values in typed.items()}
 
 
 def numbers_if_all_are(table: Table, header: str) -> pd.Series | None:
@@ -77,6 +76,8 @@ def numbers_if_all_are(table: Table, header: str) -> pd.Series | None:
     if _DECIMAL_COMMA in table.notes:
         # A point among decimal commas may group thousands, so such a column stays text.
         plain = plain.str.replace(".", "?", regex=False).str.replace(",", ".", regex=False)
+    if table.odd_rows:
+        plain = plain.drop(list(table.odd_rows), errors="ignore")
     for part in (plain.head(20), plain):
         if not part.str.fullmatch(_PLAIN).all() or part.str.match(r"0\d|\d{16,}$").any():
             return None
@@ -127,7 +128,7 @@ def _decimal_mark(table: Table, texts: dict[str, pd.Series], small: Collection[s
     if table.separator in _POINT_SEPARATORS:
         doubts.pop(".", None)
     for header, rows in doubts.values():
-        raise table.cell_error(header, rows, _doubt(table))
+        set_aside(table, header, rows, _doubt(table))
     return "."
 
 
@@ -137,7 +138,7 @@ def _refuse_mixed_marks(table: Table, texts: dict[str, pd.Series], mark: str) ->
         suspects = text[text.str.contains(_OTHER_MARK[mark], regex=False)]
         grouped = suspects.str.fullmatch(_grouped(_OTHER_MARK[mark]))
         if grouped.any() and text.str.match(r"[+-]?\d{4}").any():
-            raise table.cell_error(header, grouped, _doubt(table))
+            set_aside(table, header, grouped, _doubt(table))
 
 
 def _doubt(table: Table) -> str:

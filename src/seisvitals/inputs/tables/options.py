@@ -11,7 +11,8 @@ LengthUnit = Literal["m", "km", "ft", "us_ft", "cm", "mm"]
 COLUMN_NAMES = (
     *("sensor", "x", "y", "z", "depth", "latitude", "longitude"),
     *("start", "start_clock", "end", "end_clock", "kind", "network", "station", "location"),
-    *("channel", "time", "clock", "magnitude"),
+    *("channel", "time", "clock", "magnitude", "event"),
+    *("year", "month", "day", "hour", "minute", "second"),
 )
 
 
@@ -68,6 +69,16 @@ class TableOptions(BaseModel):
         description="Whether a sensor with no dates, in a table that dates others, is always "
         "`active` or is left out as never installed (`skip`). `auto` is `active`, but "
         "leaves out the odd one in a table that gives all others a start and an end.",
+    )
+    elevation_of: Literal["auto", "sensor", "ground"] = Field(
+        default="auto",
+        description="Whether the elevation beside a sensor's depth is that of the `sensor` itself, "
+        "or of the `ground`, so that the depth is subtracted. `auto` tells from the other sensors.",
+    )
+    placeholder_magnitudes: Literal["auto"] | list[float] = Field(
+        default="auto",
+        description="Magnitudes that stand for none in a catalogue, such as `[0]`. `auto` finds "
+        "any value that far too many events have, and `[]` keeps them all.",
     )
 
     @field_validator("columns")

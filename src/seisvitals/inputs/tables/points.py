@@ -7,6 +7,7 @@ import numpy as np
 
 from seisvitals._core.arrays import Floats
 from seisvitals._core.errors import InputError
+from seisvitals.inputs.tables._unused import note_unused
 from seisvitals.inputs.tables.columns import candidates, same_header
 from seisvitals.inputs.tables.formats import open_source
 from seisvitals.inputs.tables.limits import SENSOR_LIMITS
@@ -58,11 +59,15 @@ def read_points(
     metres = to_metres(table, columns, values, origin).metres.to_numpy(float)
     if origin and not columns.geographic:
         table.notes.append(f"x and y are taken as metres from {origin}, as the sensors' are.")
+    name = _column(table, "name", "site") or candidates(table, "sensor")[:1]
+    zone = _column(table, "zone", "polygon")
+    table.used.update(name + zone)
+    note_unused(table)
     return Points(
         metres,
         values[weight[0]].to_numpy(float) if weight else np.ones(len(metres)),
-        _texts(table, _column(table, "name", "site") or candidates(table, "sensor")),
-        _texts(table, _column(table, "zone", "polygon")),
+        _texts(table, name),
+        _texts(table, zone),
         table.notes,
     )
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from seisvitals.inputs.tables._odd_rows import set_aside
 from seisvitals.inputs.tables.columns import candidates, find_column, missing_column, standing
 from seisvitals.inputs.tables.headers import METRES_PER_UNIT, WEAK_RANK, unit_in, words
 from seisvitals.inputs.tables.projection import Origin, centre_of, project
@@ -14,6 +15,8 @@ _KM_ELEVATION_BELOW = 9
 # Local events are shallower than 50 km, and no earthquake is deeper than 800 km.
 _KM_DEPTH_BELOW, _M_DEPTH_ABOVE = 50, 800
 _MAX_COORDINATE_M = 1e8
+_SAME_WAY = 0.9
+_FEWEST_FOR_STRAYS, _STRAY_SHARE = 5, 0.01
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Positions:
     metres: pd.DataFrame
     origin: Origin | None
     inferred_unit: str | None
+    vertical_unit: str = "m"
 
 
 def find_position_columns(table: Table, prefer_geographic: bool = False) -> PositionColumns:
@@ -59,13 +63,18 @@ def find_position_columns(table: Table, prefer_geographic: bool = False) -> Posi
     if elevation and offered("depth") and "z" not in named:
         # "Surface elevation" describes the ground above, not the point.
         above = {"surface", "ground", "topo"} & set(words(elevation))
-        if above:
+        of_sensors, depth = table.source.section == "sensor_table", offered("depth")[0]
+        if above and not (of_sensors and table.options.elevation_of != "auto"):
+            cure = ("elevation_of", "ground") if of_sensors else ("columns.z", "HEADER")
             raise table.error(
-                f"'{elevation}' may be the ground above the points, with '{offered('depth')[0]}' "
-                f"below it. Add a z column, or use {table.source.setting('columns.z', 'HEADER')}."
+                f"'{elevation}' may be the ground above the points, with '{depth}' below it. "
+                f"Add a z column, or use {table.source.setting(*cure)}."
             )
+        beside_degrees = geographic or (on_globe and not named & {"x", "y"})
         if table.is_empty(elevation):
             elevation = None
+        elif beside_degrees and _depth_beats_z(table, depth, elevation, geographic):
+            geographic, elevation = True, None
     roles = ("longitude", "latitude") if geographic else ("x", "y")
     east, north = (find_column(table, role) for role in roles)
     vertical = elevation or find_column(table, "depth")
@@ -74,6 +83,22 @@ def find_position_columns(table: Table, prefer_geographic: bool = False) -> Posi
     if len({east, north, vertical}) < 3:
         raise table.error(f"one column is named twice in {table.source.section}.columns. Fix it.")
     return PositionColumns(east, north, vertical, geographic, is_depth=elevation is None)
+
+
+def _depth_beats_z(table: Table, depth: str, z: str, geographic: bool) -> bool:
+    """Beside latitude and longitude, a bare z is often a locator's own, and points down.
+
+    A mine's own x, y and z stay together, unless that z grows with the depth.
+    """
+    if standing(z)[1] != standing("z")[1] or "up" in words(z):
+        return False
+    if geographic:
+        says_nothing = table.text(depth).nunique() == 1 < table.text(z).nunique()
+        return not (table.is_empty(depth) or says_nothing)
+    pair = pd.DataFrame(
+        {h: pd.to_numeric(table.text(h).head(1000).astype(object), "coerce") for h in (depth, z)}
+    )
+    return bool(pair.corr("spearman").to_numpy()[0, 1] > _SAME_WAY)
 
 
 def to_metres(
@@ -90,7 +115,10 @@ def to_metres(
             _degrees(table, columns.north, north, 90),
         )
         located = east.notna() & north.notna()
-        origin = origin or (centre_of(north[located], east[located]) if located.any() else None)
+        if origin is None and located.any():
+            places = pd.DataFrame({"north": north, "east": east})[located]
+            # A sensor counts once, however many rows its channels take, as in StationXML.
+            origin = centre_of(*(places if of_events else places.drop_duplicates()).to_numpy().T)
         x, y = project(north, east, origin) if origin else (east, north)
         x, y = (pd.Series(axis, east.index).where(located) for axis in (x, y))
         plan_unit = None
@@ -116,8 +144,6 @@ def to_metres(
             )
         z = table.options.depth_datum_m - z
         height += f" down from an elevation of {table.options.depth_datum_m:g} m"
-    elif unused := candidates(table, "depth"):
-        height += f" ('{unused[0]}' is not used)"
     table.notes.append(f"{plan}; {height}.")
     if unit == "km" and not known_unit:
         table.notes.append(
@@ -125,9 +151,10 @@ def to_metres(
             f"km. If it is metres, use {table.source.setting('elevation_unit', 'm')}."
         )
     for header, metres in zip(columns.headers, (x, y, z), strict=True):
-        if (bad := metres.abs() > _MAX_COORDINATE_M).any():
-            raise table.cell_error(header, bad, "is not on Earth. Check its decimal mark.")
-    return Positions(pd.DataFrame({"x": x, "y": y, "z": z}), origin, None if known_unit else unit)
+        bad = metres.abs() > _MAX_COORDINATE_M
+        set_aside(table, header, bad, "is not on Earth. Check its decimal mark.")
+    frame = pd.DataFrame({"x": x, "y": y, "z": z})
+    return Positions(frame, origin, None if known_unit else unit, unit)
 
 
 def _named_as_depth(table: Table) -> bool:
@@ -135,8 +162,9 @@ def _named_as_depth(table: Table) -> bool:
 
 
 def _degrees(table: Table, header: str, values: pd.Series, limit: int) -> pd.Series:
-    if (bad := values.abs() > limit).any():
-        raise table.cell_error(header, bad, f"is not within ±{limit}. Write decimal degrees.")
+    bad = values.abs() > limit
+    set_aside(table, header, bad, f"is not within ±{limit}. Write decimal degrees.")
+    values = values.mask(bad)
     # "Longitude (W)" counts westwards, unless the values carry their own sign.
     backwards = {"s", "south"} if limit == 90 else {"w", "west"}
     found = set(words(table.label(header)))
@@ -162,6 +190,7 @@ def _table_unit(table: Table) -> str | None:
         if len(units - {None}) > 1 or "other" in units:
             raise table.error(f"'{header}' holds mixed or unknown units. Convert them to metres.")
         if units - {None}:
+            table.used.add(header)
             return (units - {None}).pop()
     if {"feet", "ft", "km", "kilometres", "kilometers"} & set(words(table.title)):
         raise _ask_unit(table, "length_unit", "the text above the header mentions feet or km")
@@ -210,7 +239,12 @@ def _unit_from_size(
     """Beside latitude and longitude, both metres and km are customary."""
     largest = values.abs().max()
     if of_events and columns.is_depth:
-        if _KM_DEPTH_BELOW <= largest <= _M_DEPTH_ABOVE:
+        # A few distant or mistyped events must not decide for all the others.
+        count = values.count()
+        strays = max(1, int(_STRAY_SHARE * count)) if count >= _FEWEST_FOR_STRAYS else 0
+        if not values.abs().nlargest(strays + 1).min() >= _KM_DEPTH_BELOW:
+            return "km"
+        if largest <= _M_DEPTH_ABOVE:
             raise _ask_unit(table, "elevation_unit", f"'{columns.vertical}' could be in m or km")
-        return "km" if largest < _KM_DEPTH_BELOW else "m"
+        return "m"
     return "km" if largest < _KM_ELEVATION_BELOW and (values.dropna() % 1 != 0).any() else "m"

@@ -1,8 +1,10 @@
 """The columns that say which sensor a row is: its name, its codes and its kind."""
 
+import re
+
 import pandas as pd
 
-from seisvitals.inputs.network.channels import parse_channel_code
+from seisvitals.inputs.network.channels import ChannelCode, parse_channel_code
 from seisvitals.inputs.tables.columns import candidates, chosen_by_user, missing_column, standing
 from seisvitals.inputs.tables.headers import words
 from seisvitals.inputs.tables.table import Table
@@ -12,7 +14,7 @@ _MAX_NAME_LENGTH = 200
 
 
 def read_identities(table: Table, dated: bool) -> pd.DataFrame:
-    """Columns sensor, station, network, location, instrument, kind and aliases."""
+    """Columns sensor, station, network, location, channel, instrument, kind and aliases."""
     found = candidates(table, "sensor")
     found = [header for header in found if (table.text(header) != "").any()] or found
     station = chosen_by_user(table, "station") or next(
@@ -43,13 +45,18 @@ def read_identities(table: Table, dated: bool) -> pd.DataFrame:
         frame["station"] = _names(table, station).where(table.text(station) != "", names)
     for role, header in codes.items():
         frame[role] = table.text(header).str.strip("-") if header else ""
-    frame["kind"] = table.filled_text(kind) if kind else ""
-    frame["instrument"] = [_instrument(code) for code in frame.pop("channel")]
+    parsed = [_parse(code) for code in frame["channel"]]
+    frame["kind"] = table.filled_text(kind) if kind else [code.kind for code in parsed]
+    frame["instrument"] = [code.instrument for code in parsed]
+    found += [header for header in table.cells.columns if re.fullmatch(r"alias_\d+", header)]
     others = [header for header in [name, *found] if header != (station or name)]
     aliases = [_names(table, header).tolist() for header in dict.fromkeys(others)]
     frame["aliases"] = list(zip(*aliases, strict=True)) if aliases else [()] * len(frame)
     used = {"sensor": name, "station": station if station != name else None, **codes, "kind": kind}
-    table.notes.append(", ".join(f"{r} = '{h}'" for r, h in used.items() if h) + ".")
+    said = [f"{role} = '{header}'" for role, header in used.items() if header]
+    said += [f"other name = '{header}'" for header in dict.fromkeys(others) if header != name]
+    table.notes.append(", ".join(said) + ".")
+    table.used.update(header for header in (*used.values(), *others) if header)
     return frame
 
 
@@ -89,7 +96,13 @@ def _kind_column(table: Table) -> str | None:
     return next(iter(worded or found), None)
 
 
-def _instrument(channel: str) -> str:
-    """SEED's instrument letter, from a code such as GPZ, GP? or GP."""
-    parsed = parse_channel_code(channel[:2] + "Z")
-    return parsed.instrument if parsed.band else ""
+def _whole_code(channel: str) -> str:
+    """GP, GP? and GP* stand for all the axes of an instrument."""
+    return channel[:2] + "Z" if re.fullmatch(r"[A-Za-z]{2}[?*]?", channel) else channel
+
+
+def _parse(channel: str) -> ChannelCode:
+    """Only a SEED code says which instrument a row is. KiK-net's tell its two apart as well."""
+    parsed = parse_channel_code(_whole_code(channel))
+    is_kiknet = re.fullmatch(r"(UD|NS|EW)\d", channel.upper())
+    return parsed if parsed.band or is_kiknet else ChannelCode("", "")

@@ -1,12 +1,22 @@
 """Sensor tables: where each sensor is, and when."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
 from seisvitals._core.errors import InputError
-from seisvitals._core.phrases import some_of
+from seisvitals._core.phrases import all_of, some_of
+from seisvitals.inputs.tables._burial import table_elevations
+from seisvitals.inputs.tables._inventory import Listing
+from seisvitals.inputs.tables._inventory_files import is_seed_volume, place_sensors, read_listings
+from seisvitals.inputs.tables._overlaps import close_open_epochs, sensors_of_channels
+from seisvitals.inputs.tables._seisan import read_seisan_stations
+from seisvitals.inputs.tables._seismic_rows import seismic_rows
+from seisvitals.inputs.tables._standards import is_fdsn_text, with_fdsn_rules
+from seisvitals.inputs.tables._unused import note_unused
 from seisvitals.inputs.tables.columns import candidates, find_date_columns
 from seisvitals.inputs.tables.dates import DateColumn, read_dates
 from seisvitals.inputs.tables.epochs import (
@@ -25,13 +35,14 @@ from seisvitals.inputs.tables.options import TableOptions
 from seisvitals.inputs.tables.positions import find_position_columns, to_metres
 from seisvitals.inputs.tables.projection import Origin
 from seisvitals.inputs.tables.sensor_names import read_identities
-from seisvitals.inputs.tables.stationxml import in_local_metres, read_stationxml
 from seisvitals.inputs.tables.table import Source, Table, files_in
+from seisvitals.inputs.tables.text import read_bytes
 
 NEVER_INSTALLED = "Left out as never installed"
 
 _DEFAULTS = TableOptions()
 _ODD_SHARE = 0.1
+_INVENTORY_SUFFIXES = (".xml", ".scml", ".sc3ml", ".dataless", ".dlsv", ".seed")
 
 
 @dataclass(frozen=True)
@@ -50,41 +61,80 @@ class SensorTable:
 
 
 def read_sensor_table(path: str | Path, options: TableOptions = _DEFAULTS) -> SensorTable:
-    """Read a text table, a workbook, Parquet, StationXML, or a folder of StationXML."""
+    """Read a text table, a workbook, Parquet, StationXML, dataless SEED, another of ObsPy's
+    formats for stations, or a folder of those that are not tables."""
     path = Path(path)
-    epochs: list[Epoch] = []
-    for file in files_in(path, [".xml"]) if path.is_dir() else [path]:
-        limits = SENSOR_LIMITS
-        if ".xml" in file.name.lower():
-            # Instrument responses make StationXML far larger than any table.
-            limits = replace(limits, unpacked_bytes=MAX_XML_BYTES)
-        opened = open_source(Source(file, options, "sensor_table", limits, "sensor,x,y,z"))
+    listings: list[Listing] = []
+    formats = set()
+    for file in files_in(path, _INVENTORY_SUFFIXES, _is_seed_file) if path.is_dir() else [path]:
+        source, opened = _open(file, options)
         if isinstance(opened, bytes):
-            epochs += read_stationxml(file, opened)
-            limits.check_rows(path, len(epochs))
+            name, channels = read_listings(source, opened)
+            formats.add(name)
+            listings += channels
+            source.limits.check_rows(path, len(listings))
         elif file == path:
             return _from_table(opened)
         else:
             raise InputError(f"{file}: not StationXML. Move it out of the folder.")
-    if not epochs:
+    if not listings:
         raise InputError(f"{path}: lists no seismic station. Export it with its stations.")
-    epochs, origin = in_local_metres(epochs)
-    frame = to_frame(join_repeats(name_apart(epochs)))
-    note = f"StationXML: x, y = metres from {origin}; z = each sensor's elevation, below any depth."
-    return SensorTable(frame, [note], origin)
+    return _finish(path, *place_sensors(path, all_of(sorted(formats)), listings, options))
+
+
+def _open(file: Path, options: TableOptions) -> tuple[Source, Table | bytes]:
+    limits = SENSOR_LIMITS
+    if any(suffix in file.name.lower() for suffix in _INVENTORY_SUFFIXES):
+        # Instrument responses make these far larger than any table.
+        limits = replace(limits, unpacked_bytes=MAX_XML_BYTES)
+    source = Source(file, options, "sensor_table", limits, "sensor,x,y,z")
+    data = read_bytes(file, limits)
+    if is_seed_volume(data):
+        return source, data
+    if re.search(rb"(?m)^B050F03", data[:4096]):
+        raise InputError(f"{file}: RESP gives no positions. Give StationXML or a sensor table.")
+    return source, read_seisan_stations(source, data) or open_source(source, data)
+
+
+def _is_seed_file(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return is_seed_volume(file.read(16))
+    return False
+
+
+def _finish(
+    path: Path, epochs: list[Epoch], notes: list[str], origin: Origin | None
+) -> SensorTable:
+    if not epochs:
+        raise InputError(f"{path}: no channel in it ends after it starts. Correct the dates.")
+    # One station may well hold several instruments.
+    stations = {epoch.station for epoch in epochs}
+    if len(stations) > 1 and len({epoch.position for epoch in epochs}) == 1:
+        raise InputError(
+            f"{path}: all {len(stations):,} stations are in the same place, so their coordinates "
+            "were not filled in. Give each sensor its own position."
+        )
+    return SensorTable(to_frame(epochs), notes, origin)
 
 
 def _from_table(table: Table) -> SensorTable:
     if table.cells.empty:
         raise table.error("has no rows. Check that the export finished.")
+    is_fdsn = is_fdsn_text(table)
+    table = seismic_rows(with_fdsn_rules(table) if is_fdsn else table)
     columns = find_position_columns(table)
     dates = {
-        role: DateColumn(*found, is_end=role == "end")
+        role: DateColumn(*found, is_end=role == "end", is_start=role == "start")
         for role in ("start", "end")
         if (found := find_date_columns(table, role, f"{role}_clock"))
     }
     rows = read_identities(table, dated=bool(dates))
+    lists_channels = is_fdsn and (rows["channel"] != "").all()
     rows["start_ns"], rows["end_ns"] = _read_spans(table, dates)
+    if (backwards := rows["end_ns"] <= rows["start_ns"]).any() and not lists_channels:
+        raise table.cell_error(
+            dates["end"].header, backwards, "is not after the row's start. Correct one of them."
+        )
     rows = _settle_undated(table, rows)
     table = replace(table, cells=table.cells.loc[rows.index])
     values = read_numbers(table, columns.headers, small=columns.angles)
@@ -94,7 +144,8 @@ def _from_table(table: Table) -> SensorTable:
                 header, numbers.isna(), "gives no coordinate. Fill it in, or delete the row."
             )
     positions = to_metres(table, columns, values)
-    rows["position"] = list(positions.metres.itertuples(index=False, name=None))
+    metres = positions.metres.assign(z=table_elevations(table, columns, positions, rows))
+    rows["position"] = list(metres.itertuples(index=False, name=None))
     epochs = [Epoch(**fields, row=row) for row, fields in rows.to_dict("index").items()]
 
     def clash(first: Epoch, second: Epoch) -> InputError:
@@ -104,8 +155,13 @@ def _from_table(table: Table) -> SensorTable:
             "Rename one, or give each row its own start and end."
         )
 
-    epochs = end_at_moves(join_repeats(name_apart(epochs)), clash)
-    return SensorTable(to_frame(epochs), table.notes, positions.origin)
+    if lists_channels:
+        epochs, doubts = sensors_of_channels(epochs)
+        table.notes.extend(doubts)
+    else:
+        epochs = end_at_moves(join_repeats(name_apart(close_open_epochs(epochs))), clash)
+    note_unused(table)
+    return _finish(table.source.path, epochs, table.notes, positions.origin)
 
 
 def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, pd.Series]:
@@ -115,10 +171,6 @@ def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, 
     }
     for role, times in zip(dates, read_dates(table, list(dates.values())), strict=True):
         spans[role] = spans[role].where(times.isna(), times.to_numpy().view("int64"))
-    if (backwards := spans["end"] <= spans["start"]).any():
-        raise table.cell_error(
-            dates["end"].header, backwards, "is not after the row's start. Correct one of them."
-        )
     if dates:
         used = ", ".join(f"{role} = {column}" for role, column in dates.items())
         whole_day = "; an end with no time includes that day" if "end" in dates else ""

@@ -1,6 +1,7 @@
 """A table's cells as the file holds them, with what is needed to point at one."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -26,6 +27,7 @@ class Source:
     section: str
     limits: Limits
     example_header: str
+    skips_odd_rows: bool = False
 
     def setting(self, name: str, value: str) -> str:
         return f"--set {self.section}.{name}={value}"
@@ -45,6 +47,10 @@ class Table:
     notes: list[str] = field(default_factory=list)
     day_zero: str = "1899-12-30"
     """The date from which a spreadsheet's day numbers count."""
+    used: set[str] = field(default_factory=set)
+    """The headers of the columns that were read."""
+    odd_rows: dict[int, str] = field(default_factory=dict)
+    """Why each row could not be read, where the source skips such rows."""
 
     @property
     def options(self) -> TableOptions:
@@ -85,14 +91,21 @@ class Table:
         )
 
 
-def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:
-    """Files at any depth with one of the suffixes, without hidden files and Excel's locks."""
+def _has_suffix(path: Path, suffixes: Sequence[str]) -> bool:
+    """Also when it is compressed."""
+    return re.sub(r"\.(gz|bz2|xz)$", "", path.name.lower()).endswith(tuple(suffixes))
+
+
+def files_in(
+    folder: Path, suffixes: Sequence[str], is_wanted: Callable[[Path], bool] = lambda path: False
+) -> list[Path]:
+    """Files at any depth that have a suffix or are wanted, but not hidden ones or Excel's locks."""
     files = sorted(
         path
         for path in folder.rglob("*")
-        if path.name.lower().removesuffix(".gz").endswith(tuple(suffixes))
-        and not path.is_dir()
+        if not path.is_dir()
         and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+        and (_has_suffix(path, suffixes) or (path.is_file() and is_wanted(path)))
     )
     if not files:
         raise InputError(

@@ -1,10 +1,14 @@
 """Bytes and text from a user's file, in whatever encoding it was saved."""
 
+import bz2
 import codecs
 import gzip
+import lzma
 import re
 import zlib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from seisvitals._core.errors import InputError
 from seisvitals.inputs.tables.limits import MIB, Limits
@@ -17,6 +21,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UNPACKERS: dict[bytes, Callable[[Path], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
 WESTERN = "cp1252"
 _CODE_PAGES = [
     *("cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "koi8_r"),
@@ -25,15 +34,17 @@ _CODE_PAGES = [
 
 
 def read_bytes(path: Path, limits: Limits) -> bytes:
-    """The file's contents, unpacked if it is gzipped."""
+    """The file's contents, unpacked if it is compressed."""
     try:
         limits.check_bytes(path, path.stat().st_size)
         if not path.is_file():
             raise InputError(f"{path}: not a regular file. Give the path of the file itself.")
         with path.open("rb") as file:
-            if file.read(2) != b"\x1f\x8b":
-                return path.read_bytes()
-        with gzip.open(path) as unpacked:
+            head = file.read(8)
+        unpack = next((opener for mark, opener in _UNPACKERS.items() if re.match(mark, head)), None)
+        if unpack is None:
+            return path.read_bytes()
+        with unpack(path) as unpacked:
             # Measured before it is kept, so that a refusal takes no memory.
             while unpacked.read(MIB):
                 limits.check_bytes(path, unpacked.tell())
@@ -41,15 +52,20 @@ def read_bytes(path: Path, limits: Limits) -> bytes:
             return unpacked.read()
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the path.") from None
-    except (OSError, EOFError, zlib.error) as error:
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
             f"{path}: cannot be read ({reason}). Check that it is whole and that you may read it."
         ) from None
 
 
-def decode(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the code page if it had to be guessed."""
+def decode(
+    path: Path, data: bytes, encoding: str | None = None, lenient: bool = False
+) -> tuple[str, str | None]:
+    """The text, and the code page if it had to be guessed.
+
+    If `lenient`, stray bytes in UTF-8 text spoil only their own cells.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(data)
     guessed = None
@@ -57,13 +73,15 @@ def decode(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, s
         text = data.decode(known or "utf-8")
     except UnicodeDecodeError as error:
         guessed = None if known or _mostly_utf8(data) else _guess_code_page(data)
-        if guessed is None:
+        if guessed is None and not (lenient and known in (None, "utf-8")):
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
                 f"{path}, line {line}: not valid {known or 'UTF-8'} text. Save the file as UTF-8."
             ) from None
-        text = data.decode(guessed, errors="replace")
+        text = data.decode(guessed or "utf-8", errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if lenient and "\0" in text and "\0" not in text.partition("\n")[0]:
+        text = re.sub("\0+", "\ufffd", text)  # as a power cut leaves them
     if "\0" in text:
         raise InputError(f"{path}: holds binary data, not text. Save it as UTF-8 text.")
     if "\r" in text:

@@ -28,10 +28,14 @@ def read_installed_sensors(settings: Settings) -> tuple[SensorTable, list[str]]:
     return replace(table, notes=[note for note in table.notes if note not in warnings]), warnings
 
 
-def read_events(settings: Settings, sensors: SensorTable) -> Catalogue:
+def read_events(
+    settings: Settings, sensors: SensorTable, needs_magnitudes: bool = True
+) -> Catalogue:
     """In the sensors' coordinates."""
     assert settings.catalogue
-    catalogue = read_catalogue(settings.catalogue, settings.catalogue_table, sensors.origin)
+    catalogue = read_catalogue(
+        settings.catalogue, settings.catalogue_table, sensors.origin, needs_magnitudes
+    )
     if catalogue.origin != sensors.origin:
         raise InputError(
             f"{settings.catalogue}: is in latitude and longitude, but {settings.sensors} is in "

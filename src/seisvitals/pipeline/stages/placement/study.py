@@ -55,7 +55,7 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
     reader.notes += [f"{settings.sensors.name}: {note}" for note in table.notes]
     if not (sources := reader.given_sources()):
         assert settings.catalogue
-        catalogue = read_events(settings, table)
+        catalogue = read_events(settings, table, needs_magnitudes=False)
         reader.notes += [f"{settings.catalogue.name}: {note}" for note in catalogue.notes]
         moment = moment or catalogue.events["time"].iloc[-1]
         sources = reader.sources_at(

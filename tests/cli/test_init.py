@@ -5,6 +5,7 @@ from pathlib import Path
 import obspy
 import pandas as pd
 import pytest
+from obspy.core.inventory import Inventory, Network, Station
 
 from seisvitals.cli.onboarding import survey
 from seisvitals.cli.onboarding.starters import copy_sensor_table
@@ -77,12 +78,32 @@ def test_a_table_that_is_found_is_copied_so_that_sensors_csv_works(command, plac
     write = places.to_excel if name.endswith("xlsx") else places.to_csv
     write(name, index=False)
     assert "sensors.csv, a copy of" in command("init", "waveforms")[1]
-    assert command("run", "waveforms", "--sensors", "sensors.csv", "--dry-run")[0] == 0
+    assert load_settings(Path("seisvitals.yaml")).sensors == Path("sensors.csv").resolve()
+    assert command("run", "--config", "seisvitals.yaml", "--dry-run")[0] == 0
     found, copy = (read_sensor_table(each).epochs for each in (name, "sensors.csv"))
     pd.testing.assert_frame_equal(copy[found.columns], found)
 
 
-@pytest.mark.parametrize("path", ["anmo/IU.ANMO.00.BH.xml", "kapi/II.KAPI_station.xml"])
+def test_a_folder_of_stationxml_becomes_one_table(command, places):
+    Path("stations").mkdir()
+    for number, name in enumerate(places["sensor"]):
+        station = Station(name, 52, 6 + number / 100, 1.5)
+        Inventory([Network("XX", [station])]).write(f"stations/{name}.xml", "STATIONXML")
+    assert "sensors.csv already places 4 of 4" in command("init", "waveforms")[1]
+    assert read_sensor_table("sensors.csv").epochs["z"].tolist() == [1.5] * 4
+
+
+def test_a_copy_keeps_the_other_names(tmp_path):
+    table = pd.DataFrame({"Name": ["North", "South"], "ID": [7, 8], "x": [0, 90], "y": 0, "z": 0})
+    table.to_excel(tmp_path / "survey.xlsx", index=False)
+    copy_sensor_table(tmp_path / "survey.xlsx", tmp_path / "sensors.csv")
+    epochs = read_sensor_table(tmp_path / "sensors.csv").epochs
+    assert ["7", "8"] in epochs.filter(like="alias").T.to_numpy().tolist()
+
+
+@pytest.mark.parametrize(
+    "path", ["anmo/IU.ANMO.00.BH.xml", "kapi/II.KAPI_station.xml", "oyutolgoi/OT.xml"]
+)
 def test_a_copy_of_stationxml_says_the_same(field_data, tmp_path, path):
     copy_sensor_table(field_data / path, tmp_path / "sensors.csv")
     found, copy = map(read_sensor_table, (field_data / path, tmp_path / "sensors.csv"))

@@ -30,9 +30,12 @@ def set_up(folder: Path, out: Path) -> None:
         terminal.say(f"  {line}.")
 
     settings, table, blank = out / SETTINGS_NAME, out / TABLE_NAME, blank_sensor_table(survey)
-    near = [table, *(folder / path for path in survey.others), *sorted(archive.parent.glob("*"))]
+    others = [folder / path for path in survey.others]
+    near = [table, *others, *(path.parent for path in others), *sorted(archive.parent.glob("*"))]
     sensors, placed = best_table(dict.fromkeys(near), survey) or (table, 0)
-    given = {"archive": archive, "sensors": sensors, "out": out / "results"}
+    # The settings name the file that the user is told to edit.
+    edited = sensors if table.exists() else table
+    given = {"archive": archive, "sensors": edited, "out": out / "results"}
     writers = {
         settings: lambda: write_text(settings, starter_file(given)),
         table: lambda: copy_sensor_table(sensors, table) if placed else write_table(table, blank),
@@ -56,7 +59,12 @@ def set_up(folder: Path, out: Path) -> None:
         rest = (
             "so there is nothing to fill in" if placed >= len(blank) else "so add the others to it"
         )
-        terminal.say(f"{sensors} already places {placed} of {stations}, {rest}.")
+        terminal.say(f"{edited} already places {placed} of {stations}, {rest}.")
+        if edited != sensors:
+            terminal.say(
+                f"Runs read the copy. To follow changes to {sensors} instead, name it as "
+                f"`sensors` in {settings}."
+            )
     else:
         terminal.say(f"Fill in x, y and z in {table}, in metres with z up. The dates are optional.")
     terminal.say(f"Next: seisvitals run --config {shlex.quote(str(settings))}")

@@ -2,6 +2,8 @@
 
 import shutil
 from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -16,8 +18,8 @@ from seisvitals.results.stores.atomic import replacing
 from seisvitals.results.stores.tables import write_table
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_TABLE_SUFFIXES = (*_TEXT_SUFFIXES, ".xlsx", ".xml")
-_MOST_TABLES = 10
+_TABLE_SUFFIXES = (*_TEXT_SUFFIXES, ".xlsx", ".xml", ".dataless", ".dlsv", ".hyp")
+_MOST_TABLES, _MOST_FILES = 10, 1000
 _LARGEST_TABLE_BYTES = 20 << 20
 
 
@@ -42,9 +44,15 @@ def copy_sensor_table(found: Path, target: Path) -> None:
     if table.origin:  # or a catalogue in latitude and longitude would no longer fit it
         latitude, longitude = unproject(rows["x"], rows["y"], table.origin)
         rows = rows.assign(x=longitude, y=latitude)
-        rows = rows.rename(columns={"x": "longitude", "y": "latitude", "z": "elevation"})
+        rows = rows.rename(columns={"x": "longitude", "y": "latitude", "z": "elevation (m)"})
     # The reader takes the instrument from a channel code's second letter.
-    rows = rows.assign(channel=[f"H{code}?" * bool(code) for code in rows["instrument"]])
+    # KiK-net's two instruments are numbered instead.
+    rows = rows.assign(
+        channel=[
+            f"UD{code}" if code.isdecimal() else f"H{code}?" * bool(code)
+            for code in rows["instrument"]
+        ]
+    )
     rows = rows.drop(columns="instrument").replace("", None).dropna(axis=1, how="all")
     write_table(target, rows)
 
@@ -59,13 +67,8 @@ def stations_in_table(path: Path, survey: Survey) -> int:
 
 def best_table(files: Iterable[Path], survey: Survey) -> tuple[Path, int] | None:
     """The file that places most of the stations, and how many."""
-    tables = [
-        file
-        for file in files
-        if file.suffix.lower() in _TABLE_SUFFIXES
-        and file.is_file()
-        and file.stat().st_size < _LARGEST_TABLE_BYTES
-    ]
+    # A folder comes first, since it places more stations than any one file in it.
+    tables = sorted(filter(_may_be_a_table, files), key=Path.is_file)
     counts = {}
     for file in tables[:_MOST_TABLES]:
         try:
@@ -73,6 +76,17 @@ def best_table(files: Iterable[Path], survey: Survey) -> tuple[Path, int] | None
         except InputError:
             continue
     return max(counts.items(), key=lambda each: each[1]) if any(counts.values()) else None
+
+
+def _may_be_a_table(path: Path) -> bool:
+    """Or a folder with a StationXML file for each station."""
+    with suppress(OSError):
+        if path.is_dir():
+            files = [file for file in islice(path.iterdir(), _MOST_FILES) if file.name[0] != "."]
+            return len(files) > 1 and all(file.suffix.lower() == ".xml" for file in files)
+        is_named = path.suffix.lower() in _TABLE_SUFFIXES or "dataless" in path.name.lower()
+        return is_named and path.is_file() and path.stat().st_size < _LARGEST_TABLE_BYTES
+    return False
 
 
 def archive_within(folder: Path, out: Path, survey: Survey) -> Path:

@@ -53,13 +53,17 @@ class _Loop:
     def _dispatcher(self) -> Any:
         import numba
 
+        from seisvitals._core._loop_cache import share_cache
+
         # Numba notices a change to a loop's own file, but not to those whose loops it calls.
         sources = "".join(map(_digest, self._files()))
         self._function.__qualname__ += f"_{xxhash.xxh32_hexdigest(sources.encode())}"
         try:
-            return numba.njit(cache=True, **self._options)(self._function)
+            dispatcher = numba.njit(cache=True, **self._options)(self._function)
         except RuntimeError:  # a read-only install and a read-only home
             return numba.njit(**self._options)(self._function)
+        share_cache(dispatcher)
+        return dispatcher
 
     def _files(self) -> list[str]:
         reached, waiting = {self._function}, [self._function]

@@ -1,8 +1,9 @@
 """One run at a time in a results folder, and no process that outlives its run.
 
-The run's owner holds `work/lock` and writes the run's name in it. Snakemake and the jobs follow:
-they share `work/jobs.lock`, and stop when the owner dies or the name changes. The system lets go
-of a lock when its holder dies, so a crash leaves nothing to unlock.
+The run's owner holds `work/lock` and writes the run's name in `work/owner`. Snakemake and the jobs
+follow: they share `work/jobs.lock`, and stop when the owner dies or the name changes. The system
+lets go of a lock when its holder dies, so a crash leaves nothing to unlock. The locked files stay
+empty, since SMB lets nobody else read them.
 """
 
 import fcntl
@@ -49,18 +50,18 @@ def locked(out: Path) -> Iterator[None]:
                 f"{out}: another run is using this folder{who}."
                 " Wait for it, or choose another --out."
             )
-        if not _dismiss_followers(out, lock, jobs):
+        if not _dismiss_followers(out, jobs):
             raise InputError(
                 f"{out}: jobs of a stopped run are still using this folder. Wait, or end them."
             )
         os.environ[RUN_VARIABLE] = f"{_host()}:{os.getpid()}:{secrets.token_hex(4)}"
         try:
-            lock.write(os.environ[RUN_VARIABLE].encode())
+            _owner_file(out).write_text(os.environ[RUN_VARIABLE], encoding="ascii")
             yield
         finally:
             del os.environ[RUN_VARIABLE]
             with suppress(OSError):
-                _dismiss_followers(out, lock, jobs)
+                _dismiss_followers(out, jobs)
 
 
 def follow_run(out: Path, *, gently: bool = False) -> None:
@@ -77,7 +78,9 @@ def follow_run(out: Path, *, gently: bool = False) -> None:
                 fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
                 fcntl.flock(lock, fcntl.LOCK_UN)
                 return True
-        return _run_name(out) != name
+        with suppress(OSError):  # a file server that stumbles does not end the run
+            return _run_name(out) != name
+        return False
 
     def watch() -> None:
         with jobs:
@@ -97,8 +100,8 @@ def follow_run(out: Path, *, gently: bool = False) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _dismiss_followers(out: Path, lock: IO[bytes], jobs: IO[bytes]) -> bool:
-    lock.truncate(0)
+def _dismiss_followers(out: Path, jobs: IO[bytes]) -> bool:
+    _owner_file(out).write_bytes(b"")
     if not _take(jobs, fcntl.LOCK_EX, _PATIENCE_S):
         return False
     remove_partials(out)
@@ -111,7 +114,7 @@ def _take(file: IO[bytes], kind: int, patience_s: float) -> bool:
     while True:
         try:
             fcntl.flock(file, kind | fcntl.LOCK_NB)
-        except BlockingIOError:
+        except (BlockingIOError, PermissionError):  # the second is how SMB says that it is held
             if time.monotonic() > deadline:
                 return False
             time.sleep(0.02)
@@ -125,9 +128,13 @@ def _lock_files(out: Path) -> tuple[Path, Path]:
     return out / "work" / "lock", out / "work" / "jobs.lock"
 
 
+def _owner_file(out: Path) -> Path:
+    return out / "work" / "owner"
+
+
 def _run_name(out: Path) -> str:
     try:
-        return _lock_files(out)[0].read_text(encoding="ascii", errors="replace")
+        return _owner_file(out).read_text(encoding="ascii", errors="replace")
     except FileNotFoundError:
         return ""
 

@@ -10,7 +10,7 @@ catalogue: null
 out: results
 # The first day to do; else the archive's first.
 first_day: null
-# The last day to do; else the archive's last.
+# The last day to do, or `yesterday`; else the archive's last.
 last_day: null
 # Leave finished days alone after an upgrade, or a change of settings or table.
 keep_past: false

@@ -51,6 +51,8 @@ def test_audit_exits_1_when_anything_differs(command, moved_mine):
         (("run", "waveforms"), "`sensors` is not set"),
         ((*RUN, "--day", "1 March"), "Write it as YYYY-MM-DD"),
         ((*RUN, "--day", "2024-03-01", "--to", "2024-03-02"), "not both"),
+        ((*RUN, "--to", "9999-12-31"), "a date from 1900 to 2199"),
+        ((*RUN, "--day", "yesterday"), "there are no waveforms on 20"),
         ((*RUN, "--day", "2023-01-01"), "no waveforms on 2023-01-01"),
         ((*RUN, "--set", "cluster.partiton=a"), "Did you mean `cluster.partition`"),
         ((*RUN, "--out", "waveforms/results"), "inside the archive"),

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from seisvitals._core._bounds import DATE_RANGE, FIRST_DATE, LAST_DATE
 from seisvitals._core.errors import InputError
 
 OutOption = Annotated[
@@ -45,6 +46,9 @@ def parse_finished_day(text: str | None, option: str) -> dt.date | str | None:
 
 def to_day(text: str, option: str) -> dt.date:
     try:
-        return dt.date.fromisoformat(text)
+        day = dt.date.fromisoformat(text)
     except ValueError:
         raise InputError(f"{option} {text}: this is no date. Write it as YYYY-MM-DD.") from None
+    if not FIRST_DATE <= day <= LAST_DATE:
+        raise InputError(f"{option} {text}: give {DATE_RANGE}.")
+    return day

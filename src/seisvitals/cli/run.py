@@ -1,5 +1,6 @@
 """`seisvitals run` and `seisvitals demo`."""
 
+import datetime as dt
 from pathlib import Path
 from typing import Annotated
 
@@ -30,7 +31,9 @@ def run(
         _Day, typer.Option("--day", metavar="DAY", help="One day, as YYYY-MM-DD.")
     ] = None,
     first: Annotated[_Day, typer.Option("--from", metavar="DAY", help="The first day.")] = None,
-    last: Annotated[_Day, typer.Option("--to", metavar="DAY", help="The last day.")] = None,
+    last: Annotated[
+        _Day, typer.Option("--to", metavar="DAY", help="The last day, or `yesterday`.")
+    ] = None,
     catalogue: CatalogueOption = None,
     profile: ProfileOption = None,
     dry_run: Annotated[
@@ -65,8 +68,8 @@ def run(
         sensors=sensors,
         catalogue=catalogue,
         out=out,
-        first_day=parse_day(day, "--day") or parse_day(first, "--from"),
-        last_day=parse_day(day, "--day") or parse_day(last, "--to"),
+        first_day=_day_or_word(day, "--day") or _day_or_word(first, "--from"),
+        last_day=_day_or_word(day, "--day") or _day_or_word(last, "--to"),
         keep_past=keep_past or None,
         force=force or None,
     )
@@ -79,6 +82,11 @@ def run(
         fail_on_new_faults=fail_on_new_faults,
     )
     raise typer.Exit(status)
+
+
+def _day_or_word(text: _Day, option: str) -> dt.date | str | None:
+    """The settings turn a word into a date, since they know the days' zone."""
+    return text if text in ("yesterday", "today") else parse_day(text, option)
 
 
 def demo(

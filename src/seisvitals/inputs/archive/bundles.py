@@ -13,6 +13,7 @@ from seisvitals.inputs.archive import limits
 from seisvitals.inputs.archive.compression import is_compressed, open_unpacked
 
 _BLOCK_BYTES = 1 << 20
+_FILLER_RATIO = 1000  # how far gzip packs a repeated byte
 
 
 def plain_files(path: Path) -> Iterator[tuple[Path, str]]:
@@ -22,6 +23,9 @@ def plain_files(path: Path) -> Iterator[tuple[Path, str]]:
         head = stream.read(tarfile.BLOCKSIZE)
         is_zip, is_tar = head.startswith(b"PK\x03\x04"), _is_tar(head)
         if is_compressed(stream):
+            if _is_filler(head + stream.read(_BLOCK_BYTES)):
+                _check_size(path.stat().st_size * _FILLER_RATIO)
+                return
             while stream.read(_BLOCK_BYTES):  # measured first, so that a refusal fills no disk
                 _check_size(stream.tell())
         elif not is_zip and not is_tar:
@@ -32,9 +36,17 @@ def plain_files(path: Path) -> Iterator[tuple[Path, str]]:
         with tempfile.TemporaryDirectory() as scratch:
             copy = Path(scratch) / "unpacked"
             for member, name in _zipped(stream) if is_zip else _tarred(stream) if is_tar else alone:
+                if _is_filler(start := member.read(_BLOCK_BYTES)):
+                    continue
                 with copy.open("wb") as file:
+                    file.write(start)
                     shutil.copyfileobj(member, file, _BLOCK_BYTES)
                 yield copy, PurePosixPath(name).name
+
+
+def _is_filler(start: bytes) -> bool:
+    """Every format begins with a header, so none begins with a megabyte of one byte."""
+    return len(start) >= _BLOCK_BYTES and not start.strip(start[:1])
 
 
 def _is_tar(head: bytes) -> bool:

@@ -1,22 +1,27 @@
 """Reading settings from a file and from `--set`, with one clear message for any mistake."""
 
+import datetime as dt
 import difflib
 import json
 import logging
 import re
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import yaml
 from pydantic import BaseModel, ValidationError
 
 from seisvitals._core.errors import InputError
-from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.settings.schema import Day, Settings
 from seisvitals.inputs.tables.limits import MIB, Limits
 from seisvitals.inputs.tables.text import WESTERN, decode, read_bytes
 
 _FILE_LIMITS = Limits(rows=MIB, unpacked_bytes=MIB)
+_DEEPEST = 20
+_DAYS_AGO = {"today": 0, "yesterday": 1}
 _log = logging.getLogger(__name__)
 _PATHS = ("archive", "sensors", "catalogue", "out")
 _TEXTS = (
@@ -75,7 +80,7 @@ def settings_from(values: Mapping[str, Any], source: str, *, whole: bool = True)
     values = {key: value for key, value in values.items() if value is not None or _unknown(key)}
     _refuse_retyped(values, source)
     try:
-        settings = Settings.model_validate(values)
+        settings = Settings.model_validate(_with_dates_for_words(values))
     except ValidationError as error:
         problems = error.errors()
         if not whole and all(
@@ -85,6 +90,21 @@ def settings_from(values: Mapping[str, Any], source: str, *, whole: bool = True)
             return Settings()
         raise InputError(f"{source}: {_explain(problems)}") from None
     return _with_absolute_paths(settings)
+
+
+def _with_dates_for_words(values: dict[str, Any]) -> dict[str, Any]:
+    """`yesterday` is the last day that is over, by the days' own zone and starting time."""
+    try:
+        day = Day.model_validate(values.get("day", {}))
+    except ValidationError:
+        day = Day()  # the check of the whole will name the mistake
+    now = dt.datetime.fromtimestamp(time.time(), ZoneInfo(day.timezone))
+    today = now.date() - dt.timedelta(now.time() < day.start)
+    return values | {
+        key: today - dt.timedelta(_DAYS_AGO[word])
+        for key in ("first_day", "last_day")
+        if (word := str(values.get(key))) in _DAYS_AGO
+    }
 
 
 def _with_absolute_paths(value: Any) -> Any:
@@ -141,14 +161,25 @@ def _read_file(file: Path) -> dict[str, Any]:
 
 def _parse_yaml(text: str, source: str) -> Any:
     try:
-        if any(isinstance(token, yaml.AliasToken) for token in yaml.scan(text)):
-            raise InputError(f"{source}: put quotes round a value that starts with `*`.")
+        _refuse_costly(text, source)
         return yaml.load(text, _TextLoader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{source}{line}: this is not valid YAML: {error.problem}.") from None
     except (yaml.YAMLError, RecursionError):
         raise InputError(f"{source}: this is not valid YAML.") from None
+
+
+def _refuse_costly(text: str, source: str) -> None:
+    """A few lines of aliases, or of brackets, can take all the memory or minutes to read."""
+    depth = 0
+    for event in yaml.parse(text, yaml.BaseLoader):
+        if isinstance(event, yaml.AliasEvent):
+            raise InputError(f"{source}: put quotes round a value that starts with `*`.")
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        if depth > _DEEPEST:
+            raise InputError(f"{source}: it is nested deeper than the limit of {_DEEPEST} levels.")
 
 
 def _parse_assignment(assignment: str) -> dict[str, Any]:

@@ -149,7 +149,9 @@ class Settings(Section):
     catalogue: Path | None = setting(None, "The event catalogue: a file, or a folder of them.")
     out: Path = setting(Path("results"), "The folder that results go to.")
     first_day: dt.date | None = setting(None, "The first day to do; else the archive's first.")
-    last_day: dt.date | None = setting(None, "The last day to do; else the archive's last.")
+    last_day: dt.date | None = setting(
+        None, "The last day to do, or `yesterday`; else the archive's last."
+    )
     day: Day = setting(Day(), "Where one day ends and the next begins")
     waveforms: Waveforms = setting(Waveforms(), "How the archive is read")
     sensor_table: TableOptions = setting(TableOptions(), "How the sensor table is read")

@@ -4,7 +4,9 @@ import codecs
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+from seisvitals._core._bounds import check_size
 
 LengthUnit = Literal["m", "km", "ft", "us_ft", "cm", "mm"]
 
@@ -80,6 +82,12 @@ class TableOptions(BaseModel):
         description="Magnitudes that stand for none in a catalogue, such as `[0]`. `auto` finds "
         "any value that far too many events have, and `[]` keeps them all.",
     )
+
+    @field_validator("*")
+    @classmethod
+    def _is_within_reason(cls, value: object, info: ValidationInfo) -> object:
+        check_size(info.field_name or "", value)
+        return value
 
     @field_validator("columns")
     @classmethod

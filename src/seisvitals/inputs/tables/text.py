@@ -45,6 +45,9 @@ def read_bytes(path: Path, limits: Limits) -> bytes:
         if unpack is None:
             return path.read_bytes()
         with unpack(path) as unpacked:
+            if unpacked.read(MIB) == bytes(MIB):
+                limits.check_bytes(path, 1000 * path.stat().st_size)  # as far as gzip packs zeros
+                raise InputError(f"{path}: it unpacks to zeros. Check that it is the right file.")
             # Measured before it is kept, so that a refusal takes no memory.
             while unpacked.read(MIB):
                 limits.check_bytes(path, unpacked.tell())

@@ -94,7 +94,9 @@ def _plan_days(plan: Plan, planner: Planner, settings: Settings, on_days: Progre
     present = [day for day, summary in summaries.items() if summary.has_own and day not in wild]
     unread = {day: summary.unread for day, summary in summaries.items() if summary.unread}
     known, is_dated = {*present, *unread, *planner.stored}, _is_dated(settings)
-    wanted = [day for day in _wanted_days(settings, sorted(known)) if day not in wild]
+    wanted = [
+        day for day in _wanted_days(settings, sorted(known), planner.today) if day not in wild
+    ]
     barren: set[dt.date] = set()
     refusal: InputError | None = None
     for done, day in enumerate(wanted):
@@ -184,11 +186,12 @@ def _is_dated(settings: Settings) -> bool:
     return bool(settings.first_day or settings.last_day)
 
 
-def _wanted_days(settings: Settings, known: list[dt.date]) -> list[dt.date]:
+def _wanted_days(settings: Settings, known: list[dt.date], today: dt.date) -> list[dt.date]:
     if not _is_dated(settings):
         return known
     ends = [day for day in (settings.first_day, settings.last_day) if day] + known
     first, last = settings.first_day or min(ends), settings.last_day or max(ends)
+    last = min(last, max(first, today, *known))  # nothing can be said of the days to come
     return [first + dt.timedelta(k) for k in range((last - first).days + 1)]
 
 

@@ -216,7 +216,7 @@ findings:
 ranking:
   # The time t* that reliability looks ahead; 0.5 h, less on a short or busy day.
   horizon_h: auto
-  # The intervals that a Weibull fit needs.
+  # The intervals that a Weibull fit needs to stand alone, and for `s_published`.
   min_intervals: 50
   # The lowest share of the ranking, marked for inspection.
   inspect_share: 0.15

@@ -19,6 +19,7 @@ from seisvitals.report.wording import NOISE_NAMES, Row, is_known, number
 _MOST_DOTS = 50
 _FEWEST_PLOTTED = 10
 _PERCENTS = (1, 3, 10, 30, 63, 90, 99)
+_PATTERNS = {"bursts": " Bursts.", "random": " Random failures.", "cycle": " A machine's cycle."}
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ def _as_published(row: Row, series: Series) -> Row:
     """The table has only this fit's shape and scale. Its test and intervals follow from them."""
     fit = appraised_fit(*series.intervals_h, row["shape_published"], row["scale_h_published"])
     columns = {column: getattr(fit, field) for column, field in FIT_COLUMNS.items()}
-    return row | columns | {"failures": row["noisy_activations"]}
+    return row | columns | {"failures": row["noisy_activations"], "pattern": ""}
 
 
 def _caption(fit: Row, basis: str) -> str:
@@ -121,4 +122,5 @@ def _caption(fit: Row, basis: str) -> str:
         f" β {fit['shape']:.2f} ({fit['shape_low']:.2f}–{fit['shape_high']:.2f}),"
         f" η {time('scale_h')} ({time('scale_h_low')}–{time('scale_h_high')}),"
         f" KS {number(fit['ks'])}, {'accepted' if fit['ks'] <= KS_CRITICAL else 'rejected'}."
+        f"{_PATTERNS.get(fit.get('pattern', ''), '')}"
     )

@@ -10,6 +10,7 @@ from seisvitals._core.arrays import Floats, nan_median
 from seisvitals._core.spans import HOUR_S
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding
+from seisvitals.health.ranking._network import with_network_shape
 from seisvitals.health.ranking.evidence import weibull_table
 from seisvitals.health.ranking.failures import failure_series, own_failures, published_failures
 from seisvitals.health.ranking.horizon import choose_horizon_s
@@ -33,7 +34,12 @@ class Fits:
 def fit_failures(
     day: Day, findings: list[Finding], horizon_h: float | None, min_intervals: int
 ) -> Fits:
-    series = failure_series(day, own_failures(day, findings), findings, min_intervals)
+    alone = failure_series(day, own_failures(day, findings), findings, min_intervals)
+    by_noise = [
+        with_network_shape(of_noise, day.sensor_of_axis.tolist())
+        for of_noise in zip(*alone, strict=True)
+    ]
+    series = [list(of_axis) for of_axis in zip(*by_noise, strict=True)]
     published = failure_series(day, published_failures(day), [], min_intervals)
 
     def per_sensor(values: list[list[float]]) -> Floats:

@@ -7,6 +7,7 @@ from seisvitals._core.arrays import Flags
 from seisvitals.events._table import tabulate_events
 from seisvitals.events.sphere import Spheres
 from seisvitals.health.diagnosis.day import Day
+from seisvitals.health.ranking._patterns import advice_for, pattern_of
 from seisvitals.health.ranking.index import NOISES
 from seisvitals.health.ranking.ratios import Recorded
 from seisvitals.health.ranking.series import FIT_COLUMNS, Series
@@ -69,6 +70,10 @@ def weibull_table(
                     "shape_published": getattr(printed.fit, "shape", np.nan),
                     "scale_h_published": getattr(printed.fit, "scale", np.nan),
                     "reliability_published": survivals[axis][k],
+                    "network_shape": own.network_shape if own.fit else np.nan,
+                    "clean_share": own.observed_share(horizon_s),
+                    "pattern": pattern_of(own),
+                    "advice": advice_for(own),
                 }
             )
     return pd.DataFrame(rows)

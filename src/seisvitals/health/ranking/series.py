@@ -7,8 +7,10 @@ import numpy as np
 
 from seisvitals._core.arrays import Floats
 from seisvitals._core.spans import HOUR_S
+from seisvitals.health.reliability._forecast import fit_weight, fitted_clean_share
+from seisvitals.health.reliability._pooling import NetworkShape, pooled_fit
 from seisvitals.health.reliability.failures import clean_share, failure_intervals, unclean_spans
-from seisvitals.health.reliability.weibull import WeibullFit, clean_chance, fit_weibull
+from seisvitals.health.reliability.weibull import WeibullFit, fit_weibull
 
 FIT_COLUMNS = {
     "shape": "shape",
@@ -29,8 +31,12 @@ class Series:
     times_s: Floats
     observed_s: Floats
     steady_share: float = 0.0
-    """The share of the time under a steady fault of this kind, none of which is clean."""
+    """The share of the time that a steady noise of this kind makes unclean."""
     min_intervals: int = 50
+    """From this many intervals on, the series is fitted alone, as in the paper."""
+    network_shape: float | None = None
+    """A shorter series is drawn toward this shape. Without one, it has no fit."""
+    network_spread: float = NetworkShape().spread
 
     @property
     def total_s(self) -> float:
@@ -44,28 +50,39 @@ class Series:
 
     @cached_property
     def fit(self) -> WeibullFit | None:
-        if len(self.times_s) <= self.min_intervals:
+        if not len(self.times_s):
             return None
-        return fit_weibull(*self.intervals_h, min_points=self.min_intervals)
+        alone = fit_weibull(*self.intervals_h, min_points=self.min_intervals)
+        if alone or self.network_shape is None:
+            return alone
+        # The pull fades as the series grows, so that the two fits meet without a step.
+        pull = max(1 - len(self.intervals_h[0]) / self.min_intervals, 0.0)
+        network = NetworkShape(self.network_shape, self.network_spread)
+        return pooled_fit(*self.intervals_h, network, pull)
 
     @property
     def uses_fit(self) -> bool:
-        """A fit describes the time from the first failure to the last, so that must be most."""
-        if self.fit is None or not self.fit.accepted:
-            return False
-        return sum(each.sum() for each in self.intervals_h) * HOUR_S >= 0.8 * self.total_s
+        """Whether the fit weighs more in the reliability than the observed share does."""
+        return self.fit is not None and fit_weight(self.fit) >= 0.5
 
     def reliability(self, horizon_s: float) -> float:
         """The chance that the horizon after a random moment is clean; NaN if unobserved."""
         if self.total_s < horizon_s:
             return np.nan
-        if self.fit is not None and self.uses_fit:
-            clean = float(clean_chance(horizon_s / HOUR_S, self.fit.shape, self.fit.scale))
-        else:
-            clean = (
-                clean_share(self.times_s, self.observed_s, horizon_s) if len(self.times_s) else 1.0
-            )
-        return min(clean, 1 - self.steady_share)
+        return min(self._clean_chance(horizon_s), 1 - self.steady_share)
+
+    def _clean_chance(self, horizon_s: float) -> float:
+        observed = self.observed_share(horizon_s)
+        if self.fit is None or not (weight := fit_weight(self.fit)):
+            return observed
+        fitted = fitted_clean_share(self.times_s, self.observed_s, horizon_s, self.fit.shape)
+        return weight * fitted + (1 - weight) * observed
+
+    def observed_share(self, horizon_s: float) -> float:
+        """The share of the moments whose next horizon was clean, with no fit."""
+        if not len(self.times_s):
+            return 1.0 if self.total_s >= horizon_s else np.nan
+        return clean_share(self.times_s, self.observed_s, horizon_s)
 
     def clean_shares(self, horizon_s: float, blocks: int) -> Floats:
         """The share of clean moments in each of some equal blocks of the observed time."""

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from seisvitals._core.spans import HOUR_S
 from seisvitals.health.ranking.series import FIT_COLUMNS, Series
-from seisvitals.health.reliability.weibull import WeibullFit
+from seisvitals.health.reliability.weibull import WeibullFit, clean_chance
 
 
 def stored_series(failures: Iterable[Mapping[str, Any]]) -> dict[tuple[str, str, str], Series]:
@@ -35,7 +36,8 @@ def stored_reliability(series: Series | None, row: Mapping[str, Any], horizon_s:
     if np.isfinite(row["shape"]):
         fields = {field: row[column] for column, field in FIT_COLUMNS.items()}
         fit = WeibullFit(**fields, n=len(series.intervals_h[0]))
-    fitted = _Fitted(series.times_s, series.observed_s, steady_share, stored_fit=fit)
+    kind = _Fitted if "pattern" in row else _FittedUpToFormat2
+    fitted = kind(series.times_s, series.observed_s, steady_share, stored_fit=fit)
     return fitted.reliability(horizon_s)
 
 
@@ -48,3 +50,13 @@ class _Fitted(Series):
     @cached_property
     def fit(self) -> WeibullFit | None:
         return self.stored_fit
+
+
+class _FittedUpToFormat2(_Fitted):
+    """An older day keeps the rule that ranked it: an accepted fit that spans most of the day."""
+
+    def _clean_chance(self, horizon_s: float) -> float:
+        spanned_s = sum(lengths.sum() for lengths in self.intervals_h) * HOUR_S
+        if self.fit and self.fit.accepted and spanned_s >= 0.8 * self.total_s:
+            return float(clean_chance(horizon_s / HOUR_S, self.fit.shape, self.fit.scale))
+        return self.observed_share(horizon_s)

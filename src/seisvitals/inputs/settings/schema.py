@@ -103,7 +103,9 @@ class Ranking(Section):
     horizon_h: Positive | Auto = setting(
         "auto", "The time t* that reliability looks ahead; 0.5 h, less on a short or busy day."
     )
-    min_intervals: int = setting(50, "The intervals that a Weibull fit needs.", ge=5)
+    min_intervals: int = setting(
+        50, "The intervals that a Weibull fit needs to stand alone, and for `s_published`.", ge=5
+    )
     inspect_share: Share = setting(0.15, "The lowest share of the ranking, marked for inspection.")
 
 

@@ -4,14 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import xarray as xr
 
 from seisvitals._core.arrays import nan_median
 from seisvitals._core.spans import HOUR_S
+from seisvitals.health.history._long_fits import FITTED_DAYS
 from seisvitals.health.history.decline import DECLINES
 from seisvitals.health.history.episodes import Episode
 from seisvitals.report.history_plots import status_grids, trend_plots
 from seisvitals.report.page import render
-from seisvitals.report.wording import is_faulty
+from seisvitals.report.wording import Row, is_faulty
 from seisvitals.results.history.absences import day_ranges
 from seisvitals.results.history.record import History
 
@@ -29,7 +31,7 @@ def history_page(
     s, status = dataset["s"].to_numpy(), dataset["status"].to_numpy()
     usual = nan_median(s[:, -_USUAL_DAYS - 1 : -1], 1) if s.shape[1] > 1 else s[:, 0] * np.nan
     means = dataset[["availability_pct", "uptime_pct"]].to_dataframe().groupby("sensor").mean()
-    plots = trend_plots(dataset)
+    plots, fits = trend_plots(dataset), _fits_by_sensor(dataset)
     sensors = [
         {
             "sensor": name,
@@ -41,6 +43,7 @@ def history_page(
             "episodes": by_sensor[name],
             "open": [each for each in by_sensor[name] if not each.closed_day],
             "plots": plots[row],
+            "fits": fits[name],
         }
         for row, name in enumerate(dataset["sensor"].to_numpy())
     ]
@@ -77,7 +80,17 @@ def history_page(
         grids=status_grids(dataset, history.episodes, [row["sensor"] for row in sensors]),
         horizon_s=dataset.attrs["common_horizon_h"] * HOUR_S,
         usual_days=_USUAL_DAYS,
+        fitted_days=FITTED_DAYS,
     )
+
+
+def _fits_by_sensor(dataset: xr.Dataset) -> defaultdict[str, list[Row]]:
+    fits: defaultdict[str, list[Row]] = defaultdict(list)
+    if names := [name for name in map(str, dataset) if name.startswith("weibull_")]:
+        table = dataset[names].to_dataframe().rename(columns=lambda n: n.removeprefix("weibull_"))
+        for row in table.dropna(subset="shape").reset_index().to_dict("records"):
+            fits[row["sensor"]].append(row)
+    return fits
 
 
 def _shown_status(status: str, episodes: list[Episode]) -> str:

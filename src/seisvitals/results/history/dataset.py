@@ -1,6 +1,6 @@
 """The days' digests as one xarray Dataset."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,9 @@ import xarray as xr
 from seisvitals._core.spans import HOUR_S, NS
 from seisvitals.health.history._digest import Digest
 from seisvitals.health.history.episodes import Episode
+from seisvitals.health.ranking._patterns import advice_for, pattern_of
+from seisvitals.health.ranking.index import NOISES
+from seisvitals.health.ranking.series import FIT_COLUMNS, Series
 from seisvitals.results.stores.version import VERSIONS
 
 _BY_SENSOR = {
@@ -85,6 +88,25 @@ def with_faults(dataset: xr.Dataset, episodes: Sequence[Episode]) -> xr.Dataset:
     for name in ("start", "end"):
         columns[name] = np.array([getattr(e, f"{name}_ns") for e in episodes], "datetime64[ns]")
     return dataset.assign({f"fault_{name}": ("fault", values) for name, values in columns.items()})
+
+
+def _with_fits(dataset: xr.Dataset, series: Mapping[tuple[str, str], Series]) -> xr.Dataset:
+    """The fits over the last days, by sensor and kind of noise, named as in `weibull.csv`."""
+    sensors = dataset.indexes["sensor"]
+    shape = (len(sensors), len(NOISES))
+    arrays: dict[str, Any] = {
+        name: np.full(shape, np.nan) for name in ("failures", "observed_h", *FIT_COLUMNS)
+    }
+    arrays |= {name: np.full(shape, "", object) for name in ("pattern", "advice")}
+    for (sensor, noise), one in series.items():
+        values = {column: getattr(one.fit, field, np.nan) for column, field in FIT_COLUMNS.items()}
+        values |= {"failures": len(one.times_s), "observed_h": one.total_s / HOUR_S}
+        values |= {"pattern": pattern_of(one), "advice": advice_for(one)}
+        place = sensors.get_loc(sensor), NOISES.index(noise)
+        for name, value in values.items():
+            arrays[name][place] = value
+    variables = {f"weibull_{name}": (("sensor", "noise"), array) for name, array in arrays.items()}
+    return dataset.assign_coords(noise=np.array(NOISES, object)).assign(variables)
 
 
 def _sensor_columns(digest: Digest, reliability: list[float], horizon_h: float) -> dict[str, Any]:

@@ -9,10 +9,12 @@ import xarray as xr
 
 from seisvitals._core.errors import InputError
 from seisvitals.health.history._instruments import with_instruments_numbered
+from seisvitals.health.history._long_fits import DayFailures, long_series, recent_digests
 from seisvitals.health.history.decline import find_declines
 from seisvitals.health.history.episodes import Episode, follow_faults
 from seisvitals.health.history.outages import Outage, join_outages, outage_episodes
-from seisvitals.results.history.dataset import daily_dataset, with_faults
+from seisvitals.results.history._failures import day_failures
+from seisvitals.results.history.dataset import _with_fits, daily_dataset, with_faults
 from seisvitals.results.history.digest import Digest, day_digest, reliability_at
 from seisvitals.results.stores.arrays import TIME_UNITS, quietly_consolidating
 from seisvitals.results.stores.atomic import replacing
@@ -85,6 +87,9 @@ def build_history(
         *find_declines(dataset, digests),
     ]
     episodes.sort(key=lambda each: (each.first_day, each.sensor))
+    recent, paths_of = recent_digests(digests), {paths.day: paths for paths in read}
+    failures = [_failures_if_readable(paths_of[digest["day"]], digest) for digest in recent]
+    dataset = _with_fits(dataset, long_series(recent, failures))
     dataset, left_out = with_faults(dataset, episodes), dict(sorted(left_out.items()))
     return History(dataset, digests, episodes, outages, left_out, empty, unprocessed)
 
@@ -108,6 +113,14 @@ def open_history(out: Path | str) -> xr.Dataset:
         raise InputError(f"{path}: there is no history here. `seisvitals run` writes it.") from None
     check_format(dataset.attrs.get("format_version"), path)
     return dataset.load()
+
+
+def _failures_if_readable(paths: DayPaths, digest: Digest) -> dict[str, DayFailures]:
+    """A day whose failures cannot be read counts as unobserved, and keeps its other results."""
+    try:
+        return day_failures(paths, digest)
+    except _DAMAGE:
+        return {}
 
 
 def _unreadable(paths: DayPaths) -> str:

@@ -35,9 +35,9 @@ def test_the_two_clocks_are_the_only_faults(mistimed):
     assert (faults["start"]["S07"] - faults["start"]["S02"]).seconds == pytest.approx(160, abs=30)
 
 
-def test_mistimed_seismograms_are_not_satisfactory(mistimed):
+def test_mistimed_seismograms_lose_worth_with_the_offset(mistimed):
     ratios = read_table(mistimed[1] / "ranking.csv").set_index("sensor")["activation_ratio"]
-    assert ratios["S02"] == 0
+    assert ratios["S02"] == pytest.approx((14 / 20) ** 2, abs=0.08)  # the limit over the offset
     assert ratios["S07"] == pytest.approx(0.4, abs=0.12)
     assert ratios.drop(list(OFFSETS_S)).min() > 0.85
 

@@ -113,10 +113,10 @@ def test_s_at_the_common_horizon_is_what_the_day_would_have_given(rank, tmp_path
     assert found["s"].sel(sensor="S02") > found["s_daily"].sel(sensor="S02") + 0.05
 
 
-def test_a_day_stores_the_share_of_its_time_under_a_steady_noise(rank, tmp_path):
+def test_a_day_stores_the_share_of_its_time_that_a_steady_noise_hides(rank, tmp_path):
     faults = (
         Fault("mains_hum", "S02", strength=25, variant="bursts", period_s=20, end_s=300),
-        Fault("mains_hum", "S02", strength=25, start_s=400),
+        Fault("mains_hum", "S02", strength=45, start_s=400),
     )
     shape = {"sensors": 8, "rates_hz": (500,), "corner_hz": 100, "duration_s": 600}
     simulate(Mine(events_per_h=240, faults=faults, **shape), tmp_path / "mine")

@@ -72,6 +72,7 @@ def _rank_sensors(
             recorded.scores_of(sensor),
             recorded.fit_share[sensor],
             ranking["s"][sensor],
+            0.0 if recorded.model_sd is None else recorded.model_sd[sensor],
         )
         ranking.loc[sensor, ["s_low", "s_high"]] = s_interval(own, horizon_s, *evidence_of_s)
     ranking.insert(6, "s_published", fits.published_reliability * published_ratio)
@@ -121,7 +122,7 @@ def _sensor_row(
     elif np.isnan(reliability):
         note = f"It recorded for less than the horizon of {duration(horizon_s)}."
     elif not len(scores):
-        note = "No event should have reached it: its ratio is the share of time without a fault."
+        note = "No event should have reached it: its ratio rests on its time alone."
     elif len(scores) < CONFIDENT_EVENTS:
         note = f"Only {count_of(len(scores), 'event')} tested it, so s is provisional."
     s = reliability * ratio

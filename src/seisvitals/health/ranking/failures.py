@@ -1,5 +1,7 @@
 """Which noisy seismograms are the sensor's failures."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisvitals._core import spans as sp
@@ -8,12 +10,16 @@ from seisvitals._core.spans import NS, Spans
 from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.day import Day, spans_by_axis
 from seisvitals.health.diagnosis.finding import Finding
+from seisvitals.health.ranking._clarity import clarity
+from seisvitals.health.ranking._worth import PARTLY_USABLE
 from seisvitals.health.ranking.index import NOISES
+from seisvitals.health.ranking.ratios import _due_events
 from seisvitals.health.ranking.series import Series
 
 FLAGS = dict(zip(NOISES, ("noisy_enm", "noisy_hfnr", "noisy_snr"), strict=True))
 _CAUSES = {
-    noise: [name for name, cause in CAUSES.items() if cause.noise == noise] for noise in NOISES
+    noise: {name for name, cause in CAUSES.items() if cause.noise == noise} - {"mining_noise"}
+    for noise in NOISES
 }
 
 
@@ -22,17 +28,19 @@ def published_failures(day: Day) -> dict[str, Flags]:
 
 
 def own_failures(day: Day, findings: list[Finding]) -> dict[str, Flags]:
-    """A noisy seismogram is excused if it is a weak real event, or noise that the network shared.
+    """A noisy seismogram is excused if it is a weak real event, shared noise or the mine's work.
 
-    So it counts if no neighbour saw anything then, or if that noise was found on that axis.
+    So it counts if no neighbour saw anything then, or if that noise was found on that axis. What
+    the mine's work hides is charged to the activation ratio.
     """
     column = day.column
     shared = [each for each in findings if each.drowns_the_network]
     counts = column["counted"] & ~_within(day, spans_by_axis(day, shared))
     is_spike = column["peak_is_spike"]
+    unexplained = column["lone"] & ~_during_mining(day, findings)
     # A quiet axis of an activation that another axis recorded well has done nothing wrong.
-    blamed = {"mains": column["lone"], "machine": column["lone"] & ~is_spike}
-    blamed["measurement"] = column["lone"] & ~column["satisfactory"]
+    blamed = {"mains": unexplained, "machine": unexplained & ~is_spike}
+    blamed["measurement"] = unexplained & ~column["satisfactory"]
     failures = {}
     for noise, flag in FLAGS.items():
         found = [each for each in findings if each.cause in _CAUSES[noise]]
@@ -53,10 +61,23 @@ def failure_series(
     """Axes by kinds of noise. An axis is observed while it is on duty, live and has data."""
     start_ns = day.interval[0, 0]
     unobserved = spans_by_axis(day, [each for each in findings if each.cause == "dead_axis"])
+    lasting = [finding for finding in findings if finding.is_steady_fault]
     steady = {
-        noise: spans_by_axis(day, [f for f in findings if f.is_steady_fault and f.cause in causes])
+        noise: spans_by_axis(day, [finding for finding in lasting if finding.cause in causes])
         for noise, causes in _CAUSES.items()
     }
+    kept = clarity(day) * day.expectation.seen[:, day.sensor_of_axis]
+    due = _due_events(day)[:, day.sensor_of_axis]
+
+    def hidden_share(axis: int, noisy: Spans, observed: Spans) -> float:
+        """A steady noise makes its time unclean as far as it hides the events in that time."""
+        if not len(noisy):
+            return 0.0
+        noisy = sp.intersection(noisy, observed)
+        events = due[:, axis] & sp.contains(noisy, day.responses.time_ns)
+        hidden = 1 - (kept[events, axis].mean() if events.any() else PARTLY_USABLE)
+        return float(hidden * sp.total_s(noisy) / (sp.total_s(observed) or 1))
+
     series = []
     for axis, sensor in enumerate(day.sensor_of_axis):
         observed = sp.difference(day.on_duty(sensor), unobserved[axis])
@@ -69,14 +90,19 @@ def failure_series(
                 Series(
                     (day.column["time_ns"][rows[failures[noise][rows]]] - start_ns) / NS,
                     (observed - start_ns) / NS,
-                    sp.total_s(sp.intersection(observed, steady[noise][axis]))
-                    / (sp.total_s(observed) or 1),
+                    hidden_share(axis, steady[noise][axis], observed),
                     min_intervals,
                 )
                 for noise in NOISES
             ]
         )
     return series
+
+
+def _during_mining(day: Day, findings: list[Finding]) -> Flags:
+    """The mine's work shakes all axes of a sensor, whichever of them the finding names."""
+    mining = [replace(finding, axis="") for finding in findings if finding.cause == "mining_noise"]
+    return _within(day, spans_by_axis(day, mining))
 
 
 def _within(day: Day, spans: list[Spans]) -> Flags:

@@ -13,18 +13,25 @@ from seisvitals.health.ranking.series import Series
 _DRAWS = 1000
 _MOST_BLOCKS = 48
 _PRIOR = 0.5
-# Thresholds and the horizon are chosen anew each day, which resampling one day cannot show.
-_WIDENING = 1.15
 
 
 def s_interval(
-    series: list[list[Series]], horizon_s: float, scores: Floats, fit_share: float, s: float
+    series: list[list[Series]],
+    horizon_s: float,
+    scores: Floats,
+    fit_share: float,
+    s: float,
+    model_sd: float = 0.0,
 ) -> tuple[float, float]:
-    """`series` is the sensor's axes by kinds of noise, and `scores` has one value per event."""
+    """`series` is the sensor's axes by kinds of noise, and `scores` has one value per event.
+
+    `model_sd` is the error that the scores share.
+    """
     rng = np.random.default_rng(0)
-    draws = _reliability_draws(series, horizon_s, rng) * _ratio_draws(scores, fit_share, rng)
-    middle = np.median(draws)
-    low, high = np.clip(middle + _WIDENING * (np.quantile(draws, [0.05, 0.95]) - middle), 0, 1)
+    draws = _reliability_draws(series, horizon_s, rng)
+    ratios = _ratio_draws(scores, fit_share, rng) + model_sd * rng.standard_normal(_DRAWS)
+    draws *= np.clip(ratios, 0, 1)
+    low, high = np.quantile(draws, [0.05, 0.95])
     return min(float(low), s), max(float(high), s)
 
 

@@ -43,8 +43,10 @@ def finished(folder, samples, spacing_m=100, kinds=None):
     header = {"channel": "GPZ", "sampling_rate": RATE, "starttime": START}
     traces = [obspy.Trace(each, header | {"station": name}) for name, each in samples.items()]
     obspy.Stream(traces).write(folder / "day.mseed", "MSEED")
+    # A table with one place for all is refused, so no spacing leaves a millimetre.
+    rise_m = 0 if spacing_m else 0.001
     rows = [
-        f"{name},{spacing_m * k},0,0,{(kinds or {}).get(name, 'geophone')}\n"
+        f"{name},{spacing_m * k},0,{rise_m * k},{(kinds or {}).get(name, 'geophone')}\n"
         for k, name in enumerate(samples)
     ]
     (folder / "sensors.csv").write_text("sensor,x,y,z,kind\n" + "".join(rows))

@@ -10,7 +10,7 @@ catalogue: null
 out: results
 # The first day to do; else the archive's first.
 first_day: null
-# The last day to do; else the archive's last.
+# The last day to do, or `yesterday`; else the archive's last.
 last_day: null
 # Leave finished days alone after an upgrade, or a change of settings or table.
 keep_past: false
@@ -61,6 +61,12 @@ sensor_table:
   # as never installed (`skip`). `auto` is `active`, but leaves out the odd one in a table that
   # gives all others a start and an end.
   undated: auto
+  # Whether the elevation beside a sensor's depth is that of the `sensor` itself, or of the
+  # `ground`, so that the depth is subtracted. `auto` tells from the other sensors.
+  elevation_of: auto
+  # Magnitudes that stand for none in a catalogue, such as `[0]`. `auto` finds any value that far
+  # too many events have, and `[]` keeps them all.
+  placeholder_magnitudes: auto
 
 # How the catalogue is read
 catalogue_table:
@@ -89,6 +95,12 @@ catalogue_table:
   # as never installed (`skip`). `auto` is `active`, but leaves out the odd one in a table that
   # gives all others a start and an end.
   undated: auto
+  # Whether the elevation beside a sensor's depth is that of the `sensor` itself, or of the
+  # `ground`, so that the depth is subtracted. `auto` tells from the other sensors.
+  elevation_of: auto
+  # Magnitudes that stand for none in a catalogue, such as `[0]`. `auto` finds any value that far
+  # too many events have, and `[]` keeps them all.
+  placeholder_magnitudes: auto
 
 # The pass over the samples
 scan:
@@ -204,7 +216,7 @@ findings:
 ranking:
   # The time t* that reliability looks ahead; 0.5 h, less on a short or busy day.
   horizon_h: auto
-  # The intervals that a Weibull fit needs.
+  # The intervals that a Weibull fit needs to stand alone, and for `s_published`.
   min_intervals: 50
   # The lowest share of the ranking, marked for inspection.
   inspect_share: 0.15

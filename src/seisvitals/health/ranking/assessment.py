@@ -9,6 +9,7 @@ import pandas as pd
 from seisvitals._core import spans as sp
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import HOUR_S
+from seisvitals.health.diagnosis._maintenance import maintenance_note
 from seisvitals.health.diagnosis.availability import FEWEST_EVENTS
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import ACTIONS, Finding
@@ -71,6 +72,7 @@ def _rank_sensors(
             recorded.scores_of(sensor),
             recorded.fit_share[sensor],
             ranking["s"][sensor],
+            0.0 if recorded.model_sd is None else recorded.model_sd[sensor],
         )
         ranking.loc[sensor, ["s_low", "s_high"]] = s_interval(own, horizon_s, *evidence_of_s)
     ranking.insert(6, "s_published", fits.published_reliability * published_ratio)
@@ -104,11 +106,8 @@ def _sensor_row(
     if is_unread:
         reliability, ratio, note = np.nan, np.nan, "Its files could not be read."
     elif not duty_s:
-        reliability, ratio, note = (
-            np.nan,
-            np.nan,
-            "It was not installed while the network recorded.",
-        )
+        why = "being calibrated" if len(day.calibrations(sensor)) else "not installed"
+        reliability, ratio, note = np.nan, np.nan, f"It was {why} while the network recorded."
     elif ratio == 0 and faults and np.isnan(reliability) and (is_silent or duty_s >= horizon_s):
         reliability = 0.0  # it never worked, so no moment was a clean one
     elif events < _FEWEST_FOR_S:
@@ -123,7 +122,7 @@ def _sensor_row(
     elif np.isnan(reliability):
         note = f"It recorded for less than the horizon of {duration(horizon_s)}."
     elif not len(scores):
-        note = "No event should have reached it: its ratio is the share of time without a fault."
+        note = "No event should have reached it: its ratio rests on its time alone."
     elif len(scores) < CONFIDENT_EVENTS:
         note = f"Only {count_of(len(scores), 'event')} tested it, so s is provisional."
     s = reliability * ratio
@@ -142,7 +141,7 @@ def _sensor_row(
         "activation_ratio": ratio,
         "status": status,
         "causes": " ".join(dict.fromkeys(each.cause for each in own)),
-        "note": note,
+        "note": f"{note} {maintenance_note(day, sensor)}".strip(),
         "events_due": len(scores),
         "events_missed": int(np.sum(recorded.due[:, sensor] & ~day.expectation.seen[:, sensor])),
     }

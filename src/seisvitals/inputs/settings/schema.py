@@ -103,7 +103,9 @@ class Ranking(Section):
     horizon_h: Positive | Auto = setting(
         "auto", "The time t* that reliability looks ahead; 0.5 h, less on a short or busy day."
     )
-    min_intervals: int = setting(50, "The intervals that a Weibull fit needs.", ge=5)
+    min_intervals: int = setting(
+        50, "The intervals that a Weibull fit needs to stand alone, and for `s_published`.", ge=5
+    )
     inspect_share: Share = setting(0.15, "The lowest share of the ranking, marked for inspection.")
 
 
@@ -149,7 +151,9 @@ class Settings(Section):
     catalogue: Path | None = setting(None, "The event catalogue: a file, or a folder of them.")
     out: Path = setting(Path("results"), "The folder that results go to.")
     first_day: dt.date | None = setting(None, "The first day to do; else the archive's first.")
-    last_day: dt.date | None = setting(None, "The last day to do; else the archive's last.")
+    last_day: dt.date | None = setting(
+        None, "The last day to do, or `yesterday`; else the archive's last."
+    )
     day: Day = setting(Day(), "Where one day ends and the next begins")
     waveforms: Waveforms = setting(Waveforms(), "How the archive is read")
     sensor_table: TableOptions = setting(TableOptions(), "How the sensor table is read")

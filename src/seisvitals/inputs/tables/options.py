@@ -4,14 +4,17 @@ import codecs
 from typing import Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+
+from seisvitals._core._bounds import check_size
 
 LengthUnit = Literal["m", "km", "ft", "us_ft", "cm", "mm"]
 
 COLUMN_NAMES = (
     *("sensor", "x", "y", "z", "depth", "latitude", "longitude"),
     *("start", "start_clock", "end", "end_clock", "kind", "network", "station", "location"),
-    *("channel", "time", "clock", "magnitude"),
+    *("channel", "time", "clock", "magnitude", "event"),
+    *("year", "month", "day", "hour", "minute", "second"),
 )
 
 
@@ -69,6 +72,22 @@ class TableOptions(BaseModel):
         "`active` or is left out as never installed (`skip`). `auto` is `active`, but "
         "leaves out the odd one in a table that gives all others a start and an end.",
     )
+    elevation_of: Literal["auto", "sensor", "ground"] = Field(
+        default="auto",
+        description="Whether the elevation beside a sensor's depth is that of the `sensor` itself, "
+        "or of the `ground`, so that the depth is subtracted. `auto` tells from the other sensors.",
+    )
+    placeholder_magnitudes: Literal["auto"] | list[float] = Field(
+        default="auto",
+        description="Magnitudes that stand for none in a catalogue, such as `[0]`. `auto` finds "
+        "any value that far too many events have, and `[]` keeps them all.",
+    )
+
+    @field_validator("*")
+    @classmethod
+    def _is_within_reason(cls, value: object, info: ValidationInfo) -> object:
+        check_size(info.field_name or "", value)
+        return value
 
     @field_validator("columns")
     @classmethod

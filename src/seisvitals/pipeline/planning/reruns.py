@@ -53,7 +53,8 @@ def _stale_steps(
     paths: DayPaths, stage_digests: dict[str, str], record: Provenance | None
 ) -> tuple[list[str], list[str]]:
     """With the outputs whose loss is the reason."""
-    receipts, stale, lost = _receipts(paths, record), [], []
+    receipts, lost = _receipts(paths, record), []
+    stale: list[str] = []
     for name, step in STEPS.items():
         if name in stale:
             continue

@@ -63,7 +63,7 @@ def _encode(value: Any, arrays: bytearray) -> Any:
         columns = [(name, str(column.dtype), column.to_numpy()) for name, column in value.items()]
         return ["frame", *encoded([value.index.to_numpy(), columns])]
     if _is_record(record_type := type(value)):
-        fields = value._asdict() if isinstance(value, tuple) else vars(value)
+        fields = value._asdict() if hasattr(value, "_asdict") else vars(value)
         return ["record", record_type.__module__, record_type.__name__, *encoded([fields])]
     if isinstance(value, dict):
         return ["dict", encoded(value), encoded(value.values())]

@@ -1,5 +1,6 @@
 """The miniSEED records that the digitiser marked as holding a calibration signal."""
 
+import struct
 from contextlib import suppress
 
 import numpy as np
@@ -11,6 +12,7 @@ from seisvitals.inputs.archive.segments import BadRecord, segments_of
 
 _FLAG = 1  # in version 2's activity flags and in version 3's flags, as libmseed has it too
 _ACTIVITY_FLAGS_AT = 36
+_HEADER_3 = struct.Struct("<3sB29xBHI")
 _UNFLAGGED_BYTES = bytes(value for value in range(256) if not value & _FLAG)
 
 
@@ -45,12 +47,11 @@ def _may_be_flagged(buffer: bytes) -> bool:
     """A quick look at the bytes, since asking libmseed for every record would slow each scan."""
     if buffer.startswith(b"MS\x03"):
         at = 0
-        while buffer[at : at + 3] == b"MS\x03" and not buffer[at + 3] & _FLAG:
-            # The fixed header ends with the lengths of the source id, the extras and the samples.
-            lengths = (
-                buffer[at + first : at + stop] for first, stop in ((33, 34), (34, 36), (36, 40))
-            )
-            at += 40 + sum(int.from_bytes(length, "little") for length in lengths)
+        while at + _HEADER_3.size <= len(buffer):
+            mark, flags, id_bytes, extra_bytes, sample_bytes = _HEADER_3.unpack_from(buffer, at)
+            if mark != b"MS\x03" or flags & _FLAG:
+                break
+            at += _HEADER_3.size + id_bytes + extra_bytes + sample_bytes
         return at < len(buffer)
     length = record_length(buffer, 0)
     if length < 64 or len(buffer) % length or buffer[6::length].strip(b"DRQM"):

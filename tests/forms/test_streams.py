@@ -140,6 +140,20 @@ def test_two_streams_of_one_axis(network, slow_code, fast_s, slow_s, samples):
     assert quality.loc["S3", ["samples", "overlaps"]].tolist() == [samples, 0]
 
 
+@pytest.mark.parametrize(
+    ("seeing", "deaf"), [("", "S1 S2 S3 S4 S5"), ("", "S2 S4"), ("S1 S2 S4", "S3")]
+)
+def test_accelerometers_are_judged_by_each_other(network, seeing, deaf):
+    for station in [*seeing.split(), *deaf.split()]:
+        trace = ground_motion(station, 240, network.events_s if station in seeing else [])
+        trace.stats.channel, trace.data = "HNZ", -trace.data
+        network.save(trace)
+    (day,) = network.days()
+    findings = read_table(day / "findings.csv")
+    assert set(findings["sensor"]) == ({"S3.N"} if seeing else set())
+    assert not (read_table(day / "ranking.csv")["s"] < 0.9).any() or seeing
+
+
 def calibrating(trace, version):
     """The trace's time as a square wave, in records with the calibration flag."""
     samples = np.where(np.arange(len(trace)) // 100 % 2, 50_000, -50_000).astype("i4")

@@ -1,5 +1,6 @@
 """Which sensors should have seen which events, given distance, size and what the others saw."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ ORDINARY_SITE_DB = 4.0
 _LEAST_SURE_DB = 10.0
 _UNSEEN_LIMIT_DB = 10.0
 _NOTICED_DB = 7.0
+_LEAST_HANDICAP_DB = 6.0
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Expectation:
     """For each event: enough sensors recorded it well for the others to be judged by it."""
     seen: Flags
     predicted_db: Floats
-    """On an ordinary sensor in that place, at the network's noise of that moment."""
+    """On an ordinary sensor of its kind in that place, at the network's noise of that moment."""
     doubt_db: Floats
     """How much less it may be, where the sensor is further off than any that saw such events."""
     sure_db: float
@@ -56,10 +58,12 @@ def expect(
     sensor_of_axis: Integers,
     positions_m: Floats,
     timed: Timed,
+    accelerometers: Sequence[Integers] = (),
 ) -> Expectation:
     """`trusted` (events by axes) is false where a peak is no measure of the event, as when clipped.
 
-    `usual_noise_db` is each axis's, and NaN for one that never moved.
+    `usual_noise_db` is each axis's, and NaN for one that never moved. `accelerometers` are groups
+    of like sensors, which may all be too insensitive for the day's events.
     """
 
     def per_sensor(reduce: np.ufunc, values: np.ndarray) -> np.ndarray:
@@ -82,8 +86,33 @@ def expect(
     doubt_db = np.maximum(sources.loss_db - furthest_db[:, None], 0) / 2
     sites_db = np.clip(sources.sites_db, -ORDINARY_SITE_DB, ORDINARY_SITE_DB)
     known = judged & np.isfinite(sources.sizes_db)
-    sure_db = sure_level_db((predicted_db + sites_db - doubt_db)[known], seen[known])
-    return Expectation(sources, known, seen, predicted_db, doubt_db, sure_db)
+    likely_db, saw = (predicted_db + sites_db - doubt_db)[known], seen[known]
+    handicaps_db = _handicaps_db(likely_db, saw, accelerometers, np.isfinite(usual_db))
+    sure_db = sure_level_db(likely_db[:, handicaps_db == 0], saw[:, handicaps_db == 0])
+    return Expectation(sources, known, seen, predicted_db - handicaps_db, doubt_db, sure_db)
+
+
+def _handicaps_db(
+    likely_db: Floats, seen: Flags, groups: Sequence[Integers], has_data: Flags
+) -> Floats:
+    """For each sensor: how much stronger an event must be for its group than for the others."""
+    handicaps_db, is_other = np.zeros(len(has_data)), has_data.copy()
+    for group in groups:
+        is_other[group] = False
+    if not len(likely_db) or not is_other.any():
+        return handicaps_db
+    others_db = sure_level_db(likely_db[:, is_other], seen[:, is_other])
+    for group in groups:
+        heard = group[has_data[group]] if has_data[group].any() else group
+        levels_db, saw = likely_db[:, heard], seen[:, heard]
+        needed_db = sure_level_db(levels_db, saw)
+        # A group that misses even its strongest events shows only that its limit lies above them.
+        is_strong = levels_db >= needed_db
+        if not np.any(np.sum(saw & is_strong, axis=0) > SURE / 2 * is_strong.sum(axis=0)):
+            needed_db = likely_db[:, group].max() + _UNSEEN_LIMIT_DB
+        if needed_db - others_db >= _LEAST_HANDICAP_DB:
+            handicaps_db[group] = needed_db - others_db
+    return handicaps_db
 
 
 def sure_level_db(predicted_db: Floats, seen: Flags) -> float:

@@ -1,5 +1,6 @@
 """Everything that is known of a day before any fault is named."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -25,6 +26,7 @@ from seisvitals.health.diagnosis.rails import clipped_counts
 from seisvitals.health.quality._service import service_time
 from seisvitals.health.quality.recording import Coverage, find_coverage
 from seisvitals.inputs.network._succession import Change
+from seisvitals.inputs.network.channels import instrument_type
 from seisvitals.waveforms.trigger.design import TriggerDesign, design_trigger
 
 _SHAKING_TIMES = 6.0
@@ -182,7 +184,25 @@ class Day:
             1 / medium.model.slowness_s_m if medium and not medium.is_rough else None,
         )
         geometry = (self.sensor_of_axis, self.positions_m)
-        return expect(responses, judged, trusted, self.usual_noise_db, *geometry, timed)
+        return expect(
+            responses,
+            judged,
+            trusted,
+            self.usual_noise_db,
+            *geometry,
+            timed,
+            self._accelerometers(),
+        )
+
+    def _accelerometers(self) -> list[Integers]:
+        """The sensors of each kind of accelerometer, where there are several to compare."""
+        # The table may name only a model, and a silent sensor has no code.
+        is_coded = [instrument_type(names[0]) == "N" for names in self.records.axes["channels"]]
+        coded, groups = set(self.sensor_of_axis[is_coded].tolist()), defaultdict(list)
+        for sensor, kind in enumerate(self.sensors["kind"].str.lower()):
+            if sensor in coded or "acc" in kind or "fba" in kind:
+                groups[kind].append(sensor)
+        return [np.array(group) for group in groups.values() if len(group) > 1]
 
     def trigger(self, rate_hz: float | None = None) -> TriggerDesign:
         """The windows that the scan used at this rate, or at the network's median rate."""

@@ -78,9 +78,8 @@ def test_plain_snakemake_survives_a_kill_and_keeps_days_without_raw_data(
     (config := moved_mine / "mine.yaml").write_text("ranking: {horizon_h: 0.25}")
     code, said = finish(snakemake("-n", "--configfile", config))
     assert code == 0
-    assert re.findall(r"^ *rule (\w+):", said, re.MULTILINE) == [
-        *("weibull", "rank", "provenance", "repairs", "report", "all")
-    ]
+    rules = re.findall(r"^ *(?:rule|checkpoint) (\w+):", said, re.MULTILINE)
+    assert sorted(rules) == ["all", "history", "provenance", "rank", "repairs", "report", "weibull"]
     assert contents(out) == everything
 
     run = snakemake("--configfile", config)

@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from seisvitals.pipeline.stages.history import write_history
+
 
 @pytest.fixture
 def days(write_day):
@@ -39,3 +41,10 @@ def days(write_day):
 def test_baselines(days, story, new_channel, fall_on, is_during_the_day, declines):
     causes = [episode[:2] for episode in story(days(new_channel, fall_on, is_during_the_day))]
     assert causes == [("A", "gain_decline")] * declines
+
+
+def test_the_page_names_a_new_instrument_once(days, tmp_path):
+    days("XX.A.20.HHZ", 11, True)
+    write_history(tmp_path)
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert page.count("went from") == page.count("from XX.A.20.EHZ to XX.A.20.HHZ.") == 1

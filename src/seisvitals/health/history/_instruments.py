@@ -19,19 +19,26 @@ class _Recording(NamedTuple):
     types: list[str]
     axes: list[str]
     codes: list[str]
+    channels: list[str]
     levels_db: list[float]
 
 
 def with_instruments_numbered(digests: Sequence[Digest]) -> list[Digest]:
-    """Copies of the digests, in which a sensor's `installation` changes with its instrument."""
+    """Copies of the digests, in which a sensor's `installation` changes with its instrument.
+
+    Their `new_instruments` give, by sensor, the channels before and after such a change.
+    """
     latest: dict[str, _Recording] = {}
     numbers: dict[str, int] = defaultdict(int)
     numbered = []
     for digest in digests:
+        new_instruments = {}
         for sensor, today in _recordings(digest).items():
             before = latest.setdefault(sensor, today)
             is_new = _is_new_instrument(before, today)
             numbers[sensor] += is_new
+            if is_new and (new_channels := sorted({*today.channels} - {*before.channels})):
+                new_instruments[sensor] = before.channels, new_channels
             # The day of a change is a mix of both, so the next is compared with the one before it.
             is_mixed = set(before.codes) < set(today.codes)
             if is_new or not is_mixed:
@@ -41,7 +48,8 @@ def with_instruments_numbered(digests: Sequence[Digest]) -> list[Digest]:
             f"{installation} #{numbers[sensor]}" if numbers[sensor] else installation
             for sensor, installation in zip(table["sensor"], table["installation"], strict=True)
         ]
-        numbered.append(digest | {"sensors": table | {"installation": installations}})
+        table = table | {"installation": installations}
+        numbered.append(digest | {"sensors": table, "new_instruments": new_instruments})
     return numbered
 
 
@@ -64,7 +72,7 @@ def _recordings(digest: Digest) -> dict[str, _Recording]:
     places = np.array([rows + [-1] * (width - len(rows)) for rows in rows_of.values()], int)
     levels_db = nan_median(table[places], 1).tolist() if rows_of else []
     return {
-        sensor: _Recording(stream["types"], [axes["axis"][k] for k in rows], stream["codes"], level)
+        sensor: _Recording(**stream, axes=[axes["axis"][k] for k in rows], levels_db=level)
         for (sensor, rows), level in zip(rows_of.items(), levels_db, strict=True)
         if (stream := digest["streams"].get(sensor))
     }

@@ -114,14 +114,22 @@ def _read(paths: DayPaths) -> Digest:
 
 
 def _streams(quality: pd.DataFrame) -> dict[str, dict[str, list[str]]]:
-    """Each sensor's types of instrument, and its other codes with its rate."""
-    types, codes = defaultdict(set), defaultdict(set)
+    """Each sensor's channels, their types of instrument, and their other codes with the rate."""
+    streams: dict[str, set[tuple[str, str, str]]] = defaultdict(set)
     for axis in quality.to_dict("records") if "channel" in quality else ():
         # A space parts the channels, but a station's code may hold spaces too.
         for channel in re.findall(r" ?((?:[^.]*\.){3}\S*)", axis["channel"]):
-            types[axis["sensor"]].add(instrument_type(channel))
-            codes[axis["sensor"]].add(f"{channel.rpartition('.')[0]} {axis['rate_hz']:g}")
-    return {name: {"types": sorted(types[name]), "codes": sorted(codes[name])} for name in types}
+            codes = f"{channel.rpartition('.')[0]} {axis['rate_hz']:g}"
+            streams[axis["sensor"]].add((channel, instrument_type(channel), codes))
+    return {
+        sensor: {
+            name: sorted(set(values))
+            for name, values in zip(
+                ("channels", "types", "codes"), zip(*rows, strict=True), strict=True
+            )
+        }
+        for sensor, rows in streams.items()
+    }
 
 
 def _availability_pct(quality: pd.DataFrame, ranking: pd.DataFrame) -> pd.Series:

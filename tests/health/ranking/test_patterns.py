@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from seisvitals.health.ranking._fits import without_echoes
 from seisvitals.health.ranking._patterns import advice_for, pattern_of
 from seisvitals.health.ranking.series import Series
 
@@ -32,6 +33,13 @@ def test_a_few_random_failures_are_seldom_called_bursts_or_a_cycle():
     rng = np.random.default_rng(0)
     patterns = [pattern_of(series_of(rng.uniform(0, 86_400, 6))) for _ in range(200)]
     assert np.isin(patterns, ["bursts", "cycle"]).mean() < 0.05
+
+
+def test_records_that_split_in_two_do_not_make_bursts():
+    times_s = np.random.default_rng(0).uniform(0, 86_000, 200)
+    split = series_of(np.append(times_s, times_s[:50] + 0.4))
+    assert (pattern_of(split), pattern_of(without_echoes(split))) == ("bursts", "random")
+    assert len(without_echoes(series_of(np.arange(0, 100, 0.25))).times_s) == 100
 
 
 def test_a_cycle_is_told_with_its_period_and_no_fit_with_no_words():

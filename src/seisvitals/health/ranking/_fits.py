@@ -1,6 +1,6 @@
 """The Weibull step: each axis's series of failures, their fits, and each sensor's reliability."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,9 @@ from seisvitals.health.ranking.horizon import choose_horizon_s
 from seisvitals.health.ranking.index import NOISES, PUBLISHED_HORIZON_H, sensor_reliability
 from seisvitals.health.ranking.series import Series
 from seisvitals.health.reliability.weibull import survival
+
+# A triggered record is about this long, and one noise often splits it into several activations.
+_SAME_FAILURE_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ def fit_failures(
     day: Day, findings: list[Finding], horizon_h: float | None, min_intervals: int
 ) -> Fits:
     alone = failure_series(day, own_failures(day, findings), findings, min_intervals)
+    alone = [[without_echoes(noise) for noise in axis] for axis in alone]
     by_noise = [
         with_network_shape(of_noise, day.sensor_of_axis.tolist())
         for of_noise in zip(*alone, strict=True)
@@ -62,3 +66,12 @@ def fit_failures(
     ]
     table = weibull_table(day, series, published, survivals, horizon_s)
     return Fits(series, horizon_s, reliability_at(horizon_s), per_sensor(survivals), table)
+
+
+def without_echoes(series: Series) -> Series:
+    """Count the parts of one noisy record once, or they would make random failures look bursty."""
+    kept_s: list[float] = []
+    for time_s in np.sort(series.times_s).tolist():
+        if not kept_s or time_s - kept_s[-1] >= _SAME_FAILURE_S:
+            kept_s.append(time_s)
+    return replace(series, times_s=np.array(kept_s))

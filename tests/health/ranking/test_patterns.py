@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from seisvitals.health.ranking._fits import without_echoes
+from seisvitals.health.ranking._echoes import without_echoes
 from seisvitals.health.ranking._patterns import advice_for, pattern_of
 from seisvitals.health.ranking.series import Series
 
@@ -40,6 +40,10 @@ def test_records_that_split_in_two_do_not_make_bursts():
     split = series_of(np.append(times_s, times_s[:50] + 0.4))
     assert (pattern_of(split), pattern_of(without_echoes(split))) == ("bursts", "random")
     assert len(without_echoes(series_of(np.arange(0, 100, 0.25))).times_s) == 100
+
+
+def test_a_steady_noise_is_not_read_from_the_events_that_show_it():
+    assert pattern_of(series_of(bursts(np.random.default_rng(0)), is_steady=True)) == "steady"
 
 
 def test_a_cycle_is_told_with_its_period_and_no_fit_with_no_words():

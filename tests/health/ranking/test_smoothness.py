@@ -132,6 +132,13 @@ def test_mining_noise_costs_only_what_it_hides(day):
     )
 
 
+def test_failures_under_a_steady_hum_are_called_steady(day):
+    humming = changed(day, column=day.column | {"noisy_enm": day.column["sensor"] == SENSOR})
+    fits = assess(humming, [finding(day, "mains_hum", "warning")]).weibull
+    fits = fits[(fits["sensor"] == day.sensors["sensor"][SENSOR]) & (fits["noise"] == "mains")]
+    assert fits["pattern"].tolist() == ["steady"] * 3
+
+
 def test_a_fault_of_the_installation_halves_s(day):
     mistimed = row_of(day, finding(day, "clock_offset", "fault"))
     assert mistimed["s"] == pytest.approx(row_of(day)["s"] / 2, abs=0.02)

@@ -8,6 +8,7 @@ import numpy as np
 
 from seisvitals._core.arrays import Floats
 from seisvitals.health.history._digest import Digest
+from seisvitals.health.ranking._echoes import without_echoes
 from seisvitals.health.ranking._network import with_network_shape
 from seisvitals.health.ranking.index import NOISES
 from seisvitals.health.ranking.series import Series
@@ -22,6 +23,8 @@ class DayFailures:
     observed_s: float
     times_s: Mapping[str, Sequence[float]]
     """By kind of noise. Axes that failed together are one failure."""
+    steady: Sequence[str] = ()
+    """The kinds of noise that were steady on that day."""
 
 
 def recent_digests(digests: Sequence[Digest]) -> list[Digest]:
@@ -62,4 +65,8 @@ def _joined(days: list[DayFailures], noise: str) -> Series:
         start_s + np.asarray(day.times_s.get(noise, []), float)
         for start_s, day in zip(starts_s, days, strict=False)
     ]
-    return Series(np.concatenate(times_s), np.array([[0.0, starts_s[-1]]]))
+    steady = sum(
+        len(times) for times, day in zip(times_s, days, strict=True) if noise in day.steady
+    )
+    joined_s, observed_s = np.concatenate(times_s), np.array([[0.0, starts_s[-1]]])
+    return without_echoes(Series(joined_s, observed_s, is_steady=2 * steady > len(joined_s)))

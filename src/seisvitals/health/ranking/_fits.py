@@ -1,6 +1,6 @@
 """The Weibull step: each axis's series of failures, their fits, and each sensor's reliability."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from seisvitals._core.arrays import Floats, nan_median
 from seisvitals._core.spans import HOUR_S
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding
+from seisvitals.health.ranking._echoes import without_echoes
 from seisvitals.health.ranking._network import with_network_shape
 from seisvitals.health.ranking.evidence import weibull_table
 from seisvitals.health.ranking.failures import failure_series, own_failures, published_failures
@@ -17,9 +18,6 @@ from seisvitals.health.ranking.horizon import choose_horizon_s
 from seisvitals.health.ranking.index import NOISES, PUBLISHED_HORIZON_H, sensor_reliability
 from seisvitals.health.ranking.series import Series
 from seisvitals.health.reliability.weibull import survival
-
-# A triggered record is about this long, and one noise often splits it into several activations.
-_SAME_FAILURE_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -66,12 +64,3 @@ def fit_failures(
     ]
     table = weibull_table(day, series, published, survivals, horizon_s)
     return Fits(series, horizon_s, reliability_at(horizon_s), per_sensor(survivals), table)
-
-
-def without_echoes(series: Series) -> Series:
-    """Count the parts of one noisy record once, or they would make random failures look bursty."""
-    kept_s: list[float] = []
-    for time_s in np.sort(series.times_s).tolist():
-        if not kept_s or time_s - kept_s[-1] >= _SAME_FAILURE_S:
-            kept_s.append(time_s)
-    return replace(series, times_s=np.array(kept_s))

@@ -20,14 +20,18 @@ _ADVICE = {
     " the cable, the connectors and the electronics. The time of the visit does not matter.",
     "cycle": "The failures come regularly, about every {median}, like a machine's cycle. Look for"
     " a pump, fan, charger or logger with that period before you replace anything.",
+    "steady": "The noise is steady, and shows whenever an event makes a record. So the shape"
+    " describes the events, not the noise: follow the finding.",
     "unclear": "There are too few failures to tell bursts, random failures and a cycle apart.",
 }
 
 
 def pattern_of(series: Series) -> str:
-    """`bursts`, `random`, `cycle` or `unclear`; empty without a fit."""
+    """`bursts`, `random`, `cycle`, `steady` or `unclear`; empty without a fit."""
     if (fit := series.fit) is None:
         return ""
+    if series.is_steady:
+        return "steady"
     if fit.shape >= _CYCLE_FROM and fit.shape_low > 1:
         return "cycle"
     if (fit.shape <= _BURSTS_UP_TO and fit.shape_high < 1) or _is_one_burst(series):

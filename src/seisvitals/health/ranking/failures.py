@@ -61,9 +61,12 @@ def failure_series(
     """Axes by kinds of noise. An axis is observed while it is on duty, live and has data."""
     start_ns = day.interval[0, 0]
     unobserved = spans_by_axis(day, [each for each in findings if each.cause == "dead_axis"])
-    lasting = [finding for finding in findings if finding.is_steady_fault]
+    faults = [finding for finding in findings if finding.severity == "fault"]
     steady = {
-        noise: spans_by_axis(day, [finding for finding in lasting if finding.cause in causes])
+        noise: spans_by_axis(day, _lasting(faults, causes)) for noise, causes in _CAUSES.items()
+    }
+    is_under_steady_noise = {
+        noise: _within(day, spans_by_axis(day, _lasting(findings, causes)))
         for noise, causes in _CAUSES.items()
     }
     kept = clarity(day) * day.expectation.seen[:, day.sensor_of_axis]
@@ -92,11 +95,20 @@ def failure_series(
                     (observed - start_ns) / NS,
                     hidden_share(axis, steady[noise][axis], observed),
                     min_intervals,
+                    is_steady=_is_most(is_under_steady_noise[noise][rows[failures[noise][rows]]]),
                 )
                 for noise in NOISES
             ]
         )
     return series
+
+
+def _lasting(findings: list[Finding], causes: set[str]) -> list[Finding]:
+    return [f for f in findings if f.cause in causes and f.seismograms is None]
+
+
+def _is_most(flags: Flags) -> bool:
+    return bool(2 * flags.sum() > len(flags))
 
 
 def _during_mining(day: Day, findings: list[Finding]) -> Flags:

@@ -37,6 +37,8 @@ class Series:
     network_shape: float | None = None
     """A shorter series is drawn toward this shape. Without one, it has no fit."""
     network_spread: float = NetworkShape().spread
+    is_steady: bool = False
+    """Most failures lie under a steady noise, so their times are those of the events."""
 
     @property
     def total_s(self) -> float:

@@ -34,17 +34,24 @@ def _read(paths: DayPaths, digest: Digest) -> dict[str, DayFailures]:
         failing.setdefault(sensor, []).append((noise, series))
     fits, table = read_table(paths / "weibull.csv"), digest["sensors"]
     observed = set(fits["sensor"][fits["basis"] != "not_observed"])
+    steady: dict[str, list[str]] = {}
+    for row in fits.to_dict("records"):
+        # Older days have no pattern, but name the steady noises that decided a reliability.
+        if row.get("pattern") == "steady" or row["basis"] == "steady_noise":
+            steady.setdefault(row["sensor"], []).append(row["noise"])
     # A day stores no spans for a sensor without a failure, so its availability stands for them.
     available_s = np.array(table["availability_pct"]) / 100 * np.ptp(digest["interval_ns"]) / NS
     clean_s = dict(zip(table["sensor"], np.fmin(available_s, digest["recorded_s"]), strict=True))
     return {
-        sensor: _of_sensor(failing[sensor]) if sensor in failing else DayFailures(float(time_s), {})
+        sensor: _of_sensor(failing[sensor], steady.get(sensor, []))
+        if sensor in failing
+        else DayFailures(float(time_s), {})
         for sensor, time_s in clean_s.items()
         if sensor in observed
     }
 
 
-def _of_sensor(series: list[tuple[str, Series]]) -> DayFailures:
+def _of_sensor(series: list[tuple[str, Series]], steady: list[str]) -> DayFailures:
     observed: Spans = sp.union(
         *(np.rint(one.observed_s * NS).astype(np.int64) for _, one in series)
     )
@@ -56,4 +63,4 @@ def _of_sensor(series: list[tuple[str, Series]]) -> DayFailures:
         times_s[noise] = (
             np.interp(of_noise, observed.ravel() / NS, joined_edges_s).round(3).tolist()
         )
-    return DayFailures(float(ends_s[-1]), times_s)
+    return DayFailures(float(ends_s[-1]), times_s, steady)

@@ -10,6 +10,7 @@ from seisvitals._core.arrays import Floats, nan_median
 from seisvitals._core.spans import HOUR_S
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding
+from seisvitals.health.ranking._echoes import without_echoes
 from seisvitals.health.ranking._network import with_network_shape
 from seisvitals.health.ranking.evidence import weibull_table
 from seisvitals.health.ranking.failures import failure_series, own_failures, published_failures
@@ -35,6 +36,7 @@ def fit_failures(
     day: Day, findings: list[Finding], horizon_h: float | None, min_intervals: int
 ) -> Fits:
     alone = failure_series(day, own_failures(day, findings), findings, min_intervals)
+    alone = [[without_echoes(noise) for noise in axis] for axis in alone]
     by_noise = [
         with_network_shape(of_noise, day.sensor_of_axis.tolist())
         for of_noise in zip(*alone, strict=True)

@@ -232,6 +232,11 @@ def test_names_grow_only_where_they_clash(read):
     assert list(table.epochs["sensor"]) == ["AA.S1", "BB.S1", "S2.00", "S2.10", "S3"]
 
 
+def test_a_networks_letter_case_makes_no_second_sensor(read):
+    table = read("network,station,channel,x,y,z\nAA,S1,GPZ,1,2,3\naa,S1,GPN,1,2,3\n")
+    assert list(table.epochs["sensor"]) == ["S1"]
+
+
 def test_descriptions_are_not_codes(read):
     table = read("Site,ID,Location,x,y,z\nDeep,1,Level 5,1,2,3\nDeep,2,Level 6,50,2,3\n")
     assert list(table.epochs["sensor"]) == ["1", "2"]

@@ -29,13 +29,14 @@ def read_times(table: Table) -> pd.Series:
     """Naive UTC, with NaT where a row has none."""
     named = find_date_columns(table, "time", "clock")
     column = DateColumn(*named) if named else None
-    parts = _part_columns(table)
-    date_parts = [parts[p] for p in ("year", "month", "day", "day_of_year") if p in parts]
-    has_day = "year" in parts and ({"month", "day"} <= parts.keys() or "day_of_year" in parts)
-    has_minute = {"hour", "minute"} <= parts.keys()
     is_clock = column is not None and _holds_clock_times(table, column.header)
     # Such as "Travel time", which is no origin time.
     is_other = column and standing(column.header)[0] and not table.options.columns.get("time")
+    is_whole = column and not is_clock and (column.clock or _has_clock(table, column.header))
+    parts = {} if is_whole else _part_columns(table)
+    date_parts = [parts[p] for p in ("year", "month", "day", "day_of_year") if p in parts]
+    has_day = "year" in parts and ({"month", "day"} <= parts.keys() or "day_of_year" in parts)
+    has_minute = {"hour", "minute"} <= parts.keys()
     if has_day and (column is None or is_clock or (is_other and has_minute)):
         clock = column.header if column and is_clock else chosen_by_user(table, "clock")
         column = DateColumn(" ".join(date_parts), clock)
@@ -43,7 +44,7 @@ def read_times(table: Table) -> pd.Series:
         table = replace(table, cells=table.cells.assign(**{column.header: _days(table, parts)}))
     elif column is None:
         raise missing_column(table, "time")
-    if has_minute and not column.clock and not _has_clock(table, column.header):
+    if has_minute and not column.clock and not _holds_clock_times(table, column.header):
         table, column = _with_clock_parts(table, column, parts)
     (times,) = read_dates(table, [column])
     table.notes.append(f"time = {column}, in {column.zone(table)}.")

@@ -143,9 +143,9 @@ def _spell_out_numbers(table: Table, column: DateColumn, text: pd.Series) -> pd.
         compact = r"^((?:19|20)\d{6}|\d{4}-\d\d-\d\d)[T_ ]?(\d\d)(\d\d)(\d\d)([.Z+-].*)?$"
         text = text.str.replace(compact, r"\1 \2:\3:\4\5", regex=True)
     for pattern, unit_s, epoch, zone, name in (
-        (r"[2-6]\d{4}(?:[.,]\d+)?", 86400, table.day_zero, "", "Excel's day numbers"),
-        (r"\d{9,10}(?:[.,]\d+)?", 1, "1970-01-01", "Z", "Unix seconds"),
-        (r"1\d{12}", 1e-3, "1970-01-01", "Z", "Unix milliseconds"),
+        (r"[2-6][0-9]{4}(?:[.,][0-9]+)?", 86400, table.day_zero, "", "Excel's day numbers"),
+        (r"[0-9]{9,10}(?:[.,][0-9]+)?", 1, "1970-01-01", "Z", "Unix seconds"),
+        (r"1[0-9]{12}", 1e-3, "1970-01-01", "Z", "Unix milliseconds"),
     ):
         if (rows := text.str.fullmatch(pattern)).any():
             counts = _number(text[rows].str.replace(",", ".", regex=False))

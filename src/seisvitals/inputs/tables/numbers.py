@@ -8,7 +8,7 @@ import pandas as pd
 from seisvitals.inputs.tables._odd_rows import set_aside
 from seisvitals.inputs.tables.table import Table
 
-_PLAIN = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _DECIMAL_COMMA = "Numbers have a decimal comma."
 # Where commas or spaces separate the columns, 1.234 has a decimal point.
 _POINT_SEPARATORS = (",", " ")

@@ -45,6 +45,8 @@ def read_identities(table: Table, dated: bool) -> pd.DataFrame:
         frame["station"] = _names(table, station).where(table.text(station) != "", names)
     for role, header in codes.items():
         frame[role] = table.text(header).str.strip("-") if header else ""
+    # XX and xx are one network, and must not make two sensors of one.
+    frame["network"] = frame["network"].groupby(frame["network"].str.upper()).transform("first")
     parsed = [_parse(code) for code in frame["channel"]]
     frame["kind"] = table.filled_text(kind) if kind else [code.kind for code in parsed]
     frame["instrument"] = [code.instrument for code in parsed]

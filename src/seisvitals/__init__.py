@@ -1,7 +1,7 @@
 """Daily health reports for a mine's seismic sensor network.
 
 Running days:     load_settings, run_days, rank_days, audit_day
-Opening results:  read_table, open_history, read_summary
+Opening results:  read_table, open_history, open_spectra, read_summary
 Reading inputs:   read_sensor_table, read_catalogue, parse_directions; bad input is an InputError
 Estimators:       periodogram, enm, hfnr, snr_db, segment, geiger, simplex, fit_weibull,
                   clean_chance, estimate, make_study
@@ -24,6 +24,7 @@ _HOMES = {
     "audit_day": "pipeline.audit.day",
     "read_table": "results.stores.tables",
     "open_history": "results.history.record",
+    "open_spectra": "results._spectra",
     "read_summary": "pipeline.summary",
     "read_sensor_table": "inputs.tables.sensors",
     "read_catalogue": "inputs.tables.catalogue",

@@ -1,3 +1,24 @@
+rule noise:
+    """Give each axis's noise in thirds of an octave, as ground motion if its response is known."""
+    input:
+        RUN.needs("activations", "activations.zarr/zarr.json"),
+    output:
+        update(DAY / "noise.csv"),
+    log:
+        LOGS / "noise.log",
+    params:
+        job=RUN.command("noise"),
+    conda:
+        ENVIRONMENT
+    group:
+        "day"
+    priority: 2
+    resources:
+        **RUN.resources("later"),
+    shell:
+        "{params.job} {wildcards.day} > {log:q} 2>&1"
+
+
 rule diagnose:
     """Name each sensor's troubles, with their evidence."""
     input:
@@ -67,6 +88,7 @@ rule rank:
     input:
         RUN.needs("weibull", "weibull.csv"),
         RUN.needs("activation_ratio", "activation_ratio.csv"),
+        RUN.needs("noise", "noise.csv"),
     output:
         report(update(DAY / "ranking.csv"), category="Days", subcategory="{day}"),
         update(DAY / "assessment.json"),

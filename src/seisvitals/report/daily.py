@@ -8,6 +8,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from seisvitals._core.name_lists import split_names
+from seisvitals.report._ground_noise import ground_noise_plot
 from seisvitals.report.levels import TriggerLevels
 from seisvitals.report.maps import sensor_maps
 from seisvitals.report.page import anchor, render
@@ -22,6 +23,7 @@ from seisvitals.results.stores.atomic import write_text
 from seisvitals.results.stores.backgrounds import write_backgrounds
 from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.provenance import settings_of
+from seisvitals.results.stores.tables import read_table
 
 
 def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
@@ -36,7 +38,7 @@ def _daily_page(
 ) -> str:
     """`sections` are those that need other days. The same arguments give the same bytes."""
     day, context = DayResults(paths), {name: Markup(html) for name, html in sections.items()}
-    settings = settings_of(recipes)
+    settings, noise = settings_of(recipes), paths / "noise.csv"
     troubles, findings = troubles_by_sensor(day.findings), by_sensor(day.findings)
     spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
     levels = TriggerLevels(paths, day.clock, settings["trigger"]["level"], findings)
@@ -77,6 +79,7 @@ def _daily_page(
         curves=spectra.shared_curves(),
         maps=sensor_maps(sensors),
         spectra=spectra.network_plots(sensors),
+        ground_noise=ground_noise_plot(read_table(noise)) if noise.is_file() else None,
         humming=sorted(humming, key=lambda row: -row["enm_pct"]),
         timeline=timeline(day, sensors),
         weibull=sorted(weibull, key=lambda each: each.basis),

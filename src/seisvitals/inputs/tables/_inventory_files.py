@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from seisvitals._core.errors import InputError
 from seisvitals.inputs.tables._inventory import Listing, list_channels, on_the_globe
 from seisvitals.inputs.tables._obspy_formats import obspy_format, obspy_read
 from seisvitals.inputs.tables._overlaps import sensors_of_channels
+from seisvitals.inputs.tables._responses import Response, of_inventory
 from seisvitals.inputs.tables.epochs import Epoch
 from seisvitals.inputs.tables.options import TableOptions
 from seisvitals.inputs.tables.projection import Origin
@@ -30,6 +32,16 @@ def read_listings(source: Source, document: bytes) -> tuple[str, list[Listing]]:
     """The name of the format, and the channels. `document` is XML or a SEED volume."""
     name, inventory = _inventory(source.path, document)
     return name, list_channels(source.path, inventory, source.options)
+
+
+def read_responses(path: Path, document: bytes) -> list[Response]:
+    """A response that cannot be read is left out: the sensors' positions were read without it."""
+    with suppress(Exception):
+        if b"FDSNStationXML" not in document[:65536]:
+            return list(of_inventory(_inventory(path, document)[1]))
+        if re.search(rb"<(\w+:)?Stage\b", document):
+            return list(of_inventory(obspy_read("inventory", "STATIONXML", document)))
+    return []
 
 
 def place_sensors(

@@ -11,8 +11,14 @@ from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import all_of, some_of
 from seisvitals.inputs.tables._burial import table_elevations
 from seisvitals.inputs.tables._inventory import Listing
-from seisvitals.inputs.tables._inventory_files import is_seed_volume, place_sensors, read_listings
+from seisvitals.inputs.tables._inventory_files import (
+    is_seed_volume,
+    place_sensors,
+    read_listings,
+    read_responses,
+)
 from seisvitals.inputs.tables._overlaps import close_open_epochs, sensors_of_channels
+from seisvitals.inputs.tables._responses import Response, of_table
 from seisvitals.inputs.tables._seisan import read_seisan_stations
 from seisvitals.inputs.tables._seismic_rows import seismic_rows
 from seisvitals.inputs.tables._standards import is_fdsn_text, with_fdsn_rules
@@ -58,6 +64,8 @@ class SensorTable:
     epochs: pd.DataFrame
     notes: list[str] = field(default_factory=list)
     origin: Origin | None = None
+    responses: list[Response] = field(default_factory=list)
+    """Those that a table's columns give. An inventory's are slow to work out, and come later."""
 
 
 def read_sensor_table(path: str | Path, options: TableOptions = _DEFAULTS) -> SensorTable:
@@ -80,6 +88,15 @@ def read_sensor_table(path: str | Path, options: TableOptions = _DEFAULTS) -> Se
     if not listings:
         raise InputError(f"{path}: lists no seismic station. Export it with its stations.")
     return _finish(path, *place_sensors(path, all_of(sorted(formats)), listings, options))
+
+
+def _with_responses(table: SensorTable, path: Path, options: TableOptions) -> SensorTable:
+    """Add those of the inventory that the table was read from, if it was."""
+    responses = list(table.responses)
+    for file in files_in(path, _INVENTORY_SUFFIXES, _is_seed_file) if path.is_dir() else [path]:
+        if isinstance(document := _open(file, options)[1], bytes):
+            responses += read_responses(file, document)
+    return replace(table, responses=responses)
 
 
 def _open(file: Path, options: TableOptions) -> tuple[Source, Table | bytes]:
@@ -155,13 +172,17 @@ def _from_table(table: Table) -> SensorTable:
             "Rename one, or give each row its own start and end."
         )
 
+    responses = []
     if lists_channels:
         epochs, doubts = sensors_of_channels(epochs)
         table.notes.extend(doubts)
     else:
-        epochs = end_at_moves(join_repeats(name_apart(close_open_epochs(epochs))), clash)
+        epochs = name_apart(close_open_epochs(epochs))
+        responses = of_table(table, epochs)
+        epochs = end_at_moves(join_repeats(epochs), clash)
     note_unused(table)
-    return _finish(table.source.path, epochs, table.notes, positions.origin)
+    sensors = _finish(table.source.path, epochs, table.notes, positions.origin)
+    return replace(sensors, responses=responses)
 
 
 def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, pd.Series]:

@@ -241,7 +241,9 @@ class Planner:
     def _signature(self) -> str:
         settings = self._settings.model_dump(exclude=_NOT_IN_RECIPES)
         versions = f"{__version__} {METHOD_VERSIONS} {INDEX_VERSION}"
-        return work.digest_of(settings, self.table.epochs.to_csv(), self.table.notes, versions)
+        return work.digest_of(
+            settings, self.table.epochs.to_csv(), self.table.notes, self.table.responses, versions
+        )
 
 
 def _days_of_year(year: int) -> Iterable[dt.date]:

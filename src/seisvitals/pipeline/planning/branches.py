@@ -18,7 +18,7 @@ from seisvitals.results.stores.verdicts import finished_day
 from seisvitals.results.stores.version import check_format
 
 # Raise a branch's number when a change to the code changes its results.
-METHOD_VERSIONS = {"sensitivity": 2, "placement": 2}
+METHOD_VERSIONS = {"sensitivity": 3, "placement": 3}
 
 _INPUTS = ("sensors", "catalogue", "sensor_table", "catalogue_table")
 _DAY_KEYS = (".without_faulty", ".from_day")

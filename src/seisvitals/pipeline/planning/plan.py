@@ -14,7 +14,7 @@ from seisvitals.inputs.archive._database import folder_of
 from seisvitals.inputs.archive._update import Helper, Scope, update_index
 from seisvitals.inputs.archive.index import ArchiveIndex, IndexedFile
 from seisvitals.inputs.settings.schema import Settings
-from seisvitals.inputs.tables.sensors import read_sensor_table
+from seisvitals.inputs.tables.sensors import _with_responses, read_sensor_table
 from seisvitals.pipeline.planning._census import AllFiles, Census
 from seisvitals.pipeline.planning._planner import OUT_OF_DATE
 from seisvitals.pipeline.planning._planner import Planner as Planner
@@ -56,6 +56,7 @@ def plan_run(
     archive, sensors = check_paths(settings)
     check_formats(settings.out)
     table = read_sensor_table(sensors, settings.sensor_table)
+    table = _with_responses(table, sensors, settings.sensor_table)
     settings.trigger.check_neighbours(set(table.epochs["sensor"]))
     cache = index_cache(settings.out)
     with closing(ArchiveIndex(archive, cache, settings.waveforms.date_order)) as index:

@@ -22,7 +22,7 @@ from seisvitals.results.stores.paths import STAGES
 from seisvitals.results.stores.provenance import REMARKS, Recipes
 
 # Raise a stage's number when a change to the code changes its results.
-METHOD_VERSIONS = {"scan": 4, "activations": 4, "rank": 4, "report": 5}
+METHOD_VERSIONS = {"scan": 5, "activations": 5, "rank": 4, "report": 5}
 
 _DATES = ("start", "end")
 
@@ -55,6 +55,7 @@ def write_out_recipes(
         "rank": {
             "settings": sections("location", "findings", "ranking"),
             "origin": table.origin and list(table.origin),
+            "responses": _responses_in_force(table, inventory),
             "unknown_channels": match.unknown_reasons,
             "bad_files": [_listed(file) | {"sensor": _owner(file, inventory)} for file in troubled],
         },
@@ -88,7 +89,25 @@ def recorded_table(recipes: Recipes) -> SensorTable:
     dates = {name: np.array(epochs[name].tolist(), "datetime64[ns]") for name in _DATES}
     origin = recipes["rank"].get("origin")
     notes = recipes["report"]["table_notes"]
-    return SensorTable(epochs.assign(**dates), notes, origin and Origin(*origin))
+    return SensorTable(
+        epochs.assign(**dates),
+        notes,
+        origin and Origin(*origin),
+        recipes["rank"].get("responses", []),
+    )
+
+
+def _responses_in_force(table: SensorTable, inventory: Inventory) -> list[dict[str, Any]]:
+    """Cut to the day, so that an epoch that is closed later changes no recipe."""
+    start_ns, end_ns = inventory.interval_ns
+    sensors = {axis["sensor"] for axis in inventory.axes}
+    channels = {channel for axis in inventory.axes for channel in axis["channels"]}
+    return [
+        {**one, "start_ns": max(one["start_ns"], start_ns), "end_ns": min(one["end_ns"], end_ns)}
+        for one in table.responses
+        if one["start_ns"] < end_ns and one["end_ns"] > start_ns
+        if one["sensor"] in sensors or one["channel"] in channels
+    ]
 
 
 def _table_rows(epochs: pd.DataFrame) -> list[dict[str, Any]]:

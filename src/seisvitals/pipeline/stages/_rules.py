@@ -15,6 +15,7 @@ _WORK = {
     "scan": "scan:scan_shard",
     "gather": "gather:gather_day",
     "activations": "activations:flag_activations",
+    "noise": "_noise:write_noise",
     "events": "rank:_Steps.events",
     "diagnose": "rank:_Steps.diagnose",
     "weibull": "rank:_Steps.weibull",

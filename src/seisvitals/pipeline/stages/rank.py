@@ -24,6 +24,7 @@ from seisvitals.health.ranking.ratios import _due_events, published_spheres
 from seisvitals.inputs.settings.section import fixed
 from seisvitals.inputs.tables.projection import Origin
 from seisvitals.pipeline.planning.reruns import _inner_digest
+from seisvitals.pipeline.stages._noise import write_noise
 from seisvitals.pipeline.stages.activations import method_of, with_sensor_numbers
 from seisvitals.pipeline.stages.recipe import DayRecipes
 from seisvitals.results.stores._cache import keep, recall
@@ -41,7 +42,8 @@ _EVENT_RESULTS = ("responses", "timing", "locations", "expectation")
 
 
 def rank_day(paths: DayPaths) -> None:
-    """All five steps, in one process."""
+    """All the steps of the stage, in one process."""
+    write_noise(paths)
     steps = _Steps(paths)
     steps.events()
     steps.diagnose()

@@ -17,21 +17,32 @@ class Step:
     """The entries and settings of its stage's recipe that cannot change its results."""
 
 
-_INPUT_TROUBLES = ("bad_files", "unknown_channels")
+_OF_DIAGNOSIS = ("findings", "bad_files", "unknown_channels")
 
 STEPS = {
     "gather": Step("scan", (), OUTPUTS["scan"]),
     "activations": Step("activations", ("gather",), OUTPUTS["activations"]),
+    "noise": Step(
+        "rank", ("activations",), ("noise.csv",), ("location", "ranking", *_OF_DIAGNOSIS)
+    ),
     "events": Step(
         "rank",
         ("activations",),
         ("events.csv", "events.xml"),
-        ("findings", "ranking", *_INPUT_TROUBLES),
+        ("responses", "ranking", *_OF_DIAGNOSIS),
     ),
-    "diagnose": Step("rank", ("events",), ("findings.csv", "quality.csv"), ("ranking",)),
-    "weibull": Step("rank", ("diagnose",), ("weibull.csv",), ("ranking.inspect_share",)),
-    "activation_ratio": Step("rank", ("diagnose",), ("activation_ratio.csv",), ("ranking",)),
-    "rank": Step("rank", ("weibull", "activation_ratio"), ("ranking.csv", "assessment.json")),
+    "diagnose": Step(
+        "rank", ("events",), ("findings.csv", "quality.csv"), ("responses", "ranking")
+    ),
+    "weibull": Step(
+        "rank", ("diagnose",), ("weibull.csv",), ("responses", "ranking.inspect_share")
+    ),
+    "activation_ratio": Step(
+        "rank", ("diagnose",), ("activation_ratio.csv",), ("responses", "ranking")
+    ),
+    "rank": Step(
+        "rank", ("weibull", "activation_ratio", "noise"), ("ranking.csv", "assessment.json")
+    ),
     "provenance": Step("report", ("rank",), (BACKGROUNDS, "provenance.json")),
 }
 LAST_OF_STAGE = {step.stage: name for name, step in STEPS.items()}

@@ -19,6 +19,7 @@ OUTPUTS = {
         "ranking.csv",
         "findings.csv",
         "quality.csv",
+        "noise.csv",
         "assessment.json",
     ),
     "report": ("report.html", BACKGROUNDS, "provenance.json"),

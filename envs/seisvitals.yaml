@@ -2,7 +2,6 @@
 name: seisvitals
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11
   - charset-normalizer>=3.3

@@ -26,7 +26,7 @@ dependencies:
   - pyyaml>=6
   - rich>=13
   - scipy>=1.14
-  - typer>=0.15
+  - typer>=0.18
   - python-tzdata
   - xarray>=2025.1
   - python-xxhash>=3.4
@@ -35,4 +35,4 @@ dependencies:
   - pip:  # not on conda-forge
       - pymseed>=1.0,<2
       - snakemake>=9.20,<10
-      - snakemake-executor-plugin-slurm>=2.0,<3
+      - snakemake-executor-plugin-slurm>=2.6,<3

@@ -6,6 +6,7 @@ FAILED = "Failed: "
 REFUSED = "Refused: "
 TOO_LITTLE = "Too little data: "
 DISK_FULL = "the disk is full. Free some space, then give the same command again"
+_DISK_FULL_WORDS = ("No space left on device", "Disk quota exceeded", "disk is full")
 
 
 class InputError(Exception):
@@ -17,9 +18,12 @@ class TooLittleData(InputError):
 
 
 def is_disk_full(error: BaseException) -> bool:
-    """SQLite and Arrow say it in their own words."""
-    return getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or any(
-        words in str(error) for words in ("No space left on device", "disk is full")
+    """SQLite and Arrow say it in their own words, and other libraries wrap it in their errors."""
+    causes = [*getattr(error, "exceptions", ()), *filter(None, [error.__cause__])]
+    return (
+        getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        or any(words in str(error) for words in _DISK_FULL_WORDS)
+        or any(map(is_disk_full, causes))
     )
 
 

@@ -11,6 +11,7 @@ from snakemake.io import ancient
 from snakemake_interface_executor_plugins.settings import DeploymentMethod
 
 from seisvitals.cli import snakefile
+from seisvitals.pipeline.workflow import _slurm
 from seisvitals.pipeline.workflow.jobs import Jobs
 from seisvitals.results.stores._steps import STEPS
 
@@ -51,10 +52,12 @@ class Run:
             return lambda wildcards, attempt: of(self._jobs)[name](wildcards, attempt)
 
         named = of(Jobs(self.folder, {}, self._cluster))
-        return {name: planned(name) if callable(value) else value for name, value in named.items()}
+        own = {name: planned(name) if callable(value) else value for name, value in named.items()}
+        return _slurm.fitted_to_profile(own, kind, self._workflow)
 
     def scan_group(self, wildcards: Any) -> str | None:
-        return self._jobs.scan_group(wildcards)
+        can_join = _slurm.can_scan_join_its_day(self._workflow)
+        return self._jobs.scan_group(wildcards) if can_join else None
 
     def archive(self, wildcards: Any) -> list[str]:
         """The planner has listed the files, which may be millions."""
@@ -121,6 +124,7 @@ class Run:
 
     @cached_property
     def _jobs(self) -> Jobs:
+        self._settle_polling()
         jobs = snakefile._planned_jobs(self._config, self._workflow, self.folder, self._script)
         for day, planned in jobs.days.items():
             names = [name for step in planned["steps"] for name in STEPS[step].outputs]
@@ -128,7 +132,18 @@ class Run:
             self._force(self._day_file(day, _declared(name)) for name in names)
         self._force(str(self.folder / name / _PAGE) for name in jobs.branches)
         self._force([str(self.folder / "index.html")] * jobs.is_history_stale)
+        records = [self._day_file(day, "provenance.json") for day in jobs.days]
+        if len(new := [file for file in records if not Path(file).exists()]) < len(records):
+            self._workflow.dag.priorityfiles.update(new)
         return jobs
+
+    def _settle_polling(self) -> None:
+        """For plain Snakemake on Slurm. `seisvitals run` has done it."""
+        options = getattr(self._workflow, "executor_settings", None)
+        is_polled = getattr(options, "status_command", "") == "squeue"
+        if options and is_polled and not snakefile._is_planned(self._workflow):
+            with snakefile._refusals():
+                options.status_command = _slurm.status_command()
 
     @cached_property
     def _stale_pages(self) -> dict[str, list[str]]:

@@ -13,8 +13,10 @@ from seisvitals.pipeline.planning.branches import asked_branches, check_branch, 
 from seisvitals.pipeline.planning.plan import Plan, check_formats, check_paths, plan_run
 from seisvitals.pipeline.planning.reruns import PlannedDay
 from seisvitals.pipeline.stages.region import read_region, region_doubt
+from seisvitals.pipeline.workflow._index_jobs import read_in_jobs
 from seisvitals.pipeline.workflow.jobs import Jobs
 from seisvitals.pipeline.workflow.prepare import _jobs
+from seisvitals.pipeline.workflow.profiles import Profile
 from seisvitals.results.stores.branches import BRANCHES
 from seisvitals.results.stores.lock import locked
 from seisvitals.results.stores.paths import STAGES
@@ -22,7 +24,12 @@ from seisvitals.results.stores.paths import STAGES
 
 @contextmanager
 def planned(
-    settings: Settings, cores: int, *, is_demo: bool = False, in_full: bool = False
+    settings: Settings,
+    cores: int,
+    *,
+    is_demo: bool = False,
+    in_full: bool = False,
+    profile: Profile | None = None,
 ) -> Iterator[tuple[Settings, Plan]]:
     """Hold the results folder, plan, and say what is to be done.
 
@@ -44,7 +51,7 @@ def planned(
             check_branch(settings, name)
         if not is_demo:
             mixing.clear_demo(settings)
-        yield settings, _plan_aloud(settings, cores, in_full)
+        yield settings, _plan_aloud(settings, cores, in_full, profile)
 
 
 def _rehearse(settings: Settings, cores: int, *, is_demo: bool, has_days: bool = True) -> Jobs:
@@ -90,10 +97,16 @@ def _check_before_planning(settings: Settings) -> None:
         terminal.complain(f"Warning: {doubt}")
 
 
-def _plan_aloud(settings: Settings, cores: int, in_full: bool) -> Plan:
+def _plan_aloud(
+    settings: Settings, cores: int, in_full: bool, profile: Profile | None = None
+) -> Plan:
     with terminal.progress() as show:
         steps = partial(show, "reading headers"), partial(show, "planning days")
-        plan = plan_run(settings, cores, *steps)
+        on_nodes = None
+        if profile and profile.executor != "local":
+            cluster = settings.cluster.model_dump()
+            on_nodes = partial(read_in_jobs, settings.out, profile, cluster, show)
+        plan = plan_run(settings, cores, *steps, on_nodes)
     terminal.describe_plan(plan, in_full=in_full)
     mixing.warn_of_other_networks(settings, plan)
     return plan

@@ -3,17 +3,21 @@
 from seisvitals.cli import mixing, terminal
 from seisvitals.cli.branches import describe_branches
 from seisvitals.cli.ending import ends_with_another, finish_days
-from seisvitals.cli.history import describe_silence
+from seisvitals.cli.history import describe_silence, finish_history
 from seisvitals.cli.planning import _rehearse, planned
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning.branches import asked_branches, plan_branches
+from seisvitals.pipeline.planning.reruns import PlannedDay
 from seisvitals.pipeline.stages.history import is_history_current
 from seisvitals.pipeline.summary import has_new_faults
 from seisvitals.pipeline.workflow.driver import run_snakemake, snakemake_log
 from seisvitals.pipeline.workflow.failures import why_failed
 from seisvitals.pipeline.workflow.prepare import prepare_jobs
-from seisvitals.pipeline.workflow.profiles import find_profile
+from seisvitals.pipeline.workflow.profiles import Profile, find_profile
 from seisvitals.results.stores.paths import DayPaths
+
+# With no more to redo, the new days need only come first among the jobs.
+_FEW_OLD_DAYS = 2
 
 
 def run_days(
@@ -35,16 +39,20 @@ def run_days(
             terminal.say(f"Also to do: {' and '.join(branches_to_do)}.")
         terminal.say("This was a dry run: no result has changed.")
         return 0
-    with planned(settings, cores, is_demo=is_demo) as (settings, plan):
+    with planned(settings, cores, is_demo=is_demo, profile=profile) as (settings, plan):
         out, to_do, output = settings.out, [day for day in plan.days if day.stages], ""
         branches, days_change = asked_branches(settings), any(day.steps for day in to_do)
         if tried_branches := plan_branches(settings, branches, days_change=days_change):
             terminal.say(f"Also to do: {' and '.join(tried_branches)}.")
         added = {day.day for day in to_do if not DayPaths(out, day.day).provenance.exists()}
-        if to_do or tried_branches or not is_history_current(out, settings):
-            prepare_jobs(settings, to_do, tried_branches, with_history=True)
+        waiting = to_do
+        if added and len(to_do) - len(added) > _FEW_OLD_DAYS:
+            output = _do_new_days([d for d in to_do if d.day in added], settings, cores, profile)
+            waiting = [day for day in to_do if day.day not in added]
+        if waiting or tried_branches or not is_history_current(out, settings):
+            prepare_jobs(settings, waiting, tried_branches, with_history=True)
             with terminal.progress() as show:
-                output = run_snakemake(out, cores, profile, show)
+                output += run_snakemake(out, cores, profile, show)
         tried = [DayPaths(out, day.day) for day in to_do]
         failed = {paths for paths in tried if not paths.receipt("report").exists()}
         terminal.describe_replaced([paths for paths in tried if paths not in failed])
@@ -63,3 +71,15 @@ def run_days(
             return status or 1
         is_asked = fail_on_new_faults and not ends_with_another(days, others)
         return 3 if is_asked and has_new_faults(out, added) else 0
+
+
+def _do_new_days(
+    days: list[PlannedDay], settings: Settings, cores: int, profile: Profile | None
+) -> str:
+    """With their pages and the summary, which would otherwise wait for all the old days."""
+    prepare_jobs(settings, days, with_history=True)
+    with terminal.progress() as show:
+        output = run_snakemake(settings.out, cores, profile, show)
+    finish_history(settings)
+    terminal.say("The new days went first. Now the earlier ones are redone.")
+    return output

@@ -5,11 +5,18 @@ import re
 import shutil
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
+import yaml
 
+from seisvitals._core.errors import InputError
+from seisvitals.cli.session import run_days
+from seisvitals.inputs.archive import _update
+from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.pipeline.planning.shards import shard_count
 from seisvitals.pipeline.stages.direct import run_stages
+from seisvitals.pipeline.workflow._slurm import status_command
 from seisvitals.results.stores.atomic import read_json
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
@@ -67,6 +74,29 @@ def test_a_cancelled_job_is_retried_with_more_and_the_results_equal_a_local_run(
     assert int(retry[2].rstrip("M")) > 1.9 * int(cancelled[2].rstrip("M"))
 
 
+def test_the_manuals_profile_with_a_sites_memory_and_headers_read_in_jobs(
+    midnight_mine, checkout, tmp_path, monkeypatch
+):
+    (example,) = re.findall(r"```yaml\n(.*?)```", (checkout / "docs/cluster.md").read_text(), re.S)
+    options = yaml.safe_load(example.replace("short", "general")) | {
+        "default-resources": {"mem_mb_per_cpu": 100},
+        "slurm-init-seconds-before-status-checks": 2,
+        "seconds-between-status-checks": 2,
+    }
+    (tmp_path / "config.yaml").write_text(yaml.safe_dump(options))
+    monkeypatch.setattr(_update, "_PARALLEL_FROM_FILES", 0)
+    earlier = len(queue("all", "%i"))
+    inputs = {"archive": midnight_mine / "waveforms", "sensors": midnight_mine / "sensors.csv"}
+    assignments = ["cluster.partition=seismic", "last_day=2024-03-01"]
+    settings = load_settings(None, assignments, **inputs, out=tmp_path / "results")
+    assert run_days(settings, 1, profile_name=str(tmp_path)) == 0
+    jobs = queue("all", "%P %m %k")[earlier:]
+    assert [partition for partition, *_ in jobs] == ["seismic", "general", "seismic"]
+    assert "index" in jobs[0][2]
+    assert all(int(memory.rstrip("M")) >= 1500 for _, memory, _ in jobs)
+    assert (tmp_path / "results/work/cache/snakemake").is_dir()
+
+
 def test_an_unknown_partition_is_refused_before_any_job(midnight_mine, seisvitals_run, tmp_path):
     options = ["--out", tmp_path, "--profile", "slurm", "--set", "cluster.partition=nowhere"]
     run = subprocess.run([*seisvitals_run, *options], cwd=midnight_mine, capture_output=True)
@@ -91,3 +121,13 @@ def test_killing_the_command_cancels_its_queued_jobs(
             return
         time.sleep(0.5)
     pytest.fail("the jobs are still queued")
+
+
+def test_a_cluster_that_forgets_its_jobs_too_soon_is_refused():
+    """This comes last, since it changes the test's cluster."""
+    assert status_command() == "squeue"
+    config = Path("/etc/slurm/slurm.conf")
+    config.write_text(config.read_text().replace("MinJobAge=3600", "MinJobAge=60"))
+    subprocess.run(["scontrol", "reconfigure"], check=True)
+    with pytest.raises(InputError, match="forgets a job 60 s after"):
+        status_command()

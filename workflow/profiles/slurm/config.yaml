@@ -9,7 +9,8 @@ keep-going: true
 scheduler: greedy
 # Seconds for a file written on a node to be seen on the login node.
 latency-wait: 60
-# Unlike sacct, squeue needs no accounting database.
+# Unlike sacct, squeue needs no accounting database. Where Slurm forgets a job too soon for it,
+# the workflow changes to sacct.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10
 slurm-logdir: logs/slurm

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from seisvitals._core.errors import is_disk_full
 from seisvitals._core.spans import DAY_NS, NS
 from seisvitals.inputs.archive._changes import Changes
 from seisvitals.inputs.archive._database import EPOCH, HAS_SAMPLES, Database
@@ -72,6 +73,8 @@ def update_index(
     for done, (file, contents) in enumerate((x for part in readings for x in part), start=1):
         if contents.status == "unreadable" and _has_dropped_out(root, file[0]):
             raise OSError(f"{root}: the archive went away while it was read. Check its mount")
+        if is_disk_full(OSError(contents.reason)):  # it was being unpacked into TMPDIR
+            raise OSError(contents.reason)
         database.remember(*file, contents)
         database.execute("DELETE FROM to_read WHERE path = ?", (os.fsencode(file[0]),))
         on_progress(done, total)

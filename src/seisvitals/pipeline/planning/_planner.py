@@ -81,7 +81,7 @@ class Planner:
 
         note = self._database.note(f"plan {day}")
         if note and note[0] == state() and not settings.force:
-            return PlannedDay(**note[1] | {"stages": ()})
+            return PlannedDay(**note[1] | {"stages": (), "steps": ()})
         planned = self._plan_again(day, paths, signature)
         if planned and not planned.stages and not settings.force:
             self._database.keep_note(f"plan {day}", [state(), asdict(planned)])

@@ -9,7 +9,15 @@ from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.pipeline.planning import reruns
 from seisvitals.pipeline.planning.inventory import Inventory
 from seisvitals.pipeline.planning.recipes import digests_of
-from seisvitals.results.stores.atomic import as_json, read_note, remove, replacing, write_json
+from seisvitals.results.stores._seals import is_sealed_folder
+from seisvitals.results.stores.atomic import (
+    as_json,
+    discard,
+    read_note,
+    remove,
+    replacing,
+    write_json,
+)
 from seisvitals.results.stores.paths import STAGES, DayPaths
 from seisvitals.results.stores.provenance import Recipes
 
@@ -60,6 +68,9 @@ def clear_damaged(paths: DayPaths) -> None:
         kinds = {"digest": str, "finished": str, "versions": dict, "outputs": dict}
         if not all(isinstance(receipt.get(key), kind) for key, kind in kinds.items()):
             remove(paths.receipt(stage))
+    for shard in list(paths.work.glob(paths.shard("*").name)):
+        if not is_sealed_folder(shard):
+            discard(shard)
 
 
 def state_of(paths: DayPaths) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from seisvitals._core.errors import InputError, last_words
+from seisvitals._core.errors import InputError, is_disk_full, last_words
 from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.pipeline.planning.reruns import _inner_digest
 from seisvitals.results.changes.replaced import set_aside
@@ -20,7 +20,7 @@ from seisvitals.results.stores._steps import (
 )
 from seisvitals.results.stores.atomic import discard, write_json
 from seisvitals.results.stores.lock import follow_run
-from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.paths import DISK_FULL_MARK, DayPaths
 from seisvitals.results.stores.receipts import new_receipt
 
 
@@ -81,6 +81,9 @@ def as_job(out: Path) -> Iterator[None]:
     try:
         yield
     except Exception as error:
+        if is_disk_full(error):
+            with suppress(OSError):  # the log may have no room, but an empty file needs none
+                (out / DISK_FULL_MARK).touch()
         if not isinstance(error, InputError):
             traceback.print_exc()
         sys.exit(last_words(error))

@@ -18,7 +18,9 @@ from seisvitals._core.collector import seldom_collecting
 from seisvitals.inputs.archive.reader import SampleReader
 from seisvitals.inputs.archive.run_table import PieceColumns, RunTable, located
 from seisvitals.inputs.archive.runs import Located, Run, join_runs
+from seisvitals.pipeline.stages._dropouts import fail_if_dropped_out
 from seisvitals.pipeline.stages._flagged import report_flagged
+from seisvitals.results.stores._seals import seal_folder
 from seisvitals.results.stores.atomic import read_json, replacing, write_json
 from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.shard import ShardWriter
@@ -63,12 +65,15 @@ def scan_shard(paths: DayPaths, shard: int) -> None:
             channel: [sum(chunk[k] for chunk in chunks if chunk[0] > start_ns) for k in (1, 2)]
             for channel, chunks in reader.timing.items()
         }
+        problems = {listed[file][0]: reason for file, reason in reader.problems.items()}
         notes = {
             "overlaps": {a: sum(start_ns <= t < end_ns for t in ts) for a, ts in overlaps.items()},
             "timing": timing,
-            "problems": {listed[file][0]: reason for file, reason in reader.problems.items()},
+            "problems": problems,
         }
+        fail_if_dropped_out(root, [path for path, _ in listed], problems)
         write_json(folder / "notes.json", notes)
+        seal_folder(folder)
 
 
 def _segmenter(design_for: Callable[[float], TriggerDesign], chosen: dict[str, Any]) -> Segmenter:

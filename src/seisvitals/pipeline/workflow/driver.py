@@ -26,22 +26,34 @@ def run_snakemake(
 
     `on_progress` gets what runs, the steps done, and their total.
     """
+    snakefile, with_starter = workflow_root() / "Snakefile", Jobs.read(out).has_history
+    return _run_snakefile(snakefile, out, cores, profile, on_progress, with_starter)
+
+
+def _run_snakefile(
+    snakefile: Path,
+    out: Path,
+    cores: int,
+    profile: Profile | None,
+    on_progress: Callable[[str, int, int], None],
+    with_starter: bool = False,
+) -> str:
     on_cluster = profile is not None and profile.executor != "local"
     root = workflow_root()
     command = [
-        *(sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile")),
+        *(sys.executable, "-m", "snakemake", "--snakefile", str(snakefile)),
         *("--local-cores" if on_cluster else "--cores", str(cores), "--config", "out=."),
-        *(("--profile", str(profile.file)) if profile else ()),
+        *(("--profile", str(profile.file), *profile.options) if profile else ()),
         *("--workflow-profile", str(root / "profiles" / "default" / "config.yaml")),
         *("--logger", "seisvitals", "--drop-metadata", "--nocolor"),
     ]
-    environment = os.environ | cache_variables(out)
+    environment = os.environ | cache_variables(out, on_cluster)
     environment[DRIVEN_VARIABLE] = "cluster" if on_cluster else "local"
     environment.pop("SNAKEMAKE_PROFILE", None)  # only --profile may send jobs elsewhere
     (log := snakemake_log(out)).parent.mkdir(exist_ok=True)
     lines: list[str] = []
     with ExitStack() as stack:
-        if Jobs.read(out).has_history:
+        if with_starter:
             environment |= stack.enter_context(starter(root / "scripts/run_rule.py", environment))
         reading, writing = os.pipe()
         news = stack.enter_context(os.fdopen(reading))

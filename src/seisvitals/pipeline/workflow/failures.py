@@ -1,7 +1,8 @@
 """Why a job failed, in a line."""
 
+import os
 import re
-import shutil
+import tempfile
 from pathlib import Path
 
 from seisvitals._core.errors import (
@@ -11,9 +12,10 @@ from seisvitals._core.errors import (
     TOO_LITTLE,
     InputError,
     TooLittleData,
+    is_disk_full,
 )
 from seisvitals.results.stores.branches import BranchPaths
-from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.paths import DISK_FULL_MARK, DayPaths
 
 _LAST_FREE_BYTES = 1 << 20
 _SLURM_LOG = re.compile(r"(?:log:|,) (/[^\n,]*/(\d+)\.log)")
@@ -50,10 +52,12 @@ def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> 
     for log in logs:
         if (last := _last_line(log)).startswith((FAILED, REFUSED, TOO_LITTLE)):
             return f"{last.partition(': ')[2].rstrip('.')} (see {log})"
+    if (paths.out / DISK_FULL_MARK).exists():  # and so its log is empty, or cut short
+        return f"{DISK_FULL}."
     for log in filter(Path.is_file, logs):  # such as a library that cannot be imported
         if "Traceback (most recent call last)" in log.read_text(encoding="utf-8", errors="replace"):
             return f"{_last_line(log).rstrip('.')} (see {log})"
-    if "No space left" in output or shutil.disk_usage(paths.out).free < _LAST_FREE_BYTES:
+    if is_disk_full(OSError(output)) or _has_no_room(paths.out):
         return f"{DISK_FULL}."
     # Each of Snakemake's messages starts with a time.
     messages = re.split(r"^\[\w{3} ", output, flags=re.MULTILINE)
@@ -70,6 +74,18 @@ def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> 
     else:
         cause = "a job was ended from outside, perhaps for want of memory"
     return f"{cause} (see {output_log})"
+
+
+def _has_no_room(out: Path) -> bool:
+    """By trying, since a quota or a lack of inodes does not show in the free space."""
+    try:
+        with tempfile.TemporaryFile(dir=out) as file:
+            file.write(os.urandom(_LAST_FREE_BYTES))
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        return is_disk_full(error)
+    return False
 
 
 def _slurm_end(error: str, job: str, log: Path) -> str:

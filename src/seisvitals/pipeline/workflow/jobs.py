@@ -9,6 +9,7 @@ from typing import Any
 from seisvitals.results.stores.atomic import read_json
 
 RUN_FILE = Path("work") / "run.json"
+INDEX_FOLDER = Path("work") / "headers"
 SETTINGS_FILE = Path("work") / "settings.json"
 # Set by `seisvitals run` for the Snakemake that it starts: `local` or `cluster`.
 DRIVEN_VARIABLE = "SEISVITALS_DRIVEN"
@@ -23,6 +24,8 @@ _SCAN_MB_PER_SENSOR = 5
 # The later stages hold a row for each seismogram, and together take less time than the scan.
 _LATER_SAMPLES_PER_MINUTE = 60 * 50_000_000
 _LATER_SAMPLES_PER_MB = 25_000_000
+# Headers are read as fast as a slow file server gives them.
+_INDEX_BYTES_PER_MINUTE, _INDEX_FILES_PER_MINUTE = 60 * 20_000_000, 60 * 20
 _BRANCH_MB = 1500
 _BRANCH_MINUTES = 20
 
@@ -71,6 +74,14 @@ class Jobs:
 
     def branch_resources(self) -> dict[str, Any]:
         return self._resources(lambda _: (_BRANCH_MB, _BRANCH_MINUTES))
+
+    def index_resources(self, parts: dict[str, dict[str, int]]) -> dict[str, Any]:
+        def needs(wildcards: Any) -> tuple[float, float]:
+            part = parts[wildcards.part]
+            minutes = part["bytes"] / _INDEX_BYTES_PER_MINUTE
+            return 0, minutes + part["files"] / _INDEX_FILES_PER_MINUTE
+
+        return self._resources(needs)
 
     def before(self, branch: str) -> list[str]:
         """A placement study reports the change in m_min, if there is a relation."""

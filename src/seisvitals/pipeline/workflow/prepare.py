@@ -10,7 +10,7 @@ from seisvitals.pipeline.planning.branches import uses_a_day
 from seisvitals.pipeline.planning.reruns import PlannedDay, _steps_to_run, restore_receipts
 from seisvitals.pipeline.workflow.jobs import RUN_FILE, SETTINGS_FILE, Jobs
 from seisvitals.results.stores.atomic import remove, write_json
-from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.paths import DISK_FULL_MARK, DayPaths
 
 
 def prepare_jobs(
@@ -24,6 +24,7 @@ def prepare_jobs(
     for day in days:
         restore_receipts(paths := DayPaths(settings.out, day.day), day)
         _forget_failures(paths)
+    remove(settings.out / DISK_FULL_MARK)
     # After a crash, Snakemake's copy of an output may be older than the output that it is for.
     remove(settings.out / ".snakemake" / "backups")
     jobs = _jobs(settings, days, branches, asked, with_history)
@@ -63,10 +64,14 @@ def _forget_failures(paths: DayPaths) -> None:
             log.replace(log.with_suffix(".log.earlier"))
 
 
-def cache_variables(out: Path) -> dict[str, str]:
-    """Snakemake, Numba and Matplotlib all cache in the home folder, which may be read-only."""
+def cache_variables(out: Path, on_cluster: bool = False) -> dict[str, str]:
+    """Snakemake, Numba and Matplotlib all cache in the home folder, which may be read-only.
+
+    A node's may be so even if this machine's is not.
+    """
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    if os.access(next(each for each in (cache, *cache.parents) if os.path.exists(each)), os.W_OK):  # noqa: PTH110
+    nearest = next(path for path in (cache, *cache.parents) if os.path.exists(path))  # noqa: PTH110
+    if not on_cluster and os.access(nearest, os.W_OK):
         return {}
     ours = out / "work" / "cache"
     return {"XDG_CACHE_HOME": str(ours), "MPLCONFIGDIR": str(ours / "matplotlib")}

@@ -11,12 +11,15 @@ import yaml
 import seisvitals
 from seisvitals._core.errors import InputError
 from seisvitals.inputs.settings.schema import Cluster
+from seisvitals.pipeline.workflow._slurm import status_command
 
 
 @dataclass(frozen=True)
 class Profile:
     file: Path
     executor: str
+    options: tuple[str, ...] = ()
+    """Snakemake's options that this cluster needs, whatever the file says."""
 
 
 def workflow_root() -> Path:
@@ -38,11 +41,14 @@ def find_profile(name: str, cluster: Cluster) -> Profile:
         )
     file = found[1].resolve()
     try:
-        executor = str(yaml.safe_load(file.read_bytes()).get("executor", "local"))
-    except (yaml.YAMLError, AttributeError, OSError):
+        options = yaml.safe_load(file.read_bytes())
+        executor = str(options.get("executor", "local"))
+    except (yaml.YAMLError, AttributeError, OSError, RecursionError):
         raise InputError(f"{file}: expected Snakemake's options, as `key: value` lines.") from None
     if executor == "slurm":
         _check_slurm(name, cluster)
+        if options.get("slurm-status-command") != "sacct":
+            return Profile(file, executor, ("--slurm-status-command", status_command()))
     return Profile(file, executor)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BACKGROUNDS = "background.parquet"
+DISK_FULL_MARK = "work/disk-full"
 HISTORY_STORE, HISTORY_PAGE = "history.zarr", "index.html"
 # Each stage's outputs, in the day's folder. A name without a suffix, or with .zarr, is a folder.
 OUTPUTS = {

@@ -50,6 +50,30 @@ def test_an_earlier_campaign_or_a_dated_pilot_is_not_wild(tiny):
     assert len(tiny.plan().days) == 3
 
 
+def test_a_rollover_of_every_clock_makes_no_day_but_an_old_campaign_does(tiny):
+    era = dt.timedelta(weeks=1024)
+    days = [dt.date(2024, 3, number) for number in range(1, 9)]
+    for day in days[:4]:
+        tiny.write(f"{day}/event", day)
+    for day in days[4:]:
+        tiny.write(f"{day}/event", day - era)
+    assert [day.day for day in tiny.plan().days] == list(map(str, days[:4]))
+    assert misdated(tiny, str(days[3])) == []
+    for day in days[4:]:
+        tiny.write(f"{day}/true", day)
+    assert len(tiny.plan().days) == 12
+
+
+def test_an_old_station_does_not_vouch_for_a_newer_ones_date(tiny):
+    header, first, *rows = (table := tiny.folder / "sensors.csv").read_text().splitlines()
+    dated = [f"{header},start", f"{first},1995-01-01", *(f"{row},2020-01-01" for row in rows)]
+    table.write_text("\n".join(dated))
+    tiny.write("event", f"{DAYS[0]} 10:00")
+    tiny.write("reset", "2000-01-01", ["S3"])
+    plan = tiny.plan()
+    assert ([day.day for day in plan.days], plan.empty, plan.left_out) == (DAYS[:1], [], {})
+
+
 def test_a_gps_rollover_blames_that_clock_alone(moved_mine, settings_for):
     def findings():
         (day,) = rank_days(settings_for(moved_mine, first_day="2024-03-02", out=moved_mine / "new"))

@@ -15,7 +15,7 @@ from seisvitals.pipeline.planning.recipes import recorded_table
 from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.provenance import read_provenance
 
-_ANY_RATE_HZ = 100.0
+ANY_RATE_HZ = 100.0
 
 
 def date_new_sensors(
@@ -93,7 +93,7 @@ def _first_days(
         if day in wild_days or summary.channels <= seen:
             continue
         seen |= summary.channels
-        rates = dict.fromkeys(summary.channels, _ANY_RATE_HZ)
+        rates = dict.fromkeys(summary.channels, ANY_RATE_HZ)
         owners = sensors_of(rates, epochs, archive.calendar.interval_ns(day), mapping)
         for sensor in set(owners.values()):
             # A row with two instruments gives sensors such as S1.HH and S1.HN.

@@ -55,8 +55,9 @@ class Planner:
         self.archive, unread = ArchiveDays(index, self._calendar, only), unread or Unread()
         self.today, stored = self._calendar.day_of(time.time_ns()), stored_days(settings.out)
         years = {day for year in unread.years for day in _days_of_year(year)}
+        mapping, unseen = settings.waveforms.mapping, unread.days | years
         self.wild = WildDates(
-            self.archive, self._database, table.epochs, unread.days | years, stored, self.today
+            self.archive, self._database, table.epochs, unseen, stored, self.today, mapping
         )
         self.stored = set(stored) - self.wild.days
         # A name over a year from every day that was read may be as wild as a header.
@@ -65,7 +66,6 @@ class Planner:
         near = {day for era in all_eras if not read.isdisjoint(era) for day in era}
         self.named_days, self.unseen_days = unread.days & (near or unread.days), years
         days = [DayPaths(settings.out, str(day)) for day in sorted(self.stored)]
-        mapping = settings.waveforms.mapping
         self.table = date_new_sensors(table, days, self.archive, self.wild.days, mapping)
 
     def plan_day(self, day: dt.date) -> PlannedDay | None:

@@ -3,7 +3,7 @@
 import datetime as dt
 import os
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 
 import pandas as pd
@@ -14,10 +14,12 @@ from seisvitals.inputs.archive._changes import written_ns
 from seisvitals.inputs.archive._database import HAS_SAMPLES, Database, folder_of
 from seisvitals.inputs.network.channels import split_channel_id
 from seisvitals.pipeline.planning._archive_days import ArchiveDays
+from seisvitals.pipeline.planning._new_sensors import ANY_RATE_HZ, sensors_of
 from seisvitals.pipeline.planning.days import date_in_name
 
 _APART = dt.timedelta(366)
-_GPS_ERA = dt.timedelta(weeks=1024)  # a receiver's count of weeks starts again after this
+# A GPS receiver's count of weeks starts again after 1,024.
+_ROLLOVERS = [dt.timedelta(weeks=1024 * count) for count in (1, 2, -1)]
 _UNSET_CLOCK_YEAR = 1970
 _MOST_LISTED = 20
 
@@ -36,18 +38,19 @@ def eras(days: Iterable[dt.date]) -> list[list[dt.date]]:
 def find_wild_days(
     stations: Mapping[dt.date, frozenset[str]],
     unread: Collection[dt.date],
-    vouched: Collection[dt.date],
+    stored: Collection[dt.date],
+    was_installed: Callable[[dt.date], bool],
     today: dt.date,
 ) -> set[dt.date]:
     """`stations` are those that recorded each day. `unread` days may hold anything.
 
-    Days over a year from the network's are wild if they lie in the future or in 1970, or if few
-    stations have them. A network may also begin with few stations: the `vouched` days did.
+    Days over a year from the network's are wild if they lie in the future or in 1970, follow a GPS
+    rollover, or have few stations. A network may also begin with few, as its table can show.
     """
     tomorrow = today + dt.timedelta(1)
     runs = [
         (days, frozenset[str]().union(*{stations[day] for day in days}))
-        for era in eras([*stations, *unread, *vouched])
+        for era in eras([*stations, *unread, *stored])
         if (days := [day for day in era if day in stations])
     ]
     if not runs:
@@ -57,20 +60,28 @@ def find_wild_days(
         return days[0] <= tomorrow and days[-1].year > _UNSET_CLOCK_YEAR
 
     main, network = max(runs, key=lambda run: (is_possible(run[0]), len(run[1]), run[0][-1]))
+
+    def is_rollover(days: list[dt.date], few: frozenset[str], shift: dt.timedelta) -> bool:
+        """The stations are then missing on the true days, but for the first and the last."""
+        missing = sum(not stations[day] <= stations.get(day + shift, frozenset()) for day in days)
+        is_few = 2 * len(few) <= len(few | network)
+        return (
+            main[0] <= days[0] + shift <= main[-1] + dt.timedelta(1)
+            and (is_few or few <= network)
+            and missing >= max(len(days) - 2, 0 if is_few else 1)
+        )
+
     wild = {day for day in main if day > tomorrow and 2 * len(stations[day]) < len(network)}
-    main_days = set(main)
-    for days, few in runs:
-        if days is main:
-            continue
-        rolled_over = any(day in main_days for day in _rollovers(days[-1]))
-        is_minority = 2 * len(few) < len(few | network) and not any(d in vouched for d in days)
-        if not is_possible(days) or rolled_over or is_minority:
+    for days, few in (run for run in runs if run[0] is not main):
+        is_minority = 2 * len(few) < len(few | network) and not any(d in stored for d in days)
+        is_suspect = is_minority or any(is_rollover(days, few, shift) for shift in _ROLLOVERS)
+        if not is_possible(days) or (is_suspect and not was_installed(days[0])):
             wild.update(days)
     return wild
 
 
 def _rollovers(day: dt.date) -> list[dt.date]:
-    return [day + count * _GPS_ERA for count in (1, 2, -1)]
+    return [day + shift for shift in _ROLLOVERS]
 
 
 class WildDates:
@@ -82,6 +93,7 @@ class WildDates:
         unread: Collection[dt.date],
         stored: Collection[dt.date],
         today: dt.date,
+        mapping: Mapping[str, str],
     ) -> None:
         self._archive, self._database = archive, database
         by_set = {s.channels: _stations(s.channels) for s in set(archive.summaries.values())}
@@ -90,10 +102,15 @@ class WildDates:
             for day, summary in archive.summaries.items()
             if summary.has_own
         }
-        starts = epochs["start"][epochs["start"].dt.year > _UNSET_CLOCK_YEAR]
-        began = starts.min().date() if len(starts) else dt.date.max
-        vouched = {*stored, *(day for day in self._stations if began <= day <= today)}
-        self.days = find_wild_days(self._stations, unread, vouched, today)
+        dated = epochs[epochs["start"].dt.year > _UNSET_CLOCK_YEAR]
+
+        def was_installed(day: dt.date) -> bool:
+            rates = dict.fromkeys(archive.summaries[day].channels, ANY_RATE_HZ)
+            interval_ns = archive.calendar.interval_ns(day)
+            return bool(rates and len(dated) and sensors_of(rates, dated, interval_ns, mapping))
+
+        self._today = today
+        self.days = find_wild_days(self._stations, unread, stored, was_installed, today)
         self._true_days = [day for day in self._stations if day not in self.days]
 
     def describe(self) -> list[str]:
@@ -101,11 +118,12 @@ class WildDates:
         for era in eras(self.days):
             stations = sorted(frozenset[str]().union(*(self._stations[day] for day in era)))
             dates = str(era[0]) if len(era) == 1 else f"{era[0]} to {era[-1]}"
+            could_be = era[0] <= self._today and era[-1].year > _UNSET_CLOCK_YEAR
+            cure = " If the date is right, give the sensors their start dates in the table."
             if stations:
                 lines.append(
                     f"Records of {some_of(stations)} are dated {dates}, far from the network's."
-                    " That is taken as a clock fault, and makes no day. If the date is right, give"
-                    " the sensors their start dates in the table."
+                    f" That is taken as a clock fault, and makes no day.{cure * could_be}"
                 )
         return lines
 
@@ -125,6 +143,12 @@ class WildDates:
     def _made_on(self, path: str, station: str, wild: dt.date) -> list[dt.date]:
         (file,) = self._database.files("path = ?", os.fsencode(path))
         calendar = self._archive.calendar
+        first, today = min(self._true_days, default=self._today), self._today
+        if true_days := [day for day in _rollovers(wild) if first <= day <= today]:
+            if true_days[0] in self._stations:
+                return true_days[:1]
+            if true_days[0] - self._true_days[-1] <= dt.timedelta(len(self.days)):
+                return []  # every clock rolled over, so that there is no day to report it on
         written = calendar.day_of(written_ns(file.stamp))
         ends = map(calendar.day_of, (file.start_ns, file.end_ns - 1))
         for day in (

@@ -36,6 +36,7 @@ def check_format(version: object, path: Path) -> None:
 
 def refuse_newer(paths: DayPaths) -> None:
     for name in _STAMPED:
-        with suppress(OSError):
-            if found := _STAMP.search((paths / name).read_bytes()):
+        with suppress(OSError), (paths / name).open("rb") as file:
+            head = file.read(1 << 15) + file.readline()  # it mostly comes before the long lists
+            if found := _STAMP.search(head) or _STAMP.search(file.read()):
                 check_format(int(found[1]), paths / name)

@@ -22,7 +22,7 @@ from seisvitals.pipeline.workflow.profiles import workflow_root
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
 
-DAY = dt.date(2024, 3, 1)
+DAY = dt.date(2024, 12, 15)  # late in the year, since an SDS archive is listed a year at a time
 OLD_DAYS, OLD_FILES = 1000, 1_000_000
 MOST_RATIO, MOST_MB, MOST_GRAPH_MB = 1.5, 500, 1000
 STATIONS = ("S01", "S02", "S03", "S04")

@@ -148,5 +148,5 @@ def test_anything_in_work_may_be_damaged(mine, plan, contents, content):
     for name in ("index.sqlite", "absences.json", *(f"{SECOND}/{name}" for name in sound)):
         (work / name).write_bytes(content)
         assert plan().days == expected, name
-    for name in (name for name in sound if name not in ("plan.json", "retries.json")):
-        assert name.endswith(".done") or (work / SECOND / name).read_bytes() == sound[name]
+    for name in ("pieces.parquet", "inventory.json", "scan.json", "report.json"):
+        assert (work / SECOND / name).read_bytes() == sound[name]

@@ -133,32 +133,32 @@ class _Listing:
 
     def _files_among(self, entries: list[os.DirEntry[str]]) -> Iterator[tuple[str, str, int]]:
         names, folder = self._names, self._folder
-        far = names.far_names(folder, [entry.name for entry in entries]) if names else {}
-        for entry in entries:
+        listed = [entry.name for entry in entries]
+        passed = names.pass_over(folder, listed, self._indexed(listed)) if names else set()
+        self.is_whole &= not passed
+        for entry in (entry for entry in entries if entry.name not in passed):
             path = folder + entry.name
-            # Unlike the entry's own test, this one survives a loop of links.
-            is_folder = os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()  # noqa: PTH112
-            if names and (is_folder or entry.name in far) and not self._is_known(path, is_folder):
-                named = far.get(entry.name)
-                if (
-                    names.passes_over(path, named)
-                    if named
-                    else names.passes_over_year(folder, entry.name)
-                ):
+            # Unlike the entry's own test, os.path's survives a loop of links.
+            if os.path.isdir(entry) if entry.is_symlink() else entry.is_dir():  # noqa: PTH112
+                is_new = f"{path}/" not in self._known_folders
+                if names and is_new and names.passes_over_year(folder, entry.name):
                     self.is_whole = False
-                    continue
-            if is_folder:
-                self.folders.append(f"{path}/")
+                else:
+                    self.folders.append(f"{path}/")
                 continue
             stamp, size = _stamp(entry.path)
             if size >= 0:
                 self.written_ns = max(self.written_ns, written_ns(stamp))
                 yield path, stamp, size
 
-    def _is_known(self, path: str, is_folder: bool) -> bool:
-        if is_folder:
-            return f"{path}/" in self._known_folders
-        return bool(self._database.value("SELECT 1 FROM files WHERE path = ?", os.fsencode(path)))
+    def _indexed(self, names: list[str]) -> set[str]:
+        folder, database = self._folder, self._database
+        query = f"SELECT path FROM files WHERE folder = ? LIMIT {_BATCH}"
+        paths = [os.fsdecode(path) for (path,) in database.execute(query, (os.fsencode(folder),))]
+        if len(paths) == _BATCH:  # too many to hold, so ask for each
+            query, paths = "SELECT 1 FROM files WHERE path = ?", [folder + name for name in names]
+            paths = [path for path in paths if database.value(query, os.fsencode(path))]
+        return {path[len(folder) :].removesuffix("/") for path in (*paths, *self._known_folders)}
 
 
 def written_ns(stamp: str) -> int:

@@ -3,8 +3,9 @@
 import datetime as dt
 import os
 import re
+from bisect import bisect
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -60,31 +61,32 @@ class NameFilter:
     _passed_schemes: set[str] = field(default_factory=set)
     _samples: dict[str, list[tuple[int, str]]] = field(default_factory=lambda: defaultdict(list))
 
-    def far_names(self, folder: str, names: list[str]) -> dict[str, dt.date]:
-        """Those of a folder's entries that are named for other dates."""
-        if (named := date_in_name(folder)) and not self._distance(named):
-            return {}
-        dates = {name: date for name in names if (date := date_in_name(folder + name))}
+    def pass_over(self, folder: str, names: list[str], indexed: Collection[str]) -> set[str]:
+        """Those of a folder's entries to leave unread. What is `indexed` already is kept up."""
+        if (folder_date := date_in_name(folder)) and not self._distance(folder_date):
+            return set()
+        # Names that differ only in their closing date are taken together, for speed.
+        alike: dict[str, dict[str, dt.date]] = defaultdict(dict)
+        for name in names:
+            if date := _sds_date(name[-9:]) or date_in_name(folder + name):
+                alike[name.rstrip("0123456789.")][name] = date
+        dates = {date for group in alike.values() for date in group.values()}
+        near = {date for date in dates if self.first <= date <= self.last}
         # A file may run on for weeks after its date, so the last before the range is read too.
-        before = max((date for date in dates.values() if date <= self.first), default=None)
-        is_recent = before is not None and self.first - before <= _LONGEST_FILE and not named
-        near = [name for name, date in dates.items() if not self._distance(date)]
-        for name in near[:_SAMPLES_OF_A_SCHEME]:
-            self._note_sample(folder + name, 0)
-        return {
-            name: date
-            for name, date in dates.items()
-            if self._distance(date) and not (is_recent and date == before)
-        }
-
-    def passes_over(self, path: str, named: dt.date) -> bool:
-        """`path` is one of the far names, and is new to the index."""
-        if named > self.last and self._arrived_since_last_run(path):
-            return False  # late data are often filed under the day on which they came
-        if not self._pass(path, path, named):
-            return False
-        self.days.add(named)
-        return True
+        before = max((date for date in dates if date <= self.first), default=None)
+        if before and self.first - before <= _LONGEST_FILE and not folder_date:
+            near.add(before)
+        passed: set[str] = set()
+        for group in alike.values():
+            for name in _nearest(group, self.first):
+                scheme = self._note_sample(folder + name, self._distance(group[name]))
+            far = [name for name, date in group.items() if date not in near and name not in indexed]
+            if self.previous_run_ns is not None:  # late data are often filed by their arrival
+                far = [n for n in far if group[n] <= self.last or not self._is_new(folder + n)]
+            if far and self._pass(scheme, (folder + name for name in far)):
+                self.days.update(map(group.__getitem__, far))
+                passed.update(far)
+        return passed
 
     def passes_over_year(self, folder: str, name: str) -> bool:
         if not _YEAR.fullmatch(name) or self.first.year <= int(name) <= self.last.year:
@@ -92,7 +94,9 @@ class NameFilter:
         # A station may be called 2019 too, so its first and last files must name that year.
         ends = list(self._end_files(folder + name))
         dates = [date for path in ends if (date := date_in_name(path)) and date.year == int(name)]
-        if not ends or len(dates) < len(ends) or not self._pass(folder + name, ends[-1], dates[-1]):
+        if not ends or len(dates) < len(ends):
+            return False
+        if not self._pass(self._note_sample(ends[-1], self._distance(dates[-1])), [folder + name]):
             return False
         self.years.add(int(name))
         return True
@@ -117,12 +121,11 @@ class NameFilter:
                 misleading.add(scheme)
         return misleading
 
-    def _pass(self, path: str, sample: str, named: dt.date) -> bool:
-        if (scheme := self._note_sample(sample, self._distance(named))) in self.distrusted:
+    def _pass(self, scheme: str, paths: Iterable[str]) -> bool:
+        if scheme in self.distrusted:
             return False
         self._passed_schemes.add(scheme)
-        if len(self._passed) <= _FEW_FILES:
-            self._passed.append(path)
+        self._passed += islice(paths, _FEW_FILES + 1 - len(self._passed))
         return True
 
     def _note_sample(self, path: str, distance: int) -> str:
@@ -136,10 +139,10 @@ class NameFilter:
     def _distance(self, date: dt.date) -> int:
         return max((self.first - date).days, (date - self.last).days, 0)
 
-    def _arrived_since_last_run(self, path: str) -> bool:
+    def _is_new(self, path: str) -> bool:
+        """Whether it came or changed since the last run."""
         with suppress(OSError):
-            if self.previous_run_ns is not None:
-                return (self.root / path).stat().st_ctime_ns >= self.previous_run_ns
+            return (self.root / path).stat().st_ctime_ns >= (self.previous_run_ns or 0)
         return False
 
     def _end_files(self, start: str) -> Iterator[str]:
@@ -153,6 +156,18 @@ class NameFilter:
                     path += f"/{choose(numbered or names)}"
                 if (self.root / path).is_file():
                     yield path
+
+
+@lru_cache(maxsize=8192)
+def _sds_date(ending: str) -> dt.date | None:
+    return date_in_name(ending) if re.fullmatch(r"\.\d{4}\.\d{3}", ending) else None
+
+
+def _nearest(dates: dict[str, dt.date], day: dt.date) -> list[str]:
+    """The last few names up to the day, and the first few after it."""
+    names = sorted(dates, key=dates.__getitem__)
+    at = bisect(names, day, key=dates.__getitem__)
+    return names[max(at - _SAMPLES_OF_A_SCHEME, 0) : at + _SAMPLES_OF_A_SCHEME]
 
 
 def _scheme(path: str) -> str:

@@ -115,6 +115,7 @@ def test_one_sensor_across_a_change(network, codes, gain, pause_s, words):
     assert words in ranking["note"]["S3"] and later.id in ranking["note"]["S3"]
     assert quality["samples"]["S3"] == (240 - pause_s) * RATE_HZ
     assert events == 20
+    assert ranking["s"]["S3"] > ranking["s"].max() - 0.01
 
 
 def test_a_triaxial_sensor_replaces_a_uniaxial_one(network):

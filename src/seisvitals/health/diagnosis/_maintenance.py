@@ -7,14 +7,13 @@ import numpy as np
 from seisvitals._core import spans as sp
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import NS
+from seisvitals.events._exchanged import STEP_DB
 from seisvitals.events.activations.records import of_axis
 from seisvitals.health._status import MAINTENANCE
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding
 from seisvitals.inputs.network._succession import Change
 
-# A step in the noise by this much, at a change of codes, shows a new instrument or gain.
-_STEP_DB = 4.0
 # A calibration that takes longer is a flag or a relay that was left on.
 _LONGEST_CALIBRATION_S, _MOST_CALIBRATED_SHARE = 4 * 3600, 0.5
 # These compare levels in counts, which mean nothing across two instruments.
@@ -77,7 +76,7 @@ def _is_new_instrument(day: Day, sensor: int, change: Change) -> bool:
         after = windows["noise_db"][windows["start_ns"] >= change.start_ns - NS].dropna()
         if len(before) and len(after):
             steps_db.append(abs(after.median() - before.median()))
-    return change.is_new_instrument or max(steps_db, default=0) >= _STEP_DB
+    return change.is_new_instrument or max(steps_db, default=0) >= STEP_DB
 
 
 def _clock(time_ns: int) -> str:

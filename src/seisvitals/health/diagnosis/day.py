@@ -10,6 +10,7 @@ import pandas as pd
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
 from seisvitals._core.spans import NS, Spans
+from seisvitals.events._exchanged import on_one_scale
 from seisvitals.events.activations.indicators import IndicatorMethod
 from seisvitals.events.activations.records import Records, rows_of_axis, sensor_numbers
 from seisvitals.events.expectation import Expectation, expect, reduce_by_sensor
@@ -185,7 +186,7 @@ class Day:
         )
         geometry = (self.sensor_of_axis, self.positions_m)
         return expect(
-            responses,
+            on_one_scale(responses, self.usual_noise_db, self._changes_by_axis_ns()),
             judged,
             trusted,
             self.usual_noise_db,
@@ -238,6 +239,13 @@ class Day:
     def _serviced(self, sensor: int) -> Spans:
         axes = [self.coverage.axes[axis] for axis in self.axes_of(sensor)]
         return service_time(axes, self.changes(sensor))
+
+    def _changes_by_axis_ns(self) -> dict[int, list[int]]:
+        return {
+            axis: [change.start_ns for change in changes]
+            for axis, sensor in enumerate(self.sensor_of_axis.tolist())
+            if (changes := self.changes(sensor))
+        }
 
     def calibrations(self, sensor: int) -> Spans:
         return sp.union(*(self.coverage.axes[axis].calibrating for axis in self.axes_of(sensor)))

@@ -108,12 +108,18 @@ def test_each_decibel_of_noise_lowers_s_a_little(day):
     assert 0 < s[-1] < 0.5
 
 
-@pytest.mark.parametrize("cause", ["high_noise_floor", "mains_hum", "machine_noise"])
-@pytest.mark.parametrize("db", [0, 12, 20])
-def test_calling_a_noise_a_fault_makes_no_cliff(day, cause, db):
+@pytest.mark.parametrize(
+    ("cause", "db", "step"),
+    [
+        *((cause, db, 0.1) for cause in ("mains_hum", "machine_noise") for db in (0, 12, 20)),
+        # A floor's finding adds what a strong site hid, which is more the later it is found.
+        *(("high_noise_floor", db, step) for db, step in ((0, 0.1), (12, 0.2), (20, 0.3))),
+    ],
+)
+def test_calling_a_noise_a_fault_makes_no_cliff(day, cause, step, db):
     noisy = noisier(day, db)
     assert row_of(noisy, finding(day, cause, "fault"))["s"] == pytest.approx(
-        row_of(noisy)["s"], abs=0.1
+        row_of(noisy)["s"], abs=step
     )
 
 
@@ -130,6 +136,14 @@ def test_mining_noise_costs_only_what_it_hides(day):
     assert row_of(noisier(rattled, 15), warning)["s"] == pytest.approx(
         row_of(noisier(day, 15))["s"], abs=0.01
     )
+
+
+def test_a_raised_floor_costs_even_where_a_strong_site_makes_up_for_it(day):
+    louder_db = 20.0 * (day.sensor_of_axis == SENSOR)
+    levels = {name: getattr(day.responses, name) + louder_db for name in ("peak_db", "noise_db")}
+    masked = changed(day, responses=replace(day.responses, **levels))
+    assert row_of(masked)["s"] > 0.95
+    assert 0.3 < row_of(masked, finding(day, "high_noise_floor", "fault"))["s"] < 0.8
 
 
 def test_failures_under_a_steady_hum_are_called_steady(day):

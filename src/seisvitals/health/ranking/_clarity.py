@@ -1,4 +1,4 @@
-"""What noise or a weak signal takes from each record. It is measured, and rests on no finding.
+"""What noise or a weak signal takes from each record. It is measured on every axis.
 
 So the loss grows gradually with the trouble, and does not change when a warning becomes a fault.
 """
@@ -27,8 +27,10 @@ def kept_share(snr_db: Floats, lost_db: Floats) -> Floats:
     return np.exp(use - log_expit((snr_db + lost_db - _HALF_USEFUL_DB) / _USE_WIDTH_DB))
 
 
-def clarity(day: Day, more_lost_db: Floats | float = 0.0) -> Floats:
-    """Events by axes, from 0 to 1. `more_lost_db` is added to each axis's loss."""
+def clarity(
+    day: Day, more_lost_db: Floats | float = 0.0, least_lost_db: Floats | float = -np.inf
+) -> Floats:
+    """Events by axes, from 0 to 1. The loss is at least `least_lost_db`, plus `more_lost_db`."""
     responses, expectation = day.responses, day.expectation
     snr_db = (responses.signal_db - responses.noise_db).astype(float)
     measures = (expectation.seen & expectation.judged[:, None])[:, day.sensor_of_axis]
@@ -36,7 +38,7 @@ def clarity(day: Day, more_lost_db: Floats | float = 0.0) -> Floats:
     measures &= ~day.mistimed[:, day.sensor_of_axis]
     shortfall_db = expectation.predicted_db[:, day.sensor_of_axis] - snr_db
     measures &= np.isfinite(shortfall_db)
-    lost_db = _beyond_ordinary_db(day, _smoothed(shortfall_db, measures))
+    lost_db = np.fmax(_beyond_ordinary_db(day, _smoothed(shortfall_db, measures)), least_lost_db)
     return kept_share(np.nan_to_num(snr_db), np.fmax(lost_db + more_lost_db, 0))
 
 

@@ -78,8 +78,7 @@ def worth_as_installed(day: Day, findings: list[Finding]) -> Floats:
         if cause.name == "clock_offset" and finding.sensor not in timed:
             is_measured = False
         if cause.name in _WRONG_GAINS and axes.any():
-            named = (day.records.axes["axis"].to_numpy() == finding.axis) | (not finding.axis)
-            value = gain_worth(_gain_error_db(day, finding, during, axes & named))
+            value = gain_worth(_gain_error_db(day, finding, during))
         elif finding.severity == "fault" and not is_measured:
             value = PARTLY_USABLE
         else:
@@ -95,14 +94,42 @@ def gain_worth(error_db: float) -> float:
     return PARTLY_USABLE + (1 - PARTLY_USABLE) / (1 + excess**2)
 
 
-def _gain_error_db(day: Day, finding: Finding, during: Flags, axes: Flags) -> float:
-    """Against the sensors of its kind. A fault's is at least the limit, and a warning's at most."""
+def floor_loss_db(day: Day, findings: list[Finding]) -> Floats:
+    """Events by axes: the loss under a `high_noise_floor`, and NaN elsewhere.
+
+    At a very good site such a sensor records as much as an ordinary one, yet less than it could.
+    The loss counts from the limit for that fault, so that it starts at zero.
+    """
+    noise_db = day.responses.noise_db
+    lost_db = np.full(noise_db.shape, np.nan)
+    for finding in findings:
+        if finding.cause == "high_noise_floor":
+            during = sp.contains(finding.spans, day.responses.time_ns)
+            rise_db = _over_peers_db(day, finding, during, noise_db)
+            lost_db[np.ix_(during, _named_axes(day, finding))] = rise_db - day.criteria.level_db
+    return lost_db
+
+
+def _gain_error_db(day: Day, finding: Finding, during: Flags) -> float:
     responses, expectation = day.responses, day.expectation
-    kinds = day.sensors["kind"].fillna("").to_numpy()[day.sensor_of_axis]
-    peers = (kinds == kinds[axes][:1]) & ~axes if axes.any() else axes
     levels_db = responses.signal_db - expectation.sources.predicted_db[:, day.sensor_of_axis]
     levels_db = np.where(responses.seen & expectation.judged[:, None], levels_db, np.nan)
-    own_db = nan_median(levels_db[np.ix_(during, axes)].ravel(), 0)
-    error_db = own_db - nan_median(nan_median(levels_db[:, peers], 0), 0)
+    error_db = abs(_over_peers_db(day, finding, during, levels_db))
+    # A fault is at least as large as the limit between the two grades, and a warning at most.
     limit = np.fmax if finding.severity == "fault" else np.fmin
-    return float(limit(abs(error_db), day.criteria.level_db))
+    return float(limit(error_db, day.criteria.level_db))
+
+
+def _over_peers_db(day: Day, finding: Finding, during: Flags, levels_db: Floats) -> float:
+    """The finding's axes against the other axes of their kind. Levels are events by axes."""
+    axes = _named_axes(day, finding)
+    kinds = day.sensors["kind"].fillna("").to_numpy()[day.sensor_of_axis]
+    peers = np.isin(kinds, kinds[axes]) & ~axes
+    level_db = nan_median(levels_db[np.ix_(during, axes)].ravel(), 0)
+    return float(level_db - nan_median(nan_median(levels_db[:, peers], 0), 0))
+
+
+def _named_axes(day: Day, finding: Finding) -> Flags:
+    axes = day.records.axes
+    is_named = (axes["axis"] == finding.axis) | (not finding.axis)
+    return np.asarray((axes["sensor"] == finding.sensor) & is_named)

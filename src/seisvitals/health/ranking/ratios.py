@@ -42,10 +42,11 @@ def recorded_events(day: Day, findings: list[Finding], failures: dict[str, Flags
     due, lost = _due_events(day), _worth.lost_spans(day, findings)
     axis_shares = _axis_shares(day)
     usable, installed = _usable(day, findings, lost), _worth.worth_as_installed(day, findings)
+    floor_loss_db = _worth.floor_loss_db(day, findings)
     level_error_db = np.hypot(_FIT_ERROR_DB, _EVENT_ERROR_DB / np.sqrt(due.sum(axis=0) + 1))
 
     def scores(errors: float) -> Floats:
-        clear = clarity(day, errors * level_error_db[day.sensor_of_axis])
+        clear = clarity(day, errors * level_error_db[day.sensor_of_axis], floor_loss_db)
         # Poor coupling shows both as a wrong gain and as a weak signal. It is one loss.
         quality = np.minimum(clear, 1 - (1 - installed) * (1 + errors * _FINDING_ERROR))
         return np.asarray(np.minimum((usable * quality) @ axis_shares, 1))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from seisvitals._core.spans import NS
+from seisvitals.events._glitches import shared_glitches
 from seisvitals.events.association import associate
 from seisvitals.waveforms.trigger.design import design_trigger
 
@@ -36,9 +37,9 @@ def group_activations(
     An event belongs to the day in which it had reached `min_sensors` sensors, so that one at
     midnight counts once. What belongs to the time before `owned_from_ns` is not `counted`.
     """
-    by_activation = seismograms.assign(shows=shows_signal(seismograms)).groupby(
-        ["time_ns", "sensor"]
-    )
+    shows, positions_m = shows_signal(seismograms), sensors[["x", "y", "z"]].to_numpy(float)
+    shows &= ~shared_glitches(seismograms, shows.to_numpy(), positions_m, min_sensors, slowest_m_s)
+    by_activation = seismograms.assign(shows=shows).groupby(["time_ns", "sensor"])
     each = by_activation.agg(
         start_ns=("start_ns", "min"), end_ns=("end_ns", "max"), shows=("shows", "any")
     ).reset_index()
@@ -49,7 +50,7 @@ def group_activations(
         (each[["time_ns" if continuous else "start_ns", "end_ns"]].to_numpy() - origin_ns) / NS,
         each["sensor"].to_numpy(),
         each["shows"].to_numpy(bool),
-        sensors[["x", "y", "z"]].to_numpy(float),
+        positions_m,
         slack_s=np.array([onset_slack_s(rate, sta_s) if rate > 0 else 0.0 for rate in rates]),
         slowest_m_s=slowest_m_s,
         min_sensors=min_sensors,

@@ -128,7 +128,7 @@ def gaps(day: Day) -> Iterator[Finding]:
             f" the time that the network recorded; the longest lasted {duration(lengths_s.max())}."
         )
         if filled_s := sp.total_s(sp.intersection(lost, coverage.filled)):
-            evidence += f" For {duration(filled_s)} the samples are zeros, NaN or undecodable."
+            evidence += f" For {duration(filled_s)} the samples are filled in or undecodable."
         cause = "gaps" if len(coverage.present) else "no_data"
         yield day.finding(axis, cause, severity(share >= day.criteria.lost_share), lost, evidence)
 

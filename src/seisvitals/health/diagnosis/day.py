@@ -22,6 +22,7 @@ from seisvitals.events.location.onsets import Onsets, collect_onsets
 from seisvitals.events.location.uncertainty import Location
 from seisvitals.events.responses import Responses, collect_responses
 from seisvitals.events.sources import Timed
+from seisvitals.health.diagnosis._wraps import wrapped_counts
 from seisvitals.health.diagnosis.finding import Finding, Severity
 from seisvitals.health.diagnosis.rails import clipped_counts
 from seisvitals.health.quality._service import service_time
@@ -92,7 +93,7 @@ class Day:
 
     @cached_property
     def clipped(self) -> Integers:
-        """Each seismogram's samples on a rail."""
+        """Each seismogram's samples that are on a rail, or wrapped round."""
         column, clipped = self.column, np.zeros(len(self.seismograms), np.int64)
         count_sizes = self.records.windows.groupby("axis")["count_size"].min()
         # Dropouts to zero also stop at one value, and so does a stuck axis.
@@ -104,7 +105,7 @@ class Day:
                 noise_rms = 10 ** (column["noise_db"][rows] / 20)
                 evidence = (extremes, self.record_spans_ns(rows), column["clipped"][rows])
                 clipped[rows] = clipped_counts(*evidence, noise_rms, count_size)
-        return clipped
+        return np.maximum(clipped, wrapped_counts(self.seismograms))
 
     @cached_property
     def usual_noise_db(self) -> Floats:

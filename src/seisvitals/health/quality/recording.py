@@ -20,7 +20,7 @@ class AxisCoverage:
     recorded: Spans
     """The archive has samples, whatever their values."""
     filled: Spans
-    """Those that are NaN, undecodable, or zeros that stand for a gap."""
+    """Those that are NaN, undecodable, or written into a gap: zeros, a held value, a line."""
     flat: Spans
     """Those that are constant because the axis is dead or stuck."""
     calibrating: Spans = field(default_factory=lambda: sp.NOTHING)
@@ -70,8 +70,10 @@ def find_coverage(table: pd.DataFrame, sensor_of_axis: list[int], continuous: bo
             if continuous
             else _whole(zeros, recorded[axis])
         )
-        filled = sp.union(missing[axis], zeros[~dead])
-        flat = sp.union(of(axis, "stuck"), zeros[dead])
+        stuck, signs = of(axis, "stuck"), sp.union(of(axis, "held"), missing[axis])
+        held = _held(stuck, signs, moving[axis], recorded[axis], continuous)
+        filled = sp.union(missing[axis], zeros[~dead], stuck[held], bridging_ns=2)
+        flat = sp.union(stuck[~held], zeros[dead])
         axes.append(AxisCoverage(recorded[axis], filled, flat, calibrating[axis]))
     if not continuous:
         return Coverage(axes, sp.hull(sp.union(*recorded)))
@@ -100,6 +102,23 @@ def _dead_zeros(zeros: Spans, moving: Spans, siblings: Spans) -> np.ndarray:
     is_long = lengths_s >= np.clip(_LONG_SHARE * whole_s, *_LONG_BOUNDS_S)
     is_padding = lengths_s < min(_PADDING_S, _LONG_SHARE * whole_s)
     return np.asarray((at_an_end & ~is_padding) | (alone & is_long))
+
+
+def _held(
+    stuck: Spans, signs: Spans, moving: Spans, recorded: Spans, continuous: bool
+) -> np.ndarray:
+    """A constant fills a gap if it begins suddenly or adjoins one, and the axis soon comes back."""
+    if not (len(stuck) and len(signs) and len(moving)):
+        return np.zeros(len(stuck), bool)
+    stretches = sp.union(stuck, signs, bridging_ns=2)
+    is_fill = np.isin(np.arange(len(stretches)), np.searchsorted(stretches[:, 1], signs[:, 1]))
+    if continuous:
+        whole_s = sp.total_s(sp.hull(recorded))
+        is_fill &= sp.lengths_s(stretches) < np.clip(_LONG_SHARE * whole_s, *_LONG_BOUNDS_S)
+        is_fill &= ~_dead_zeros(stretches, moving, sp.NOTHING)
+    else:
+        is_fill &= ~_whole(stretches, recorded)
+    return np.asarray(is_fill[np.searchsorted(stretches[:, 1], stuck[:, 1])])
 
 
 def _whole(zeros: Spans, recorded: Spans) -> np.ndarray:

@@ -23,6 +23,10 @@ _OPEN_FILES = 32
 _SHORTEST_HOLE = 16
 
 
+def _is_fill(samples: NDArray[np.number]) -> NDArray[np.bool_]:
+    return np.asarray((samples == 0) | np.isnan(samples) | (samples == -(2.0**31)))
+
+
 class _Chunk(NamedTuple):
     traces: dict[str, list[Decoded]]
     size: int
@@ -106,11 +110,9 @@ class SampleReader:
             self._fill_from_spares(run, first, samples)
 
     def _fill_from_spares(self, run: Run, first: int, samples: NDArray[np.float64]) -> None:
-        """A gap that one file fills with zeros or NaN may have been sent again in another."""
-        holes = runs_of((samples == 0) | np.isnan(samples))
-        holes = holes[
-            (holes[:, 1] - holes[:, 0] >= _SHORTEST_HOLE) | np.isnan(samples[holes[:, 0]])
-        ]
+        """A gap that one file fills with zeros, NaN or -2³¹ may have been sent again in another."""
+        holes = runs_of(_is_fill(samples))
+        holes = holes[(holes[:, 1] - holes[:, 0] >= _SHORTEST_HOLE) | (samples[holes[:, 0]] != 0)]
         if not len(holes):
             return
         start_ns, end_ns = (run.time_ns(first + int(at)) for at in (holes[0, 0], holes[-1, 1]))
@@ -121,7 +123,7 @@ class SampleReader:
             for begin, end in holes.clip(at, at + spare.samples).tolist():
                 if begin < end:
                     hole, offered = samples[begin:end], self._piece(spare)[begin - at : end - at]
-                    np.copyto(hole, offered, where=((hole == 0) | np.isnan(hole)) & (offered != 0))
+                    np.copyto(hole, offered, where=_is_fill(hole) & ~_is_fill(offered))
 
     def _piece(self, piece: Located) -> NDArray[np.number]:
         traces = self._chunk(piece).traces.setdefault(piece.channel, [])

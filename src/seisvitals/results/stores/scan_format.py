@@ -15,7 +15,7 @@ def _row(**groups: str) -> np.dtype[np.void]:
 ROW_TYPES = {
     "seismograms": _row(
         int64="axis time_ns end_ns start_ns onset_ns samples_offset samples_size psd_offset"
-        " psd_size psd_first psd_length onset signal_end clipped spikes",
+        " psd_size psd_first psd_length onset signal_end clipped spikes wrapped pulse",
         float64="rate_hz baseline low high noise_db peak_db sustain_s",
         bool="peak_is_spike in_counts",
     ),

@@ -10,9 +10,11 @@ from seisvitals._core.arrays import Floats, Integers
 from seisvitals._core.spans import NS
 from seisvitals.inputs.archive.reader import SampleReader
 from seisvitals.inputs.archive.runs import Run
+from seisvitals.waveforms.scan._fills import is_held
 from seisvitals.waveforms.scan.background import BackgroundSum
 from seisvitals.waveforms.scan.defects import (
     STRETCH_KINDS,
+    STUCK,
     find_spikes,
     invalid_stretches,
     moments,
@@ -165,6 +167,8 @@ class AxisScanner:
             if a < b:
                 times = run.time_ns(a), run.time_ns(b)
                 self._sink.span(self._axis, STRETCH_KINDS[kind], *times, b - a, samples[begin])
+                if kind == STUCK and is_held(samples, begin, end):
+                    self._sink.span(self._axis, "held", *times, b - a, samples[begin])
 
 
 class _RunState:

@@ -1,11 +1,24 @@
-"""Samples that are not ground motion: missing, constant, spiked or clipped."""
+"""Samples that are not ground motion: missing, filled in, constant, spiked or clipped."""
 
 import numpy as np
 
 from seisvitals._core.arrays import Floats, Integers
 from seisvitals._core.compiled import compiled
+from seisvitals.waveforms.scan._fills import (
+    FEWEST_EQUAL,
+    HUGE,
+    INT32_LIMIT,
+    is_chosen_value,
+    is_drawn,
+    is_marker,
+    screening_levels,
+    stands_apart,
+    straight_run,
+)
 
 MISSING, ZEROS, STUCK = 0, 1, 2
+_VALID = -1
+_LEAP = 8
 STRETCH_KINDS = ("missing", "zeros", "stuck")
 SHORTEST_FILL = 16
 SPIKE_SURROUND = 12
@@ -15,38 +28,58 @@ _PROBES, _AT_ONCE = 1000, 64 * _STRIDE
 
 @compiled
 def invalid_stretches(samples: Floats, shortest_stuck: int) -> Integers:
-    """Rows of (first, stop, kind), in order.
+    """Rows of (first, stop, kind), in order. What is surely a gap's fill counts as missing.
 
-    A clipped peak is flat too, and a quiet axis has runs of zeros by chance. So a constant counts
-    from `shortest_stuck` samples on, and fewer zeros only where the samples around are lively.
+    A clipped peak is flat too, and a quiet axis has runs of one value by chance. So a constant
+    counts from `shortest_stuck` samples on, and a shorter one only among lively samples.
     """
     found = [(0, 0, 0)][:0]
     size = len(samples)
-    i = done = checked = 0
+    tolerance, usual_bend = screening_levels(samples)
+    leap = _LEAP * max(usual_bend, tolerance)
+    shortest_line = SHORTEST_FILL if usual_bend > tolerance else 4 * SHORTEST_FILL
+    i = done = checked = straight_until = 0
     stride = 1
     while i < size:
         if i >= checked:
             checked = i + _AT_ONCE
-            is_finite, repeats = _glance(samples[i : checked + _STRIDE])
-            stride = _STRIDE if is_finite else 1
-            if is_finite and not repeats:
+            is_plain, has_line = _glance(samples[i : checked + _STRIDE + 2], tolerance, leap)
+            stride = _STRIDE if is_plain else 1
+            if is_plain and not has_line:
                 i = checked
                 continue
-        value, first, stop = samples[i], i, i + 1
-        if not abs(value) < np.inf:
-            while stop < size and not abs(samples[stop]) < np.inf:
+        value, first, stop, kind = samples[i], i, i + 1, _VALID
+        if not abs(value) < HUGE:
+            while stop < size and not abs(samples[stop]) < HUGE:
                 stop += 1
-            found.append((first, stop, MISSING))
-            done = stop
-        elif i + _STRIDE < size and samples[i + _STRIDE] == value:
+            kind = MISSING
+        elif (
+            stride == 1
+            or i + _STRIDE >= size
+            or _are_in_line(
+                value, samples[i + 2], samples[i + 4], samples[i + 6], samples[i + 8], tolerance
+            )
+        ):
             while first > done and samples[first - 1] == value:
                 first -= 1
             while stop < size and samples[stop] == value:
                 stop += 1
-            filled = value == 0 and stop - first >= SHORTEST_FILL and _lively(samples, first, stop)
-            if filled or stop - first >= min(shortest_stuck, size):
-                found.append((first, stop, ZEROS if value == 0 else STUCK))
-                done = stop
+            if stop - first >= min(FEWEST_EQUAL, size) or abs(value) >= INT32_LIMIT:
+                kind = _kind_of_constant(samples, first, stop, shortest_stuck, leap)
+            if kind != MISSING and straight_until <= i < size - _STRIDE:
+                slope = (samples[i + _STRIDE] - value) / _STRIDE
+                begin, straight_until = straight_run(samples, i, done, slope, tolerance)
+                # A gentle slope, in whole counts, is a row of constants.
+                shortest = shortest_line if kind == _VALID else stop - first + _STRIDE
+                if (
+                    straight_until - begin >= shortest
+                    and _lively(samples, begin, straight_until, 2)
+                    and is_drawn(samples, begin, straight_until, shortest_stuck)
+                ):
+                    first, stop, kind = begin, straight_until, MISSING
+        if kind != _VALID:
+            found.append((first, stop, kind))
+            done = stop
         i = max(i + stride, stop)
     rows = np.empty((len(found), 3), np.int64)
     for k, row in enumerate(found):
@@ -55,26 +88,64 @@ def invalid_stretches(samples: Floats, shortest_stuck: int) -> Integers:
 
 
 @compiled
-def _glance(samples: Floats) -> tuple[bool, bool]:
-    """Whether all are finite, and whether a stride may be constant."""
-    total, repeats = 0.0, 0
-    for i in range(len(samples)):
-        total += samples[i]
-    for k in range((len(samples) - 1) // _STRIDE):
-        first, half, last = samples[k * _STRIDE], _STRIDE // 2, samples[k * _STRIDE + _STRIDE]
-        repeats += (first == samples[k * _STRIDE + half]) & (first == last)
-    # Numba's isfinite is x - x, which is folded to 0 where sums may be reordered.
-    return bool(abs(total) < np.inf), repeats > 0
+def _kind_of_constant(
+    samples: Floats, first: int, stop: int, shortest_stuck: int, leap: float
+) -> int:
+    value, length = samples[first], stop - first
+    kind = ZEROS if value == 0 else STUCK
+    if abs(value) > 9000 and is_marker(samples, first, stop):
+        return MISSING
+    if length >= min(shortest_stuck, len(samples)):
+        return kind
+    if length < SHORTEST_FILL:
+        is_fill = first > 0 and abs(value - samples[first - 1]) > leap
+    else:
+        is_fill = _lively(samples, first, stop, 4 if value == 0 else 2)
+        if is_fill and (value == 0 or is_drawn(samples, first, stop, shortest_stuck)):
+            return ZEROS if value == 0 else MISSING
+    if is_fill and is_chosen_value(value) and stands_apart(samples, first, stop):
+        return ZEROS if value == 0 else MISSING
+    return _VALID
 
 
 @compiled
-def _lively(samples: Floats, first: int, stop: int) -> bool:
-    zeros = seen = 0
+def _glance(samples: Floats, tolerance: float, leap: float) -> tuple[bool, bool]:
+    """Whether no single sample needs a look, and whether a stride may be constant or straight."""
+    size, later = len(samples), samples[1:]
+    total, leaps, lines = abs(samples[0]), 0, 0
+    for i in range(size - 1):
+        step = abs(later[i] - samples[i])
+        total += step
+        leaps += step > leap
+    # No sample is larger than the first one and all the steps. NaN fails the comparison too.
+    is_plain = total < INT32_LIMIT
+    if leaps:
+        for i in range(size - 2):
+            is_plain &= (later[i] != later[i + 1]) | (abs(later[i] - samples[i]) <= leap)
+    for k in range((size - 1) // _STRIDE):
+        i = k * _STRIDE
+        a, b, c, d, e = samples[i], samples[i + 2], samples[i + 4], samples[i + 6], samples[i + 8]
+        lines += _are_in_line(a, b, c, d, e, tolerance)
+    return is_plain, lines > 0
+
+
+@compiled
+def _are_in_line(a: float, b: float, c: float, d: float, e: float, tolerance: float) -> bool:
+    """Of five samples at equal intervals. Branches would cost more than they save."""
+    is_straight = (abs(a + e - 2 * c) <= tolerance) & (abs(b + d - 2 * c) <= tolerance)
+    rises = (a <= b) & (b <= c) & (c <= d) & (d <= e)
+    return is_straight & (rises | ((a >= b) & (b >= c) & (c >= d) & (d >= e)))
+
+
+@compiled
+def _lively(samples: Floats, first: int, stop: int, one_in: int) -> bool:
+    """Whether fewer than `one_in` of the samples around a stretch have its value."""
+    value, equal, seen = samples[(first + stop) // 2], 0, 0
     for i in range(max(first - 2 * SHORTEST_FILL, 0), first):
-        zeros, seen = zeros + (samples[i] == 0), seen + 1
+        equal, seen = equal + (samples[i] == value), seen + 1
     for i in range(stop, min(stop + 2 * SHORTEST_FILL, len(samples))):
-        zeros, seen = zeros + (samples[i] == 0), seen + 1
-    return 4 * zeros < seen
+        equal, seen = equal + (samples[i] == value), seen + 1
+    return one_in * equal < seen or not seen
 
 
 @compiled

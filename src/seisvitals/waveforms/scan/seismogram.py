@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 from seisvitals._core.arrays import Floats, Integers
 from seisvitals._core.compiled import compiled
 from seisvitals.inputs.archive.pieces import sample_span_ns
+from seisvitals.waveforms.scan._pulses import brief_pulse
+from seisvitals.waveforms.scan._wraps import wrapped_samples
 from seisvitals.waveforms.scan.arrivals import rising_span, window_s
 from seisvitals.waveforms.scan.defects import (
     STUCK,
@@ -21,6 +23,7 @@ from seisvitals.waveforms.trigger.design import BLOCKS_PER_STA, TriggerDesign
 from seisvitals.waveforms.trigger.energy import band_pass, block_energies, settled_state
 
 SHORTEST_SAMPLES = 32
+_BRIEF_STAS = 2
 _FINE_BLOCKS = 5  # to each of the trigger's, for a sharper onset
 
 
@@ -44,6 +47,10 @@ class Features(NamedTuple):
     peak_is_spike: bool
     first_rise: int
     last_rise: int
+    wrapped: int = 0
+    """Samples that seem to have wrapped round."""
+    pulse: int = -1
+    """Where the signal is, if it is one brief pulse."""
 
 
 class Seismogram(NamedTuple):
@@ -175,9 +182,14 @@ def features_of(
     if clipped <= 3 * len(spikes):  # dropouts to zero also share one extreme
         clipped = 0
     first_rise, last_rise = rising_span(energies, window, noise)
+    wrapped, pulse = 0, -1
+    if onset >= 0 and not clipped:  # a flip from rail to rail looks like a wrap
+        wrapped = wrapped_samples(samples, mean, low, high, count_size)
+    if onset >= 0 and sustain < _BRIEF_STAS * sta:
+        pulse = brief_pulse(samples, (peak_at - 2) * block, (peak_at + sta) * block, typical_step)
     return (
         mean, deviations, low, high, count_size, noise, peak, sustain * block,
         onset * block if onset >= 0 else -1, centre * block, min(end * block, len(samples)),
         clipped, len(spikes), zero_spikes, peak_is_spike and onset >= 0,
-        first_rise * block, last_rise * block,
+        first_rise * block, last_rise * block, wrapped, pulse,
     )  # fmt: skip

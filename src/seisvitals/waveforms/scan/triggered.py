@@ -8,9 +8,10 @@ from seisvitals._core.arrays import Floats, Integers, alike, offsets_of
 from seisvitals.inputs.archive.pieces import sample_span_ns
 from seisvitals.inputs.archive.reader import SampleReader
 from seisvitals.inputs.archive.run_table import RunTable, as_run
+from seisvitals.waveforms.scan._fills import is_held
 from seisvitals.waveforms.scan.batch import ROW, Rows
 from seisvitals.waveforms.scan.counters import WindowCounters
-from seisvitals.waveforms.scan.defects import STRETCH_KINDS
+from seisvitals.waveforms.scan.defects import STRETCH_KINDS, STUCK
 from seisvitals.waveforms.scan.many_records import describe_all, invalid_parts
 from seisvitals.waveforms.scan.segmenter import Segmenter
 from seisvitals.waveforms.scan.seismogram import SHORTEST_SAMPLES, kept_stretch
@@ -82,6 +83,8 @@ def _read(runs: RunTable, some: Integers, reader: SampleReader, sink: Sink) -> t
         for first, stop, kind in invalid.tolist():
             times, value = (run.time_ns(first), run.time_ns(stop)), samples[row["offset"] + first]
             sink.span(row["axis"], STRETCH_KINDS[kind], *times, stop - first, value)
+            if kind == STUCK and is_held(samples[row["offset"] :][: len(run)], first, stop):
+                sink.span(row["axis"], "held", *times, stop - first, value)
         first, stop = kept_stretch(invalid, len(run))
         row["start_ns"] += sample_span_ns(first, run.rate)
         row["offset"], row["size"] = row["offset"] + first, stop - first

@@ -61,6 +61,12 @@ def contains(spans: Spans, times_ns: Any) -> Flags:
     return np.searchsorted(spans.ravel(), times_ns, side="right") % 2 == 1
 
 
+def touches(spans: Spans, windows_ns: Any) -> Flags:
+    """For each window, whether any part of it lies in the spans."""
+    ended = np.searchsorted(spans[:, 1], windows_ns[:, 0], "right")
+    return np.asarray(np.searchsorted(spans[:, 0], windows_ns[:, 1]) > ended)
+
+
 def runs_of(flags: Flags) -> NDArray[np.intp]:
     """The [first, stop) positions of each unbroken run of true values."""
     return np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]))).reshape(-1, 2)

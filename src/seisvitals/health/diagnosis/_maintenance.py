@@ -10,14 +10,13 @@ from seisvitals._core.spans import NS
 from seisvitals.events._exchanged import STEP_DB
 from seisvitals.events.activations.records import of_axis
 from seisvitals.health._status import MAINTENANCE
+from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding
 from seisvitals.inputs.network._succession import Change
 
 # A calibration that takes longer is a flag or a relay that was left on.
 _LONGEST_CALIBRATION_S, _MOST_CALIBRATED_SHARE = 4 * 3600, 0.5
-# These compare levels in counts, which mean nothing across two instruments.
-_LEVEL_CAUSES = ("high_noise_floor", "low_gain", "high_gain", "mining_noise", "poor_site")
 _MOST_CHANGES_NOTED = 2
 
 
@@ -40,7 +39,11 @@ def without_effects_of_changes(day: Day, findings: list[Finding]) -> list[Findin
         for sensor, name in enumerate(day.sensors["sensor"])
         if any(_is_new_instrument(day, sensor, change) for change in day.changes(sensor))
     }
-    return [one for one in findings if one.sensor not in renewed or one.cause not in _LEVEL_CAUSES]
+    return [
+        one
+        for one in findings
+        if one.sensor not in renewed or not CAUSES[one.cause].compares_counts
+    ]
 
 
 def maintenance_note(day: Day, sensor: int) -> str:

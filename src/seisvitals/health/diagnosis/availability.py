@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from seisvitals._core import spans as sp
+from seisvitals._core.arrays import Floats
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import NS, Spans
 from seisvitals.health.diagnosis.day import Day
@@ -16,6 +17,8 @@ FEWEST_EVENTS = 5
 _TRIADS = ("ENZ", "123", "XYZ", "12Z", "RTZ", "UVW")
 _RAGGED_EDGE_S = 10.0
 _MOST_OUTAGES = 10
+_CUT_SHARE, _FEWEST_RECORDS = 0.9, 20
+"""A record below this share of the usual length was cut, if this many show that length."""
 
 
 def network_outages(day: Day, ran_before: bool) -> Iterator[Finding]:
@@ -133,8 +136,21 @@ def gaps(day: Day) -> Iterator[Finding]:
         yield day.finding(axis, cause, severity(share >= day.criteria.lost_share), lost, evidence)
 
 
+def _cut_records(day: Day, record_s: Floats) -> list[Spans]:
+    """Each axis's records that a gap cut short. Only a system with one record length shows them."""
+    recorded = [coverage.recorded for coverage in day.coverage.axes]
+    short = [
+        spans[sp.lengths_s(spans) < _CUT_SHARE * record_s[k]] for k, spans in enumerate(recorded)
+    ]
+    shares = [len(cut) / max(len(spans), 1) for cut, spans in zip(short, recorded, strict=True)]
+    is_fixed = len(np.unique(day.sensor_of_axis)) >= 4 and np.quantile(shares, 0.7) == 0
+    is_fixed = is_fixed and np.median([len(spans) for spans in recorded]) >= _FEWEST_RECORDS
+    return short if is_fixed else [sp.NOTHING] * len(recorded)
+
+
 def _gaps_in_records(day: Day) -> Iterator[Finding]:
     record_s = usual_record_s(day.coverage, day.records.axes["rate_hz"])
+    cut = _cut_records(day, record_s.to_numpy())
     for axis, coverage in enumerate(day.coverage.axes):
         siblings = day.axes_of(day.sensor_of_axis[axis])
         holes = holes_in_records(coverage, record_s[axis])
@@ -145,12 +161,14 @@ def _gaps_in_records(day: Day) -> Iterator[Finding]:
         has_axis = np.isin(
             np.arange(len(whole)), np.searchsorted(whole[:, 1], coverage.recorded[:, 0])
         )
+        is_cut = np.isin(np.arange(len(whole)), np.searchsorted(whole[:, 1], cut[axis][:, 0]))
+        has_hole |= is_cut
         broken = has_hole | ~has_axis
         if broken.sum() < 2:
             continue
         evidence = (
             f"Of the sensor's {count_of(len(whole), 'record')}, {has_hole.sum():,} have samples"
-            f" missing inside and {np.sum(~has_axis):,} lack this axis."
+            f" missing and {np.sum(~has_axis):,} lack this axis."
         )
         is_fault = broken.mean() >= day.criteria.lost_share and broken.sum() >= FEWEST_EVENTS
         rows = day.rows(axis)

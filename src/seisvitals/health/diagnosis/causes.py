@@ -32,9 +32,16 @@ class Cause:
     """A day with this fault is no measure of the sensor's gain, or of its noise, in the history."""
     spoils_trigger: bool = True
     """A trigger level that is chosen now would not suit the sensor once it is repaired."""
+    compares_counts: bool = False
+    """It rests on levels in counts, which mean nothing across a change of instrument."""
+    is_never_fault: bool = False
+    """There is nothing to mend, so even as a warning it explains its symptoms."""
 
 
-# Deeper causes come first, and a sensor's findings are listed in this order.
+_DEAFNESS = ("missed_events",)
+_NOISY_RECORDS = ("mining_noise", "false_triggers")
+
+# A cause explains only causes below it. A sensor's findings are listed in this order too.
 _RECORDS = (
     Cause(
         "network_outage",
@@ -65,7 +72,16 @@ _RECORDS = (
         "Dead axis",
         "Measure the coil's resistance at the junction box, then check the connector and the"
         " digitiser's input.",
-        explains=("clipping", "spikes", "low_gain"),
+        explains=(
+            "clipping",
+            "low_gain",
+            "mains_hum",
+            "machine_noise",
+            "spikes",
+            "high_noise_floor",
+            "false_triggers",
+            *_DEAFNESS,
+        ),
         shows_in_spectrum=True,
         is_per_axis=True,
     ),
@@ -73,7 +89,7 @@ _RECORDS = (
         "gaps",
         "Gaps in the data",
         "Check the data link, the digitiser's power and its buffer.",
-        explains=("spikes", "false_triggers"),
+        explains=("machine_noise", "spikes", *_NOISY_RECORDS, *_DEAFNESS),
         loses_data=True,
         spoils_gain=False,
         spoils_noise=False,
@@ -84,6 +100,7 @@ _RECORDS = (
         "Clock offset",
         "Check the digitiser's time source (GPS, PTP or NTP) and its cable. If those are sound,"
         " check that the table has the sensor in the right place.",
+        explains=("low_gain", *_NOISY_RECORDS, *_DEAFNESS),
         needs_events=True,
     ),
     Cause(
@@ -91,18 +108,27 @@ _RECORDS = (
         "Clipping",
         "Lower the gain, or fit a sensor with a larger range. If it clips on one side only, check"
         " its tilt and offset.",
-        explains=("spikes", "high_noise_floor", "low_gain"),
+        explains=("low_gain", "spikes", "high_noise_floor"),
         counted_in="clipped",
         needs_events=True,
         spoils_noise=False,
         spoils_trigger=False,
     ),
     Cause(
+        "low_gain",
+        "Low gain or poor coupling",
+        "Check the gain setting, then the sensor's grouting and orientation.",
+        explains=("mains_hum", "high_noise_floor", *_DEAFNESS),
+        compares_counts=True,
+        shows_in_spectrum=True,
+        needs_events=True,
+    ),
+    Cause(
         "mains_hum",
         "Mains hum",
         "Check the cable's shield and earthing, look for water in the junction box, and keep the"
         " cable away from power lines.",
-        explains=("high_noise_floor", "false_triggers"),
+        explains=("high_noise_floor", *_NOISY_RECORDS, *_DEAFNESS),
         noise="mains",
         shows_in_spectrum=True,
     ),
@@ -111,7 +137,7 @@ _RECORDS = (
         "Machine noise",
         "Look for a fan, pump, drill or logger nearby that ran at those times, and isolate it or"
         " move the sensor.",
-        explains=("spikes", "high_noise_floor", "false_triggers"),
+        explains=("spikes", "high_noise_floor", *_NOISY_RECORDS, *_DEAFNESS),
         noise="machine",
         shows_in_spectrum=True,
     ),
@@ -120,7 +146,7 @@ _RECORDS = (
         "Spikes",
         "Check the connectors and the digitiser's supply, and look for switching gear near the"
         " cable.",
-        explains=("high_noise_floor", "false_triggers"),
+        explains=("high_noise_floor", "false_triggers", *_DEAFNESS),
         noise="measurement",
         counted_in="spikes",
         spoils_gain=False,
@@ -130,15 +156,21 @@ _RECORDS = (
         "High noise floor",
         "Check the cable and connectors for damage or moisture, the amplifier, and running water or"
         " air at the site.",
+        explains=(*_NOISY_RECORDS, *_DEAFNESS),
+        compares_counts=True,
         noise="measurement",
         shows_in_spectrum=True,
     ),
     Cause(
-        "low_gain",
-        "Low gain or poor coupling",
-        "Check the gain setting, then the sensor's grouting and orientation.",
+        "mining_noise",
+        "Mining noise",
+        "The sensor needs no repair. Compare the hours with the production log. If the loss"
+        " matters, add a sensor further from that work.",
+        explains=("false_triggers",),
+        is_never_fault=True,
+        compares_counts=True,
+        noise="machine",
         shows_in_spectrum=True,
-        needs_events=True,
     ),
     Cause(
         "missed_events",
@@ -154,14 +186,6 @@ _RECORDS = (
         "Raise the trigger level, after checking the site for loose rock, drips or traffic.",
         noise="measurement",
         spoils_gain=False,
-    ),
-    Cause(
-        "mining_noise",
-        "Mining noise",
-        "The sensor needs no repair. Compare the hours with the production log. If the loss"
-        " matters, add a sensor further from that work.",
-        noise="machine",
-        shows_in_spectrum=True,
     ),
     Cause(
         "poor_timing",

@@ -7,8 +7,11 @@ import numpy as np
 from seisvitals._core import spans as sp
 from seisvitals.events.location.clocks import Clock
 from seisvitals.events.location.coincidence import Shift
+from seisvitals.health.diagnosis._measure.places import misplacement_m
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding, severity
+
+_SURVEY = "Check the sensor's position in the table, and that its cable is on the right input."
 
 
 def clock_offsets(day: Day) -> Iterator[Finding]:
@@ -17,7 +20,16 @@ def clock_offsets(day: Day) -> Iterator[Finding]:
         if len(spans):
             lasts = sp.total_s(spans) >= day.criteria.lost_share * sp.total_s(duty)
             name = day.sensors["sensor"][clock.sensor]
-            yield Finding(name, "", "clock_offset", severity(lasts), spans, _evidence(day, clock))
+            evidence = _evidence(day, clock)
+            if moved_m := misplacement_m(day, clock):
+                evidence = (
+                    "Its onsets are early or late by an amount that depends on where the event is."
+                    f" A position about {moved_m:.0f} m from the table's explains that; a clock"
+                    " does not."
+                )
+                yield Finding(name, "", "clock_offset", "warning", spans, evidence, None, _SURVEY)
+            else:
+                yield Finding(name, "", "clock_offset", severity(lasts), spans, evidence)
 
 
 def _evidence(day: Day, clock: Clock | Shift) -> str:

@@ -24,7 +24,7 @@ from seisvitals.events.responses import Responses, collect_responses
 from seisvitals.events.sources import Timed
 from seisvitals.health.diagnosis._wraps import wrapped_counts
 from seisvitals.health.diagnosis.finding import Finding, Severity
-from seisvitals.health.diagnosis.rails import clipped_counts
+from seisvitals.health.diagnosis.rails import clipped_counts, on_a_soft_rail
 from seisvitals.health.quality._service import service_time
 from seisvitals.health.quality.recording import Coverage, find_coverage
 from seisvitals.inputs.network._succession import Change
@@ -32,6 +32,7 @@ from seisvitals.inputs.network.channels import instrument_type
 from seisvitals.waveforms.trigger.design import TriggerDesign, design_trigger
 
 _SHAKING_TIMES = 6.0
+_FULL_SCALE, _NEARLY = 2**23, 0.98
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,11 @@ class Day:
                 noise_rms = 10 ** (column["noise_db"][rows] / 20)
                 evidence = (extremes, self.record_spans_ns(rows), column["clipped"][rows])
                 clipped[rows] = clipped_counts(*evidence, noise_rms, count_size)
+                clipped[rows] = np.maximum(clipped[rows], _at_full_scale(extremes))
+                if (seen := column["shows"][rows] & (column["event"][rows] >= 0)).any():
+                    rows, scales = rows[seen], (float(np.median(noise_rms)), count_size)
+                    is_soft = on_a_soft_rail(extremes[seen], column["peak_db"][rows], *scales)
+                    clipped[rows] = np.maximum(clipped[rows], is_soft)
         return np.maximum(clipped, wrapped_counts(self.seismograms))
 
     @cached_property
@@ -225,6 +231,12 @@ class Day:
     def axes_of(self, sensor: int) -> Integers:
         return np.flatnonzero(self.sensor_of_axis == sensor)
 
+    def nearest(self, sensor: int, count: int) -> Integers:
+        """The nearest other sensors that have data."""
+        others = np.setdiff1d(self.sensor_of_axis, [sensor])
+        distances_m = np.linalg.norm(self.positions_m[others] - self.positions_m[sensor], axis=1)
+        return np.asarray(others[np.argsort(distances_m, kind="stable")[:count]])
+
     def on_duty(self, sensor: int) -> Spans:
         """When the sensor was installed, and not being serviced, and the network recorded."""
         return self._duties[sensor]
@@ -295,6 +307,15 @@ class Day:
         return np.array(
             [[self.column["time_ns"][rows].min(), self.column["end_ns"][rows].max() + 1]]
         )
+
+
+def _at_full_scale(extremes: Floats) -> Flags:
+    """The records that reach the end of 24 bits, on an axis that never passes it.
+
+    The digitiser's filter rounds off such a peak, so its samples need not pile up on one value.
+    """
+    reach = np.abs(extremes).max(axis=1) / _FULL_SCALE
+    return np.asarray((reach >= _NEARLY) & (reach.max() <= 1))
 
 
 def spans_by_axis(day: Day, findings: list[Finding]) -> list[Spans]:

@@ -34,6 +34,12 @@ class Floors:
         """Each window's noise over a reference in the bands both have, less the network's rise."""
         return ratio_db(self.powers[axis], reference) - self.network_db
 
+    def without(self, spans_of_axes: list[Spans]) -> "Floors":
+        powers = self.powers.copy()
+        for axis, spans in enumerate(spans_of_axes):
+            powers[axis, sp.touches(spans, self.spans_ns)] = np.nan
+        return Floors(self.spans_ns, powers, self.network_db)
+
 
 def ratio_db(powers: Floats, reference: Floats) -> Floats:
     shared = np.isfinite(powers) & np.isfinite(reference)
@@ -48,7 +54,7 @@ def measure_floors(day: Day, dead: list[Spans]) -> Floors:
     for axis in day.records.axes.index:
         if (spectra := day.records.background(axis)) is None:
             continue
-        live = ~sp.contains(dead[axis], spectra.spans_ns.sum(axis=1) // 2)
+        live = ~sp.touches(dead[axis], spectra.spans_ns)
         windows = np.searchsorted(spans_ns[:, 0], spectra.spans_ns[live, 0])
         # A median of few averages lies below the mean.
         bias = (1 - 1 / (9 * spectra.averages[live])) ** 3

@@ -1,106 +1,116 @@
-"""Axes whose broadband noise is too high."""
+"""Axes whose broadband noise is too high: a fault if it is electronic, and else a poor site."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from seisvitals._core import spans as sp
-from seisvitals._core.arrays import Flags, Floats
+from seisvitals._core.arrays import Flags
 from seisvitals._core.spans import Spans
+from seisvitals.health.diagnosis._measure.evidence import Evidence
+from seisvitals.health.diagnosis._measure.rises import Rise
+from seisvitals.health.diagnosis._resolve import gravest
 from seisvitals.health.diagnosis.day import Day
-from seisvitals.health.diagnosis.finding import SHORTEST_S, Finding, severity
-from seisvitals.health.diagnosis.floors import EDGES_HZ, RAISED_DB, Floors
+from seisvitals.health.diagnosis.finding import Finding, Severity
+from seisvitals.health.diagnosis.floors import Floors
 from seisvitals.health.diagnosis.gains import Gains
 from seisvitals.health.diagnosis.references import (
     DEAF_SHARE,
     ITSELF,
     PEERS,
+    SIBLINGS,
     WARNING_SHARE,
-    Reference,
-    references_for,
+)
+from seisvitals.health.diagnosis.tones import SERIOUS_SHARE
+
+_SIGMAS_IF_UNLIKE_THE_GROUND, _SIGMAS_IF_ELECTRONIC, _SIGMAS = 1.5, 3.0, 4.5
+"""Of the scatter among like sensors. The plainer the spectrum's sign, the less level is needed."""
+_POOR_SITE_SIGMAS = 2.5
+_BEYOND_ANY_SITE = 2.0
+"""Times `level_db`: noise with the ground's spectrum is a fault only from here on."""
+_MOST_UNLISTED_DB = 6.0
+"""Weak events may mean a lower gain, which hides a rise. More than this may be a void instead."""
+_SITE_ADVICE = (
+    "The sensor seems sound, but its site is noisy. Look for running water, air or plant nearby,"
+    " and move it if the network needs it to be more sensitive."
 )
 
-_FEWEST_WINDOWS = 8
-_GAIN_SCATTER_DB = 4.0
-_BAND_STANDS_OUT = 10.0
 
-
-class _Verdict(NamedTuple):
-    excess: float
-    """The rise as a share of its limit."""
-    over_db: float
-    windows: Flags
-    spans: Spans
-    reference: Reference
+def detect(evidence: Evidence) -> Iterator[Finding]:
+    day = evidence.day
+    for rise in sorted(evidence.rises, key=lambda rise: -rise.over_db):
+        is_lasting = day.share_of_duty(rise.axis, rise.spans) >= day.criteria.lost_share
+        grade = _grade(rise, day.criteria.level_db, evidence.is_deaf[rise.axis])
+        if is_lasting and grade:
+            is_band = rise.band_hz and not rise.is_electronic
+            if is_band and _holds_a_line(evidence, rise):
+                continue  # the skirts of a strong line, in a coarse spectrum
+            is_comb = _is_of_the_ground(rise) and _has_a_comb(evidence, rise)
+            cause = "machine_noise" if is_band or is_comb else "high_noise_floor"
+            finding = day.finding(rise.axis, cause, grade, rise.spans, _describe(rise))
+            is_site = grade == "warning" and cause != "machine_noise" and _is_of_the_ground(rise)
+            yield replace(finding, advice=_SITE_ADVICE) if is_site else finding
 
 
 def high_floors(
     day: Day, floors: Floors, gains: Gains, weak: list[Spans], is_deaf: Flags
 ) -> Iterator[Finding]:
     """`weak` is when each axis has a low gain: it is quiet then, and no standard for the others."""
-    if sp.total_s(day.coverage.network) < SHORTEST_S:
-        return
-    is_weak = np.array([len(spans) > 0 for spans in weak])
-    gain_db = np.where(is_weak, np.nan, gains.usual_db())
-    floor = np.where(is_weak[:, None], np.nan, floors.usual())
-    middles_ns = floors.spans_ns.sum(axis=1) // 2
-    for axis, references in enumerate(references_for(day, gain_db, floor)):
-        known = np.isfinite(floors.powers[axis]).any(axis=1) & ~sp.contains(weak[axis], middles_ns)
-        # Noise on the whole network reaches each sensor differently.
-        if (calm := known & (floors.network_db < RAISED_DB)).any():
-            known = calm
-        if known.sum() >= _FEWEST_WINDOWS and not is_weak[axis]:
-            own_db = floors.over_db(axis, floor[axis])
-            quiet = floors.usual(axis, known & (own_db <= np.quantile(own_db[known], 0.2)))
-            references.append(Reference(ITSELF, np.nan, quiet, quiet, *[day.criteria.level_db] * 2))
-        verdicts = [_judge(day, floors, axis, known, gain_db[axis], each) for each in references]
-        worst = max(filter(None, verdicts), key=lambda verdict: verdict.excess, default=None)
-        limit = DEAF_SHARE if is_deaf[axis] else 1.0
-        if worst is None or worst.excess < min(limit, WARNING_SHARE):
-            continue
-        cause, where = "high_noise_floor", ""
-        if (weaker_db := worst.reference.gain_db - gain_db[axis]) >= _GAIN_SCATTER_DB:
-            where = f", while its events are {weaker_db:.0f} dB weaker"
-        if band := _lone_band(floors.usual(axis, worst.windows), worst.reference.most_floor):
-            cause, where = (
-                "machine_noise",
-                f", nearly all between {band[0]:g} and {band[1]:,.0f} Hz",
-            )
-        evidence = (
-            f"The noise is {worst.over_db:.0f} dB above that of {worst.reference.name}{where}."
-        )
-        yield day.finding(axis, cause, severity(worst.excess >= limit), worst.spans, evidence)
+    evidence = Evidence(day, floors=floors, gains=gains, weak=weak, is_deaf=is_deaf)
+    return iter(gravest(detect(evidence)))
 
 
-def _judge(
-    day: Day, floors: Floors, axis: int, known: Flags, gain_db: float, reference: Reference
-) -> _Verdict | None:
-    over_db = floors.over_db(axis, reference.most_floor)
-    # Noise that is up along with the events is a higher gain, or ground that amplifies both.
-    louder_db = gain_db - reference.gain_db
-    allowance_db = np.fmax(louder_db - _GAIN_SCATTER_DB, 0) if reference.name == PEERS else 0.0
-    excess = (over_db - allowance_db) / reference.limit_db
-    against_gain_db = np.where(over_db >= -louder_db, over_db - louder_db, 0)
-    excess = np.fmax(excess, against_gain_db / reference.ratio_limit_db)
-    raised = known & (excess >= 0.6)
-    if raised.sum() < min(2, max(known.sum(), 1)):
-        return None
-    spans = day.spans_of(raised[known], floors.spans_ns[known])
-    if day.share_of_duty(axis, spans) < day.criteria.lost_share:
-        return None
-    typical = float(np.median(excess[raised])), float(np.median(over_db[raised]))
-    return _Verdict(*typical, raised, spans, reference)
-
-
-def _lone_band(powers: Floats, reference: Floats) -> tuple[float, float] | None:
-    """The octaves of the added noise, if it leaves the lowest ones alone, as a machine's does."""
-    bands = np.flatnonzero(np.isfinite(powers + reference))
-    density = np.maximum(powers - reference, 0)[bands] / np.diff(EDGES_HZ)[bands]
-    is_loud = density > density.max() / _BAND_STANDS_OUT
-    is_untouched = (powers < 2 * reference)[bands] & (
-        density.max() > _BAND_STANDS_OUT * reference[bands] / np.diff(EDGES_HZ)[bands]
+def _has_a_comb(evidence: Evidence, rise: Rise) -> bool:
+    """Teeth that lie closer than a short record can resolve look like a raised floor."""
+    sensors = evidence.day.sensor_of_axis
+    return any(
+        np.isfinite(tone.comb_hz) and tone.share >= SERIOUS_SHARE and not tone.is_mining
+        for tone in evidence.tones
+        if sensors[tone.axis] == sensors[rise.axis]
     )
-    if len(bands) < 4 or is_loud[:2].any() or not is_loud.any() or not is_untouched.any():
+
+
+def _holds_a_line(evidence: Evidence, rise: Rise) -> bool:
+    low_hz, high_hz = rise.band_hz or (0, 0)
+    lines = (line for tone in evidence.tones if tone.axis == rise.axis for line in tone.lines[:3])
+    return any(low_hz <= line.frequency_hz <= high_hz for line in lines)
+
+
+def _is_of_the_ground(rise: Rise) -> bool:
+    """Ground noise reaches all of a sensor's axes."""
+    return not rise.is_electronic and rise.reference.name != SIBLINGS
+
+
+def _grade(rise: Rise, level_db: float, misses_events: bool = False) -> Severity | None:
+    if rise.is_mining or (rise.reference.name == ITSELF and not rise.is_electronic):
         return None
-    return EDGES_HZ[bands[is_loud][0]], EDGES_HZ[bands[is_loud][-1] + 1]
+    scatter_db = rise.reference.noise_scatter_db
+    # Noise that is up along with the events is a higher gain, or ground that amplifies both.
+    over_db = rise.over_db - max(rise.stronger_db, 0)
+    least_db = level_db * (DEAF_SHARE if misses_events else 1)
+    if _is_of_the_ground(rise):
+        is_fault = over_db >= max(_BEYOND_ANY_SITE * level_db, _SIGMAS * scatter_db)
+    else:
+        unlisted_db = min(max(-rise.stronger_db, 0), _MOST_UNLISTED_DB, over_db / 2)
+        limit_db = max(level_db, _SIGMAS_IF_ELECTRONIC * scatter_db)
+        is_fault = over_db >= max(least_db, _SIGMAS_IF_ELECTRONIC * scatter_db)
+        is_fault |= rise.reference.name == PEERS and over_db + unlisted_db >= limit_db
+    if rise.is_unlike_the_ground and rise.is_lasting:
+        hiss_db = max(rise.over_db, rise.end_over_db) - max(rise.stronger_db, -_MOST_UNLISTED_DB)
+        is_fault |= hiss_db >= max(level_db, _SIGMAS_IF_UNLIKE_THE_GROUND * scatter_db)
+    if is_fault:
+        return "fault"
+    is_notable = over_db >= max(WARNING_SHARE * level_db, _POOR_SITE_SIGMAS * scatter_db)
+    return "warning" if is_notable else None
+
+
+def _describe(rise: Rise) -> str:
+    text = f"The noise is {rise.over_db:.0f} dB above that of {rise.reference.name}"
+    if rise.is_unlike_the_ground:
+        return (
+            f"{text}, and {rise.end_over_db:.0f} dB at one end of the band. It is steady, with the"
+            " spectrum of electronics and not of the ground."
+        )
+    if rise.band_hz and not rise.is_electronic:
+        return f"{text}, nearly all between {rise.band_hz[0]:g} and {rise.band_hz[1]:,.0f} Hz."
+    return f"{text}."

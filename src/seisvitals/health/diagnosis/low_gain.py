@@ -1,129 +1,92 @@
 """Axes that record events too weakly: a lost gain, or poor coupling."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
-import numpy as np
-
-from seisvitals._core import spans as sp
-from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
+from seisvitals._core.arrays import Flags
 from seisvitals._core.phrases import count_of
-from seisvitals._core.spans import Spans
+from seisvitals.health.diagnosis._measure.evidence import Evidence
+from seisvitals.health.diagnosis._measure.losses import Loss
+from seisvitals.health.diagnosis._resolve import gravest
 from seisvitals.health.diagnosis.day import Day
-from seisvitals.health.diagnosis.finding import Finding, severity
+from seisvitals.health.diagnosis.finding import Finding, Severity
 from seisvitals.health.diagnosis.floors import Floors
 from seisvitals.health.diagnosis.gains import Gains
-from seisvitals.health.diagnosis.references import (
-    DEAF_SHARE,
-    ITSELF,
-    PEERS,
-    SIBLINGS,
-    WARNING_SHARE,
-    Reference,
-    references_for,
-)
+from seisvitals.health.diagnosis.references import DEAF_SHARE, SIBLINGS, WARNING_SHARE
 
-_FEWEST_EVENTS = 3
-_EVENTS_AT_AN_END = 8
+_FEWEST_EVENTS = 4
+"""One event's radiation can make an axis look weak."""
+_MANY_EVENTS, _HARDLY_ANY = 20, 0.05
+"""Even a poor site shows some of this many strong events. With hardly any, the loss is a bound."""
+_SIGMAS = 3.0
+"""Of the scatter among like sensors, which sites and unlisted gains widen."""
+_SIGMAS_IF_ELECTRONIC = 1.7
+"""Less is enough where the ground's noise has gone too, which a weak site does not explain."""
+_SIGMAS_IF_HARMLESS, _UNLISTED_GAINS_DB = 4.5, 24.0
+"""A loss that costs no sensitivity needs more, up to what preamplifiers and sites span together."""
+_BEYOND_ANY_SITE_DB = 27.0
+"""No site makes events this much weaker and leaves the noise, however like sensors scatter."""
+_PATH_SCATTER_DB = 4.0
+"""On a sound sensor, the best paths lie about this far above the median."""
+_RESPONSE_CHANGED_DB = 8.0
+"""A gain lowers all frequencies alike. A coil on its stop lowers only the low ones."""
 
 
-class _Verdict(NamedTuple):
-    excess: float
-    """The loss as a share of its limit."""
-    events: int
-    spans: Spans
-    evidence: str
+def detect(evidence: Evidence) -> Iterator[Finding]:
+    day = evidence.day
+    for loss in sorted(evidence.losses, key=lambda loss: -loss.events):
+        is_lasting = day.share_of_duty(loss.axis, loss.spans) >= day.criteria.lost_share
+        if is_lasting and (grade := _grade(loss, day.criteria.level_db)):
+            yield day.finding(loss.axis, "low_gain", grade, loss.spans, _describe(loss))
 
 
 def low_gains(day: Day, floors: Floors, gains: Gains, is_deaf: Flags) -> Iterator[Finding]:
-    for axis, references in enumerate(references_for(day, gains.usual_db(), floors.usual())):
-        events = np.flatnonzero(np.isfinite(gains.level_db[:, axis]))
-        references += _own_best(day, floors, gains, axis)
-        verdicts = [_judge(day, floors, gains, axis, events, each) for each in references]
-        worst = max(filter(None, verdicts), key=lambda verdict: verdict.excess, default=None)
-        if worst is None:
-            continue
-        # One event's level scatters by half the limit, but a deaf sensor leaves few records.
-        doubt = 0.5 / worst.events
-        is_fault = worst.excess >= 1 and worst.events > _FEWEST_EVENTS
-        is_fault |= is_deaf[axis] and worst.excess >= DEAF_SHARE + doubt
-        if is_fault or (worst.excess >= WARNING_SHARE and worst.events >= _FEWEST_EVENTS):
-            yield day.finding(axis, "low_gain", severity(is_fault), worst.spans, worst.evidence)
+    evidence = Evidence(day, floors=floors, gains=gains, is_deaf=is_deaf)
+    return iter(gravest(detect(evidence)))
 
 
-def _judge(
-    day: Day, floors: Floors, gains: Gains, axis: int, events: Integers, reference: Reference
-) -> _Verdict | None:
-    offsets_db, seen = gains.level_db[events, axis] - reference.gain_db, gains.seen[events, axis]
-    run = _lowest_run(offsets_db, seen, day.criteria.level_db)
-    # A short stretch in which nothing shows at all is a run of missed events.
-    if not run.any() or (run.mean() < 0.25 and not seen[run].any()):
-        return None
-    spans = day.spans_of(run, np.column_stack([day.responses.time_ns[events]] * 2))
-    if day.share_of_duty(axis, spans) < day.criteria.lost_share:
-        return None
-    drop_db = -_offset_db(offsets_db[run], seen[run])
-    heard = day.expectation.seen[events[run], day.sensor_of_axis[axis]]
-    if not heard.any() and drop_db >= 2 * day.criteria.level_db:
-        return None  # no trace of even such events on any axis: they are missed, not weak
-    if reference.name == SIBLINGS and heard.mean() < 0.5:
-        return None  # its other axes did not show them either
-    during = sp.contains(spans, floors.spans_ns.sum(axis=1) // 2)
-    quieter_db = -float(nan_median(floors.over_db(axis, reference.least_floor)[during], 0))
-    if quieter_db < -day.criteria.level_db / 2 and not seen[run].any():
-        return None  # the noise hides the events
-    if quieter_db > drop_db / 2 > reference.limit_db / 6:
-        # Noise that fell with the events is a second measure of the gain, and needs no distance.
-        excess = (drop_db + quieter_db) / 2 / reference.limit_db
-        cause = f"its noise is {quieter_db:.0f} dB lower too, which points to the gain"
-    else:
-        sure_db = drop_db
-        if reference.name == PEERS:
-            sure_db -= np.median(day.expectation.doubt_db[events, day.sensor_of_axis[axis]])
-        # A ratio that is low more for the noise than for the events is a high floor instead.
-        against_noise_db = sure_db - quieter_db if drop_db > -quieter_db else 0.0
+def _grade(loss: Loss, level_db: float) -> Severity | None:
+    reference = loss.reference
+    if not loss.shown and loss.quieter_db < -level_db / 2:
+        return None  # its noise hides the events
+    # One event's level scatters by half the limit, but a deaf sensor leaves few records.
+    least_db = level_db * (min(DEAF_SHARE + 0.5 / loss.events, 1) if loss.misses_events else 1)
+    limit_db = max(least_db, _SIGMAS * reference.gain_scatter_db)
+    is_proven = loss.events >= _FEWEST_EVENTS
+    # Fewer are enough where its noise, beside that of its own other axes, says the same.
+    is_proven |= reference.name == SIBLINGS and loss.noise_fell and loss.quieter_db >= level_db
+    if not loss.noise_fell:
+        # A void weakens the rays from some places only. A fault weakens them all.
+        loss_db = min(loss.loss_db, loss.least_loss_db + _PATH_SCATTER_DB)
+        # Where like sensors' counts scatter widely, the ratio of events to noise may not.
         excess = max(
-            sure_db / reference.limit_db,
-            against_noise_db / reference.ratio_limit_db,
+            loss_db / limit_db, (loss_db - max(loss.quieter_db, 0)) / reference.ratio_limit_db
         )
-        cause = "its noise is not lower to match, which points to poor coupling"
-    bound = "" if seen[run].any() else "at least "
-    evidence = (
-        f"{count_of(int(run.sum()), 'strong event')} came out {bound}{drop_db:.0f} dB weaker than"
-        f" on {reference.name}, allowing for distance; {cause}."
+        if loss.shown >= _MANY_EVENTS:
+            excess = max(excess, (loss_db - abs(loss.quieter_db) / 2) / _BEYOND_ANY_SITE_DB)
+    elif loss.has_only_electronic_noise:
+        excess = loss.loss_db / max(least_db, _SIGMAS_IF_ELECTRONIC * reference.gain_scatter_db)
+    else:
+        # It hears as well as the others, as it would with a lower gain that nobody listed.
+        unlisted_db = min(_SIGMAS_IF_HARMLESS * reference.gain_scatter_db, _UNLISTED_GAINS_DB)
+        limit_db = max(limit_db, unlisted_db)
+        excess = (2 * loss.loss_db + min(loss.quieter_db, 1.5 * loss.loss_db)) / 3 / limit_db
+    if loss.events >= _MANY_EVENTS and loss.shown <= _HARDLY_ANY * loss.events:
+        excess = max(excess, (loss.loss_db + min(loss.quieter_db, 0)) / level_db)
+    if excess >= 1 and is_proven and loss.low_cut_db < _RESPONSE_CHANGED_DB:
+        return "fault"
+    is_notable = excess >= WARNING_SHARE and loss.events >= _FEWEST_EVENTS - 1
+    return "warning" if is_notable else None
+
+
+def _describe(loss: Loss) -> str:
+    if loss.low_cut_db >= _RESPONSE_CHANGED_DB:
+        reason = "its noise has lost its low frequencies, which points to the sensor's response"
+    elif loss.noise_fell:
+        reason = f"its noise is {loss.quieter_db:.0f} dB lower too, which points to the gain"
+    else:
+        reason = "its noise is not lower to match, which points to poor coupling or a weak site"
+    return (
+        f"{count_of(loss.events, 'strong event')} came out {'' if loss.shown else 'at least '}"
+        f"{loss.loss_db:.0f} dB weaker than on {loss.reference.name}, allowing for distance;"
+        f" {reason}."
     )
-    return _Verdict(excess, int(run.sum()), spans, evidence)
-
-
-def _offset_db(offsets_db: Floats, seen: Flags) -> float:
-    """The typical offset, from the events that showed; if none did, it is only bounded."""
-    if seen.any():
-        return float(np.median(offsets_db[seen]))
-    return float(np.median(np.sort(offsets_db)[: max(len(seen) // 5, _FEWEST_EVENTS)]))
-
-
-def _lowest_run(offsets_db: Floats, seen: Flags, limit_db: float) -> Flags:
-    """The unbroken stretch of events that speaks most for a low gain."""
-    votes = np.clip(-offsets_db / limit_db - 0.5, -0.5, 0.5)
-    votes = np.nan_to_num(np.where(seen, votes, np.maximum(votes, 0) / 4))
-    first, stop, sums = sp.best_run(votes)
-    run = np.zeros(len(votes), bool)
-    # A few unlucky events in a row prove nothing, and a few lucky ones at either end no recovery.
-    if stop and (sums[stop] - sums[first] >= 3 or stop - first >= 0.6 * len(votes)):
-        run[first if sums[first] < -1.5 else 0 : stop if sums[-1] < sums[stop] - 1.5 else None] = (
-            True
-        )
-    return run
-
-
-def _own_best(day: Day, floors: Floors, gains: Gains, axis: int) -> list[Reference]:
-    """The stronger of the day's first and last events, to show a gain that changed."""
-    shown = np.flatnonzero(gains.seen[:, axis])
-    if len(shown) < 2.5 * _EVENTS_AT_AN_END:
-        return []
-    count, level_db = max(len(shown) // 5, _EVENTS_AT_AN_END), gains.level_db[:, axis]
-    best = max(shown[:count], shown[-count:], key=lambda events: np.median(level_db[events]))
-    first_ns, last_ns = day.responses.time_ns[best[[0, -1]]]
-    then = (floors.spans_ns[:, 1] > first_ns) & (floors.spans_ns[:, 0] <= last_ns)
-    floor, limit_db = floors.usual(axis, then), day.criteria.level_db
-    return [Reference(ITSELF, float(np.median(level_db[best])), floor, floor, limit_db, np.inf)]

@@ -14,6 +14,8 @@ from seisvitals.health.diagnosis.availability import FEWEST_EVENTS
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import NO_ROWS, Finding, severity
 
+_ANY_SITE_DB = np.inf
+"""A sensor is held to the sensitivity that its own records show, however poor its site."""
 _STRONG_DB, _ENOUGH_EVENTS = 5.0, 25
 _MANY, _LONG_STRETCH, _NEARLY_ALL, _DEAF = 0.35, 0.35, 0.6, 0.75
 _UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
@@ -23,8 +25,8 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
     """`explained` is when each axis has a fault that deafens it."""
     expectation, times_ns = day.expectation, day.responses.time_ns
     ordinary = expectation.expected()
-    expected = expectation.expected(worst_site_db=day.criteria.level_db)
-    strong = expectation.expected(day.criteria.level_db, margin_db=_STRONG_DB)
+    expected = expectation.expected(_ANY_SITE_DB)
+    strong = expectation.expected(_ANY_SITE_DB, margin_db=_STRONG_DB)
     for sensor in np.unique(day.sensor_of_axis):
         axes = day.axes_of(sensor)
         listening = sp.contains(day.on_duty(sensor), times_ns)

@@ -8,6 +8,12 @@ from seisvitals._core.compiled import compiled
 _CERTAIN_SAMPLES = 16
 _CHAIN, _CHAIN_AT_THE_LIMIT = 6, 3
 _BEYOND_NOISE, _FEWEST_COUNTS = 5.0, 20.0
+_COARSE_COUNTS = 100.0
+"""Peaks below this have few values to choose from, so chance makes chains of them: a rail there
+needs three times as long a one."""
+_SOFT_SHARE, _HISS_COUNTS = 0.02, 7.0
+"""Hiss after the rail spreads the extremes by this share, or this many counts."""
+_ENERGIES_DIFFER_DB = 4.0
 
 
 def clipped_counts(
@@ -23,19 +29,42 @@ def clipped_counts(
     on_rail = flat_tops >= _CERTAIN_SAMPLES
     for reach in (extremes[:, 1] - centre, centre - extremes[:, 0]):
         is_large = reach >= np.maximum(_BEYOND_NOISE * noise_rms, _FEWEST_COUNTS * count_size)
-        on_rail |= _stops_repeatedly(reach, is_large | (flat_tops > 0), flat_tops, spans_ns)
+        is_coarse = reach < _COARSE_COUNTS * count_size
+        telling = is_large | (flat_tops > 0)
+        on_rail |= _stops_repeatedly(reach, telling, is_coarse, flat_tops, spans_ns)
     return np.where(on_rail, np.maximum(flat_tops, 1), 0)
 
 
+def on_a_soft_rail(
+    extremes: Floats, peaks_db: Floats, noise_rms: float, count_size: float
+) -> Flags:
+    """The records of events that stop at nearly one value, although their energies differ.
+
+    An amplifier clips before the digitiser adds its hiss, so no two samples need be equal.
+    """
+    on_rail, centre = np.zeros(len(extremes), bool), np.median(extremes.mean(axis=1))
+    for reach in (extremes[:, 1] - centre, centre - extremes[:, 0]):
+        top = reach.max()
+        margin = max(_SOFT_SHARE * top, _HISS_COUNTS * count_size)
+        piled = reach >= top - margin
+        below = np.sum(reach >= top - 4 * margin) - piled.sum()
+        is_clear = top >= max(_BEYOND_NOISE * 1.5 * noise_rms, 10 * margin)
+        if is_clear and piled.sum() >= max(_CHAIN, below):
+            on_rail |= (reach >= top - 2 * margin) & (
+                np.ptp(peaks_db[piled]) >= _ENERGIES_DIFFER_DB
+            )
+    return on_rail
+
+
 def _stops_repeatedly(
-    reach: Floats, telling: Flags, flat_tops: Integers, spans_ns: Integers
+    reach: Floats, telling: Flags, is_coarse: Flags, flat_tops: Integers, spans_ns: Integers
 ) -> Flags:
     """A chain is the records that stop at one value, with none between them that passes it."""
     chain, previous = _chains(reach)
     # Records that overlap may hold the very same peak.
     apart = (previous < 0) | (spans_ns[:, 0] >= spans_ns[previous, 1])
     least = np.where(reach == reach.max(), _CHAIN_AT_THE_LIMIT, _CHAIN)
-    is_rail = np.bincount(chain, telling & apart)[chain] >= least
+    is_rail = np.bincount(chain, telling & apart)[chain] >= least * np.where(is_coarse, 3, 1)
     is_rail |= np.bincount(chain, flat_tops * apart)[chain] >= _CERTAIN_SAMPLES
     values, counts = np.unique(reach[telling], return_counts=True)
     return np.asarray(is_rail & np.isin(reach, values[counts >= 2]))

@@ -35,6 +35,9 @@ class Reference:
     """How far the gain or the floor may differ: more where like sensors' counts scatter."""
     ratio_limit_db: float
     """How far their ratio may differ, which is free of units and scatters less."""
+    gain_scatter_db: float = 0.0
+    noise_scatter_db: float = 0.0
+    """The σ of sound sensors about this reference; the noise's after allowing for the gain."""
 
 
 def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Reference]]:
@@ -48,7 +51,12 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
     groups = like_instruments(day, sensor_gain, sensor_noise)
     limit_db = _limit_db(groups, level_db, sensor_gain, sensor_noise)
     ratio_limit_db = _limit_db(groups, RATIO_LEEWAY * level_db, sensor_gain - sensor_noise)
-    # Vertical axes are often the weaker everywhere, so each axis is first given its name's due.
+    gain_offsets, noise_offsets = (_offsets_db(groups, db) for db in (sensor_gain, sensor_noise))
+    unexplained = noise_offsets - np.fmax(gain_offsets, 0)
+    scatters_db = np.array(
+        [scatter_db(gain_offsets), scatter_db(unexplained - nan_median(unexplained, 0))]
+    )
+    # Vertical axes are usually weaker, so remove each direction's network-wide offset first.
     gain_tilt, noise_tilt = (
         _by_axis_name(day, own - sensor[day.sensor_of_axis])
         for own, sensor in ((gain_db, sensor_gain), (noise_db, sensor_noise))
@@ -66,6 +74,8 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
             gains[others] + gain_tilt[axis],
             floors[others] * 10 ** (noise_tilt[axis] / 10),
         )
+        if np.isfinite(gains).sum() < FEWEST_PEERS - 1 and name == PEERS:
+            gains = gains * np.nan  # of one pair, either may have the odd gain
         if len(others) >= FEWEST_PEERS:
             usual = nan_median(floors, 0)
             return Reference(name, float(nan_median(gains, 0)), usual, usual, *limits_db)
@@ -79,7 +89,10 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
             peers = group[(group != sensor) & np.isfinite(sensor_noise[group])]
             for axis in day.axes_of(sensor):
                 if len(peers) >= FEWEST_PEERS - 1:
-                    references[axis].append(reference(PEERS, axis, peers, limit_db, ratio_limit_db))
+                    # The fewer the peers, the less sure their median is.
+                    widened_db = scatters_db * np.sqrt(1 + 1 / len(peers))
+                    limits_db = (limit_db, ratio_limit_db, *widened_db)
+                    references[axis].append(reference(PEERS, axis, peers, *limits_db))
                 if len(siblings := np.setdiff1d(day.axes_of(sensor), [axis])):
                     references[axis].append(
                         reference(SIBLINGS, axis, siblings, level_db, RATIO_LEEWAY * level_db)
@@ -92,6 +105,17 @@ def _by_axis_name(day: Day, offsets_db: Floats) -> Floats:
     is_triaxial = np.bincount(day.sensor_of_axis)[day.sensor_of_axis] == 3
     names = pd.Series(np.where(is_triaxial, offsets_db, np.nan)).groupby(day.records.axes["axis"])
     return np.where(names.transform("count") >= FEWEST_PEERS + 2, names.transform("median"), 0.0)
+
+
+def _offsets_db(groups: list[Integers], levels_db: Floats) -> Floats:
+    """Each sensor's level over the median of the others in its group."""
+    offsets_db = np.full(len(levels_db), np.nan)
+    for group in groups:
+        for sensor in group if len(group) >= FEWEST_PEERS else ():
+            offsets_db[sensor] = levels_db[sensor] - nan_median(
+                levels_db[group[group != sensor]], 0
+            )
+    return offsets_db
 
 
 def _limit_db(groups: list[Integers], least_db: float, *levels: Floats) -> float:

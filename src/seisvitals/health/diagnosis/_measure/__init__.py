@@ -1,0 +1,1 @@
+"""The first step of the diagnosis: rows of numbers that describe the day, and accuse nobody."""

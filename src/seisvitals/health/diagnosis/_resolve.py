@@ -1,0 +1,62 @@
+"""The last step of the diagnosis, and the one place where symptoms give way to their causes."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from seisvitals._core import spans as sp
+from seisvitals._core.arrays import Integers
+from seisvitals.health.diagnosis.causes import CAUSES
+from seisvitals.health.diagnosis.finding import Finding
+
+_COVERED = 0.7
+"""A symptom is explained if this share of it falls in the time of its causes."""
+
+
+def resolve(candidates: Iterable[Finding], times_ns: Integers, continuous: bool) -> list[Finding]:
+    """`times_ns` has the time of each seismogram."""
+    by_sensor = defaultdict(list)
+    for finding in candidates:
+        by_sensor[finding.sensor].append(finding)
+    kept, order = by_sensor.pop("", []), list(CAUSES)
+    for findings in by_sensor.values():
+        roots: list[Finding] = []
+        # Deeper causes come first, so that a symptom cannot explain anything itself.
+        for finding in sorted(findings, key=lambda finding: order.index(finding.cause)):
+            causes = [root for root in roots if _explains(root, finding)]
+            if _covered_share(finding, causes, times_ns, continuous) <= _COVERED:
+                roots.append(finding)
+        kept += gravest(roots)
+    return kept
+
+
+def gravest(findings: Iterable[Finding]) -> list[Finding]:
+    """One finding for each cause on each axis: the gravest, or else the first."""
+    kept: dict[tuple[str, str, str], Finding] = {}
+    for finding in findings:
+        key = (finding.sensor, finding.axis, finding.cause)
+        if key not in kept or (kept[key].severity, finding.severity) == ("warning", "fault"):
+            kept[key] = finding
+    return list(kept.values())
+
+
+def _explains(root: Finding, symptom: Finding) -> bool:
+    cause = CAUSES[root.cause]
+    is_same_axis = root.axis == symptom.axis or "" in (root.axis, symptom.axis)
+    is_as_grave = root.severity == "fault" or symptom.severity == "warning" or cause.is_never_fault
+    if symptom.cause == root.cause:  # a steady line also makes its records look like bursts
+        is_burst = symptom.seismograms is not None
+        return root.is_steady_fault and is_burst and root.axis == symptom.axis
+    return symptom.cause in cause.explains and is_same_axis and is_as_grave
+
+
+def _covered_share(
+    symptom: Finding, causes: list[Finding], times_ns: Integers, continuous: bool
+) -> float:
+    # A sensor that a fault deafens leaves no triggered record then, so the fault's time is unknown.
+    is_deafened = any(root.is_steady_fault and root.cause != "gaps" for root in causes)
+    if is_deafened and not continuous and symptom.cause == "missed_events":
+        return 1.0
+    spans = sp.union(*(root.spans for root in causes))
+    if symptom.seismograms is not None and len(symptom.seismograms):
+        return float(sp.contains(spans, times_ns[symptom.seismograms]).mean())
+    return symptom.share_within(spans)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from seisvitals.cli.onboarding.survey import survey_archive
 from seisvitals.inputs.archive.headers import read_headers
 from seisvitals.inputs.archive.index import ArchiveIndex
 from seisvitals.inputs.archive.reader import SampleReader
@@ -121,3 +122,10 @@ def test_a_lone_date_is_asked_about_until_a_setting_or_a_later_file_settles_it(d
     assert days({}, "day_first") == ["Dec 3"]
     assert days({}) == [question]
     assert days({"b": "03/13/2024"}) == ["Mar 12", "Mar 13"]
+
+
+def test_the_survey_of_a_new_archive_settles_the_order_too(tmp_path):
+    write(tmp_path / "a", "03/12/2024")
+    write(tmp_path / "b", "03/13/2024")
+    starts = pd.to_datetime(survey_archive(tmp_path).pieces["start_ns"])
+    assert starts.dt.strftime("%b %d").tolist() == ["Mar 12", "Mar 13"]

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from seisvitals._core.spans import DAY_NS
+from seisvitals.inputs.archive._doubtful_dates import settle_contents
 from seisvitals.inputs.archive.headers import read_headers
 from seisvitals.inputs.archive.pieces import Piece, nominal_rate
 from seisvitals.inputs.archive.walk import walk
@@ -65,13 +66,16 @@ def survey_archive(
     waveforms: list[str] = []
     others: list[str] = []
     pieces, troubles = [], {}
+    cut = {path for path in chosen if is_sample and sizes[path] > _FIRST_BYTES}
+    headers = {}
     for done, path in enumerate(chosen):
         on_progress(done, len(chosen))
-        is_cut = is_sample and sizes[path] > _FIRST_BYTES
-        contents = read_headers(root / path, _FIRST_BYTES if is_cut else None)
+        headers[path] = read_headers(root / path, _FIRST_BYTES if path in cut else None)
+    settle_contents(root, headers)
+    for path, contents in headers.items():
         pieces += contents.pieces
         (waveforms if contents.pieces else others).append(path)
-        if contents.status == "unreadable" or (contents.status == "damaged" and not is_cut):
+        if contents.status == "unreadable" or (contents.status == "damaged" and path not in cut):
             troubles[path] = contents.reason
     table = pd.DataFrame(pieces, columns=list(Piece._fields))
     reasons = {

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 from seisvitals._core.spans import DAY_NS
-from seisvitals.inputs.archive._database import HAS_SAMPLES, Database
+from seisvitals.inputs.archive._database import HAS_SAMPLES, Database, IndexedFile
 from seisvitals.inputs.archive._date_order import date_orders, is_in_doubt, question
 from seisvitals.inputs.archive._dates import DateOrder
 from seisvitals.inputs.archive.headers import read_headers
@@ -42,3 +42,14 @@ def settle_dates(database: Database, root: Path, setting: DateOrder | Literal["a
             continue
         database.remember(file.path, file.stamp, file.size, contents)
     database.keep_note("dates settled", state())
+
+
+def settle_contents(root: Path, contents: dict[str, Contents]) -> None:
+    """The same for headers that are in no index, by path. Dates that stay in doubt are kept."""
+    files = []
+    for path, held in contents.items():
+        times = (held.pieces[0].start_ns, held.pieces[0].end_ns) if held.pieces else (0, 0)
+        files.append(IndexedFile(path, "", 0, "", "", "", "", *times, held.written_dates))
+    for path, order in date_orders(files, "auto").items():
+        if order == "month_first":
+            contents[path] = read_headers(root / path, date_order=order)

@@ -118,6 +118,15 @@ def test_one_sensor_across_a_change(network, codes, gain, pause_s, words):
     assert ranking["s"]["S3"] > ranking["s"].max() - 0.01
 
 
+def test_a_whole_network_with_new_digitisers(network):
+    for station in PLACES_M:
+        trace = network.traces.pop(station)
+        later = part(trace, 120, 240, network="YY", channel="HHZ")
+        later.data *= 8
+        network.save(part(trace, 0, 120), later)
+    assert_all_sound(*network.tables()[:2])
+
+
 def test_a_triaxial_sensor_replaces_a_uniaxial_one(network):
     trace = network.traces.pop("S3")
     network.save(part(trace, 0, 120), *(part(trace, 120, 240, channel=f"HH{a}") for a in "ENZ"))

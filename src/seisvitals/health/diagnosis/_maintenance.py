@@ -39,10 +39,13 @@ def without_effects_of_changes(day: Day, findings: list[Finding]) -> list[Findin
         for sensor, name in enumerate(day.sensors["sensor"])
         if any(_is_new_instrument(day, sensor, change) for change in day.changes(sensor))
     }
+    # The typical sensor's noise steps too, if most were exchanged.
+    is_network_renewed = 2 * len(renewed) >= len(np.unique(day.sensor_of_axis))
     return [
         one
         for one in findings
-        if one.sensor not in renewed or not CAUSES[one.cause].compares_counts
+        if not (one.sensor in renewed and CAUSES[one.cause].compares_counts)
+        and not (is_network_renewed and one.drowns_the_network)
     ]
 
 

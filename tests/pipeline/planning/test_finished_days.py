@@ -10,6 +10,7 @@ from seisvitals._core.errors import InputError
 from seisvitals.pipeline.planning.plan import plan_run
 from seisvitals.pipeline.planning.recipes import METHOD_VERSIONS
 from seisvitals.pipeline.stages.direct import finish_days
+from seisvitals.pipeline.stages.history import write_history
 from seisvitals.results.stores.tables import read_table
 
 FIRST, SECOND, THIRD = "2024-03-01", "2024-03-02", "2024-03-03"
@@ -137,6 +138,18 @@ def test_keep_past_counts_old_days_and_still_takes_new_data(mine, plan, monkeypa
     copy_later(mine, "S01", "new.mseed", 86_400 + 600)
     kept = plan("keep_past=true", *settings)
     assert (to_do(kept), kept.out_of_date) == ([SECOND, THIRD], [FIRST])
+
+
+def test_keep_past_leaves_earlier_repairs_and_pages_alone(mine, settings_for, contents):
+    write_history(out := mine / "results", settings_for(mine))
+    before = {day: contents(out / "days" / day) for day in (FIRST, SECOND)}
+
+    def changed(*assignments):
+        write_history(out, settings_for(mine, "repairs.blind_ratio=3.5", *assignments))
+        return [day for day in before if contents(out / "days" / day) != before[day]]
+
+    assert changed("keep_past=true") == [SECOND]
+    assert changed() == [FIRST, SECOND]
 
 
 @pytest.mark.parametrize("content", [b"", b"{}", b'{"files": 7, "digests": 7}', b"\xff\0["])

@@ -66,7 +66,7 @@ def history_digest(out: Path, settings: Settings) -> str:
         current_absences(out).as_record(),
         studies(out),
         [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
-        (settings.repairs, settings.sensitivity, bool(settings.catalogue)),
+        (settings.repairs, settings.sensitivity, bool(settings.catalogue), settings.keep_past),
         settings.repairs.region and settings.sensors,
     )
     return hashlib.sha256(repr(state).encode()).hexdigest()

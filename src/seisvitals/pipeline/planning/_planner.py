@@ -22,6 +22,7 @@ from seisvitals.pipeline.planning._new_sensors import date_new_sensors, sensors_
 from seisvitals.pipeline.planning._wild_dates import WildDates, eras
 from seisvitals.pipeline.planning.absences import find_absences
 from seisvitals.pipeline.planning.days import Calendar
+from seisvitals.pipeline.planning.files import DayFiles, files_by_day
 from seisvitals.pipeline.planning.inventory import Inventory, take_inventory
 from seisvitals.pipeline.planning.recipes import METHOD_VERSIONS, write_out_recipes
 from seisvitals.pipeline.planning.reruns import PlannedDay
@@ -51,6 +52,7 @@ class Planner:
         """Without `files`, it takes all that the index has."""
         self._settings, self._index, self._database = settings, index, index.database
         self._calendar = Calendar(settings.day.timezone, settings.day.start)
+        self._files = files
         only = None if files is None else {file.path for file in files}
         self.archive, unread = ArchiveDays(index, self._calendar, only), unread or Unread()
         self.today, stored = self._calendar.day_of(time.time_ns()), stored_days(settings.out)
@@ -67,6 +69,12 @@ class Planner:
         self.named_days, self.unseen_days = unread.days & (near or unread.days), years
         days = [DayPaths(settings.out, str(day)) for day in sorted(self.stored)]
         self.table = date_new_sensors(table, days, self.archive, self.wild.days, mapping)
+
+    @cached_property
+    def by_day(self) -> dict[dt.date, DayFiles]:
+        """Every day's files at once. Planning itself takes them a day at a time."""
+        files = self._database.files() if self._files is None else self._files
+        return files_by_day(files, self._index, self._calendar)
 
     def plan_day(self, day: dt.date) -> PlannedDay | None:
         """A day that needed nothing at its last planning costs only a look at its files' dates."""

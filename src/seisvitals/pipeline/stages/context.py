@@ -13,7 +13,7 @@ from seisvitals.pipeline.stages.catalogued import MapForDays
 from seisvitals.pipeline.stages.region import read_region
 from seisvitals.results.history.digest import METHOD_VERSION
 from seisvitals.results.history.record import History
-from seisvitals.results.stores._page import is_vouched_by_provenance, results_digest
+from seisvitals.results.stores._page import is_vouched_by_provenance, read_seal, results_digest
 from seisvitals.results.stores.atomic import read_note, write_json
 from seisvitals.results.stores.context import (
     REPAIRS,
@@ -67,6 +67,8 @@ class ContextWriter:
             catalogued, notes = self._map.for_day(paths, stored, is_latest=is_latest)
             taken = {"catalogue": catalogued, "map_notes": notes}
             context = {"inputs": self._inputs(day, taken), "settings": self._choices} | taken
+            if self._settings.keep_past and not is_latest and _is_drawn_from(paths, stored):
+                context = {key: stored.get(key, value) for key, value in context.items()}
             recipe = self._write_recipe(paths, day, context)
             wanted[paths.day] = {"repairs": context["inputs"], "page": recipe["page"]["results"]}
         return wanted
@@ -99,6 +101,13 @@ class ContextWriter:
         if recipe != earlier:
             write_json(repairs_recipe(paths), recipe)
         return recipe
+
+
+def _is_drawn_from(paths: DayPaths, context: Context) -> bool:
+    """Whether the day's page stands on this context, and on the day's present results."""
+    seal, earlier = read_seal(paths), read_note(repairs_recipe(paths))
+    source = _page_source(paths, earlier.get("page", {}) if is_sealed(earlier) else {})
+    return bool(seal and (seal.results, seal.context) == (source["results"], context.get("inputs")))
 
 
 def _page_source(paths: DayPaths, earlier: dict[str, Any]) -> dict[str, Any]:

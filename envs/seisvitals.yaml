@@ -6,18 +6,18 @@ channels:
 dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
-  - contourpy>=1.2
+  - contourpy>=1.2.1
   - ezdxf>=1.3
   - google-crc32c>=1.5
   - jinja2>=3.1
-  - markupsafe>=2.1
+  - markupsafe>=2.1.2
   - matplotlib-base>=3.9
-  - numba>=0.61
+  - numba>=0.64
   - numcodecs>=0.14
-  - numpy>=2.0
+  - numpy>=2.4.5
   - obspy>=1.4.2
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.3.3
   - pillow>=10
   - pyarrow>=17
   - pydantic>=2.8
@@ -25,7 +25,7 @@ dependencies:
   - python-dateutil>=2.9
   - pyyaml>=6
   - rich>=13
-  - scipy>=1.14
+  - scipy>=1.15
   - typer>=0.18
   - python-tzdata
   - xarray>=2025.1
@@ -35,4 +35,4 @@ dependencies:
   - pip:  # not on conda-forge
       - pymseed>=1.0,<2
       - snakemake>=9.20,<10
-      - snakemake-executor-plugin-slurm>=2.6,<3
+      - snakemake-executor-plugin-slurm>=2.8,<3

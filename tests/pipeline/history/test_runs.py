@@ -38,6 +38,6 @@ def test_plain_snakemake_writes_the_history_of_days_whose_raw_data_are_gone(move
     command = [sys.executable, "-m", "snakemake", "--cores", "1", "--config", *config]
     done = subprocess.run(command, cwd=Path(__file__).parents[3], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert "rule history:" in done.stderr
+    assert "checkpoint history:" in done.stderr
     assert f"History: {moved_mine / 'results' / 'index.html'}" in done.stdout
     assert read_summary(moved_mine / "results")["days"] == 2

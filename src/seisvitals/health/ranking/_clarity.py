@@ -72,4 +72,6 @@ def _beyond_ordinary_db(day: Day, shortfall_db: Floats) -> Floats:
     # A site affects all axes all day. So the sensor's better axes show it, up to a limit.
     by_sensor = (axes["usual_db"] - typical_db).groupby(axes["sensor"])
     site_db = by_sensor.transform("min").clip(upper=_SITE_DB)
-    return np.asarray(shortfall_db - (typical_db + site_db).to_numpy() - _SCATTER_DB)
+    # With few events the median is rough, and so is the fit that predicts their levels.
+    scatter_db = _SCATTER_DB * max(_SMOOTHED_EVENTS / max(day.expectation.judged.sum(), 1), 1)
+    return np.asarray(shortfall_db - (typical_db + site_db).to_numpy() - scatter_db)

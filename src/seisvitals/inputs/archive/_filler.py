@@ -31,5 +31,7 @@ class Filler:
 
 def after_blank_records(head: bytes) -> int:
     """Where the first byte lies that is in no blank record."""
+    if not head[:6].isdigit() or head[6:7] != b" ":
+        return 0
     blank_bytes = len(head) - len(head.lstrip(_BLANK_BYTES))
-    return blank_bytes - blank_bytes % _SHORTEST_RECORD if head[:6].isdigit() else 0
+    return blank_bytes - blank_bytes % _SHORTEST_RECORD

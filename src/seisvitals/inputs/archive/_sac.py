@@ -32,7 +32,10 @@ def read_sac(path: Path) -> Any:
                 what = _OTHER_FILE_TYPES.get(file_type, "unevenly spaced samples")
                 raise NotSupported(f"SAC that holds {what} is not supported")
         file.seek(0)
-        trace = SACTrace.read(file, checksize=not has_footer).to_obspy_trace()
+        sac = SACTrace.read(file, checksize=not has_footer)
+        # From 1.5 on, ObsPy takes time to round a rate that is not used here.
+        rounds = "round_sampling_interval" in sac.to_obspy_trace.__code__.co_varnames
+        trace = sac.to_obspy_trace(**({"round_sampling_interval": False} if rounds else {}))
         if has_footer:
             file.seek(-_FOOTER_BYTES, 2)
             interval_s, begin_s = struct.unpack(order + "2d", file.read(16))

@@ -51,6 +51,8 @@ def _is_filler(start: bytes) -> bool:
 
 def _is_tar(head: bytes) -> bool:
     """By the first header's checksum, since the oldest kind of tar has no signature."""
+    if not head[148:156].strip(b" \0").isdigit():
+        return head[257:262] == b"ustar"
     try:
         tarfile.TarInfo.frombuf(head, "utf-8", "replace")
     except tarfile.HeaderError:

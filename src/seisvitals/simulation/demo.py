@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from seisvitals.simulation._working.stations import WorkingNetwork
 from seisvitals.simulation.catalogues import recorded_magnitudes
 from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import DAY_S, Mine
@@ -18,17 +19,19 @@ _DRIVES = 3  # across each working area's level
 
 
 def demo_mine() -> Mine:
-    """Four days of 14 sensors. One fault appears and is mended, and four are open at the end."""
+    """Four days of a working mine. One fault comes and is mended, and four are open at the end."""
     return Mine(
         seed=7,
+        working=True,
         sensors=14,
         days=4,
         duration_s=1500.0,
         events_per_h=200.0,
         smallest_event_snr_db=20.0,
+        noise_counts=20.0,
         faults=(
             Fault("mains_hum", "S03", strength=22.0, variant="bursts", period_s=15.0),
-            Fault("dead_axis", "S06", ("N",), start_s=DAY_S, end_s=3 * DAY_S, variant="stuck"),
+            Fault("dead_axis", "S06", ("2",), 10.0, DAY_S, 3 * DAY_S, variant="open_circuit"),
             Fault("machine_noise", "S08", strength=18.0, variant="comb", start_s=2 * DAY_S),
             Fault("low_gain", "S11", strength=22.0, variant="coupling", start_s=DAY_S),
             Fault("no_data", "S13", start_s=3 * DAY_S),
@@ -46,6 +49,8 @@ def write_plans(mine: Mine, folder: Path) -> None:
 def _past_year(mine: Mine, network: Network) -> pd.DataFrame:
     rng = stream(mine.seed, "past year")
     places_m = event_positions_m(network, _CATALOGUE_EVENTS, rng)
+    if isinstance(network, WorkingNetwork):
+        places_m = network.void.into_rock(places_m)
     sensors_m = np.array([sensor.position_m for sensor in network.sensors])
     d5_m = np.sort(np.linalg.norm(places_m[:, None] - sensors_m, axis=2), axis=1)[:, 4]
     before_s = np.sort(rng.uniform(-365 * DAY_S, 0, len(places_m))).round()

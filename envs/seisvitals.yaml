@@ -14,7 +14,7 @@ dependencies:
   - numba>=0.64
   - numcodecs>=0.14
   - numpy>=2.4.5
-  - obspy>=1.4.2
+  - obspy>=1.5
   - openpyxl>=3.1
   - pandas>=2.3.3
   - pillow>=10
@@ -22,7 +22,7 @@ dependencies:
   - pydantic>=2.8
   - pyproj>=3.6
   - python-dateutil>=2.9
-  - pyyaml>=6
+  - pyyaml>=6.0.3
   - rich>=13
   - scipy>=1.15
   - typer>=0.18

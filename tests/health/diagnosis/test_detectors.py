@@ -103,6 +103,7 @@ LOST_GAIN, UNLISTED = Loss(0, reference(), DAY, 30, 30, 20, 18, 19), reference(s
         ({"low_cut_db": 20}, "warning"),  # the response changed, not the gain
         ({"events": 2, "shown": 2}, None),
         ({"events": 2, "shown": 2, "reference": reference(SIBLINGS)}, "fault"),
+        ({"events": 1, "shown": 1, "loss_db": 30, "misses_events": True, "missed": 30}, "fault"),
         ({"shown": 0, "quieter_db": -20}, None),  # noise hides the events
     ],
 )

@@ -15,7 +15,7 @@ from seisvitals.health.diagnosis.references import DEAF_SHARE, SIBLINGS, WARNING
 
 _FEWEST_EVENTS = 4
 """One event's radiation can make an axis look weak."""
-_MANY_EVENTS, _HARDLY_ANY = 20, 0.05
+_MANY_EVENTS, _HARDLY_ANY = 20, 0.1
 """Even a poor site shows some of this many strong events. With hardly any, the loss is a bound."""
 _SIGMAS = 3.0
 """Of the scatter among like sensors, which sites and unlisted gains widen."""
@@ -54,6 +54,9 @@ def _grade(loss: Loss, level_db: float) -> Severity | None:
     is_proven = loss.events >= _FEWEST_EVENTS
     # Fewer are enough where its noise, beside that of its own other axes, says the same.
     is_proven |= reference.name == SIBLINGS and loss.noise_fell and loss.quieter_db >= level_db
+    # A deaf triggered sensor leaves few records. The events that it missed are evidence too.
+    is_deaf = loss.misses_events and loss.missed >= _MANY_EVENTS
+    is_proven |= is_deaf and loss.shown > 0 and loss.loss_db >= _UNLISTED_GAINS_DB
     if not loss.noise_fell:
         # A void weakens the rays from some places only. A fault weakens them all.
         loss_db = min(loss.loss_db, loss.least_loss_db + _PATH_SCATTER_DB)

@@ -46,6 +46,8 @@ class Loss:
     low_cut_db: float = 0.0
     """How much more of its noise is lost at low frequencies than at high ones."""
     misses_events: bool = False
+    missed: int = 0
+    """The events of the day that an ordinary sensor in its place would have shown."""
 
     @property
     def noise_fell(self) -> bool:
@@ -65,6 +67,7 @@ def measure_losses(
 ) -> Iterator[Loss]:
     typical_share = float(np.median(hum_shares))
     has_pickup = hum_shares >= max(_PICKUP_SHARE, _PICKUP_OVER_TYPICAL * typical_share)
+    missed = np.sum(day.expectation.expected() & ~day.expectation.seen, axis=0)
     middles_ns = floors.spans_ns.sum(axis=1) // 2
     for axis, own in enumerate(_own_references(day, floors, gains)):
         for reference in references[axis] + own:
@@ -78,6 +81,8 @@ def measure_losses(
             events, offsets_db, seen = events[run], offsets_db[run], seen[run]
             if seen.any():
                 loss_db, least_db = -np.quantile(offsets_db[seen], [0.5, _BEST_PATHS])
+                # Another signal can pass for an event. Among all events such chances count less.
+                least_db = max(least_db, -np.quantile(offsets_db, _BEST_PATHS))
             else:  # each is only a bound, and the strongest events give the tightest
                 tightest = np.sort(offsets_db)[: max(len(seen) // 5, _FEWEST_EVENTS)]
                 loss_db = least_db = -np.median(tightest)
@@ -103,6 +108,7 @@ def measure_losses(
                 bool(has_pickup[axis] or is_only_hiss),
                 low_cut_db(floor, reference.least_floor),
                 bool(is_deaf[axis]),
+                int(missed[day.sensor_of_axis[axis]]),
             )
 
 

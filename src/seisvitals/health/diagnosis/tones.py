@@ -29,6 +29,8 @@ _COMB_CREDIT_DB = 4.0
 _NETWORK_SHARE, _NETWORK_SENSORS = 0.6, 4
 """Lines on this many of the sensors are the network's trouble."""
 _STANDS_OUT_DB = 10.0
+_USUAL_HUM = 0.72
+"""The quantile of the sensors' hum that is usual. A median misses hum near the limit of sight."""
 _WEAK_DB = 8.0
 """An axis whose events are this weak may have ordinary pickup that only seems loud."""
 
@@ -41,7 +43,7 @@ def detect(evidence: Evidence) -> Iterator[Finding]:
         if tone.is_mains:
             sensor = day.sensor_of_axis[tone.axis]
             heights_db[sensor] = max(heights_db[sensor], tone.height_db)
-    usual_db = float(np.quantile(heights_db[np.unique(day.sensor_of_axis)], _NETWORK_SHARE))
+    usual_db = float(np.quantile(heights_db[np.unique(day.sensor_of_axis)], _USUAL_HUM))
     findings = {
         tone: _finding(day, tone, "warning" if _only_seems_loud(evidence, tone) else grade)
         for tone in evidence.tones

@@ -141,8 +141,10 @@ class Evidence:
 
     @cached_property
     def excused(self) -> list[Spans]:
-        """For each axis, when the network's noise or work nearby may have hidden events."""
-        column, excused = self.day.column, list(self.drowned)
+        """For each axis, when the network's noise, work nearby or odd onsets may hide events."""
+        column, mistimed = self.day.column, self.day.mistimed_spans
+        sensors = zip(self.drowned, self.day.sensor_of_axis, strict=True)
+        excused = [sp.union(drowned, mistimed[sensor]) for drowned, sensor in sensors]
         for row in self.bursts:
             if row.is_mining:
                 spans = np.column_stack(

@@ -26,7 +26,7 @@ from seisvitals.pipeline.stages.direct import run_stages
 from seisvitals.results.stores.paths import STAGES, DayPaths
 from seisvitals.results.stores.tables import read_table
 
-FIRST_SEED = {"development": 0, "held-out": 5000}
+FIRST_SEED = {"development": 0, "held-out": 6000}
 PARTS = ("working", "second", "simulated", "plain", "real", "intervals", "weakest")
 MINES = {"working": 30, "second": 10, "simulated": 30, "plain": 20, "real": 3, "intervals": 4}
 

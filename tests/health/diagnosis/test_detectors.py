@@ -7,7 +7,7 @@ import pytest
 from scipy import signal
 
 from seisvitals._core import spans as sp
-from seisvitals.health.diagnosis import _clipping, high_floor, low_gain, tones, transients
+from seisvitals.health.diagnosis import _clipping, high_floor, low_gain, missed, tones, transients
 from seisvitals.health.diagnosis._measure import shapes
 from seisvitals.health.diagnosis._measure.bursts import Bursts
 from seisvitals.health.diagnosis._measure.glitches import is_glitch
@@ -67,6 +67,13 @@ def test_a_raised_band_is_found():
     assert shapes.lone_band_hz(100 * GROUND, GROUND) is None
 
 
+UNDER_HUM = {
+    "quieter_db": 0,
+    "is_at_the_digitiser": True,
+    "counts": 45,
+    "loss_db": 16,
+    "best_db": 1,
+}
 OPEN_CIRCUIT = Silence(0, DAY, 20, 3, False, 50, 0, 35, 3, True, True)
 
 
@@ -82,6 +89,9 @@ OPEN_CIRCUIT = Silence(0, DAY, 20, 3, False, 50, 0, 35, 3, True, True)
         ({"quieter_db": -20, "loss_db": 45}, True),  # the open cable picks up much noise
         ({"has_siblings": False, "quieter_db": 11}, False),  # a quiet site
         ({"has_siblings": False}, True),
+        (UNDER_HUM, True),
+        (UNDER_HUM | {"best_db": 9}, False),  # the strongest events show through the hum
+        (UNDER_HUM | {"loss_db": 8}, False),  # none was strong enough to show through it
     ],
 )
 def test_dead_axis(changes, is_dead):
@@ -163,6 +173,26 @@ def test_a_drill_is_mining_and_so_is_a_part_time_machine_that_a_neighbour_hears(
     assert replace(PUMP, duty=0.3, is_shared=True).is_mining
     for tone in (PUMP, HUM, replace(PUMP, duty=0.3), replace(DRILL, duty=1)):
         assert not tone.is_mining
+
+
+def test_hum_is_mining_only_if_it_comes_and_goes_with_a_neighbours():
+    twice = replace(HUM, duty=0.2, spans=np.array([[0, 10], [50, 60]]))
+    assert replace(twice, is_shared=True).is_mining
+    assert not twice.is_mining
+    assert not replace(HUM, duty=0.2, is_shared=True).is_mining  # a shared earth that failed
+
+
+def test_a_link_that_drops_out_is_told_from_a_deaf_sensor():
+    def spells(seen):
+        times_ns = 100 * np.arange(len(seen))
+        records = np.column_stack([times_ns[seen], times_ns[seen] + 10])
+        between = sp.difference(np.array([[0, times_ns[-1] + 10]]), records)
+        return missed._silent_spells(between, times_ns, seen)
+
+    assert len(spells(np.repeat([True, False, True, False, True], [20, 12, 6, 25, 9]))) == 2
+    rng = np.random.default_rng(0)
+    by_chance = [len(spells(rng.random(150) < rng.uniform(0.05, 0.7))) > 0 for _ in range(300)]
+    assert np.mean(by_chance) < 0.02
 
 
 ORE_PASS = Bursts(0, np.arange(50), SortedLines([], [], np.nan), 0, 0, (60, 400))

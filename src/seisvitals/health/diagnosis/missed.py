@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from seisvitals._core import spans as sp
-from seisvitals._core.arrays import Flags
+from seisvitals._core.arrays import Flags, Integers
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import Spans
 from seisvitals.events.expectation import SURE
@@ -72,11 +72,34 @@ def _despite_its_site(day: Day, sensor: int, due: Flags, strong: Flags) -> Findi
             f" {count_of(count, 'event')} should have reached it."
         )
         return Finding(name, "", "gaps", grade, spans, evidence)
+    if not day.records.continuous:
+        between = sp.difference(day.on_duty(sensor), recorded)
+        if len(
+            spells := _silent_spells(between, times_ns[tested], expectation.seen[tested, sensor])
+        ):
+            evidence = (
+                f"No record at all in {count_of(len(spells), 'spell')}, for"
+                f" {duration(sp.total_s(spells))} in all, though events should have reached it."
+                " At other times it records well."
+            )
+            return Finding(name, "", "gaps", grade, spells, evidence)
     evidence = (
         f"It missed {misses:,} of {count_of(count, 'event')} that were near and large"
         f" enough; a working sensor misses under {100 * (1 - SURE):.0f}% of those."
     )
     return Finding(name, "", "missed_events", grade, spans, evidence, NO_ROWS)
+
+
+def _silent_spells(between_records: Spans, times_ns: Integers, seen: Flags) -> Spans:
+    """The spells without a record that hold nearly all its misses, if there are such.
+
+    A link that drops out loses runs of events, and none between. A deaf sensor misses at any time.
+    """
+    counts = np.diff(np.searchsorted(times_ns[~seen], between_records), axis=1)[:, 0]
+    spells = between_records[counts >= FEWEST_EVENTS]
+    outside = seen[~sp.contains(spells, times_ns)]
+    records_well = outside.sum() >= max(FEWEST_EVENTS, SURE * len(outside))
+    return spells if records_well else sp.NOTHING
 
 
 def _nearly_deaf(day: Day, sensor: int, due: Flags) -> Finding | None:

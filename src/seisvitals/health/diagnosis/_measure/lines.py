@@ -64,9 +64,15 @@ class Tone:
         return self.ratio / (1 + self.ratio)
 
     @property
+    def comes_and_goes(self) -> bool:
+        return self.duty < _ONE_SHIFT and len(self.spans) > 1
+
+    @property
     def is_mining(self) -> bool:
         if self.is_mains:
-            return False
+            # A drill can strike at the supply's rate. A bad shield does not switch on and off
+            # together with a neighbour's.
+            return self.comes_and_goes and self.is_shared
         is_smeared = len(self.lines) >= _SMEARED_LINES and self.lines[0].height_db < _SMEARED_DB
         is_at_work = self.duty < _ONE_SHIFT and (self.is_shared or is_smeared)
         return is_at_work or is_percussive(self.lines, self.comb_hz, self.duty)
@@ -95,20 +101,20 @@ def sorted_lines(spectrum: Spectrum, method: IndicatorMethod) -> SortedLines:
 
 def measure_tones(day: Day, dead: list[Spans]) -> list[Tone]:
     tones = [tone for axis in day.records.axes.index for tone in _tones(day, axis, dead[axis])]
-    machines: dict[int, list[Tone]] = {}
+    by_sensor: dict[int, list[Tone]] = {}
     for tone in tones:
-        if not tone.is_mains:
-            machines.setdefault(day.sensor_of_axis[tone.axis], []).append(tone)
+        if tone.comes_and_goes or not tone.is_mains:
+            by_sensor.setdefault(day.sensor_of_axis[tone.axis], []).append(tone)
 
     def is_shared(tone: Tone) -> bool:
         neighbours = day.nearest(day.sensor_of_axis[tone.axis], _NEIGHBOURS)
         return any(
-            _is_one_source(tone, other)
+            other.is_mains == tone.is_mains and _is_one_source(tone, other)
             for sensor in neighbours
-            for other in machines.get(sensor, [])
+            for other in by_sensor.get(sensor, [])
         )
 
-    return [tone if tone.is_mains else replace(tone, is_shared=is_shared(tone)) for tone in tones]
+    return [replace(tone, is_shared=is_shared(tone)) for tone in tones]
 
 
 def _is_one_source(tone: Tone, other: Tone) -> bool:

@@ -31,7 +31,11 @@ _LOST_DESPITE_NOISE_DB = {False: 40.0, True: 48.0}
 """The loss that is enough by itself, by whether the axis still has the ground's noise."""
 _NO_GROUND_NOISE_DB = 30.0
 """With noise this far below its siblings', an axis is dead unless it shows events."""
-_FEWEST_EVENTS = 3
+_HUM_COUNTS = 2 * _HISS_COUNTS
+"""With only hiss between its lines, an axis that moves by more than this holds mostly hum."""
+_NOTHING_DB = 3.0
+"""The noise alone peaks this far above its mean."""
+_FEWEST_EVENTS, _MANY_EVENTS = 3, 20
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,11 @@ class Silence:
             return True
         has_ground_noise = abs(self.quieter_db) < _QUIET_DB / 2 and not self.is_at_the_digitiser
         if self.has_siblings and self.loss_db >= _LOST_DESPITE_NOISE_DB[has_ground_noise]:
+            return True
+        # An open cable's hum hides the events that would prove a greater loss.
+        is_only_hum = self.is_at_the_digitiser and self.counts > _HUM_COUNTS and is_mute
+        shows_nothing = self.loss_db >= _STRONG_DB and self.best_db <= _NOTHING_DB
+        if is_only_hum and shows_nothing and self.has_siblings and self.events >= _MANY_EVENTS:
             return True
         is_quiet = self.quieter_db >= _QUIET_DB or (self.is_at_the_digitiser and is_mute)
         if not (self.is_hiss and is_quiet and self.best_db <= _TRACE_DB):

@@ -28,8 +28,12 @@ from seisvitals.results.stores.tables import read_table
 
 def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
     """A page that knows nothing of other days, and the day's background spectra."""
-    harmonics = settings_of(recipes)["noise"]["harmonics"]
     write_text(paths / "report.html", _daily_page(paths, recipes, {}))
+    _write_backgrounds(paths, recipes)
+
+
+def _write_backgrounds(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
+    harmonics = settings_of(recipes)["noise"]["harmonics"]
     write_backgrounds(paths, NetworkSpectra(DayResults(paths), harmonics).backgrounds)
 
 

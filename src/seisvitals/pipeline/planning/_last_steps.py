@@ -23,14 +23,17 @@ HISTORY_RECEIPT = "work/history.done"
 
 
 def is_history_stale(out: Path, settings: Settings) -> bool:
-    receipt = read_note(out / HISTORY_RECEIPT)
-    outputs = [out / name for name in HISTORY_OUTPUTS]
-    if is_stale(history_digest(out, settings), receipt.get("digest"), outputs):
-        return True
     # The history also writes the recipes of the steps after it.
-    return not all(
+    return has_history_changed(out, settings) or not all(
         is_sealed(read_note(repairs_recipe(DayPaths(out, day)))) for day in stale_days(out)
     )
+
+
+def has_history_changed(out: Path, settings: Settings) -> bool:
+    """Its inputs or its own outputs. This reads no day's files."""
+    recorded = read_note(out / HISTORY_RECEIPT).get("digest")
+    outputs = [out / name for name in HISTORY_OUTPUTS]
+    return is_stale(history_digest(out, settings), recorded, outputs)
 
 
 def stale_days(out: Path) -> dict[str, list[str]]:

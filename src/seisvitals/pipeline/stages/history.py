@@ -26,7 +26,7 @@ def write_history(out: Path, settings: Settings | None = None) -> None:
 
 def is_history_current(out: Path, settings: Settings | None = None) -> bool:
     """With every day's repairs and page."""
-    return not (planner.is_history_stale(out, settings or Settings()) or planner.stale_days(out))
+    return not (planner.has_history_changed(out, settings or Settings()) or planner.stale_days(out))
 
 
 def _history_step(settings: Settings) -> None:
@@ -36,10 +36,8 @@ def _history_step(settings: Settings) -> None:
     from seisvitals.results.history.record import build_history, store_history
 
     out, days = settings.out, {}
-    digest, (finished, unfinished) = (
-        planner.history_digest(out, settings),
-        planner.finished_and_not(out),
-    )
+    digest = planner.history_digest(out, settings)
+    finished, unfinished = planner.finished_and_not(out)
     (out / HISTORY_RECEIPT).unlink(missing_ok=True)
     absences, calendar = current_absences(out), Calendar(settings.day.timezone, settings.day.start)
     empty = {str(day): calendar.interval_ns(day) for day in absences.empty}

@@ -87,13 +87,10 @@ class _Steps:
 
     def rank(self) -> None:
         day, share = self._located, self._ranking.inspect_share
-        fits, ratios = (
-            self._recall("weibull", self._fit),
-            self._recall("activation_ratio", self._rate),
-        )
-        write_table(
-            self._paths / "ranking.csv", _rank_sensors(day, self._findings, fits, ratios, share)
-        )
+        fits = self._recall("weibull", self._fit)
+        ratios = self._recall("activation_ratio", self._rate)
+        ranking = _rank_sensors(day, self._findings, fits, ratios, share)
+        write_table(self._paths / "ranking.csv", ranking)
         summary = _summary(day, fits, self._choices, self._bad_files)
         write_json(self._paths / "assessment.json", summary)
 

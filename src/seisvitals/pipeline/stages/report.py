@@ -1,13 +1,10 @@
 """The step that finishes a day: its background spectra, and its provenance."""
 
 from seisvitals.pipeline.stages.recipe import DayRecipes
-from seisvitals.report.daily import _daily_page
-from seisvitals.report.results import DayResults
-from seisvitals.report.spectra import NetworkSpectra
+from seisvitals.report.daily import _daily_page, _write_backgrounds
 from seisvitals.results.changes.replaced import note_replacement
 from seisvitals.results.stores._page import PAGE, is_vouched_by_provenance, write_page
 from seisvitals.results.stores.atomic import write_json
-from seisvitals.results.stores.backgrounds import write_backgrounds
 from seisvitals.results.stores.paths import STAGES, DayPaths
 from seisvitals.results.stores.provenance import new_provenance, read_provenance
 from seisvitals.results.stores.receipts import (
@@ -25,9 +22,8 @@ def report_day(paths: DayPaths) -> None:
 
 
 def _provenance_step(paths: DayPaths) -> None:
-    day_recipes = DayRecipes(paths, "report")
-    recipes, harmonics = day_recipes.by_stage, day_recipes.settings.noise.harmonics
-    write_backgrounds(paths, NetworkSpectra(DayResults(paths), harmonics).backgrounds)
+    recipes = DayRecipes(paths, "report").by_stage
+    _write_backgrounds(paths, recipes)
     earlier = {stage: each for stage, each in stored_receipts(paths).items() if stage != "report"}
     receipts = {stage: earlier.get(stage) or new_receipt(paths, stage) for stage in STAGES}
     record = new_provenance(paths, recipes, receipts) | {

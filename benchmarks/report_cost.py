@@ -48,14 +48,15 @@ def simulated_day(sensors: int, folder: Path) -> DayPaths:
     return rank_days(load_settings(**inputs, out=folder / "results"))[0]
 
 
-def copy_day(paths: DayPaths, days_later: int, *, with_page: bool) -> None:
-    """Its tables under another date. An empty page stands in for the others, to save the disk."""
+def copy_day(paths: DayPaths, days_later: int) -> None:
+    """Its tables under another date, with links to its stores, which the page is drawn from."""
     copy = DayPaths(paths.out, str(dt.date.fromisoformat(paths.day) + dt.timedelta(days_later)))
     copy.folder.mkdir()
     for file in paths.folder.iterdir():
-        if file.is_file() and file.name not in (*ADDITIONS, "report.html"):
+        if file.is_dir():
+            (copy / file.name).symlink_to(file)
+        elif file.name not in (*ADDITIONS, "report.html"):
             shutil.copyfile(file, copy / file.name)
-    (copy / "report.html").write_bytes((paths / "report.html").read_bytes() * with_page)
 
 
 def say_cost(what: str, work: Callable[[], None]) -> None:
@@ -71,10 +72,10 @@ def measure(sensors: int, days: int, folder: Path) -> bool:
     say_cost("The report stage", lambda: run_stages(paths, ["report"]))
     say_cost("The last step, on the first day", lambda: write_history(paths.out))
     for later in range(1, days):
-        copy_day(paths, later, with_page=False)
+        copy_day(paths, later)
     if days > 1:
         say_cost(f"The last step, on {days - 1} days at once", lambda: write_history(paths.out))
-    copy_day(paths, days, with_page=True)
+    copy_day(paths, days)
     say_cost(f"The last step, on one day added to {days}", lambda: write_history(paths.out))
     say_cost("Finding nothing to do", lambda: write_history(paths.out))
     page = max(paths.out.glob("days/*/report.html"))

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from seisvitals._core.name_lists import split_names
 from seisvitals.report._ground_noise import ground_noise_plot
+from seisvitals.report._installation import installation_plots
 from seisvitals.report.levels import TriggerLevels
 from seisvitals.report.maps import sensor_maps
 from seisvitals.report.page import anchor, render
@@ -52,6 +53,7 @@ def _daily_page(
         | {
             "troubles": troubles.get(name := row["sensor"], []),
             "findings": findings[name],
+            "installation": installation_plots(day, name),
             "spectra": spectra.sensor_plots(name),
             "past": context.get(f"past-{anchor(name)}", ""),
             "spectrograms": spectra.spectrograms(name),

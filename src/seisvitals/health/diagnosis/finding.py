@@ -1,7 +1,7 @@
 """A finding: one cause on one axis, on a sensor or on the network."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -32,6 +32,8 @@ class Finding:
     seismograms: Integers | None = field(default=None, compare=False)
     """The rows spoiled by a fault that comes and goes; None if it spoils its whole spans."""
     advice: str = ""
+    details: dict[str, Any] = field(default_factory=dict, compare=False)
+    """Plain values that are stored with the day, for its plot and its correction."""
 
     @property
     def action(self) -> str:

@@ -19,6 +19,7 @@ from seisvitals.health.diagnosis._maintenance import long_calibrations, without_
 from seisvitals.health.diagnosis._measure.evidence import Evidence
 from seisvitals.health.diagnosis._resolve import resolve
 from seisvitals.health.diagnosis._timing_quality import poor_timing
+from seisvitals.health.diagnosis._unchecked import Unchecked
 from seisvitals.health.diagnosis.clocks import clock_offsets
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import ACTIONS, Finding
@@ -26,7 +27,7 @@ from seisvitals.health.diagnosis.missed import missed_events
 from seisvitals.health.diagnosis.network_noise import network_noise
 
 # No detector knows what another found. The causes' records say which finding gives way.
-_DETECTORS: tuple[Callable[[Evidence], Iterable[Finding]], ...] = (
+_DETECTORS: tuple[Callable[[Evidence], Iterable[Finding | Unchecked]], ...] = (
     lambda evidence: availability.network_outages(evidence.day, evidence.ran_before),
     lambda evidence: network_noise(evidence.day, evidence.floors),
     lambda evidence: availability.silent_sensors(evidence.day),
@@ -50,10 +51,14 @@ _DETECTORS: tuple[Callable[[Evidence], Iterable[Finding]], ...] = (
 
 def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
     """`ran_before` says that the archive has data for the seconds before the day."""
-    evidence = Evidence(day, ran_before)
-    candidates = [finding for detect in _DETECTORS for finding in detect(evidence)]
-    candidates = without_effects_of_changes(day, candidates)
-    return resolve(candidates, day.column["time_ns"], day.records.continuous)
+    return _examine(Evidence(day, ran_before))[0]
+
+
+def _examine(evidence: Evidence) -> tuple[list[Finding], list[Unchecked]]:
+    day, results = evidence.day, [result for detect in _DETECTORS for result in detect(evidence)]
+    candidates = without_effects_of_changes(day, [r for r in results if isinstance(r, Finding)])
+    findings = resolve(candidates, day.column["time_ns"], day.records.continuous)
+    return findings, [result for result in results if isinstance(result, Unchecked)]
 
 
 def findings_table(findings: list[Finding]) -> pd.DataFrame:

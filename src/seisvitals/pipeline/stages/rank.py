@@ -2,19 +2,21 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from seisvitals._core import spans as sp
 from seisvitals.events._table import tabulate_events
 from seisvitals.events.location.medium import Given
+from seisvitals.health.diagnosis._measure.evidence import Evidence
+from seisvitals.health.diagnosis._unchecked import grouped
 from seisvitals.health.diagnosis.day import Criteria, Day
 from seisvitals.health.diagnosis.finding import Finding
 from seisvitals.health.diagnosis.gains import axis_levels
 from seisvitals.health.diagnosis.inputs import with_input_findings
 from seisvitals.health.diagnosis.raised_levels import raised_levels
-from seisvitals.health.diagnosis.verdict import diagnose, findings_table
+from seisvitals.health.diagnosis.verdict import _examine, findings_table
 from seisvitals.health.quality.figures import quality_table
 from seisvitals.health.ranking._activation import Ratios, rate_activations
 from seisvitals.health.ranking._fits import Fits, fit_failures
@@ -39,6 +41,12 @@ from seisvitals.results.stores.version import FORMAT_VERSION
 _Value = TypeVar("_Value")
 # What the events step works out, which the later steps need not work out again.
 _EVENT_RESULTS = ("responses", "timing", "locations", "expectation")
+
+
+class _Diagnosis(NamedTuple):
+    findings: list[Finding]
+    stored: dict[str, Any]
+    """Its entries in assessment.json."""
 
 
 def rank_day(paths: DayPaths) -> None:
@@ -73,7 +81,7 @@ class _Steps:
         write_events_xml(paths / "events.xml", paths.day, table, *frame)
 
     def diagnose(self) -> None:
-        day, findings = self._located, self._keep("diagnose", self._diagnosis())
+        day, findings = self._located, self._keep("diagnose", self._diagnosis()).findings
         write_table(self._paths / "findings.csv", findings_table(findings))
         quality = quality_table(self._records, day.coverage, day.interval, day.clipped)
         write_table(self._paths / "quality.csv", quality)
@@ -92,7 +100,7 @@ class _Steps:
         ranking = _rank_sensors(day, self._findings, fits, ratios, share)
         write_table(self._paths / "ranking.csv", ranking)
         summary = _summary(day, fits, self._choices, self._bad_files)
-        write_json(self._paths / "assessment.json", summary)
+        write_json(self._paths / "assessment.json", summary | self._diagnosed.stored)
 
     @cached_property
     def _located(self) -> Day:
@@ -100,8 +108,12 @@ class _Steps:
         return self._day
 
     @cached_property
-    def _findings(self) -> list[Finding]:
+    def _diagnosed(self) -> _Diagnosis:
         return self._recall("diagnose", self._diagnosis)
+
+    @property
+    def _findings(self) -> list[Finding]:
+        return self._diagnosed.findings
 
     @cached_property
     def _bad_files(self) -> list[dict[str, str]]:
@@ -113,11 +125,19 @@ class _Steps:
             if path not in listed
         ]
 
-    def _diagnosis(self) -> list[Finding]:
+    def _diagnosis(self) -> _Diagnosis:
         day, unknown_channels = self._located, self._recipes["rank"]["unknown_channels"]
-        findings = diagnose(day, ran_before=self._records.facts["ran_before"])
+        evidence = Evidence(day, self._records.facts["ran_before"])
+        findings, unchecked = _examine(evidence)
         findings += list(raised_levels(self._choices.get("driven_up", {}), findings))
-        return with_input_findings(day, findings, self._bad_files, unknown_channels)
+        findings = with_input_findings(day, findings, self._bad_files, unknown_channels)
+        details = [
+            {"sensor": finding.sensor, "axis": finding.axis, "cause": finding.cause}
+            | finding.details
+            for finding in findings
+            if finding.details
+        ]
+        return _Diagnosis(findings, {"details": details, "unchecked": grouped(unchecked)})
 
     def _fit(self) -> Fits:
         horizon_h, min_intervals = fixed(self._ranking.horizon_h), self._ranking.min_intervals

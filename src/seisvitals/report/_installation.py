@@ -1,0 +1,18 @@
+"""The plots behind installation faults, drawn from the `details` that their findings stored."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from seisvitals.report.plot import Plot
+from seisvitals.report.results import DayResults
+
+_PLOTS_BY_CAUSE: dict[str, Callable[[DayResults, dict[str, Any]], Iterable[Plot]]] = {}
+
+
+def installation_plots(day: DayResults, sensor: str) -> list[Plot]:
+    return [
+        plot
+        for details in day.assessment.get("details", [])
+        if details["sensor"] == sensor and details["cause"] in _PLOTS_BY_CAUSE
+        for plot in _PLOTS_BY_CAUSE[details["cause"]](day, details)
+    ]

@@ -190,7 +190,7 @@ events:
 
 # Locating the day's events
 location:
-  # The P velocity; fitted to each day's best events.
+  # The P velocity of location, repairs and placement; fitted to each day's events.
   p_velocity_m_s: auto
   # The P velocity over the S velocity; fitted likewise.
   p_over_s: auto
@@ -229,8 +229,8 @@ repairs:
   # The volume that matters: a file of x, y, z points, or a box: `{x: [0, 300], y: [0, 200], z:
   # [-500, -400]}`.
   region: null
-  # The P velocity, for the location error.
-  velocity_m_s: 5500.0
+  # Another P velocity for repairs alone; that of `location`, else 5,500.
+  velocity_m_s: auto
   # A pick's standard error.
   pick_sd_s: 0.001
   # The share of each travel time that is a further error of its pick.
@@ -365,7 +365,7 @@ placement:
   without_faulty: null
   # Measure the signal and the noise on this day, or the `latest`.
   from_day: null
-  # In m/s; that day's, else 2,581.
+  # Another P velocity for placement alone, in m/s; that of `location`, else 2,581.
   velocity: auto
   # An event's length in s; that day's, else 0.8.
   duration: auto

@@ -58,6 +58,7 @@ def placement_page(study: PlacementStudy, context: PlacementContext) -> str:
         study, context.sensors, context.left_out, context.workings, context.polygons, context.zones
     )
     origins = {"settings": "set", "day": f"measured on {context.day}", "thesis": "default"}
+    origins["latest"] = "fitted to the latest day's events"
     return render(
         "placement.html",
         study=study,

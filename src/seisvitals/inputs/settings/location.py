@@ -9,7 +9,7 @@ from seisvitals.inputs.settings.section import Auto, Section, setting
 
 class Location(Section):
     p_velocity_m_s: Annotated[float, Field(ge=300, le=9000)] | Auto = setting(
-        "auto", "The P velocity; fitted to each day's best events."
+        "auto", "The P velocity of location, repairs and placement; fitted to each day's events."
     )
     p_over_s: Annotated[float, Field(ge=1.2, le=5)] | Auto = setting(
         "auto", "The P velocity over the S velocity; fitted likewise."

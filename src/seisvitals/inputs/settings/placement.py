@@ -82,7 +82,9 @@ class Placement(Section):
     without: _Names = setting([], "Sensors to leave out.")
     without_faulty: _Day = setting(None, "Leave out what this day, or the `latest`, found faulty.")
     from_day: _Day = setting(None, "Measure the signal and the noise on this day, or the `latest`.")
-    velocity: _Sized | Auto = setting("auto", "In m/s; that day's, else 2,581.")
+    velocity: _Sized | Auto = setting(
+        "auto", "Another P velocity for placement alone, in m/s; that of `location`, else 2,581."
+    )
     duration: _Sized | Auto = setting("auto", "An event's length in s; that day's, else 0.8.")
     snr_db: Annotated[float, Field(ge=-200, le=200)] | Auto = setting(
         "auto", "An event's energy over the noise's in that time; that day's, else -11.5."

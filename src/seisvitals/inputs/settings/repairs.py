@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import field_validator, model_validator
 
 from seisvitals.inputs.settings.ranges import ClosedRanges
-from seisvitals.inputs.settings.section import Positive, Section, setting
+from seisvitals.inputs.settings.section import Auto, Positive, Section, setting
 
 
 class Repairs(Section):
@@ -20,7 +20,9 @@ class Repairs(Section):
         "The volume that matters: a file of x, y, z points, or a box:"
         " `{x: [0, 300], y: [0, 200], z: [-500, -400]}`.",
     )
-    velocity_m_s: Positive = setting(5500.0, "The P velocity, for the location error.")
+    velocity_m_s: Positive | Auto = setting(
+        "auto", "Another P velocity for repairs alone; that of `location`, else 5,500."
+    )
     pick_sd_s: Positive = setting(0.001, "A pick's standard error.")
     velocity_error: float = setting(
         0.02, "The share of each travel time that is a further error of its pick.", ge=0, lt=1

@@ -11,7 +11,9 @@ from pydantic import BaseModel
 from seisvitals._core.errors import InputError
 from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.settings.section import fixed
 from seisvitals.pipeline.planning._staleness import is_stale
+from seisvitals.results.stores._velocity import latest_velocity
 from seisvitals.results.stores.atomic import as_json, read_note, write_json
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.verdicts import finished_day
@@ -74,13 +76,17 @@ def plan_branches(
     digests = {"sensitivity": _stored_digest(BranchPaths(settings.out, "sensitivity"))}
     to_do = []
     for name in names:
-        recipe = {
+        recipe: dict[str, Any] = {
             "method": METHOD_VERSIONS[name],
             "settings": settings.model_dump(mode="json", include=set(_SECTIONS[name])),
             "inputs": dict(_checksums(settings, name)),
             "relation": digests["sensitivity"] if name == "placement" else None,
         }
+        if name == "placement" and (given_m_s := fixed(settings.location.p_velocity_m_s)):
+            recipe["settings"]["location"] = {"p_velocity_m_s": given_m_s}
         digests[name] = xxhash.xxh3_64_hexdigest(as_json(recipe).encode())
+        if name == "placement":  # outside the digest: each day's fit differs a little
+            recipe["fitted"] = latest_velocity(settings.out)
         paths = BranchPaths(settings.out, name)
         record = read_note(paths.provenance)
         outputs = (paths.folder / output for output in record.get("outputs", ()))

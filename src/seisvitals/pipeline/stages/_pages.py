@@ -26,6 +26,7 @@ from seisvitals.report.daily import _daily_page
 from seisvitals.report.past import Past, own_past
 from seisvitals.results.stores._cache import keep, recall
 from seisvitals.results.stores._page import PAGE, is_vouched_by_provenance, write_page
+from seisvitals.results.stores._velocity import day_velocity_m_s
 from seisvitals.results.stores.atomic import read_json
 from seisvitals.results.stores.backgrounds import read_backgrounds
 from seisvitals.results.stores.context import REPAIRS, read_page, value_checksum, write_context
@@ -138,6 +139,7 @@ def _read_day(paths: DayPaths) -> _Day | None:
     network, source = day_network(
         ranking[["x", "y", "z"]].to_numpy(float),
         *(events_m, read_region(settings), recipe["context"]["catalogue"], settings),
+        day_velocity_m_s(paths),
     )
     return _Day(recipe, settings, ranking, findings, network, source)
 

@@ -38,6 +38,7 @@ class ContextWriter:
         self._marks = np.array([*map(xxhash.xxh3_64_intdigest, map(str.encode, marks)), 0], "<u8")
         self._choices = settings.repairs.model_dump(mode="json") | {
             "rank": settings.sensitivity.rank,
+            "p_velocity_m_s": settings.location.p_velocity_m_s,
             "region": self._region and value_checksum(self._region.points_m.tolist()),
         }
 
@@ -89,7 +90,8 @@ class ContextWriter:
             "page": _page_source(paths, earlier.get("page", {}) if is_sealed(earlier) else {}),
             "settings": self._settings.model_dump(
                 mode="json", include={"repairs", "sensitivity", "sensors", "sensor_table"}
-            ),
+            )
+            | {"location": {"p_velocity_m_s": self._settings.location.p_velocity_m_s}},
             "previous_day": day.previous_day,
             "faults": day.faults,
             "past_days": {

@@ -8,6 +8,7 @@ from seisvitals.coverage.repairs.network import InstalledNetwork
 from seisvitals.coverage.repairs.volume import Volume, near_the_network
 from seisvitals.coverage.sensitivity.relation import Relation
 from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.settings.section import fixed
 from seisvitals.pipeline.stages.catalogued import Catalogued
 from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.tables import read_table
@@ -28,6 +29,7 @@ def day_network(
     region: Volume | None,
     catalogued: Catalogued | None,
     settings: Settings,
+    fitted_m_s: float | None = None,
 ) -> tuple[InstalledNetwork, str]:
     """With where its volume is from: `region`, `catalogue`, `events`, or else `network`."""
     repairs, relation, active = settings.repairs, None, None
@@ -40,12 +42,13 @@ def day_network(
     offers = {"region": region, "catalogue": active, "events": _of_events(events_m, sensors_m)}
     wanted = [name for name in offers if repairs.volume in ("auto", name)]
     source = next((name for name in (*wanted, "events") if offers[name]), "network")
+    given_m_s = fixed(repairs.velocity_m_s) or fixed(settings.location.p_velocity_m_s)
     network = InstalledNetwork(
         sensors_m,
         offers.get(source) or Volume.of_box(sensors_m.min(axis=0), sensors_m.max(axis=0)),
         relation.rank if relation else settings.sensitivity.rank,
         relation,
-        repairs.velocity_m_s,
+        given_m_s or fitted_m_s or InstalledNetwork.velocity_m_s,
         repairs.pick_sd_s,
         repairs.velocity_error,
     )

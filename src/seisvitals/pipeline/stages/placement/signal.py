@@ -17,8 +17,8 @@ from seisvitals.coverage.placement.variance import (
 )
 from seisvitals.inputs.settings.placement import Placement
 from seisvitals.inputs.settings.section import fixed
+from seisvitals.results.stores._velocity import day_velocity_m_s
 from seisvitals.results.stores.activations import read_activations
-from seisvitals.results.stores.atomic import read_json
 from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.scanned import ScannedDay
 from seisvitals.results.stores.tables import read_table
@@ -37,7 +37,7 @@ _THESIS = {
 
 
 class Assumed(NamedTuple):
-    """`origins` says for each of `values` whether it is from the `settings`, `day` or `thesis`."""
+    """`origins` has the source of each of `values`: `settings`, `day`, `latest`, `thesis`."""
 
     values: dict[str, float]
     origins: dict[str, str]
@@ -51,19 +51,28 @@ class Assumed(NamedTuple):
         return self.measured.distance_m if self.measured and is_measured else None
 
 
-def assume_signal(settings: Placement, day: DayPaths | None) -> Assumed:
+def assume_signal(
+    settings: Placement,
+    day: DayPaths | None,
+    given_m_s: float | None = None,
+    fitted_m_s: float | None = None,
+) -> Assumed:
+    """The velocities are those of the locations: the setting, and the latest day's fit."""
     values, origins = dict(_THESIS), dict.fromkeys(_THESIS, "thesis")
+    if fitted_m_s:
+        values["velocity"], origins["velocity"] = fitted_m_s, "latest"
     measured = measure_day(day) if day else None
     of_day: dict[str, float | None] = {}
     if day and measured:
         of_day = {
-            "velocity": _velocity_m_s(day),
+            "velocity": day_velocity_m_s(day),
             "duration": measured.duration_s,
             "snr_db": measured.snr_db,
             "bandwidth": measured.bandwidth_hz,
             "signal_frequency": measured.signal_hz,
         }
     given = {key: fixed(getattr(settings, key)) for key in _THESIS}
+    given["velocity"] = given["velocity"] or given_m_s
     for origin, offered in (("day", of_day), ("settings", given)):
         for key, value in offered.items():
             if value is not None:
@@ -131,8 +140,3 @@ def _distances_m(paths: DayPaths, events: pd.Series, sensors: Floats) -> Floats:
         )
     ]
     return np.asarray(np.linalg.norm(np.subtract(*(p.to_numpy(float) for p in places)), axis=1))
-
-
-def _velocity_m_s(paths: DayPaths) -> float | None:
-    medium = read_json(paths / "assessment.json").get("medium") or {}
-    return medium.get("p_velocity_m_s")

@@ -28,6 +28,7 @@ from seisvitals.coverage.sensitivity.relation import Relation
 from seisvitals.inputs.network.identity import places_of
 from seisvitals.inputs.settings.placement import Placement, what_is_missing
 from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.settings.section import fixed
 from seisvitals.inputs.tables.projection import Origin, unproject
 from seisvitals.pipeline.stages.branch_inputs import read_events, read_installed_sensors
 from seisvitals.pipeline.stages.placement.catalogue import telling_events
@@ -36,7 +37,8 @@ from seisvitals.pipeline.stages.placement.regions import Candidates, RegionReade
 from seisvitals.pipeline.stages.placement.signal import Assumed, assume_signal
 from seisvitals.pipeline.stages.stored_map import NOT_USED, StoredMap
 from seisvitals.report.placement import PlacementContext, placement_page, terminal_lines
-from seisvitals.results.stores.atomic import write_text
+from seisvitals.results.stores.atomic import read_note, write_text
+from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.tables import write_table
 from seisvitals.results.stores.verdicts import finished_day
 
@@ -73,7 +75,9 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
     _check_size(problem, given.count, given.candidates)
 
     day = finished_day(out, given.from_day) if given.from_day else None
-    assumed = assume_signal(given, day)
+    fitted = read_note(BranchPaths(out, "placement").recipe).get("fitted") or {}
+    given_m_s = fixed(settings.location.p_velocity_m_s)
+    assumed = assume_signal(given, day, given_m_s, fitted.get("p_velocity_m_s"))
     # With those left out, so that leaving one out does not change the events' energy.
     installed_m = np.vstack([problem.sensors_m, positions_m(network.left_out)])
     wtse = WtseModel(

@@ -10,8 +10,9 @@ import pandas as pd
 from seisvitals._core.arrays import Flags, Floats
 from seisvitals._core.box import Box
 from seisvitals._core.errors import InputError
-from seisvitals._core.phrases import some_of
+from seisvitals._core.phrases import count_of, some_of
 from seisvitals.coverage.sensitivity import labels
+from seisvitals.coverage.sensitivity._outages import in_outage
 from seisvitals.coverage.sensitivity.distance import event_distance_m, positions_m
 from seisvitals.coverage.sensitivity.extent import plausible_box
 
@@ -36,6 +37,7 @@ class Filters:
     min_sensors_used: int | None = None
     keep: Mapping[str, list[str]] = field(default_factory=dict)
     drop: Mapping[str, list[str]] = field(default_factory=dict)
+    outages: pd.DataFrame | None = None
 
 
 def select_events(
@@ -72,6 +74,9 @@ def _by_place(events: pd.DataFrame, filters: Filters) -> Iterator[_Test]:
         first, last = (np.datetime64(day, "D") for day in (filters.start, filters.end))
         rule = f"outside {filters.start or 'the start'} to {filters.end or 'the end'}"
         yield "time", rule, (days < first) | (days > last)
+    if filters.outages is not None and len(filters.outages):
+        rule = f"within {count_of(len(filters.outages), 'outage')} of the whole system"
+        yield "outage", rule, in_outage(filters.outages, events["time"])
     if filters.volume is not None:
         rule = f"outside {_described(filters.volume)}"
         yield "volume", rule, ~filters.volume.holds(positions_m(events))

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from seisvitals._core.arrays import Floats
+from seisvitals.coverage.sensitivity._models import CoverageModel
+from seisvitals.coverage.sensitivity._outages import outage_at
 from seisvitals.coverage.sensitivity.estimates import Choices, Estimates, Gridless
 from seisvitals.coverage.sensitivity.maps import SensitivityMap
 from seisvitals.coverage.sensitivity.scenario import Scenario
@@ -33,3 +35,10 @@ class SensitivityStudy:
     recent: pd.DataFrame
     active: tuple[Floats, Floats]
     coverage: SensitivityMap
+    model: CoverageModel | None = None
+    outages: pd.DataFrame | None = None
+
+    @property
+    def outage(self) -> pd.Series | None:
+        """That in which the mapped moment lies."""
+        return None if self.outages is None else outage_at(self.outages, self.scenario.time)

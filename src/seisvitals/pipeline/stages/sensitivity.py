@@ -7,16 +7,12 @@ import numpy as np
 import pandas as pd
 
 from seisvitals._core.box import Box
-from seisvitals._core.errors import InputError, TooLittleData
 from seisvitals.coverage.sensitivity import extent, labels
 from seisvitals.coverage.sensitivity.distance import positions_m
 from seisvitals.coverage.sensitivity.estimates import (
-    FEWEST_EVENTS,
     Choices,
-    estimate,
     estimate_gridless,
 )
-from seisvitals.coverage.sensitivity.filters import FEW_SENSORS, Filters, select_events
 from seisvitals.coverage.sensitivity.maps import map_coverage, usual_target
 from seisvitals.coverage.sensitivity.scenario import build_scenario
 from seisvitals.coverage.sensitivity.space import Grid
@@ -24,9 +20,9 @@ from seisvitals.coverage.sensitivity.study import Reviewed, SensitivityStudy
 from seisvitals.inputs.settings.ranges import Ranges
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.section import fixed
-from seisvitals.inputs.settings.sensitivity import Sensitivity
 from seisvitals.inputs.tables.dxf import read_outlines
 from seisvitals.inputs.tables.headers import METRES_PER_UNIT
+from seisvitals.pipeline.stages._coverage_fit import fit_coverage
 from seisvitals.pipeline.stages.branch_inputs import naming, read_events, read_installed_sensors
 from seisvitals.report.sensitivity import sensitivity_report
 from seisvitals.report.sensitivity_words import summary_lines
@@ -73,24 +69,8 @@ def study_sensitivity(
     catalogue: pd.DataFrame, epochs: pd.DataFrame, settings: Settings
 ) -> SensitivityStudy:
     """The whole computation. It reads no input and writes nothing."""
-    chosen, choices = settings.sensitivity, _choices(settings.sensitivity)
-    if (count := epochs["sensor"].nunique()) < chosen.rank:
-        raise InputError(
-            f"{settings.sensors}: lists {count} sensors, and D{chosen.rank} needs {chosen.rank} "
-            "active ones. Add the others, or lower sensitivity.rank."
-        )
-    with naming(settings.catalogue):
-        events, filters = select_events(catalogue, epochs, chosen.rank, _filters(chosen))
-        judged = events if len(events) >= FEWEST_EVENTS else catalogue
-        events_m, sensors_m = positions_m(judged), positions_m(epochs)
-        if chosen.check_frame and (why := extent.other_frame(events_m, sensors_m)):
-            raise InputError(
-                f"seems to be in another coordinate system than {settings.sensors}: {why}. Give "
-                "both in the same coordinates (catalogue_table.length_unit and .columns can "
-                "help), or if they are, use --set sensitivity.check_frame=false."
-            )
-        _check_enough(catalogue, filters, settings)
-        estimates = estimate(events, choices, {k: v.box() for k, v in chosen.domains.items()})
+    chosen, fit = settings.sensitivity, fit_coverage(catalogue, epochs, settings)
+    events, estimates = fit.events, fit.estimates
     day, faulty = chosen.on_day, []
     if chosen.without_faulty:
         faulty = faulty_sensors(settings.out, chosen.without_faulty)
@@ -109,29 +89,10 @@ def study_sensitivity(
     coverage = map_coverage(
         grid, estimates.domains, scenario.sensors, active, target, before_m if is_compared else None
     )
-    reviewed = _reviewed(events, choices)
+    reviewed = _reviewed(events, fit.choices)
     return SensitivityStudy(
-        events, epochs, filters, choices, estimates, reviewed, scenario, recent, active, coverage
-    )
-
-
-def _check_enough(catalogue: pd.DataFrame, filters: pd.DataFrame, settings: Settings) -> None:
-    left, rank = filters["left"].iloc[-1], settings.sensitivity.rank
-    if left >= FEWEST_EVENTS:
-        return
-    removed = filters[filters["removed"] > 0]
-    if left + removed["removed"][removed["filter"] == FEW_SENSORS].sum() >= FEWEST_EVENTS:
-        first, last = catalogue["time"].iloc[[0, -1]].dt.date
-        raise InputError(
-            f"only {left} of its events, from {first} to {last}, fall at times when {rank} sensors "
-            f"of {settings.sensors} were active. Check the sensors' dates, or lower "
-            "sensitivity.rank."
-        )
-    counts = ", ".join(f"{row.filter}: {row.removed:,}" for row in removed.itertuples())
-    raise TooLittleData(
-        f"too few events: {left} can be used, and a relation needs at least {FEWEST_EVENTS}. "
-        + (f"The filters removed the others ({counts}). Loosen them, or give" if counts else "Give")
-        + " a longer catalogue."
+        *(events, epochs, fit.filters, fit.choices, estimates, reviewed),
+        *(scenario, recent, active, coverage, fit.model, fit.outages),
     )
 
 
@@ -146,32 +107,3 @@ def _reviewed(events: pd.DataFrame, choices: Choices) -> Reviewed | None:
         if fit and len(values):
             return Reviewed(fit, column, [str(value) for value in values])
     return None
-
-
-def _choices(chosen: Sensitivity) -> Choices:
-    return Choices(
-        rank=chosen.rank,
-        method=chosen.method,
-        correction=fixed(chosen.correction),
-        bin_width=fixed(chosen.bin_width),
-        floor=fixed(chosen.floor),
-        window_events=None if chosen.window_events == "auto" else chosen.window_events,
-        cell_m=chosen.cell_m,
-        cell_events=chosen.cell_events,
-        resamples=chosen.resamples,
-    )
-
-
-def _filters(chosen: Sensitivity) -> Filters:
-    return Filters(
-        start=chosen.start,
-        end=chosen.end,
-        volume=chosen.volume.box() if chosen.volume else None,
-        drop_blasts=chosen.drop_blasts,
-        drop_rejected=chosen.drop_rejected,
-        drop_wild=chosen.drop_wild,
-        max_location_error=fixed(chosen.max_location_error or np.inf),
-        min_sensors_used=chosen.min_sensors_used,
-        keep=chosen.keep,
-        drop=chosen.drop,
-    )

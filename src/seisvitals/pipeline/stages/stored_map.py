@@ -9,7 +9,7 @@ from seisvitals.inputs.network.identity import Places, is_same_network
 from seisvitals.inputs.settings.sensitivity import Sensitivity
 from seisvitals.results.stores.atomic import read_note
 from seisvitals.results.stores.branches import BranchPaths
-from seisvitals.results.stores.sensitivity import read_basis, read_relation
+from seisvitals.results.stores.sensitivity import read_basis, read_model, read_relation
 
 Note = list[str]
 """Its gist, and then the reason. A list, so that it comes back from JSON unchanged."""
@@ -19,12 +19,13 @@ _NARROWING = ("volume", "start", "end")
 
 
 class StoredMap:
-    """`relation` is None if the folder has no map."""
+    """`relation` and `model` are None if the folder has no map."""
 
     def __init__(self, out: Path) -> None:
         self._paths = BranchPaths(out, "sensitivity")
         self.record = read_note(self._paths.provenance)
         self.relation, self.basis = read_relation(out), read_basis(out)
+        self.model = read_model(out)
 
     def why_not_of(self, network: Places) -> str | None:
         if not (sensors := self.basis.get("sensors")):

@@ -8,7 +8,9 @@ import pandas as pd
 
 from seisvitals._core.arrays import Floats
 from seisvitals._core.errors import InputError
+from seisvitals.coverage.sensitivity._models import CoverageModel, DistanceModel, model_from_record
 from seisvitals.coverage.sensitivity.relation import Relation
+from seisvitals.coverage.sensitivity.space import Domains
 from seisvitals.results.stores.atomic import read_json, read_note, write_json
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.tables import read_table, write_table
@@ -42,6 +44,18 @@ def read_relation(out: Path) -> Relation | None:
         table[["distance_m", "m_min", "m_min_low", "m_min_high"]].astype(float).iloc[0]
         return Relation(table, **fields)
     except (OSError, ValueError, LookupError, TypeError):
+        raise _damaged(folder) from None
+
+
+def read_model(out: Path) -> CoverageModel | None:
+    """The model that the map chose. A map of an earlier release has only its relation."""
+    if not (relation := read_relation(out)):
+        return None
+    folder = BranchPaths(out, "sensitivity").folder
+    try:
+        record = read_json(folder / _SUMMARY).get("model")
+        return model_from_record(record) if record else DistanceModel(Domains(relation))
+    except (ValueError, LookupError, TypeError):
         raise _damaged(folder) from None
 
 

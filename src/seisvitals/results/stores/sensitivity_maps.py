@@ -47,6 +47,8 @@ def write_study(folder: Path, study: SensitivityStudy) -> None:
         "filters": study.filters,
         "importance": study.coverage.importance,
     }
+    if study.outages is not None:
+        tables["outages"] = study.outages
     if whole.held_out:
         tables["held_out"] = whole.held_out.periods
     if fitted := {name: fit.relation.table for name, fit in estimates.by_domain.items() if fit}:
@@ -88,6 +90,7 @@ def _facts(study: SensitivityStudy) -> dict[str, Any]:
         **_network(study),
         **_fit_facts(study.estimates.gridless),
         "domains": {name: fit and _fit_facts(fit) for name, fit in by_domain.items()},
+        "model": study.model and study.model.as_record(),
         "spacing_m": coverage.grid.spacing_m,
         "map_volume_m3": coverage.grid.size * coverage.grid.cube_m3,
         "at_target": asdict(coverage.reach),

@@ -16,6 +16,10 @@ last_day: null
 keep_past: false
 # Redo finished days even if they have lost inputs, or are of another network.
 force: false
+# The mine's P and S picks: a file or a folder; else those that the catalogue holds.
+picks: null
+# How a table of picks is read, with the keys of `catalogue_table`.
+picks_table: {}
 
 # Where one day ends and the next begins
 day:

@@ -23,6 +23,9 @@ SensorsOption = Annotated[
 CatalogueOption = Annotated[
     Path | None, typer.Option(metavar="PATH", help="The event catalogue: a file or a folder.")
 ]
+PicksOption = Annotated[
+    Path | None, typer.Option(metavar="PATH", help="The mine's P and S picks: a file or a folder.")
+]
 ProfileOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="`slurm`, or a Snakemake profile of your own.")
 ]

@@ -12,6 +12,7 @@ from seisvitals.cli.options import (
     ConfigOption,
     CoresOption,
     OutOption,
+    PicksOption,
     ProfileOption,
     SensorsOption,
     SetOption,
@@ -54,6 +55,7 @@ def run(
         bool,
         typer.Option("--force", help="Redo days that have lost inputs, or are of another network."),
     ] = False,
+    picks: PicksOption = None,
 ) -> None:
     """Rank every sensor on every day of an archive, and write each day's report."""
     from seisvitals.cli.session import run_days
@@ -67,6 +69,7 @@ def run(
         archive=archive,
         sensors=sensors,
         catalogue=catalogue,
+        picks=picks,
         out=out,
         first_day=_day_or_word(day, "--day") or _day_or_word(first, "--from"),
         last_day=_day_or_word(day, "--day") or _day_or_word(last, "--to"),

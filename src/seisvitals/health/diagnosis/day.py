@@ -11,6 +11,7 @@ from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
 from seisvitals._core.spans import NS, Spans
 from seisvitals.events._exchanged import on_one_scale
+from seisvitals.events._mine_events import Matched, MineEvents, match_events
 from seisvitals.events.activations.indicators import IndicatorMethod
 from seisvitals.events.activations.records import Records, rows_of_axis, sensor_numbers
 from seisvitals.events.expectation import Expectation, expect, reduce_by_sensor
@@ -64,6 +65,8 @@ class Day:
     interval: Spans
     method: IndicatorMethod
     criteria: Criteria
+    catalogue: MineEvents | None = None
+    """The mine's own events of the day, and their picks."""
 
     @cached_property
     def sensor_of_axis(self) -> Integers:
@@ -127,6 +130,13 @@ class Day:
         return collect_responses(self.records, self.seismograms, *geometry, *trigger)
 
     @cached_property
+    def catalogued(self) -> Matched:
+        """What the mine's catalogue and picks say of each of our events."""
+        ours, mine = self.responses, self.catalogue or MineEvents.none(len(self.sensors))
+        geometry = (self.positions_m, self.criteria.slowest_m_s)
+        return match_events(mine, ours.time_ns, ours.onsets_s, *geometry)
+
+    @cached_property
     def onsets(self) -> Onsets:
         return collect_onsets(self.column, self.responses.time_ns, self.positions_m)
 
@@ -170,6 +180,11 @@ class Day:
         if len(self.sustains_s) < 8:
             return np.zeros(len(self.sustains_s), bool)
         return np.asarray(self.sustains_s > _SHAKING_TIMES * np.nanquantile(self.sustains_s, 0.25))
+
+    @cached_property
+    def is_blast(self) -> Flags:
+        """Events that the catalogue marks as blasts, or that we recognise as such."""
+        return self.catalogued.is_blast | self.is_shaking
 
     @cached_property
     def expectation(self) -> Expectation:

@@ -23,12 +23,13 @@ _FILE_LIMITS = Limits(rows=MIB, unpacked_bytes=MIB)
 _DEEPEST = 20
 _DAYS_AGO = {"today": 0, "yesterday": 1}
 _log = logging.getLogger(__name__)
-_PATHS = ("archive", "sensors", "catalogue", "out")
+_PATHS = ("archive", "sensors", "catalogue", "picks", "out")
 _TEXTS = (
     ("day", "start"),
     ("waveforms", "mapping"),
     ("sensor_table", "columns"),
     ("catalogue_table", "columns"),
+    ("picks_table", "columns"),
 )
 
 

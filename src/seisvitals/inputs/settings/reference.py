@@ -65,9 +65,10 @@ def reference_page() -> str:
 
 def _sections() -> Iterator[tuple[str, str, list[tuple[str, str, str]]]]:
     sections = [n for n, f in Settings.model_fields.items() if isinstance(f.default, BaseModel)]
+    sections.remove("picks_table")  # its keys are those of the two tables before it
     yield "", "Inputs and outputs", [e for e in _entries(Settings()) if e[0] not in sections]
     for name, field in Settings.model_fields.items():
-        if isinstance(field.default, BaseModel):
+        if name in sections:
             yield name, str(field.description), _entries(field.default)
 
 

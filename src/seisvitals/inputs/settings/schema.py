@@ -177,6 +177,12 @@ class Settings(Section):
     force: bool = setting(
         False, "Redo finished days even if they have lost inputs, or are of another network."
     )
+    picks: Path | None = setting(
+        None, "The mine's P and S picks: a file or a folder; else those that the catalogue holds."
+    )
+    picks_table: TableOptions = setting(
+        TableOptions(), "How a table of picks is read, with the keys of `catalogue_table`."
+    )
 
     @model_validator(mode="after")
     def _days_are_ordered(self) -> Self:

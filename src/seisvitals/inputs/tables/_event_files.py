@@ -24,9 +24,10 @@ _SUFFIXES = (*TABLE_SUFFIXES, ".xml", ".qml", ".quakeml", ".scml", ".sc3ml", ".c
 _HEAD_BYTES = 1 << 17
 
 
-def event_files(path: Path) -> Iterator[tuple[Path, bytes]]:
-    """Each file's path and contents. A zip or tar file counts as a folder."""
-    for file in files_in(path, _SUFFIXES, _is_bulletin_file) if path.is_dir() else [path]:
+def event_files(path: Path, also: tuple[str, ...] = ()) -> Iterator[tuple[Path, bytes]]:
+    """Each file's path and contents. A zip or tar file counts as a folder. `also` has suffixes."""
+    suffixes = (*_SUFFIXES, *also)
+    for file in files_in(path, suffixes, _is_bulletin_file) if path.is_dir() else [path]:
         data = read_bytes(file, CATALOGUE_LIMITS)
         try:
             members = _members(file, data)
@@ -36,7 +37,7 @@ def event_files(path: Path) -> Iterator[tuple[Path, bytes]]:
             yield file, data
         for name, contents in sorted(members or []):
             is_hidden = any(part.startswith((".", "~$")) for part in Path(name).parts)
-            if not is_hidden and (_has_suffix(Path(name), _SUFFIXES) or _is_bulletin(contents)):
+            if not is_hidden and (_has_suffix(Path(name), suffixes) or _is_bulletin(contents)):
                 yield file / name.lstrip("/"), contents
 
 

@@ -1,7 +1,6 @@
 """Events from the bulletins that ObsPy reads, such as Nordic, NonLinLoc and SeisComP XML."""
 
 import re
-from collections.abc import Iterable
 from typing import Any
 
 from seisvitals._core.errors import InputError
@@ -23,31 +22,33 @@ _BOUNDARIES = {
 
 def read_with_obspy(source: Source, name: str, data: bytes) -> Table:
     """`name` is ObsPy's name for the format."""
-    odd_rows = {}
-    try:
-        rows = _rows(obspy_read("event", name, data))
-    except Exception as error:
-        # One event spoils the whole file for ObsPy, so try them one by one.
-        pieces = re.split(_BOUNDARIES[name], data) if name in _BOUNDARIES else []
-        rows = []
-        for number, piece in enumerate(filter(bytes.strip, pieces), 1):
-            try:
-                rows += _rows(obspy_read("event", name, piece))
-            except Exception as cause:
-                odd_rows[-number] = f"{source.path}, event {number}: {shorten(str(cause), 100)}."
-        if not are_few(source, len(odd_rows), len(rows) + len(odd_rows)):
-            raise InputError(
-                f"{source.path}: cannot be read as {name} ({shorten(str(error), 100)}). "
-                "Correct it, or export it as QuakeML or a table."
-            ) from None
-    table = event_table(source, f"ObsPy's format {name}", rows)
+    events, odd_rows = obspy_events(source, name, data)
+    table = event_table(source, f"ObsPy's format {name}", [_row(event) for event in events])
     # These have no row in the table, so their keys are none of its numbers.
     table.odd_rows.update(odd_rows)
     return table
 
 
-def _rows(events: Iterable[Any]) -> list[EventRow]:
-    return [_row(event) for event in events]
+def obspy_events(source: Source, name: str, data: bytes) -> tuple[list[Any], dict[int, str]]:
+    """The events, and why any others could not be read."""
+    odd_rows = {}
+    try:
+        events = list(obspy_read("event", name, data))
+    except Exception as error:
+        # One event spoils the whole file for ObsPy, so try them one by one.
+        pieces = re.split(_BOUNDARIES[name], data) if name in _BOUNDARIES else []
+        events = []
+        for number, piece in enumerate(filter(bytes.strip, pieces), 1):
+            try:
+                events += obspy_read("event", name, piece)
+            except Exception as cause:
+                odd_rows[-number] = f"{source.path}, event {number}: {shorten(str(cause), 100)}."
+        if not are_few(source, len(odd_rows), len(events) + len(odd_rows)):
+            raise InputError(
+                f"{source.path}: cannot be read as {name} ({shorten(str(error), 100)}). "
+                "Correct it, or export it as QuakeML or a table."
+            ) from None
+    return events, odd_rows
 
 
 def _row(event: Any) -> EventRow:

@@ -46,7 +46,17 @@ def read_catalogue(
     frame only if their origins are equal. Without `needs_magnitudes`, a catalogue that has no
     magnitudes at all is read too, and they are NaN.
     """
-    path = Path(path)
+    return _read_catalogue(Path(path), options, origin, needs_magnitudes)
+
+
+def _read_catalogue(
+    path: Path,
+    options: TableOptions,
+    origin: Origin | None,
+    needs_magnitudes: bool = False,
+    keeps_unsized: bool = False,
+) -> Catalogue:
+    """With `keeps_unsized`, an event that has no magnitude, or a placeholder, stays with NaN."""
     source = Source(path, options, "catalogue_table", CATALOGUE_LIMITS, ",".join(COLUMNS), True)
     parts, odd_files = _read_parts(source, origin, needs_magnitudes)
     notes = list(dict.fromkeys(note for part in parts for note in part.table.notes))
@@ -56,10 +66,18 @@ def read_catalogue(
             first = reasons[0].removeprefix(f"{path.parent}/")
             notes.append(f"{what} left out as unreadable: {len(reasons):,}. The first is {first}")
     events = pd.concat([part.events for part in parts], ignore_index=True)
-    has_magnitudes = needs_magnitudes or events["magnitude"].notna().any()
+    has_magnitudes = needs_magnitudes or (not keeps_unsized and events["magnitude"].notna().any())
     events = _complete(path, events, COLUMNS if has_magnitudes else COLUMNS[:-1], notes)
     events = _once_each(events, parts, notes)
-    events = _without_placeholders(source, events, notes)
+    if keeps_unsized:
+        is_placeholder = (
+            events["magnitude"]
+            .round(5)
+            .isin(_placeholders(events.dropna(subset="magnitude"), options))
+        )
+        events = events.assign(magnitude=events["magnitude"].mask(is_placeholder))
+    else:
+        events = _without_placeholders(source, events, notes)
     events = events.sort_values("time", kind="stable", ignore_index=True)
     files = f" from {len(parts)} files" if parts[0].table.source.path != path else ""
     notes.insert(0, f"Events{files}: {len(events):,}.")
@@ -139,13 +157,17 @@ def _once_each(events: pd.DataFrame, parts: list[Part], notes: list[str]) -> pd.
     return events[~is_replaced]
 
 
+def _placeholders(events: pd.DataFrame, options: TableOptions) -> list[float]:
+    if (values := options.placeholder_magnitudes) == "auto":
+        return find_placeholders(events["magnitude"].to_numpy(float))
+    return list(values)
+
+
 def _without_placeholders(source: Source, events: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    values = source.options.placeholder_magnitudes
     doubt = ""
-    if values == "auto":
-        values = find_placeholders(events["magnitude"].to_numpy(float))
+    if source.options.placeholder_magnitudes == "auto":
         doubt = f" If it is real, use {source.setting('placeholder_magnitudes', repr('[]'))}."
-    for value in values:
+    for value in _placeholders(events, source.options):
         if (pile := events["magnitude"].round(5) == round(value, 5)).all():
             raise InputError(f"{source.path}: every event has the placeholder magnitude {value:g}.")
         if pile.any():

@@ -15,6 +15,7 @@ COLUMN_NAMES = (
     *("start", "start_clock", "end", "end_clock", "kind", "network", "station", "location"),
     *("channel", "time", "clock", "magnitude", "event"),
     *("year", "month", "day", "hour", "minute", "second"),
+    *("phase", "type"),
 )
 
 

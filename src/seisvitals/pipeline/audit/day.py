@@ -156,6 +156,8 @@ def _check_inputs(
         audit.differences += _unreadable_differences(record.recipes, surveyed[1], index.root)
         if not any(changes.values()):
             keep_recorded_bad_files(record.recipes, surveyed[1], surveyed[0].day)
+        if "catalogue" in record.recipes["rank"]:  # the mine's own files have moved on since
+            surveyed[1]["rank"]["catalogue"] = record.recipes["rank"]["catalogue"]
         planner.store(fresh, *surveyed)
     return surveyed is not None
 

@@ -18,6 +18,8 @@ from seisvitals.pipeline.planning import _work_files as work
 from seisvitals.pipeline.planning import reruns
 from seisvitals.pipeline.planning._archive_days import ArchiveDays
 from seisvitals.pipeline.planning._finished import MISDATED, InputsNow, bad_files_of
+from seisvitals.pipeline.planning._mine_days import MineDays
+from seisvitals.pipeline.planning._mine_tables import MineTables
 from seisvitals.pipeline.planning._new_sensors import date_new_sensors, sensors_of
 from seisvitals.pipeline.planning._wild_dates import WildDates, eras
 from seisvitals.pipeline.planning.absences import find_absences
@@ -36,7 +38,14 @@ OUT_OF_DATE = "it was made with other settings, another table or an earlier rele
 """The reason of a day that `keep_past` leaves alone."""
 
 _NOT_IN_RECIPES = {"sensors", "out", "first_day", "last_day", "cluster", "notify", "repairs"}
-_NOT_IN_RECIPES |= {"catalogue", "catalogue_table", "sensitivity", "placement"}
+_NOT_IN_RECIPES |= {
+    "catalogue",
+    "catalogue_table",
+    "picks",
+    "picks_table",
+    "sensitivity",
+    "placement",
+}
 _NOT_IN_RECIPES |= {"keep_past", "force"}
 
 
@@ -48,11 +57,12 @@ class Planner:
         index: ArchiveIndex,
         files: list[IndexedFile] | None = None,
         unread: Unread | None = None,
+        mine: MineTables | None = None,
     ) -> None:
         """Without `files`, it takes all that the index has."""
         self._settings, self._index, self._database = settings, index, index.database
         self._calendar = Calendar(settings.day.timezone, settings.day.start)
-        self._files = files
+        self._files, self.mine = files, MineDays(mine or MineTables())
         only = None if files is None else {file.path for file in files}
         self.archive, unread = ArchiveDays(index, self._calendar, only), unread or Unread()
         self.today, stored = self._calendar.day_of(time.time_ns()), stored_days(settings.out)
@@ -81,7 +91,8 @@ class Planner:
         paths, settings = DayPaths(self._settings.out, str(day)), self._settings
         strays = [] if paths.provenance.exists() else self.archive.undated_unreadable
         signature = work.digest_of(
-            self._signature, self.archive.version(day), self.wild.records.get(day), strays
+            *(self._signature, self.archive.version(day), self.wild.records.get(day), strays),
+            self.mine.version(self._calendar.interval_ns(day)),
         )
 
         def state() -> str:
@@ -204,6 +215,7 @@ class Planner:
         if inventory is None:
             return None
         recipes = write_out_recipes(inventory, files, self._settings, self.table)
+        recipes["rank"] |= self.mine.recipe(interval_ns)
         bad_files = bad_files_of(recipes)
         bad_files[:] = [*self._without_strays(bad_files, inventory), *self._misdated(inventory)]
         return inventory, recipes

@@ -16,6 +16,7 @@ from seisvitals.inputs.archive.index import ArchiveIndex, IndexedFile
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.tables.sensors import _with_responses, read_sensor_table
 from seisvitals.pipeline.planning._census import AllFiles, Census
+from seisvitals.pipeline.planning._mine_tables import read_mine_tables
 from seisvitals.pipeline.planning._planner import OUT_OF_DATE
 from seisvitals.pipeline.planning._planner import Planner as Planner
 from seisvitals.pipeline.planning.days import Calendar
@@ -58,16 +59,17 @@ def plan_run(
     table = read_sensor_table(sensors, settings.sensor_table)
     table = _with_responses(table, sensors, settings.sensor_table)
     settings.trigger.check_neighbours(set(table.epochs["sensor"]))
-    cache = index_cache(settings.out)
+    cache, mine = index_cache(settings.out), read_mine_tables(settings, table)
     with closing(ArchiveIndex(archive, cache, settings.waveforms.date_order)) as index:
         database = index.database
 
         def plan_all() -> Plan:
             unread = update_index(index, cores, on_headers, _scope(settings), read_elsewhere)
-            planner = Planner(settings, table, index, unread=unread)
+            planner = Planner(settings, table, index, unread=unread, mine=mine)
             plan = Plan(
                 files=AllFiles(archive, cache),
                 table_notes=planner.table.notes,
+                warnings=list(mine.warnings),
                 census=Census.of(database, is_partial=bool(unread.days or unread.years)),
             )
             try:

@@ -30,6 +30,7 @@ from seisvitals.pipeline.stages._noise import write_noise
 from seisvitals.pipeline.stages.activations import method_of, with_sensor_numbers
 from seisvitals.pipeline.stages.recipe import DayRecipes
 from seisvitals.results.stores._cache import keep, recall
+from seisvitals.results.stores._mine_events import mine_events
 from seisvitals.results.stores.activations import read_activations
 from seisvitals.results.stores.atomic import write_json
 from seisvitals.results.stores.events_xml import write_events_xml
@@ -40,7 +41,7 @@ from seisvitals.results.stores.version import FORMAT_VERSION
 
 _Value = TypeVar("_Value")
 # What the events step works out, which the later steps need not work out again.
-_EVENT_RESULTS = ("responses", "timing", "locations", "expectation")
+_EVENT_RESULTS = ("responses", "catalogued", "timing", "locations", "expectation")
 
 
 class _Diagnosis(NamedTuple):
@@ -167,6 +168,7 @@ def load_day(
         given=Given(fixed(location.p_velocity_m_s), fixed(location.p_over_s), location.highest_z_m),
         sta_s=fixed(settings.trigger.sta_s),
     )
+    listed = recipes["rank"].get("catalogue")
     day = Day(
         records,
         with_sensor_numbers(records, recipes.sensors).join(activations),
@@ -174,6 +176,9 @@ def load_day(
         np.array([records.facts["interval_ns"]]),
         method_of(settings.noise, choices["mains_hz"]),
         criteria,
+        catalogue=None
+        if listed is None
+        else mine_events(listed, recipes.sensors["sensor"].tolist()),
     )
     return day, choices
 

@@ -23,7 +23,10 @@ STEPS = {
     "gather": Step("scan", (), OUTPUTS["scan"]),
     "activations": Step("activations", ("gather",), OUTPUTS["activations"]),
     "noise": Step(
-        "rank", ("activations",), ("noise.csv",), ("location", "ranking", *_OF_DIAGNOSIS)
+        "rank",
+        ("activations",),
+        ("noise.csv",),
+        ("location", "ranking", "catalogue", *_OF_DIAGNOSIS),
     ),
     "events": Step(
         "rank",

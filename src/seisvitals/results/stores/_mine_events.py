@@ -1,0 +1,58 @@
+"""The mine's events of one day, as the recipe and the provenance hold them.
+
+Each event is one line of JSON, so that a day can be recomputed when the mine's files have changed.
+"""
+
+import json
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seisvitals.events._mine_events import MineEvents
+
+
+class Entry(NamedTuple):
+    time: str
+    """ISO 8601 in UTC, to the microsecond."""
+    name: str
+    position_m: list[float] | None
+    magnitude: float | None
+    is_blast: bool
+    p_s: dict[str, float]
+    s_s: dict[str, float]
+    """By the sensor table's names, after `time`."""
+
+    @classmethod
+    def of_line(cls, line: str) -> "Entry":
+        return cls(*json.loads(line))
+
+    @property
+    def time_ns(self) -> int:
+        return int(np.datetime64(self.time, "ns").astype(np.int64))
+
+    def line(self) -> str:
+        return json.dumps(self, separators=(",", ":"), sort_keys=True)
+
+
+def mine_events(lines: Sequence[str], sensors: Sequence[str]) -> MineEvents:
+    entries = [Entry.of_line(line) for line in lines]
+    columns: dict[str, list[int]] = {}
+    for number, name in enumerate(sensors):
+        # One row of the table may stand for several instruments, such as S1.HH and S1.HN.
+        columns.setdefault(name.rpartition(".")[0], []).append(number)
+    columns |= {name: [number] for number, name in enumerate(sensors)}
+    picks_s = np.full((2, len(entries), len(sensors)), np.nan)
+    for row, entry in enumerate(entries):
+        for phase, picks in enumerate((entry.p_s, entry.s_s)):
+            for name, after_s in picks.items():
+                for column in columns.get(name, ()):
+                    picks_s[phase, row, column] = after_s
+    return MineEvents(
+        np.array([entry.name for entry in entries], object),
+        np.array([entry.time_ns for entry in entries], np.int64),
+        np.array([entry.position_m or [np.nan] * 3 for entry in entries], float).reshape(-1, 3),
+        np.array([entry.magnitude for entry in entries], float),
+        np.array([entry.is_blast for entry in entries], bool),
+        *picks_s,
+    )

@@ -145,7 +145,8 @@ def _cues(
         for time_s, arrival_s in recorder._disturbances_s(start_s, end_s):
             arrivals_s[time_s][recorder] = arrival_s
     for time_s, hearing in arrivals_s.items():
-        cues.append(_Cue(time_s - 0.01, max(hearing.values()) + _LISTEN_S, list(hearing)))
+        first_s = min(time_s, *hearing.values())  # a clock that is behind stamps it early
+        cues.append(_Cue(first_s - 0.01, max(hearing.values()) + _LISTEN_S, list(hearing)))
     for fault in mine.faults:
         listeners = [recorder for recorder in recorders if fault in recorder.faults]
         if fault.comes_in_bursts or fault.cause == "spikes":

@@ -69,9 +69,29 @@ class StationRecorder(Recorder):
         for heard in self.activities:
             if (heard.peaks > _MAY_TRIGGER * self.noise_rms).any():
                 times_s += [
-                    (at_s, at_s + heard.travel_s) for at_s in heard.activity.runs_s[:, 0].tolist()
+                    (at_s, at_s + heard.travel_s + self._clock_error_s(at_s))
+                    for at_s in heard.activity.runs_s[:, 0].tolist()
                 ]
         return times_s
+
+    def _clock_error_s(self, time_s: float) -> float:
+        return sum(
+            distortion.clock_error_s(fault)
+            for fault in self.faults
+            if fault.cause == "clock_offset" and fault.start_s <= time_s < fault.stop_s
+        )
+
+    def _stamped(self, heard: HeardActivity, first: int, count: int) -> np.ndarray | None:
+        """An activity's counts. A wrong clock moves them just as it moves the events."""
+        counts = heard.counts(first, count)
+        for fault in self.faults:
+            span, _ = self._during(fault, first, count)
+            if fault.cause == "clock_offset" and span.stop > span.start:
+                late = round(distortion.clock_error_s(fault) * self.sensor.rate_hz)
+                moved = heard.counts(first + span.start - late, span.stop - span.start)
+                counts = np.zeros((len(self.axes), count)) if counts is None else counts
+                counts[:, span] = 0 if moved is None else moved
+        return counts
 
     def _new_background(self, day: int) -> noise.StationNoise:
         return noise.StationNoise(self._mine, self.sensor, day)
@@ -101,7 +121,7 @@ class StationRecorder(Recorder):
     def _add_surroundings(self, samples: np.ndarray, first: int) -> None:
         super()._add_surroundings(samples, first)
         for heard in self.activities:
-            if (counts := heard.counts(first, samples.shape[1])) is None:
+            if (counts := self._stamped(heard, first, samples.shape[1])) is None:
                 continue
             for row, faults in enumerate(self._faults):
                 for fault in faults:

@@ -25,6 +25,7 @@ rule diagnose:
         RUN.needs("events", "events.csv"),
     output:
         report(update(DAY / "findings.csv"), category="Days", subcategory="{day}"),
+        update(DAY / "exclusions.csv"),
         update(DAY / "quality.csv"),
     log:
         LOGS / "diagnose.log",

@@ -5,6 +5,8 @@ checkpoint history:
     output:
         report(update(OUT / "index.html"), category="History"),
         update(OUT / "summary.json"),
+        update(OUT / "sensor_days.csv"),
+        update(OUT / "metrics.prom"),
         update(OUT / "history.zarr/zarr.json"),
     log:
         OUT / "logs" / "history.log",

@@ -16,9 +16,16 @@ from seisvitals.results.stores._page import PAGE, read_seal
 from seisvitals.results.stores.atomic import read_note
 from seisvitals.results.stores.branches import BRANCHES, BranchPaths
 from seisvitals.results.stores.context import REPAIRS, is_sealed, read_context
-from seisvitals.results.stores.paths import HISTORY_PAGE, HISTORY_STORE, DayPaths, stored_days
+from seisvitals.results.stores.paths import (
+    _METRICS,
+    _SENSOR_DAYS,
+    HISTORY_PAGE,
+    HISTORY_STORE,
+    DayPaths,
+    stored_days,
+)
 
-HISTORY_OUTPUTS = (HISTORY_PAGE, HISTORY_STORE, SUMMARY)
+HISTORY_OUTPUTS = (HISTORY_PAGE, HISTORY_STORE, SUMMARY, _SENSOR_DAYS, _METRICS)
 HISTORY_RECEIPT = "work/history.done"
 
 

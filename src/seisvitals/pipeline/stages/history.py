@@ -8,7 +8,8 @@ from seisvitals.pipeline.planning.days import Calendar
 from seisvitals.pipeline.summary import faults_by_state, summarise
 from seisvitals.results.history.absences import SUMMARY, current_absences
 from seisvitals.results.stores.atomic import discard, read_json, read_note, write_json, write_text
-from seisvitals.results.stores.paths import HISTORY_PAGE, DayPaths
+from seisvitals.results.stores.paths import _METRICS, _SENSOR_DAYS, HISTORY_PAGE, DayPaths
+from seisvitals.results.stores.tables import write_table
 
 HISTORY_OUTPUTS, HISTORY_RECEIPT = planner.HISTORY_OUTPUTS, planner.HISTORY_RECEIPT
 
@@ -33,6 +34,8 @@ def _history_step(settings: Settings) -> None:
     # xarray is slow to import.
     from seisvitals.pipeline.stages.context import ContextWriter
     from seisvitals.report.history import history_page
+    from seisvitals.results.history._figures import sensor_days
+    from seisvitals.results.history._metrics import metrics_text
     from seisvitals.results.history.record import build_history, store_history
 
     out, days = settings.out, {}
@@ -44,6 +47,8 @@ def _history_step(settings: Settings) -> None:
     if history := build_history(finished, unfinished, empty, map(str, absences.unprocessed)):
         by_state = faults_by_state(history, read_note(out / SUMMARY))
         store_history(history.dataset, out)
+        write_table(out / _SENSOR_DAYS, figures := sensor_days(history))
+        write_text(out / _METRICS, metrics_text(history, figures))
         write_text(out / HISTORY_PAGE, history_page(history, by_state, planner.studies(out)))
         write_json(out / SUMMARY, summarise(history, by_state))
         days = ContextWriter(history, settings)._write_recipes()

@@ -9,7 +9,9 @@ import numpy as np
 from seisvitals._core import spans as sp
 from seisvitals.events._table import tabulate_events
 from seisvitals.events.location.medium import Given
+from seisvitals.health.diagnosis._exclusions import exclusions_table
 from seisvitals.health.diagnosis._measure.evidence import Evidence
+from seisvitals.health.diagnosis._measure.uptime import triggered_uptimes
 from seisvitals.health.diagnosis._unchecked import grouped
 from seisvitals.health.diagnosis.day import Criteria, Day
 from seisvitals.health.diagnosis.finding import Finding
@@ -84,6 +86,7 @@ class _Steps:
     def diagnose(self) -> None:
         day, findings = self._located, self._keep("diagnose", self._diagnosis()).findings
         write_table(self._paths / "findings.csv", findings_table(findings))
+        write_table(self._paths / "exclusions.csv", exclusions_table(day, findings))
         quality = quality_table(self._records, day.coverage, day.interval, day.clipped)
         write_table(self._paths / "quality.csv", quality)
 
@@ -187,6 +190,7 @@ def _summary(
     day: Day, fits: Fits, choices: dict[str, Any], bad_files: list[dict[str, str]]
 ) -> dict[str, Any]:
     names = day.records.axes[["sensor", "axis"]].to_numpy()
+    uptimes = {} if day.records.continuous else triggered_uptimes(day)
     sure_db, medium = day.expectation.sure_db, day.timing.medium
     return {
         "format_version": FORMAT_VERSION,
@@ -194,6 +198,7 @@ def _summary(
         "interval_ns": day.interval[0].tolist(),
         "recorded_ns": day.coverage.network.tolist(),
         "recorded_s": sp.total_s(day.coverage.network),
+        "uptime_pct": {name: round(100 * up, 2) for name, up in uptimes.items() if np.isfinite(up)},
         "choices": choices
         | {
             "horizon_h": fits.horizon_s / sp.HOUR_S,

@@ -23,7 +23,7 @@ _BY_SENSOR = {
     "s_daily_low": ("1", "the lower end of its 90% interval"),
     "s_daily_high": ("1", "the upper end of its 90% interval"),
     "availability_pct": ("percent", "the share of the whole day with data"),
-    "uptime_pct": ("percent", "the share of the network's recording time with data"),
+    "uptime_pct": ("percent", "the share of the network's recording time in which it recorded"),
     "enm_pct": ("percent", "the background's share of mains noise, on the worst axis"),
 }
 _BY_AXIS = {
@@ -115,6 +115,8 @@ def _sensor_columns(digest: Digest, reliability: list[float], horizon_h: float) 
     common = np.array(reliability) if is_long_enough else np.nan
     day_s = np.ptp(digest["interval_ns"]) / NS
     uptime_pct = np.array(own["availability_pct"]) * day_s / (digest["recorded_s"] or np.nan)
+    if not digest["is_continuous"]:
+        uptime_pct = np.array(own.get("estimated_uptime_pct", uptime_pct))
     return {
         "s": common * np.array(own["activation_ratio"]),
         "reliability": common,

@@ -30,6 +30,8 @@ _SENSOR_COLUMNS = (
     *("sensor", "status", "note", "s", "s_low", "s_high"),
     *("reliability", "activation_ratio", "enm_pct"),
 )
+_COPIED_COLUMNS = ("hfnr_db", "snr_db", "events_due", "events_missed", "causes")
+"""For `sensor_days.csv` alone, so a day may lack them."""
 _AXIS_COLUMNS = ("sensor", "axis", "gain_db", "gain_error_db", "noise_db")
 
 
@@ -90,6 +92,8 @@ def _read(paths: DayPaths) -> Digest:
     is_continuous = assessment["layout"] == "continuous"
     quality = read_table(paths / "quality.csv")
     sensors = ranking[list(_SENSOR_COLUMNS)].assign(
+        **ranking.filter(_COPIED_COLUMNS),
+        estimated_uptime_pct=ranking["sensor"].map(assessment.get("uptime_pct", {})).astype(float),
         availability_pct=_availability_pct(quality, ranking) if is_continuous else np.nan,
         installation=[
             f"{row.kind} {row.x:.0f} {row.y:.0f} {row.z:.0f}" for row in ranking.itertuples()

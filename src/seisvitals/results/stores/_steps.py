@@ -35,7 +35,10 @@ STEPS = {
         ("responses", "ranking", *_OF_DIAGNOSIS),
     ),
     "diagnose": Step(
-        "rank", ("events",), ("findings.csv", "quality.csv"), ("responses", "ranking")
+        "rank",
+        ("events",),
+        ("findings.csv", "exclusions.csv", "quality.csv"),
+        ("responses", "ranking"),
     ),
     "weibull": Step(
         "rank", ("diagnose",), ("weibull.csv",), ("responses", "ranking.inspect_share")

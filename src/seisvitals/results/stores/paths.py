@@ -8,6 +8,7 @@ from pathlib import Path
 BACKGROUNDS = "background.parquet"
 DISK_FULL_MARK = "work/disk-full"
 HISTORY_STORE, HISTORY_PAGE = "history.zarr", "index.html"
+_SENSOR_DAYS, _METRICS = "sensor_days.csv", "metrics.prom"
 # Each stage's outputs, in the day's folder. A name without a suffix, or with .zarr, is a folder.
 OUTPUTS = {
     "scan": ("psd.zarr", "scan"),
@@ -19,6 +20,7 @@ OUTPUTS = {
         "activation_ratio.csv",
         "ranking.csv",
         "findings.csv",
+        "exclusions.csv",
         "quality.csv",
         "noise.csv",
         "assessment.json",

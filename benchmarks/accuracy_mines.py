@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from accuracy_cases import Case
 
+from seisvitals.simulation._working.installation import with_installation_faults
 from seisvitals.simulation.faults import draw_faults
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
@@ -60,6 +61,12 @@ def working_mine(seed: int) -> Mine:
     )
     count = round(_FAULTY_SHARE * sensors) if seed % 5 else 0
     return replace(mine, faults=draw_faults(mine, count, rng))
+
+
+def badly_installed_mine(seed: int) -> Mine:
+    """The same mine, with faults of installation in place of its others."""
+    mine, rng = working_mine(seed), np.random.default_rng([seed, 6])
+    return with_installation_faults(replace(mine, faults=()), len(mine.faults), rng)
 
 
 def working_cases(seeds: Iterable[int]) -> Iterator[Case]:

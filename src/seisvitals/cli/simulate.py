@@ -41,9 +41,13 @@ def simulate(
             "and faults from harmless to severe.",
         ),
     ] = False,
+    installation_faults: Annotated[
+        int, typer.Option(help="How many more sensors of a working mine are badly installed.")
+    ] = 0,
 ) -> None:
     """Write a simulated mine's waveforms, with planted faults and the truth beside them."""
     from seisvitals.simulation import writing
+    from seisvitals.simulation._working.installation import with_installation_faults
     from seisvitals.simulation.faults import draw_faults
     from seisvitals.simulation.mine import Mine
     from seisvitals.simulation.seeds import stream
@@ -69,6 +73,8 @@ def simulate(
     )
     count = sensors // 4 if faults is None else faults
     mine = replace(mine, faults=draw_faults(mine, count, stream(seed, "faults")))
+    if installation_faults:
+        mine = with_installation_faults(mine, installation_faults, stream(seed, "installation"))
     writing.simulate(mine, folder)
 
     sizes = [path.stat().st_size for path in (folder / "waveforms").rglob("*") if path.is_file()]
@@ -89,4 +95,7 @@ def simulate(
 
 def _costs_in_words(folder: Path) -> dict[str, str]:
     rows = csv.DictReader((folder / "costs.csv").read_text(encoding="utf-8").splitlines())
-    return {row["sensor"]: f": {row['grade']}, cost {float(row['cost']):.0%}" for row in rows}
+    return {
+        row["sensor"]: f": {row['grade']}" + (row["cost"] and f", cost {float(row['cost']):.0%}")
+        for row in rows
+    }

@@ -58,7 +58,7 @@ def distort(samples: np.ndarray, start_s: float, axis: Axis, faults: Sequence[Fa
         times_s = start_s + np.arange(span.start, span.stop) / axis.rate_hz
         if fault.cause in _ADDED_NOISE:
             _add_noise(part, times_s, axis, fault)
-        elif fault.cause == "low_gain" and fault.variant == "scaled":
+        elif fault.cause == "low_gain" and fault.variant in ("scaled", "step"):
             gain = remaining_gain(fault, times_s)
             # The digitiser's own noise comes after the lost gain.
             floor = np.sqrt(1 - gain**2) * _digitiser_noise(times_s, axis)

@@ -29,7 +29,23 @@ VARIANTS: dict[str, tuple[str, ...]] = {
     "network_noise": ("steady", "bursts"),
 }
 # These are drawn in a working mine only, so that every other seed keeps its faults.
-_FURTHER_VARIANTS = {"dead_axis": ("open_circuit",)}
+_FURTHER_VARIANTS = {
+    "dead_axis": ("open_circuit",),
+    "low_gain": ("step",),
+    "high_gain": ("step",),
+}
+# So are these, and only if they are asked for.
+_INSTALLATION: dict[str, tuple[str, ...]] = {
+    "reversed_polarity": ("wiring",),
+    "swapped_axes": ("wiring",),
+    "misoriented": ("any_way", "about_last_axis"),
+    "crosstalk": ("leak",),
+    "resonance": ("loose_mount", "spurious"),
+    "wrong_response": ("stiff", "undamped"),
+    "high_gain": ("amplified",),
+    "wrong_position": ("misplaced",),
+}
+_CAUSES = VARIANTS | _INSTALLATION
 NETWORK_CAUSES = ("network_outage", "network_noise")
 SENSOR_CAUSES = tuple(cause for cause in VARIANTS if cause not in NETWORK_CAUSES)
 
@@ -48,8 +64,17 @@ CLEAR_STRENGTH: dict[str, tuple[float, float]] = {
     "clock_offset": (0.02, 2.0),  # seconds
     "network_outage": (1.0, 1.0),  # not used
     "network_noise": (15.0, 30.0),  # dB by which every axis's noise RMS rises
+    "reversed_polarity": (1.0, 1.0),  # not used
+    "swapped_axes": (1.0, 1.0),  # not used
+    "misoriented": (30.0, 180.0),  # degrees by which the sensor is turned
+    "crosstalk": (0.5, 1.0),  # share of the second axis's signal that is the first axis's
+    "resonance": (12.0, 28.0),  # dB at the peak
+    "wrong_response": (1.5, 4.0),  # doublings of the natural frequency, or halvings of the damping
+    "high_gain": (15.0, 36.0),  # dB by which the signal and the noise rise
+    "wrong_position": (100.0, 300.0),  # metres
 }
-_HIGHEST_STRENGTH = {"gaps": 1.0, "missed_events": 1.0, "clock_offset": 60.0}
+_HIGHEST_STRENGTH = {"gaps": 1.0, "missed_events": 1.0, "clock_offset": 60.0, "crosstalk": 1.0}
+_HIGHEST_STRENGTH |= {"misoriented": 180.0, "wrong_response": 8.0, "wrong_position": 1e5}
 _WHOLE_SENSOR_CAUSES = ("no_data", "gaps", "missed_events", "clock_offset")
 
 
@@ -60,6 +85,7 @@ class Fault:
     `axes` holds the last letters of channel codes; None is all of them. `strength` is in the
     unit noted in CLEAR_STRENGTH, and defaults to the middle of that range. `period_s` is the mean
     time between bursts, spikes or gaps. `sink_db_per_day` adds to a low gain's strength.
+    With a `partner`, a wrong position is that the sensor has the partner's cable.
     """
 
     cause: str
@@ -71,12 +97,13 @@ class Fault:
     variant: str = ""
     period_s: float = math.nan
     sink_db_per_day: float = 0.0
+    partner: str = ""
 
     def __post_init__(self) -> None:
-        if self.cause not in VARIANTS:
-            raise InputError(f"Unknown cause {self.cause!r}: choose from {', '.join(VARIANTS)}.")
+        if self.cause not in _CAUSES:
+            raise InputError(f"Unknown cause {self.cause!r}: choose from {', '.join(_CAUSES)}.")
         if not self.variant:
-            object.__setattr__(self, "variant", VARIANTS[self.cause][0])
+            object.__setattr__(self, "variant", _CAUSES[self.cause][0])
         if math.isnan(self.strength):
             object.__setattr__(self, "strength", sum(CLEAR_STRENGTH[self.cause]) / 2)
         if math.isnan(self.period_s):
@@ -89,7 +116,7 @@ class Fault:
     def _problem(self) -> str:
         lowest = -120.0 if self.cause in ("mains_hum", "machine_noise", "clipping") else 0.0
         highest = _HIGHEST_STRENGTH.get(self.cause, 120.0)
-        variants = VARIANTS[self.cause] + _FURTHER_VARIANTS.get(self.cause, ())
+        variants = _CAUSES[self.cause] + _FURTHER_VARIANTS.get(self.cause, ())
         if self.variant not in variants:
             return f"has no variant {self.variant!r}: choose from {', '.join(variants)}"
         if bool(self.sensor) == (self.cause in NETWORK_CAUSES):
@@ -104,6 +131,12 @@ class Fault:
             return "needs at least one axis, or None for all"
         if self.sink_db_per_day and self.cause != "low_gain":
             return "cannot sink: sink_db_per_day is for low_gain"
+        if self.cause in ("swapped_axes", "crosstalk") and len(set(self.axes or ())) != 2:
+            return "needs two axes"
+        if self.cause in ("misoriented", "wrong_position") and self.axes:
+            return "is of the whole sensor: give no axes"
+        if self.partner and (self.cause != "wrong_position" or self.partner == self.sensor):
+            return "cannot have this partner: it is the other sensor of a wrong_position"
         return ""
 
     @property
@@ -123,6 +156,7 @@ def check_targets(
     faults: tuple[Fault, ...], axes: dict[str, tuple[str, ...]], end_s: float
 ) -> None:
     """Refuse a fault that would be in the truth but not in the waveforms."""
+    swapped = {(fault.sensor, fault.partner) for fault in faults if fault.sensor in axes}
     for fault in faults:
         what = f"The {fault.cause} fault of {fault.sensor or 'the network'}"
         if fault.start_s >= end_s:
@@ -133,6 +167,10 @@ def check_targets(
             raise InputError(
                 f"{what} names a missing axis: it has {', '.join(axes[fault.sensor])}."
             )
+        if fault.cause == "misoriented" and len(axes[fault.sensor]) < 3:
+            raise InputError(f"{what} needs three axes: choose another sensor.")
+        if fault.partner and (fault.partner, fault.sensor) not in swapped:
+            raise InputError(f"{what} needs a like fault of {fault.partner}, which has its cable.")
 
 
 def draw_faults(

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from typing import Literal, get_args
 
 from seisvitals._core.errors import InputError
-from seisvitals.simulation.faults import Fault
+from seisvitals.simulation.faults import _INSTALLATION, Fault
 
 DAY_S = 86_400
 
@@ -85,6 +85,8 @@ class Mine:
             )
         if not 1970 <= self.start.year <= 2100:
             raise InputError(f"The mine's start is {self.start}: give a day from 1970 to 2100.")
+        if not self.working and any(fault.cause in _INSTALLATION for fault in self.faults):
+            raise InputError("Faults of installation need a working mine: set working=True.")
         if self.s_velocity_m_s >= self.p_velocity_m_s:
             raise InputError("The mine's s_velocity_m_s must be below its p_velocity_m_s.")
 

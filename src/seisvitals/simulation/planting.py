@@ -9,6 +9,8 @@ import obspy
 
 from seisvitals._core.errors import InputError
 from seisvitals.simulation import distortion, real_traces
+from seisvitals.simulation._installation import MIXING_CAUSES
+from seisvitals.simulation._real_installation import as_installed
 from seisvitals.simulation.faults import Fault, check_targets
 from seisvitals.simulation.output import OutputFolder
 
@@ -44,6 +46,10 @@ def plant(
         axes.setdefault(trace.stats.station, set()).add(trace.stats.channel[-1:])
     check_targets(faults, {name: tuple(sorted(names)) for name, names in axes.items()}, end_s)
     for fault in faults:
+        if fault.cause == "wrong_position" and not fault.partner:
+            raise InputError(
+                f"A recording cannot move {fault.sensor}: name a partner, or edit the sensor table."
+            )
         rates_hz = [t.stats.sampling_rate for t in traces if _faults_of(t, (fault,))]
         if fault.cause == "mains_hum" and min(rates_hz) < 2.4 * mains_hz:
             raise InputError(
@@ -54,6 +60,12 @@ def plant(
     output = OutputFolder(folder)
     output.new_file("waveforms").mkdir()
     healthy: dict[str, distortion.Axis] = {}
+    mixed = {fault.sensor for fault in faults if fault.cause in MIXING_CAUSES}
+    unaltered = {station: obspy.Stream() for station in mixed}
+    for path, stream in headers.items():
+        if any(trace.stats.station in mixed for trace in stream):
+            for trace in _read(path):
+                unaltered.get(trace.stats.station, []).append(trace)
     for path, stream in headers.items():
         name = f"waveforms/{path.relative_to(archive).as_posix()}"
         if not any(_faults_of(trace, faults) for trace in stream):
@@ -67,7 +79,8 @@ def plant(
         for trace in stream:
             if its_faults := _faults_of(trace, faults):
                 start_s = trace.stats.starttime - epoch
-                planted.extend(_with_faults(trace, start_s, healthy[trace.id], its_faults))
+                station = unaltered.get(trace.stats.station, obspy.Stream())
+                planted.extend(_with_faults(trace, start_s, healthy[trace.id], its_faults, station))
             elif len(trace):
                 planted.append(trace)
         if planted:
@@ -97,9 +110,14 @@ def _faults_of(trace: obspy.Trace, faults: tuple[Fault, ...]) -> list[Fault]:
 
 
 def _with_faults(
-    trace: obspy.Trace, start_s: float, axis: distortion.Axis, faults: list[Fault]
+    trace: obspy.Trace,
+    start_s: float,
+    axis: distortion.Axis,
+    faults: list[Fault],
+    station: obspy.Stream,
 ) -> list[obspy.Trace]:
     samples = trace.data.astype(np.float64) - axis.offset_counts
+    samples = as_installed(trace, samples, start_s, faults, station, axis.seed)
     samples = real_traces.alter_events(samples, start_s, axis, faults)
     counts = distortion.distort(samples, start_s, axis, faults)
     if trace.data.dtype.kind == "f":
@@ -111,6 +129,9 @@ def _with_faults(
         piece = obspy.Trace(header=trace.stats.copy())
         piece.data = counts[run]
         piece.stats.starttime += run.start * trace.stats.delta
+        for fault in faults:
+            if fault.partner and fault.start_s <= start_s < fault.stop_s:
+                piece.stats.station = fault.partner
         pieces.append(piece)
     return pieces
 

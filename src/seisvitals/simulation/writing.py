@@ -8,6 +8,7 @@ from typing import BinaryIO, TypeVar
 
 from pymseed import DataEncoding, MS3Record, nslc2sourceid
 
+from seisvitals.simulation._working.installation import check_installation
 from seisvitals.simulation._working.operation import Operation
 from seisvitals.simulation._working.stations import WorkingNetwork
 from seisvitals.simulation.faults import check_targets
@@ -31,6 +32,8 @@ def simulate(mine: Mine, folder: Path | str) -> None:
     """
     network = build_network(mine)
     check_targets(mine.faults, {s.name: s.axes for s in network.sensors}, mine.end_s)
+    if isinstance(network, WorkingNetwork):
+        check_installation(mine, network.sensors)
     output = OutputFolder(Path(folder))
     output.new_file("waveforms").mkdir()
     if isinstance(network, WorkingNetwork):

@@ -9,7 +9,7 @@ import numpy as np
 from seisvitals.simulation import distortion
 from seisvitals.simulation._working.recorder import StationRecorder
 from seisvitals.simulation._working.sources import Source
-from seisvitals.simulation.faults import Fault
+from seisvitals.simulation.faults import _INSTALLATION, Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.schedule import LONGEST_BURST_S, fault_bursts, spells
 from seisvitals.simulation.triggering import _FEWEST_STA_SAMPLES, _STA_S
@@ -64,7 +64,7 @@ def receive(
     peaks, power = arrival.peaks[:, row], axis.noise_rms**2
     is_true, clock_error_s = True, 0.0
     for fault in faults:
-        if not fault.start_s <= source.time_s < fault.stop_s:
+        if fault.cause in _INSTALLATION or not fault.start_s <= source.time_s < fault.stop_s:
             continue
         ratio = 10 ** (fault.strength / 20)
         if fault.cause in ("no_data", "network_outage", "dead_axis"):

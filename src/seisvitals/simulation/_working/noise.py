@@ -72,7 +72,8 @@ class StationNoise:
         octaves = np.log2(np.maximum(hz, 1e-3) / site.rumble_hz)
         rumble_db = site.rumble_db * np.exp(-0.5 * (octaves / _RUMBLE_OCTAVES) ** 2)
         ground = _ground(hz, _EXPONENTS[self._mine.noise_colour] + 2 * site.noise_tilt)
-        ground *= 10 ** ((site.noise_db + rumble_db) / 10) * np.abs(self._station.response(hz)) ** 2
+        response = np.abs(self._station.response(hz))
+        ground = ground * (10 ** ((site.noise_db + rumble_db) / 10) * response**2)
         ground *= self._mine.noise_counts**2 / _usual_power(self._mine)
         return self._station.noise_gain[:, None] ** 2 * ground + self.hiss_density(hz)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from seisvitals.simulation._working import costs, tables
 from seisvitals.simulation._working.activity import day_activities
+from seisvitals.simulation._working.installation import as_installed, is_of_installation
 from seisvitals.simulation._working.noise import StationNoise
 from seisvitals.simulation._working.recorder import StationRecorder
 from seisvitals.simulation._working.sources import Source, as_sources, day_sources
@@ -36,7 +37,7 @@ class Operation:
         activities = day_activities(mine, network, day)
         return [
             StationRecorder(mine, network, station, day, sources, activities, self._counts_per_volt)
-            for station in network.sensors
+            for station in (as_installed(mine, network, listed, day) for listed in network.sensors)
         ]
 
     def note_truth(self, day: int, sources: list[Source], recorders: list[StationRecorder]) -> None:
@@ -65,7 +66,10 @@ class Operation:
         output.write_table("activity.csv", "sensor,source,start,end,peak_db", self._heard)
         tables.write_axes(self._network, output)
         tables.write_stations(self._network, self._counts_per_volt, output)
-        tables.write_costs(self._tallies, output)
+        badly_installed = list(filter(is_of_installation, self._mine.faults))
+        tables.write_costs(self._tallies, badly_installed, output)
+        if badly_installed:
+            tables.write_installation(self._mine, self._network, badly_installed, output)
 
     def _pick(
         self, day: int, source: Source, recorder: StationRecorder
@@ -84,7 +88,9 @@ class Operation:
     def _count_costs(self, day: int, sources: list[Source], recorder: StationRecorder) -> None:
         mine, station = self._mine, recorder.sensor
         for row, faults in enumerate(recorder._faults):
-            for fault in (fault for fault in faults if fault.sensor):
+            for fault in (
+                fault for fault in faults if fault.sensor and not is_of_installation(fault)
+            ):
                 tally = self._tallies[fault, station.axes[row]]
                 tally.false_triggers += costs.false_triggers(
                     mine, station.rate_hz, fault, day * DAY_S

@@ -7,6 +7,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from seisvitals.simulation import distortion
+from seisvitals.simulation._installation import MIXING_CAUSES, mixing
 from seisvitals.simulation._working import noise, waves
 from seisvitals.simulation._working.activity import Activity, HeardActivity
 from seisvitals.simulation._working.sources import Source, as_sources
@@ -133,8 +134,14 @@ class StationRecorder(Recorder):
     def _distort(self, samples: np.ndarray, first: int) -> None:
         """Faults that add or uncover electrical noise act here, to pass the digitiser's filter."""
         count = samples.shape[1]
-        weakens = any(map(_weakens, self.faults))
+        weakens = any(_weakens(fault) or fault.cause == "crosstalk" for fault in self.faults)
         hiss = self._hiss.take(count) if weakens else samples
+        for fault in (fault for fault in self.faults if fault.cause in MIXING_CAUSES):
+            span, _ = self._during(fault, first, count)
+            matrix = mixing(fault, self.sensor.axes, self._mine.seed)
+            samples[:, span] = matrix @ samples[:, span]
+            if fault.cause == "crosstalk":  # even a copied channel has hiss of its own
+                samples[:, span] += (1 - np.diag(matrix))[:, None] * hiss[:, span]
         floors = {fault: floor.take(count) for fault, floor in self._floors.items()}
         for row, (axis, faults) in enumerate(zip(self._axes, self._faults, strict=True)):
             others = []
@@ -167,4 +174,9 @@ class StationRecorder(Recorder):
 
 def _weakens(fault: Fault) -> bool:
     """Whether the ground's signal is lost before the digitiser, whose hiss remains."""
-    return fault.variant in ("scaled", "digitiser_noise", "open_circuit")
+    return fault.cause != "high_gain" and fault.variant in (
+        "scaled",
+        "step",
+        "digitiser_noise",
+        "open_circuit",
+    )

@@ -235,7 +235,7 @@ repairs:
   region: null
   # Another P velocity for repairs alone; that of `location`, else 5,500.
   velocity_m_s: auto
-  # A pick's standard error.
+  # A pick's standard error, in every page's location error.
   pick_sd_s: 0.001
   # The share of each travel time that is a further error of its pick.
   velocity_error: 0.02
@@ -382,10 +382,10 @@ placement:
   # Where the SNR holds: at one distance, found or given in m, so that all events have one energy;
   # or `per_source`, the thesis's mean distance to old and new sensors.
   snr_reference: fixed
-  # A pick's error, for D-optimal placement and the check.
-  pick_sd_s: 0.002
-  # Its further error, as a share of the travel time.
-  time_share: 0.0
+  # Another pick error for placement alone, in s; `repairs.pick_sd_s`.
+  pick_sd_s: auto
+  # Another velocity error for placement alone; `repairs.velocity_error`.
+  time_share: auto
   # The most sensors for which every set is tried.
   exact_up_to: 3
   # With more sets than this, the heuristic is used for those too.

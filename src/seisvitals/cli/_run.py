@@ -81,13 +81,15 @@ class Run:
         return inputs
 
     def before_branch(self, name: str) -> Inputs:
-        """A placement study reports the change in m_min, if there is a relation."""
+        """A placement study reports the change in m_min, and the latest day's faulty sensors."""
 
         def inputs(_: Any) -> list[str]:
             if name not in self._jobs.asked:
                 return self._not_planned(name)
             has_relation = name == "placement" and "sensitivity" in self._jobs.asked
             days = self._finished_days() if self._jobs.asked[name] else []
+            if name == "placement" and not days:
+                days = sorted(self._finished_days())[-1:]
             return days + self._branch_pages(["sensitivity"] * has_relation)
 
         return inputs

@@ -78,6 +78,7 @@ def _environment() -> Environment:
         duration=duration,
         percent=percent,
         number=wording.number,
+        error_metres=wording._error_metres,
         known=wording.is_known,
         cause=wording.cause_name,
         status=wording.status_name,

@@ -76,6 +76,9 @@ class Maps:
         def m_min(points_m: Floats, sensors_m: Floats) -> Floats:
             return relation.m_min(nth_distance_m(points_m, sensors_m, relation.rank))
 
+        return self._of_m_min(m_min)
+
+    def _of_m_min(self, m_min: Field) -> list[FieldMap]:
         points = self._points((0, 1)).reshape(-1, 3)
         levels = contour_levels([m_min(points, at) for at in self._layouts.values()])
         return [self._map(m_min, (0, 1), w, "m_min (magnitude)", levels) for w in self._layouts]
@@ -123,17 +126,20 @@ class Maps:
 def gain_plot(study: PlacementStudy) -> Plot:
     gains, count = study.gains.replace(np.inf, np.nan), len(study.chosen)
     added = gains["sensors"].to_numpy()
+    usual, name = ("typical_sd_m", "Typical") if "typical_sd_m" in gains else ("mean_sd_m", "Mean")
     ticks = [(k, str(k)) for k in added[:: -(-len(added) // 10)]]
     plot = Plot(
         scales.Scale(-0.3, added[-1] + 0.3, "Sensors added", ticks),
-        scales.linear([0, 1.08 * gains["worst_sd_m"].max()], "Location error (m)"),
+        scales.linear(
+            [0, 1.08 * gains[[usual, "worst_sd_m"]].max(axis=None)], "Location error (m)"
+        ),
         "Error against the number of sensors added",
         height_px=200,
-        key=[("series-1", "Worst source"), ("series-0", "Mean"), ("usual", "More than asked for")],
+        key=[("series-1", "Worst source"), ("series-0", name), ("usual", "More than asked for")],
     )
     if added[-1] > count:
         plot.bars([count + 0.5, plot.x.high], plot.y.low, plot.y.high, "row")
-    for column, style in (("mean_sd_m", "series-0"), ("worst_sd_m", "series-1")):
+    for column, style in ((usual, "series-0"), ("worst_sd_m", "series-1")):
         plot.line(added, gains[column], style)
         plot.dots(added, gains[column], style)
     return plot

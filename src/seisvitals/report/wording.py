@@ -55,6 +55,14 @@ def number(value: Any, form: str = ".2f") -> str:
     return text.replace("-", "−" if text.strip("-0.") else "")
 
 
+def _error_metres(error_m: float) -> str:
+    """A location error, to two figures: its model is no better than that."""
+    if not is_known(error_m):
+        return "cannot locate"
+    rounded = float(f"{error_m:.2g}")
+    return f"{rounded:,.{max(1 - math.floor(math.log10(rounded or 1)), 0)}f} m"
+
+
 def moment(time: Any, form: str = "%H:%M:%S") -> str:
     """A timestamp, or nanoseconds since 1970, in UTC."""
     return str(pd.Timestamp(time).strftime(form))

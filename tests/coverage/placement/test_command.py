@@ -1,3 +1,5 @@
+import json
+import re
 import shutil
 from itertools import combinations
 
@@ -5,10 +7,14 @@ import ezdxf
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import least_squares
 from scipy.spatial.distance import cdist, pdist
 
 from seisvitals.coverage.placement.traveltime import location_sd_m
 from seisvitals.coverage.placement.variance import white_coefficients, wtse_variance
+from seisvitals.coverage.repairs.network import InstalledNetwork
+from seisvitals.coverage.repairs.volume import Volume
+from seisvitals.coverage.sensitivity._models import ConstantModel
 from seisvitals.coverage.sensitivity.relation import Relation
 from seisvitals.inputs.tables.projection import Origin, project
 from seisvitals.results.stores.sensitivity import write_relation
@@ -78,8 +84,52 @@ def test_more_than_three_are_said_to_be_by_a_heuristic(place, mine, result, tmp_
 
 def test_d_optimal_reports_the_error_from_arrival_times(place, mine, result):
     assert place(*mine, "--count", 2, "--algorithm", "doptimal")[0] == 0
-    errors = location_sd_m(SOURCES, np.vstack([SENSORS, xyz(result())]), 2581, 0.002)
+    errors = location_sd_m(SOURCES, np.vstack([SENSORS, xyz(result())]), 5500, 0.001, 0.02)
     assert result()["worst_sd_m"][0] == pytest.approx(errors.max())
+    assert result()["worst_location_error_m"][0] == pytest.approx(errors.max())
+
+
+@pytest.mark.parametrize(
+    ("assignments", "errors"),
+    [
+        ([], (5500, 0.001, 0.02)),
+        (["repairs.velocity_error=0.05", "location.p_velocity_m_s=3000"], (3000, 0.001, 0.05)),
+        (["placement.pick_sd_s=0.004", "placement.time_share=0"], (5500, 0.004, 0)),
+    ],
+)
+def test_the_headline_is_the_daily_reports_location_error(place, mine, result, assignments, errors):
+    said = place(*mine, "--count=2", *(f"--set={each}" for each in assignments))[1]
+    layout = np.vstack([SENSORS, xyz(result())])
+    before, after = (location_sd_m(SOURCES, each, *errors).max() for each in (SENSORS, layout))
+    headline, rest = said.split(". ", 1)
+    assert f"worst location error falls by {1 - after / before:.0%}" in headline
+    shown = [float(word.replace(",", "")) for word in re.findall(r"([\d,.]+) m", headline)]
+    assert shown == [float(f"{before:.2g}"), float(f"{after:.2g}")]
+    assert "thesis's figure" in rest and f"{worst_sd_m(SENSORS):.3g}" * (not assignments) in rest
+    daily = InstalledNetwork(layout, Volume.of_points(SOURCES), 5, None, *errors)
+    typical = daily.coverage(np.ones(8, bool)).typical(daily.volume.weights)["location_error_m"]
+    assert result()["typical_location_error_m"][0] == pytest.approx(typical)
+    for row in result("runners_up").itertuples():
+        others = np.vstack([np.delete(layout, 5 + row.replaces, axis=0), (row.x, row.y, row.z)])
+        worst = location_sd_m(SOURCES, others, *errors).max()
+        assert row.worst_location_error_m == pytest.approx(worst)
+
+
+def test_the_location_error_is_the_scatter_of_least_squares_locations():
+    rng, source = np.random.default_rng(1), np.array([300.0, 300, 300])
+    sensors = np.vstack([SENSORS, SITES])
+    ranges_m = np.linalg.norm(sensors - source, axis=1)
+    sd_m = np.hypot(5500 * 0.001, 0.02 * ranges_m)
+
+    def misfit(guess, observed_m):
+        return (np.linalg.norm(sensors - guess[:3], axis=1) + guess[3] - observed_m) / sd_m
+
+    located = [
+        least_squares(misfit, [*source, 1], args=[rng.normal(ranges_m, sd_m)]).x[:3]
+        for _ in range(200)
+    ]
+    scatter_m = np.sqrt(np.mean(np.sum((located - source) ** 2, axis=1)))
+    assert location_sd_m(source, sensors, 5500, 0.001, 0.02)[0] == pytest.approx(scatter_m, rel=0.1)
 
 
 def test_a_sensor_left_out_keeps_the_events_energy(place, mine, result):
@@ -176,12 +226,47 @@ def test_a_finished_day_gives_the_signal_and_its_faults(
     code, said = place(*flags, "--without-faulty=2024-03-02")
     assert code == 0, said
     assert f"Without {ranking['sensor'][0]} (faulty on 2024-03-02)" in said
+    assert "as working" not in said
     assert "measured on 2024-03-02" in (tmp_path / "results/placement/report.html").read_text()
     errors_m = []
     for snr_db in (40, 60):
         assert place(*flags, f"--set=placement.snr_db={snr_db}")[0] == 0
         errors_m.append(result()["worst_sd_m"][0])
     assert errors_m[0] / errors_m[1] == pytest.approx(10, rel=0.01)
+
+
+def test_a_faulty_sensor_that_is_counted_gets_a_warning(place, files, finished_mine, tmp_path):
+    shutil.copytree(finished_mine / "results", tmp_path / "results")
+    ranking = pd.read_csv(path := tmp_path / "results/days/2024-03-02/ranking.csv")
+    flags = ["--sensors", finished_mine / "sensors.csv", "--count=2"]
+    flags += files(sources=SOURCES + xyz(ranking)[0], candidates=SITES + xyz(ranking)[0])
+    assert "as working" not in place(*flags)[1]
+    ranking.assign(status=["no_data", "ok", "warning", "ok"]).to_csv(path, index=False)
+    warning = f"counts {ranking['sensor'][0]} as working, but 2024-03-02 found it faulty"
+    assert warning in place(*flags)[1]
+    assert warning in (tmp_path / "results/placement/report.html").read_text()
+    for more in ("--on=2024-03-01", f"--without={ranking['sensor'][0]}"):
+        assert "as working" not in place(*flags, more)[1]
+
+
+def test_a_constant_m_min_is_given_with_its_spread_and_no_change(place, mine, tmp_path):
+    store_relation(tmp_path, SENSORS)
+    summary = json.loads((path := tmp_path / "results/sensitivity/summary.json").read_text())
+    constant = ConstantModel(-0.6, -0.9, -0.2, 5, 100, 1000)
+    path.write_text(json.dumps(summary | {"model": constant.as_record()}))
+    said = place(*mine, "--count=1")[1]
+    page = (tmp_path / "results/placement/report.html").read_text()
+    for text in (said, page):
+        assert "m_min is about −0.6 (−0.9 to −0.2)" in text and "m_min goes" not in text
+    assert "m_min (magnitude)" not in page
+
+
+def test_sources_in_the_sensors_plane_are_said_to_stay_unlocated(place, files, result):
+    sources = np.vstack([SOURCES, SOURCES * FLAT])
+    flags = files(sensors=SENSORS * FLAT, sources=sources, candidates=SITES * FLAT)
+    code, said = place(*flags, "--count=1")
+    assert code == 0 and "some sources still cannot be located in three dimensions" in said
+    assert result()["worst_location_error_m"].isna().all()
 
 
 def test_a_network_that_cannot_locate_yet_can_be_completed(place, files, result):
@@ -287,7 +372,7 @@ def test_the_report_shows_the_study_on_a_phone_too(place, mine, result, browse, 
     fifth_m = np.sort(cdist(SOURCES, np.vstack([SENSORS, xyz(result())])))[:, 4]
     m_min = np.mean(2 * np.log10(fifth_m / 1000))
     assert f"{m_min:.2f}".replace("-", "−") in page.inner_text("#m-min table")
-    assert "The relation is weak" in page.inner_text("#m-min")
+    assert "The relation is weak" in page.inner_text("#verdict")
 
 
 def test_another_networks_relation_is_not_used(place, mine, tmp_path):
@@ -326,13 +411,23 @@ def test_sources_too_far_away_to_locate_are_blamed_themselves(place, files):
 
 
 @pytest.mark.parametrize("algorithm", ["minmax", "maxsrc", "doptimal"])
-def test_minmax_is_advised_only_where_it_would_leave_the_line(place, files, algorithm):
+def test_every_algorithm_leaves_a_line_if_a_site_allows(place, files, result, algorithm):
     flags = ["--count=1", f"--algorithm={algorithm}"]
     line = {"sensors": SENSORS * LINE, "sources": SOURCES * FLAT}
     said = place(*files(**line, candidates=SITES * LINE), *flags)[1]
     assert "one straight line" in said and "--algorithm" not in said
-    said = place(*files(**line, candidates=[(301, 0, 0), (300, -1200, 0)]), *flags)[1]
-    assert ("--algorithm minmax" in said) == (algorithm == "maxsrc")
+    assert place(*files(**line, candidates=[(301, 0, 0), (300, -1200, 0)]), *flags)[0] == 0
+    assert xyz(result()).tolist() == [[300, -1200, 0]]
+
+
+@pytest.mark.parametrize("present", [1, 2, 6])
+def test_maxsrc_leaves_the_drive_that_the_sources_lie_along(place, files, result, present):
+    drive = np.outer(np.arange(0, 600, 20), LINE)
+    sites = np.vstack([drive, (300, 900, 0), (300, 0, 900)])
+    flags = files(sensors=SENSORS[:present] * LINE, sources=drive + 10, candidates=sites)
+    code, said = place(*flags, "--count=3", "--algorithm=maxsrc", "--directions=all")
+    assert code == 0, said
+    assert xyz(result())[0, 1:].tolist() == [0, 0] and xyz(result())[-1, 1:].any()
 
 
 @pytest.mark.parametrize("algorithm", ["minmax", "maxsrc", "doptimal"])

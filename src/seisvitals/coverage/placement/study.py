@@ -11,6 +11,7 @@ from seisvitals._core.arrays import Floats
 from seisvitals._core.box import Box
 from seisvitals.coverage.placement import search
 from seisvitals.coverage.placement.doptimal import DOptimal
+from seisvitals.coverage.placement.geometry import why_it_cannot_locate
 from seisvitals.coverage.placement.maxsrc import maxsrc
 from seisvitals.coverage.placement.minmax import Minmax
 from seisvitals.coverage.placement.models import ErrorModel, TravelTimeModel, spanned_space
@@ -76,7 +77,7 @@ def make_study(
     )
     method: SearchMethod = "maxsrc"
     if by_maxsrc:
-        chosen = maxsrc(model, *points, count)
+        chosen = _locating_maxsrc(problem, model, count)
     else:
         found = search.best_set(criterion, count, **options)
         if len(spanned_space(problem.layout_m(found.chosen))) == 1:
@@ -104,6 +105,19 @@ def make_study(
     return PlacementStudy(
         problem, model, method, chosen, gains, _runners_up(problem, model, criterion, chosen)
     )
+
+
+def _locating_maxsrc(problem: Problem, model: ErrorModel, count: int) -> Choice:
+    """The thesis's choice. If that cannot locate, one that leaves its line, or else its plane."""
+    points = (problem.sources_m, problem.sensors_m, Sites(problem.candidates_m, problem.apart_m))
+    units = model.space if isinstance(model, TravelTimeModel) else model.directions.units
+    for dimensions in (0, 2, 3):
+        chosen = maxsrc(model, *points, count, dimensions=dimensions)
+        layout_m = problem.layout_m(chosen)
+        space = spanned_space(np.vstack([problem.sources_m, layout_m]), units)
+        if not why_it_cannot_locate(model, problem.sources_m, layout_m, space):
+            break
+    return chosen
 
 
 def _off_the_line(problem: Problem, criterion: Criterion, found: search.Found) -> search.Found:

@@ -100,9 +100,11 @@ class Placement(Section):
         "Where the SNR holds: at one distance, found or given in m, so that all events have one"
         " energy; or `per_source`, the thesis's mean distance to old and new sensors.",
     )
-    pick_sd_s: _Sized = setting(0.002, "A pick's error, for D-optimal placement and the check.")
-    time_share: float = setting(
-        0.0, "Its further error, as a share of the travel time.", ge=0, le=1
+    pick_sd_s: _Sized | Auto = setting(
+        "auto", "Another pick error for placement alone, in s; `repairs.pick_sd_s`."
+    )
+    time_share: Annotated[float, Field(ge=0, le=1)] | Auto = setting(
+        "auto", "Another velocity error for placement alone; `repairs.velocity_error`."
     )
     exact_up_to: int = setting(3, "The most sensors for which every set is tried.", ge=0)
     most_sets: int = setting(

@@ -23,7 +23,7 @@ class Repairs(Section):
     velocity_m_s: Positive | Auto = setting(
         "auto", "Another P velocity for repairs alone; that of `location`, else 5,500."
     )
-    pick_sd_s: Positive = setting(0.001, "A pick's standard error.")
+    pick_sd_s: Positive = setting(0.001, "A pick's standard error, in every page's location error.")
     velocity_error: float = setting(
         0.02, "The share of each travel time that is a further error of its pick.", ge=0, lt=1
     )

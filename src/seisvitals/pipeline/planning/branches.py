@@ -16,7 +16,7 @@ from seisvitals.pipeline.planning._staleness import is_stale
 from seisvitals.results.stores._velocity import latest_velocity
 from seisvitals.results.stores.atomic import as_json, read_note, write_json
 from seisvitals.results.stores.branches import BranchPaths
-from seisvitals.results.stores.verdicts import finished_day
+from seisvitals.results.stores.verdicts import _known_faults, finished_day
 from seisvitals.results.stores.version import check_format
 
 # Raise a branch's number when a change to the code changes its results.
@@ -24,6 +24,7 @@ METHOD_VERSIONS = {"sensitivity": 3, "placement": 3}
 
 _INPUTS = ("sensors", "catalogue", "sensor_table", "catalogue_table")
 _DAY_KEYS = (".without_faulty", ".from_day")
+_PICK_ERRORS = {"pick_sd_s", "velocity_error"}
 _SECTIONS = {"sensitivity": (*_INPUTS, "sensitivity"), "placement": (*_INPUTS, "placement")}
 
 
@@ -84,6 +85,8 @@ def plan_branches(
         }
         if name == "placement" and (given_m_s := fixed(settings.location.p_velocity_m_s)):
             recipe["settings"]["location"] = {"p_velocity_m_s": given_m_s}
+        if name == "placement":
+            recipe["settings"]["repairs"] = settings.repairs.model_dump(include=_PICK_ERRORS)
         digests[name] = xxhash.xxh3_64_hexdigest(as_json(recipe).encode())
         if name == "placement":  # outside the digest: each day's fit differs a little
             recipe["fitted"] = latest_velocity(settings.out)
@@ -91,6 +94,9 @@ def plan_branches(
         record = read_note(paths.provenance)
         outputs = (paths.folder / output for output in record.get("outputs", ()))
         follows_days = days_change and uses_a_day(settings, name)
+        if name == "placement":  # it warns of the faulty sensors that it counts as working
+            faulty = _known_faults(settings.out, settings.placement)[1]
+            follows_days = days_change or faulty != record.get("faulty", [])
         if follows_days or is_stale(digests[name], record.get("digest"), outputs):
             to_do.append(name)
             if not dry_run:

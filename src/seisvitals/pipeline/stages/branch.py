@@ -10,6 +10,7 @@ from seisvitals.pipeline.stages.job import as_job
 from seisvitals.results.stores.atomic import read_json, replacing, write_json
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.receipts import library_versions
+from seisvitals.results.stores.verdicts import _known_faults
 from seisvitals.results.stores.version import FORMAT_VERSION
 
 Work = Callable[[Settings, Path], list[str]]
@@ -36,5 +37,7 @@ def do_branch(paths: BranchPaths, work: Work) -> None:
             "summary": summary,
             "outputs": {file.relative_to(folder).as_posix(): file_checksum(file) for file in files},
         }
+        if paths.name == "placement":  # which the planner could not know before the days ran
+            record["faulty"] = _known_faults(paths.out, settings.placement)[1]
         write_json(folder / paths.provenance.name, recipe | record)
     write_json(paths.receipt, {"digest": recipe["digest"]})

@@ -6,11 +6,15 @@ from typing import NamedTuple
 import pandas as pd
 
 from seisvitals._core.errors import InputError
+from seisvitals._core.phrases import some_of
 from seisvitals.coverage.sensitivity.distance import active_at
 from seisvitals.coverage.sensitivity.scenario import active_name
+from seisvitals.inputs.network.identity import is_same_network, places_of
 from seisvitals.inputs.settings.placement import Placement
+from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.stages.branch_inputs import naming
-from seisvitals.results.stores.verdicts import faulty_sensors, finished_day
+from seisvitals.results.stores.networks import day_places
+from seisvitals.results.stores.verdicts import _known_faults, faulty_sensors, finished_day
 
 _INSTANT = pd.Timedelta(1, "us")
 
@@ -58,3 +62,17 @@ def network_at(
     is_dated = epochs[["start", "end"]].notna().any(axis=None)
     about = f"in {path.name}" + f", active on {moment:%F}" * bool(is_dated)
     return StartingNetwork(active[active["reason"].isna()], active[active["reason"].notna()], about)
+
+
+def _faulty_note(used: pd.DataFrame, epochs: pd.DataFrame, settings: Settings) -> str | None:
+    """A warning, if the last finished day up to the study's found some of `used` faulty."""
+    day, faulty = _known_faults(settings.out, settings.placement)
+    if not (day and (places := day_places(day)) and is_same_network(places, places_of(epochs))):
+        return None
+    if not (names := sorted(set(faulty) & set(used["sensor"]))):
+        return None
+    return (
+        f"This study counts {some_of(names, 8)} as working, but {day.day} found"
+        f" {'them' if names[1:] else 'it'} faulty. Until the repair, the errors are larger than"
+        f" given here. To plan for that, add --without-faulty {day.day}."
+    )

@@ -1,5 +1,6 @@
 """The placement branch: from the settings to `placement.csv` and its report."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from seisvitals._core.arrays import Floats
 from seisvitals._core.directions import parse_directions
 from seisvitals._core.errors import InputError
+from seisvitals.coverage._location_error import by_arrival_times
 from seisvitals.coverage.placement.geometry import (
     crowding_note,
     flatness_note,
@@ -22,9 +24,9 @@ from seisvitals.coverage.placement.models import (
 )
 from seisvitals.coverage.placement.sites import NoRoomError
 from seisvitals.coverage.placement.study import PlacementStudy, Problem, make_study
+from seisvitals.coverage.repairs.network import InstalledNetwork
 from seisvitals.coverage.sensitivity.distance import positions_m
 from seisvitals.coverage.sensitivity.extent import frame_doubt
-from seisvitals.coverage.sensitivity.relation import Relation
 from seisvitals.inputs.network.identity import places_of
 from seisvitals.inputs.settings.placement import Placement, what_is_missing
 from seisvitals.inputs.settings.schema import Settings
@@ -32,7 +34,12 @@ from seisvitals.inputs.settings.section import fixed
 from seisvitals.inputs.tables.projection import Origin, unproject
 from seisvitals.pipeline.stages.branch_inputs import read_events, read_installed_sensors
 from seisvitals.pipeline.stages.placement.catalogue import telling_events
-from seisvitals.pipeline.stages.placement.network import asked_moment, network_at, present_moment
+from seisvitals.pipeline.stages.placement.network import (
+    _faulty_note,
+    asked_moment,
+    network_at,
+    present_moment,
+)
 from seisvitals.pipeline.stages.placement.regions import Candidates, RegionReader
 from seisvitals.pipeline.stages.placement.signal import Assumed, assume_signal
 from seisvitals.pipeline.stages.stored_map import NOT_USED, StoredMap
@@ -44,6 +51,10 @@ from seisvitals.results.stores.verdicts import finished_day
 
 _MOST_PAIRS = 50_000_000
 _FEWEST_FOR_A_SIZE = 4
+_LOCATION_ERRORS = {
+    "worst_sd_m": "worst_location_error_m",
+    "typical_sd_m": "typical_location_error_m",
+}
 
 
 def plan_placement(settings: Settings, folder: Path) -> list[str]:
@@ -87,16 +98,20 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
     )
     points_m = np.vstack([problem.sources_m, problem.sensors_m, problem.candidates_m])
     space = spanned_space(points_m, wtse.directions.units)
-    timing = TravelTimeModel(assumed.values["velocity"], given.pick_sd_s, given.time_share, space)
+    timing = _timing(settings, assumed, space)
     doubts = _frame_doubts(problem, installed_m, settings)
     model = timing if given.algorithm == "doptimal" else wtse
     study = _study(problem, model, given, wtse.directions.units, doubts)
+    layout_m = problem.layout_m(study.chosen)
+    if model is wtse:
+        timing = replace(timing, space=_space(problem, layout_m, wtse.directions.units))
 
-    relation, of_the_map = _relation(out, table.epochs)
+    stored, of_the_map = _usable_map(out, table.epochs)
     notes = (
         *doubts,
-        flatness_note(problem.layout_m(study.chosen)),
-        crowding_note(problem.sources_m, problem.layout_m(study.chosen), given.count),
+        _faulty_note(network.used, table.epochs, settings),
+        flatness_note(layout_m),
+        crowding_note(problem.sources_m, layout_m, given.count),
         assumed.doubt,
         *undated,
         *of_the_map,
@@ -116,11 +131,12 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
         measured=assumed.measured,
         day=day.day if day else None,
         seed=given.seed,
-        relation=relation,
+        relation=stored.relation if stored else None,
         warnings=[note for note in notes if note],
         notes=reader.notes,
+        model=stored.model if stored else None,
     )
-    _write_tables(folder, study, candidates, table.origin)
+    _write_tables(folder, study, timing, candidates, table.origin)
     write_text(folder / "report.html", placement_page(study, context))
     return terminal_lines(study, context)
 
@@ -140,6 +156,22 @@ def _check_size(problem: Problem, count: int, path: Path) -> None:
         )
 
 
+def _timing(settings: Settings, assumed: Assumed, space: Floats) -> TravelTimeModel:
+    """As the daily report has it, unless placement's own settings say otherwise."""
+    given, shared, velocity_m_s = settings.placement, settings.repairs, assumed.values["velocity"]
+    return TravelTimeModel(
+        InstalledNetwork.velocity_m_s if assumed.origins["velocity"] == "thesis" else velocity_m_s,
+        shared.pick_sd_s if given.pick_sd_s == "auto" else given.pick_sd_s,
+        shared.velocity_error if given.time_share == "auto" else given.time_share,
+        space,
+    )
+
+
+def _space(problem: Problem, layout_m: Floats, units: Floats) -> Floats:
+    """Candidates that were not chosen do not make a flat study three-dimensional."""
+    return spanned_space(np.vstack([problem.sources_m, layout_m]), units)
+
+
 def _reference_m(
     given: Placement, assumed: Assumed, sources_m: Floats, sensors_m: Floats
 ) -> float | None:
@@ -148,8 +180,8 @@ def _reference_m(
     return None if given.snr_reference == "per_source" else given.snr_reference
 
 
-def _relation(out: Path, epochs: pd.DataFrame) -> tuple[Relation | None, list[str]]:
-    """The stored map's, if it is of this network, and what to say of it."""
+def _usable_map(out: Path, epochs: pd.DataFrame) -> tuple[StoredMap | None, list[str]]:
+    """The stored map, if it is of this network, and what to say of it."""
     stored = StoredMap(out)
     if not stored.relation:
         return None, []
@@ -158,7 +190,10 @@ def _relation(out: Path, epochs: pd.DataFrame) -> tuple[Relation | None, list[st
     notes = [" ".join(failure)] if (failure := stored.failure(is_asked_for=False)) else []
     if filters := stored.basis.get("filters"):
         notes.append(f"m_min is from a map that leaves out events: {'; '.join(filters)}.")
-    return stored.relation, notes
+    is_weak = stored.model and stored.model.kind == "d5" and not stored.relation.is_informative
+    if is_weak:
+        notes.append("The relation is weak or untested, so take the change in m_min as a hint.")
+    return stored, notes
 
 
 def _study(
@@ -182,16 +217,9 @@ def _study(
             f" {problem.apart_m:g} m apart. Lower --count or placement.apart_m."
         ) from None
     layout_m = problem.layout_m(study.chosen)
-    # Candidates that were not chosen do not make a flat study three-dimensional.
-    space = spanned_space(np.vstack([problem.sources_m, layout_m]), units)
+    space = _space(problem, layout_m, units)
     if not (reason := why_it_cannot_locate(model, problem.sources_m, layout_m, space)):
         return study
-    # The other algorithms leave a line by themselves, if they can.
-    sites_m = np.vstack([layout_m, problem.candidates_m])
-    if given.algorithm == "maxsrc" and len(spanned_space(layout_m)) == 1 < len(
-        spanned_space(sites_m)
-    ):
-        reason += " Or use --algorithm minmax, which takes a candidate off the line."
     if doubts:
         raise InputError(f"{doubts[0]} If they are, the sources cannot be located: {reason}")
     raise InputError(
@@ -215,10 +243,16 @@ def _frame_doubts(problem: Problem, installed_m: Floats, settings: Settings) -> 
 
 
 def _write_tables(
-    folder: Path, study: PlacementStudy, sites: Candidates, origin: Origin | None
+    folder: Path,
+    study: PlacementStudy,
+    timing: TravelTimeModel,
+    sites: Candidates,
+    origin: Origin | None,
 ) -> None:
     problem, count = study.problem, len(study.chosen)
-    steps = study.gains.iloc[1 : count + 1]
+    located = by_arrival_times(study, timing)
+    gains = _with_location_errors(study.gains, located.gains)
+    steps = gains.iloc[1 : count + 1]
     placed = steps[["x", "y", "z"]].assign(
         worst_sd_m=steps["worst_sd_m"].iloc[-1],
         order=steps["sensors"],
@@ -227,16 +261,24 @@ def _write_tables(
     )
     if origin:
         placed["latitude"], placed["longitude"] = unproject(placed["x"], placed["y"], origin)
+    placed = placed.assign(**{name: steps[name].iloc[-1] for name in _LOCATION_ERRORS.values()})
     sources = pd.DataFrame(problem.sources_m, columns=["x", "y", "z"]).assign(
         weight=problem.weights / problem.weights.sum(),
         sd_before_m=study.model.sd_m(problem.sources_m, problem.sensors_m),
         sd_after_m=study.model.sd_m(problem.sources_m, problem.layout_m(study.chosen)),
+        location_error_before_m=timing.sd_m(problem.sources_m, problem.sensors_m),
+        location_error_after_m=timing.sd_m(problem.sources_m, problem.layout_m(study.chosen)),
     )
     tables = {
         "placement": placed,
-        "gains": study.gains.drop(columns="candidate"),
-        "runners_up": study.runners_up.drop(columns="candidate"),
+        "gains": gains,
+        "runners_up": _with_location_errors(study.runners_up, located.runners_up),
         "errors": sources,
     }
     for name, table in tables.items():
         write_table(folder / f"{name}.csv", table.replace(np.inf, np.nan))
+
+
+def _with_location_errors(searched: pd.DataFrame, located: pd.DataFrame) -> pd.DataFrame:
+    errors = located[list(_LOCATION_ERRORS)].rename(columns=_LOCATION_ERRORS)
+    return searched.drop(columns="candidate").join(errors)

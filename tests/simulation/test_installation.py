@@ -57,9 +57,9 @@ def ground_motion(streams, sensor, angles):
     return np.array(rotate2zne(*(value for axis in given for value in axis)))
 
 
-def gain_by_frequency(written, sensor):
+def gain_by_frequency(written, sensor, segment=2000):
     sound, faulty = (samples(written(mine)[1], sensor)[0] for mine in (SOUND, FAULTY))
-    hz, power = signal.welch(np.array([sound, faulty]), 1000, nperseg=2000)
+    hz, power = signal.welch(np.array([sound, faulty]), 1000, nperseg=segment)
     return hz, np.sqrt(power[1] / power[0])
 
 
@@ -83,7 +83,7 @@ def test_a_copied_channel_and_steps_of_gain(written):
 
 
 def test_a_resonance_has_its_height_and_frequency(written):
-    hz, gain = gain_by_frequency(written, REST[6])
+    hz, gain = gain_by_frequency(written, REST[6], 250)
     peak_hz = table(written(FAULTY)[0], "installation", REST[6])["resonance_hz"].iloc[0]
     assert np.median(hz[gain > 0.7 * gain.max()]) == pytest.approx(peak_hz, rel=0.03)
     assert 20 * np.log10(gain.max()) == pytest.approx(18, abs=1)

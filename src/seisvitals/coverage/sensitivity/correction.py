@@ -3,25 +3,32 @@
 The fullest bin is a steady estimate, but lies too low where detection fades gradually: by 0.25
 for a fade with a standard deviation of 0.2. One window has too few events to say by how much, so
 all the windows are laid peak on peak and the fade is measured once.
+
+Only the magnitudes near the peak are used. Further up, a real catalogue's b-value drifts, and a
+fit to all of it would take that for a wide fade.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtri
 
 from seisvitals._core.arrays import Floats, Integers
-from seisvitals.coverage.sensitivity.completeness import b_stability
 from seisvitals.coverage.sensitivity.fitting import local_lines
 from seisvitals.coverage.sensitivity.magnitudes import Bins
 from seisvitals.coverage.sensitivity.windows import Windows
 
 RECORDED_SHARE = 0.95
-_LARGEST = 0.5
-_TOLERANCE = 0.01
-_RESAMPLES = 100
+_LARGEST = 0.7
 _QUANTILE = 0.3
-# The density of stray magnitudes, which would otherwise widen the fade.
-_STRAYS = 1e-3
+# In magnitude, on either side of the peak.
+_NEAR_PEAK = 1.0
+# The share of stray magnitudes in a bin, which would otherwise widen the fade.
+_STRAYS = 1e-4
+_USUAL_BETA, _BETA_BOUNDS = 2.3, (0.3, 8)
+
+_Bounds = list[tuple[float, float]]
 
 
 def steady_peaks(windows: Windows, peaks: Floats, bins: Bins) -> Floats:
@@ -37,33 +44,67 @@ def steady_peaks(windows: Windows, peaks: Floats, bins: Bins) -> Floats:
 
 
 def peak_correction(counts: Integers, peaks: Floats, bins: Bins, rng: np.random.Generator) -> float:
-    """`counts` is by window and bin, and `peaks` are the windows' `steady_peaks`.
+    """`counts` is by window and bin, and `peaks` are the windows' `steady_peaks`. `rng` is unused.
 
     The answer is where a normal detection curve reaches 95% (Ogata and Katsura 1993). A fade of
-    another shape ends sooner than that curve says, so b-value stability sets an upper limit.
+    another shape ends sooner than that curve says, so a curve with a corner sets an upper limit.
     """
-    centres = (bins.first + np.arange(bins.count)) * bins.width
-    above_peak, events = (centres - peaks[:, None])[counts > 0], counts[counts > 0]
-    halfway, spread = _detection_curve(above_peak, events / events.sum())
-    spread = np.sqrt(max(spread**2 - bins.width**2 / 12, 0))  # less what the bins add
-    stacked = Bins.of(above_peak, bins.width)
-    stack = np.bincount(stacked.places(above_peak), events)
-    # The windows overlap by half, so the stack holds each event twice.
-    drawn = rng.poisson(stack / 2, (_RESAMPLES, len(stack)))
-    stable = np.nan_to_num(b_stability(drawn, bins.width, _TOLERANCE), nan=len(stack))
-    limit = max((np.mean(stable) + stacked.first - 0.5) * bins.width, 0)
-    return round(float(min(halfway + ndtri(RECORDED_SHARE) * spread, limit, _LARGEST)), 2) + 0.0
+    near = _NearPeak(counts, peaks, bins)
+    return round(float(min(_normal_fade(near), _cornered_fade(near), _LARGEST)), 2) + 0.0
 
 
-def _detection_curve(magnitudes: Floats, shares: Floats) -> tuple[float, float]:
-    """The most likely μ and σ of the density β exp(−β(m − μ) − β²σ²/2) Φ((m − μ)/σ)."""
+class _NearPeak:
+    """The counts near each window's peak, to which detection curves are fitted."""
 
-    def misfit(parameters: Floats) -> float:
-        halfway, spread, beta = parameters
-        above = magnitudes - halfway
-        density = np.log(beta) - beta * above - (beta * spread) ** 2 / 2 + log_ndtr(above / spread)
-        return float(-shares @ np.logaddexp(density, np.log(_STRAYS)))
+    def __init__(self, counts: Integers, peaks: Floats, bins: Bins) -> None:
+        reach = max(round(_NEAR_PEAK / bins.width), 2)
+        fullest = np.rint(peaks / bins.width - bins.first).astype(int).clip(0, bins.count - 1)
+        places = fullest[:, None] + np.arange(-reach, reach + 1)
+        # The empty bins below the smallest magnitude are evidence too.
+        near = np.take_along_axis(np.pad(counts, ((0, 0), (reach, reach))), places + reach, axis=1)
+        self._shares = near / near.sum()
+        within_bin = np.array([-1, 0, 1]) / 3
+        self._above_peak = (bins.first + places[..., None] + within_bin) * bins.width
+        self._above_peak -= peaks[:, None, None]
 
-    bounds = [(-2, 2), (0.02, 1), (0.3, 15)]
-    halfway, spread, _ = minimize(misfit, [-0.1, 0.15, 2.3], bounds=bounds).x
-    return float(halfway), float(spread)
+    def fit(
+        self, log_chance: Callable[..., Floats], starts: list[list[float]], bounds: _Bounds
+    ) -> list[float]:
+        """The most likely β of Gutenberg–Richter's law, and then the curve's own parameters."""
+
+        def misfit(parameters: Floats) -> float:
+            beta, *shape = parameters
+            log_density = log_chance(self._above_peak, *shape) - beta * self._above_peak
+            density = np.exp(log_density - log_density.max(axis=(1, 2), keepdims=True)).sum(axis=2)
+            density /= density.sum(axis=1, keepdims=True)
+            return float(-np.sum(self._shares * np.log(density + _STRAYS)))
+
+        fits = [minimize(misfit, [_USUAL_BETA, *start], bounds=[_BETA_BOUNDS, *bounds]) for start in starts]
+        return list(min(fits, key=lambda fit: fit.fun).x)
+
+
+def _normal_fade(near: _NearPeak) -> float:
+    def log_chance(magnitudes: Floats, halfway: float, spread: float) -> Floats:
+        return np.asarray(log_ndtr((magnitudes - halfway) / spread))
+
+    _, halfway, spread = near.fit(log_chance, [[-0.1, 0.15]], [(-1, 1), (0.02, 1)])
+    return float(halfway + ndtri(RECORDED_SHARE) * spread)
+
+
+def _cornered_fade(near: _NearPeak) -> float:
+    """All is recorded above a corner. At x below it, the chance is exp(−slope·x − (x/width)²)."""
+
+    def log_chance(magnitudes: Floats, corner: float, slope: float, width: float) -> Floats:
+        below = np.maximum(corner - magnitudes, 0)
+        return -slope * below - (below / width) ** 2
+
+    starts, bounds = [[0, 1, 0.4], [0.25, 1, 0.4]], [(-0.5, 1.0), (0, 30), (0.03, 5)]
+    beta, corner, slope, width = near.fit(log_chance, starts, bounds)
+
+    def below_corner(chance: float, slope: float) -> float:
+        return float(np.sqrt(slope**2 - 4 * np.log(chance) / width**2) - slope) * width**2 / 2
+
+    # Fitted to a fade that has no corner, this curve ends too soon, by about half the fade's
+    # length. That length is read from the counts as if b were 1, so that b has no say in it.
+    length = below_corner(0.5, slope - beta + _USUAL_BETA)
+    return corner - below_corner(RECORDED_SHARE, slope) + length / 2

@@ -8,6 +8,8 @@ _ALWAYS_FEW, _FEW_SHARE = 3, 0.05
 
 
 def are_few(source: Source, odd: int, rows: int) -> bool:
+    if source.skips_many_rows:
+        return True
     return source.skips_odd_rows and odd < rows / 2 and odd <= max(_ALWAYS_FEW, _FEW_SHARE * rows)
 
 

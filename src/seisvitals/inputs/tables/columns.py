@@ -1,5 +1,7 @@
 """Choosing the column for each role: the user's setting first, then the best header."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -8,6 +10,8 @@ from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import some_of
 from seisvitals.inputs.tables.headers import meaning_of, words
 from seisvitals.inputs.tables.table import Table
+
+_LABELS = {"id", "name", "no", "nr", "number", "code", "serial"}
 
 
 def chosen_by_user(table: Table, role: str) -> str | None:
@@ -41,6 +45,21 @@ def candidates(table: Table, role: str) -> list[str]:
         and not any(same_header(header, wanted) for wanted in taken)
     ]
     return sorted(found, key=standing)
+
+
+def _column_named(table: Table, role: str, spellings: Sequence[str]) -> str | None:
+    """The user's choice, or else the column not yet used whose header has the first spelling."""
+    if role in table.options.columns:
+        return chosen_by_user(table, role)
+    headers = {
+        "".join(
+            word for word in words(re.sub(r"[(\[].*", "", header)) if word not in _LABELS
+        ): header
+        for header in reversed(table.cells.columns)
+        if header not in table.used
+    }
+    keys = (spelling.replace(" ", "") for spelling in spellings)
+    return next((headers[key] for key in keys if key in headers), None)
 
 
 def standing(header: str) -> tuple[bool, int]:

@@ -14,6 +14,7 @@ COLUMN_NAMES = (
     *("sensor", "x", "y", "z", "depth", "latitude", "longitude"),
     *("start", "start_clock", "end", "end_clock", "kind", "network", "station", "location"),
     *("channel", "time", "clock", "magnitude", "event"),
+    *("digitiser", "cable", "level", "place", "date", "action", "cause", "until", "note"),
     *("year", "month", "day", "hour", "minute", "second"),
     *("phase", "type"),
 )

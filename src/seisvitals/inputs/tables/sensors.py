@@ -21,6 +21,7 @@ from seisvitals.inputs.tables._overlaps import close_open_epochs, sensors_of_cha
 from seisvitals.inputs.tables._responses import Response, of_table
 from seisvitals.inputs.tables._seisan import read_seisan_stations
 from seisvitals.inputs.tables._seismic_rows import seismic_rows
+from seisvitals.inputs.tables._sites import Site, sites_of_inventory, sites_of_table
 from seisvitals.inputs.tables._standards import is_fdsn_text, with_fdsn_rules
 from seisvitals.inputs.tables._unused import note_unused
 from seisvitals.inputs.tables.columns import candidates, find_date_columns
@@ -66,6 +67,8 @@ class SensorTable:
     origin: Origin | None = None
     responses: list[Response] = field(default_factory=list)
     """Those that a table's columns give. An inventory's are slow to work out, and come later."""
+    sites: list[Site] = field(default_factory=list)
+    """Each sensor's digitiser, cable, level and place, for the repairs."""
 
 
 def read_sensor_table(path: str | Path, options: TableOptions = _DEFAULTS) -> SensorTable:
@@ -87,7 +90,8 @@ def read_sensor_table(path: str | Path, options: TableOptions = _DEFAULTS) -> Se
             raise InputError(f"{file}: not StationXML. Move it out of the folder.")
     if not listings:
         raise InputError(f"{path}: lists no seismic station. Export it with its stations.")
-    return _finish(path, *place_sensors(path, all_of(sorted(formats)), listings, options))
+    epochs, notes, origin = place_sensors(path, all_of(sorted(formats)), listings, options)
+    return replace(_finish(path, epochs, notes, origin), sites=sites_of_inventory(epochs, origin))
 
 
 def _with_responses(table: SensorTable, path: Path, options: TableOptions) -> SensorTable:
@@ -176,13 +180,15 @@ def _from_table(table: Table) -> SensorTable:
     if lists_channels:
         epochs, doubts = sensors_of_channels(epochs)
         table.notes.extend(doubts)
+        sites = sites_of_inventory(epochs, positions.origin)
     else:
         epochs = name_apart(close_open_epochs(epochs))
         responses = of_table(table, epochs)
+        sites = sites_of_table(table, epochs, columns.headers)
         epochs = end_at_moves(join_repeats(epochs), clash)
     note_unused(table)
     sensors = _finish(table.source.path, epochs, table.notes, positions.origin)
-    return replace(sensors, responses=responses)
+    return replace(sensors, responses=responses, sites=sites)
 
 
 def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, pd.Series]:

@@ -28,6 +28,8 @@ class Source:
     limits: Limits
     example_header: str
     skips_odd_rows: bool = False
+    skips_many_rows: bool = False
+    """Its rows are typed by hand, one at a time, so many odd ones show no misreading."""
 
     def setting(self, name: str, value: str) -> str:
         return f"--set {self.section}.{name}={value}"

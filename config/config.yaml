@@ -6,6 +6,8 @@ archive: null
 sensors: null
 # The event catalogue: a file, or a folder of them.
 catalogue: null
+# The maintenance log: what was repaired, accepted or lost.
+log: null
 # The folder that results go to.
 out: results
 # The first day to do; else the archive's first.
@@ -74,6 +76,40 @@ sensor_table:
 
 # How the catalogue is read
 catalogue_table:
+  # The file's header for each column that is not recognised, such as `{x: Ost, y: Nord}`, where an
+  # empty header means that the file has no such column.
+  columns: {}
+  # Unit of the coordinates whose header names none (metres if unset).
+  length_unit: null
+  # Unit of an elevation or depth whose header names none, where it differs from `length_unit`.
+  elevation_unit: null
+  # Elevation in metres from which a depth column is measured downwards.
+  depth_datum_m: 0.0
+  # Whether 01/02/2024 is 1 February, needed only if no date in the file tells.
+  day_first: null
+  # Time zone of dates that carry none, such as `Australia/Perth` (UTC if unset).
+  time_zone: null
+  # The decimal mark, needed only if no number in the file tells.
+  decimal: null
+  # What separates the columns of a text file (found from the header if unset).
+  separator: null
+  # Encoding of a text file, such as `cp1250` (detected if unset).
+  encoding: null
+  # Name of the workbook's sheet, needed only if several hold such a table.
+  sheet: null
+  # Whether a sensor with no dates, in a table that dates others, is always `active` or is left out
+  # as never installed (`skip`). `auto` is `active`, but leaves out the odd one in a table that
+  # gives all others a start and an end.
+  undated: auto
+  # Whether the elevation beside a sensor's depth is that of the `sensor` itself, or of the
+  # `ground`, so that the depth is subtracted. `auto` tells from the other sensors.
+  elevation_of: auto
+  # Magnitudes that stand for none in a catalogue, such as `[0]`. `auto` finds any value that far
+  # too many events have, and `[]` keeps them all.
+  placeholder_magnitudes: auto
+
+# How the maintenance log is read
+log_table:
   # The file's header for each column that is not recognised, such as `{x: Ost, y: Nord}`, where an
   # empty header means that the file has no such column.
   columns: {}

@@ -20,11 +20,12 @@ checkpoint history:
 
 
 rule repairs:
-    """Order a day's repairs by what each gives back to the mine."""
+    """Order a day's repairs by the coverage that each restores, and write their work orders."""
     input:
         RUN.after_history("repairs"),
     output:
         report(update(DAY / "repairs.csv"), category="Days", subcategory="{day}"),
+        report(update(DAY / "work-orders.html"), category="Days", subcategory="{day}"),
         update(DAY / "context.json"),
     log:
         LOGS / "repairs.log",

@@ -3,15 +3,17 @@
 from pathlib import Path
 
 from seisvitals._core.errors import InputError, cause_of
-from seisvitals._core.phrases import some_of
+from seisvitals._core.phrases import count_of, some_of
 from seisvitals.cli import terminal
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.stages.history import write_history
-from seisvitals.pipeline.summary import change_lines, read_summary, silence_lines
+from seisvitals.pipeline.summary import Summary, change_lines, read_summary, silence_lines
 from seisvitals.pipeline.webhook import notify
 from seisvitals.results.stores.context import REPAIRS
 from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.tables import read_table
+
+_MOST_PROBLEMS = 5
 
 
 def finish_history(settings: Settings, own_day: str | None = None) -> bool:
@@ -37,6 +39,7 @@ def finish_history(settings: Settings, own_day: str | None = None) -> bool:
                 terminal.say(f"  {line}")
         if first := _first_repairs(DayPaths(settings.out, own_day or summary["day"])):
             terminal.say(f"Fix first: {first}.")
+        _describe_log(summary)
         terminal.say(f"History: {settings.out / 'index.html'}")
     if complaint:
         terminal.complain(complaint)
@@ -50,8 +53,25 @@ def describe_silence(out: Path) -> None:
             terminal.say(line)
 
 
+def _describe_log(summary: Summary) -> None:
+    if not (log := summary.get("log")):
+        return
+    for problem in log["problems"][:_MOST_PROBLEMS]:
+        terminal.complain(f"Warning: {problem}")
+    if more := log["problems"][_MOST_PROBLEMS:]:
+        terminal.complain(f"Warning: {len(more):,} more such rows are listed in index.html.")
+    if later := log["later_rows"]:
+        terminal.say(f"Not used yet: {count_of(later, 'log row')} dated after {summary['day']}.")
+    if log["causes_named"]:
+        terminal.say(
+            f"The diagnosis agreed with {log['causes_agreed']:,} of the"
+            f" {count_of(log['causes_named'], 'cause')} that the log names."
+        )
+
+
 def _first_repairs(paths: DayPaths) -> str:
     try:
-        return some_of(read_table(paths / REPAIRS)["sensor"])
+        queue = read_table(paths / REPAIRS).dropna(subset="priority")
+        return some_of(queue.get("job", queue["sensor"]).unique())
     except (OSError, ValueError, KeyError):  # the audit names a damaged table
         return ""

@@ -56,6 +56,10 @@ def run(
         typer.Option("--force", help="Redo days that have lost inputs, or are of another network."),
     ] = False,
     picks: PicksOption = None,
+    log: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="The maintenance log: what was repaired or accepted."),
+    ] = None,
 ) -> None:
     """Rank every sensor on every day of an archive, and write each day's report."""
     from seisvitals.cli.session import run_days
@@ -70,6 +74,7 @@ def run(
         sensors=sensors,
         catalogue=catalogue,
         picks=picks,
+        log=log,
         out=out,
         first_day=_day_or_word(day, "--day") or _day_or_word(first, "--from"),
         last_day=_day_or_word(day, "--day") or _day_or_word(last, "--to"),

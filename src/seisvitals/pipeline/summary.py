@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seisvitals._core.phrases import count_of, some_of
-from seisvitals.report.wording import cause_name, is_known
+from seisvitals.report.wording import _job_anchor, cause_name, is_known
 from seisvitals.results.history.absences import SUMMARY, day_ranges
 from seisvitals.results.stores.atomic import read_note
+from seisvitals.results.stores.paths import WORK_ORDERS
 from seisvitals.results.stores.version import FORMAT_VERSION, check_format
 
 if TYPE_CHECKING:  # reading a summary should not cost the import of xarray
@@ -24,9 +25,11 @@ _MOST_NAMED = 8
 
 def faults_by_state(history: "History", reported: Summary) -> "dict[str, list[Episode]]":
     """`reported` is the summary that stood before this one."""
-    found: dict[str, list[Episode]] = {state: [] for state in STATES}
+    found: dict[str, list[Episode]] = {state: [] for state in (*STATES, "accepted")}
     for each in history.episodes:
-        if not each.closed_day and {each.first_day, each.last_day} & history.empty.keys():
+        if history.maintenance.acceptance_of(each, history.latest_day):
+            found["accepted"] += [each] * each.is_open_on(history.latest_day)
+        elif not each.closed_day and {each.first_day, each.last_day} & history.empty.keys():
             found[_outage_state(each, reported)].append(each)
         elif each.first_day <= history.latest_day:
             found.get(each.state_on(history.latest_day), []).append(each)
@@ -42,12 +45,28 @@ def _outage_state(outage: "Episode", reported: Summary) -> str:
     return "new"
 
 
-def summarise(history: "History", by_state: "dict[str, list[Episode]]") -> Summary:
-    day, latest = history.latest_day, history.dataset.isel(day=-1)
+def summarise(
+    history: "History", by_state: "dict[str, list[Episode]]", reported: Summary | None = None
+) -> Summary:
+    """`reported` is the summary that stood before this one."""
+    from seisvitals.health._maintenance.alerts import alerts_of
+    from seisvitals.health._maintenance.days import day_work, fault_notes
+
+    day, latest, record = history.latest_day, history.dataset.isel(day=-1), history.maintenance
     faults = {
-        state: [each.as_record() | {"days_open": history.days_open(each)} for each in its]
-        for state, its in by_state.items()
+        state: [
+            fault.as_record()
+            | {"days_open": history.days_open(fault)}
+            | fault_notes(record, fault, day)
+            for fault in listed
+        ]
+        for state, listed in by_state.items()
     }
+    jobs = [
+        {name: job[name] for name in ("job", "sensors", "suspect")}
+        | {"work_order": f"days/{day}/{WORK_ORDERS}#{_job_anchor(job['job'])}"}
+        for job in day_work(record, history.digests[-1])["jobs"]
+    ]
     columns = (latest[name].to_numpy().tolist() for name in ("sensor", "status", "s"))
     sensors = [
         {"sensor": sensor, "status": status, "s": round(s, 4) if is_known(s) else None}
@@ -66,6 +85,8 @@ def summarise(history: "History", by_state: "dict[str, list[Episode]]") -> Summa
         "statuses": Counter(each["status"] for each in sensors),
         "sensors": sensors,
         **{f"{state}_faults": its for state, its in faults.items()},
+        "jobs": jobs,
+        "alerts": alerts_of(record, (reported or {}).get("alerts", ())),
         "report": f"days/{day}/report.html",
     }
 
@@ -81,22 +102,49 @@ def has_new_faults(out: Path | str, also_days: Collection[str] = ()) -> bool:
     """Whether a fault appeared on the latest day, or appeared on one of `also_days` and is open.
 
     A run that catches up on several days passes them, so that Saturday's fault is news on Monday.
+    A fault that returns to the queue counts too: it got worse, or its repair or acceptance ended.
     """
     summary = read_summary(out)
     older = summary.get("continuing_faults", [])
-    return bool(summary.get("new_faults")) or any(each["first_day"] in also_days for each in older)
+    days = {summary.get("day"), *also_days}
+    still_open = {fault["sensor"] for fault in older}
+    return (
+        bool(summary.get("new_faults"))
+        or any(fault["first_day"] in also_days for fault in older)
+        or any(still_open.intersection(alert["sensors"]) for alert in _setbacks(summary, days))
+    )
+
+
+def _setbacks(summary: Summary, days: Collection[str | None]) -> list[dict[str, Any]]:
+    """The alerts of these days that the lists of new and recovered faults do not tell."""
+    kinds = ("came_back", "no_change", "worse", "expired")
+    return [a for a in summary.get("alerts", ()) if a["kind"] in kinds and a["day"] in days]
 
 
 def change_lines(summary: Summary) -> list[str]:
     lines = []
     for state in STATES:
-        faults = summary[f"{state}_faults"]
-        named = [_named(each, state) for each in faults[:_MOST_NAMED]]
-        if len(faults) > _MOST_NAMED:
-            named.append(f"and {len(faults) - _MOST_NAMED:,} more")
+        named = _named_by_job(summary[f"{state}_faults"], state)
+        if len(named) > _MOST_NAMED:
+            named[_MOST_NAMED:] = [f"and {len(named) - _MOST_NAMED:,} more"]
         if named:
             lines.append(f"{state.capitalize()}: {'; '.join(named)}.")
+    lines += [alert["text"] for alert in _setbacks(summary, [summary["day"]])][:_MOST_NAMED]
+    if accepted := summary.get("accepted_faults"):
+        return [*lines, f"Accepted in the log: {count_of(len(accepted), 'open fault')}."]
     return lines or ["No fault is open."]
+
+
+def _named_by_job(faults: list[dict[str, Any]], state: str) -> list[str]:
+    by_job: dict[Any, list[dict[str, Any]]] = {}
+    for number, fault in enumerate(faults):
+        has_own_line = state == "new" and fault.get("repair", {}).get("outcome") == "came_back"
+        if not has_own_line:
+            by_job.setdefault(fault.get("job", number), []).append(fault)
+    return [
+        _named(shared[0] | {"sensor": some_of(sorted({f["sensor"] for f in shared}))}, state)
+        for shared in by_job.values()
+    ]
 
 
 def silence_lines(summary: Summary) -> list[str]:

@@ -1,26 +1,21 @@
 """The parts of a day's report that need other days or the catalogue."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 from seisvitals._core.arrays import Flags
-from seisvitals._core.name_lists import split_names
-from seisvitals._core.phrases import all_of, count_of
 from seisvitals.coverage.repairs.blind import BlindSpots
 from seisvitals.coverage.repairs.network import InstalledNetwork
+from seisvitals.report._jobs import accepted_faults, day_jobs, first_jobs_claim
 from seisvitals.report.coverage import coverage_maps
 from seisvitals.report.page import anchor, call_macro
 from seisvitals.report.past import Past
 from seisvitals.report.verdict import judge, troubles_by_sensor
-from seisvitals.report.wording import Row, is_known, number
+from seisvitals.report.wording import Row
 
 _TEMPLATE = "daily_context.html"
-_LEAST_MAGNITUDE = 0.005
-_LEAST_SHARE = 0.005
-_LEAST_CLAIMED = 0.02
 
 
 @dataclass(frozen=True)
@@ -42,6 +37,8 @@ class DayContext:
     """The rules by which the user left events out of that map."""
     recent_days: Sequence[str] = ()
     """The first and the last day of its recent events."""
+    work: Mapping[str, Any] = field(default_factory=dict)
+    """The history's account of the day's jobs, and of what the log accepts."""
 
 
 def slot_texts(context: DayContext) -> dict[str, str]:
@@ -49,91 +46,40 @@ def slot_texts(context: DayContext) -> dict[str, str]:
     troubles = troubles_by_sensor(context.findings)
     notes = {row["sensor"]: row["note"] for row in context.ranking}
     yesterday = str(dt.date.fromisoformat(context.day) - dt.timedelta(days=1))
+    rank, verdict = context.network.rank, judge(context.ranking, troubles.get("", []))
+    jobs = day_jobs(
+        *(context.repairs, context.findings, context.faults, context.work),
+        *(rank, bool(context.previous_day)),
+    )
+    accepted = accepted_faults(context.repairs, context.work, rank)
     values = vars(context) | {
         "since": "yesterday" if context.previous_day in (yesterday, None) else context.previous_day,
         "changes": {
-            state: [each for each in context.faults if each["state"] == state]
+            state: _one_for_each_job(context.faults, state)
             for state in ("new", "recovered", "continuing")
         },
         "names": list(notes),
-        "doubts": judge(context.ranking, []).doubts,
+        "doubts": verdict.doubts,
         "shared": [each for each in troubles.get("", []) if each.severity == "fault"],
-        "repairs": [
-            row
-            | {
-                "troubles": troubles.get(row["sensor"], []),
-                "note": notes[row["sensor"]],
-                "age": _age(row["days_open"], context.previous_day),
-                "worth": _worth(row, context.network.rank),
-            }
-            for row in context.repairs
-        ],
-        "claim": _claim(context.repairs, context.network),
+        "notes": notes,
+        "jobs": jobs,
+        "accepted": accepted,
+        "claim": first_jobs_claim(jobs, context.network),
         "maps": coverage_maps(context.network, context.ranking, context.working, context.spots),
     }
     texts = {
         name: call_macro(_TEMPLATE, name, values)
         for name in ("answers", "repairs", "changes", "coverage")
     }
+    if verdict.health == "warning" and not jobs:
+        texts["headline"] = "The network is working, with accepted faults"
     return texts | {
         f"past-{anchor(sensor)}": call_macro(_TEMPLATE, "past", past)
         for sensor, past in context.pasts.items()
     }
 
 
-def _age(days_open: int | None, previous_day: str | None) -> str:
-    if not days_open or not previous_day:
-        return ""
-    return "new" if days_open == 1 else f"open {count_of(days_open, 'day')}"
-
-
-def _worth(repair: Row, rank: int) -> str:
-    """What it restores, as means over the active volume."""
-    said = []
-    if is_known(d5_m := repair["d5_restored_m"]):
-        most_m = repair["d5_restored_most_m"]
-        local = f" (up to {_metres(most_m)} in places)" * bool(most_m >= max(2 * d5_m, 1))
-        said += [f"D{rank} by {_metres(d5_m)}{local}"] * bool(most_m >= 1)
-    if is_known(m_min := repair["m_min_restored"]) and m_min >= _LEAST_MAGNITUDE:
-        said.append(f"m_min by {number(m_min)}")
-    before_m, after_m = (repair[f"location_error_{when}_m"] for when in ("before", "after"))
-    if is_known(before_m) and (share := 1 - after_m / before_m) >= _LEAST_SHARE:
-        said.append(f"the location error by {share:.0%}")
-    sentences = []
-    if np.isinf(repair["location_error_restored_m"]):
-        sentences.append("Events can be located again.")
-    if np.isinf(d5_m):
-        sentences.append(f"It brings the network back to {rank} working sensors.")
-    if said:
-        sentences.append(f"Repair lowers {all_of(said)}.")
-    elif not sentences:
-        sentences.append(
-            "Other sensors cover its part of the active volume."
-            if is_known(before_m) and not repair["together_with"]
-            else "It restores nothing measurable until more sensors work."
-        )
-    if others := repair["together_with"]:
-        sentences.append(f"Worth most together with {' and '.join(split_names(others))}.")
-    return " ".join(sentences)
-
-
-def _claim(repairs: list[Row], network: InstalledNetwork) -> str:
-    """What the first repair does better than any other, if one figure shows it."""
-
-    def greatest(restored: str, before: str = "") -> float:
-        gains = [row[restored] / (row.get(before) or 1) for row in repairs]
-        return gains[0] if gains and is_known(gains[0]) and gains[0] == np.nanmax(gains) else 0.0
-
-    sharper = greatest("location_error_restored_m", "location_error_before_m")
-    nearer, smaller = greatest("d5_restored_m", "d5_before_m"), greatest("m_min_restored")
-    if sharper >= max(nearer, _LEAST_CLAIMED):
-        return f"locations {sharper:.0%} more precise"
-    if smaller >= _LEAST_CLAIMED and network.relation and network.relation.is_informative:
-        return f"events smaller by {smaller:.2f} in magnitude are recorded"
-    if nearer >= _LEAST_CLAIMED:
-        return f"events get {network.rank} working sensors {nearer:.0%} closer"
-    return ""
-
-
-def _metres(length_m: float) -> str:
-    return format(length_m, ",.0f" if length_m >= 20 else ".1f") + "\N{NO-BREAK SPACE}m"
+def _one_for_each_job(faults: list[Row], state: str) -> list[Row]:
+    """The faults in that state, but for the accepted."""
+    listed = (fault for fault in faults if fault["state"] == state and "accepted" not in fault)
+    return list({fault.get("job", number): fault for number, fault in enumerate(listed)}.values())

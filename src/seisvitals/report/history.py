@@ -21,9 +21,12 @@ _USUAL_DAYS = 30
 
 
 def history_page(
-    history: History, by_state: Mapping[str, list[Episode]], studies: Sequence[str] = ()
+    history: History,
+    by_state: Mapping[str, list[Episode]],
+    studies: Sequence[str] = (),
+    log: Row | None = None,
 ) -> str:
-    """`studies` are the branches that have a report to link to."""
+    """`studies` are the branches that have a report to link to. `log` is the maintenance log's."""
     dataset, day = history.dataset, history.latest_day
     by_sensor = defaultdict(list)
     for each in reversed(history.episodes):
@@ -66,6 +69,7 @@ def history_page(
         studies=studies,
         days=days[::-1],
         faults=by_state,
+        log=log,
         days_open=history.days_open,
         ongoing=history.ongoing_outage,
         empty=history.empty,

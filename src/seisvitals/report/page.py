@@ -73,6 +73,7 @@ def _environment() -> Environment:
     )
     environment.filters.update(
         anchor=anchor,
+        job_anchor=wording._job_anchor,
         packed=_packed,
         count_of=count_of,
         duration=duration,

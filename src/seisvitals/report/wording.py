@@ -1,6 +1,7 @@
 """The tables' codes and numbers, as the reports say them."""
 
 import math
+import re
 from typing import Any
 
 import pandas as pd
@@ -29,6 +30,11 @@ _STATUSES = {
 
 def cause_name(cause: str) -> str:
     return cause_of(cause).label
+
+
+def _job_anchor(job: str) -> str:
+    """A job's id among the work orders. Different names never share one."""
+    return "job-" + re.sub(r"[^A-Za-z0-9]", lambda found: f"_{ord(found[0]):x}_", job)
 
 
 def status_name(status: str) -> str:

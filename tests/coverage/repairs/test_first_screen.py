@@ -43,7 +43,8 @@ def test_every_link_and_curve_leads_somewhere_and_every_plot_has_units(browse, t
     links = page.eval_on_selector_all("a[href], use", "all => all.map(a => a.getAttribute('href'))")
     assert len(ids) == len(set(ids))
     assert {link[1:] for link in links if link[0] == "#"} <= set(ids)
-    assert all((report(three_days).parent / link).is_file() for link in links if link[0] != "#")
+    files = [link.partition("#")[0] for link in links if link[0] != "#"]
+    assert all((report(three_days).parent / file).is_file() for file in files)
     for label in page.locator(".x-label, .y-label").all_text_contents():
         assert re.search(r"\(.+\)|Seconds|units|^Sensor$", label)
     page.click("#tasks a:text-is('yesterday')")
@@ -92,9 +93,11 @@ def test_the_coverage_is_in_magnitudes_where_d5_predicts_them(
 def test_the_blind_spot_is_the_least_sensitive_place_and_then_the_greatest_loss(browse, three_days):
     page = browse(report(three_days))
     said = page.inner_text("#answer-blind")
-    d5_m = re.search(r"Least sensitive near .* takes (\d+) m .* Faults cost most near", said)[1]
+    d5_m = re.search(
+        r"Least sensitive near .* takes (\d+) m .* Coverage is worst affected near", said
+    )[1]
     assert float(d5_m) > float(page.inner_text("#coverage tr:has-text('Today')").split()[1])
-    assert not re.search(r"near (\S+), for want of \1,", said)
+    assert not re.search(r"near (\S+), because \1 is", said)
 
 
 def test_a_large_networks_packed_evidence_opens_as_it_would_have(

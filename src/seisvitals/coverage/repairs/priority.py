@@ -5,6 +5,7 @@ mean semi-axis. D5 alone would not notice the loss of a sensor that stands by it
 area, whose fifth and sixth neighbours are equally far.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,9 +35,12 @@ class _State:
     """Points by rank, rising."""
     information: Floats
 
-    def with_sensor(self, distance_m: Floats, added: Floats) -> "_State":
-        nearest_m = np.minimum(self.nearest_m, distance_m[..., None])
-        nearest_m[..., 1:] = np.maximum(nearest_m[..., 1:], self.nearest_m[..., :-1])
+    def with_sensors(self, distances_m: Floats, added: Floats) -> "_State":
+        """The distances' last axis is the sensors', and `added` is their information together."""
+        nearest_m = self.nearest_m
+        for distance_m in np.moveaxis(distances_m, -1, 0):
+            before_m, nearest_m = nearest_m, np.minimum(nearest_m, distance_m[..., None])
+            nearest_m[..., 1:] = np.maximum(nearest_m[..., 1:], before_m[..., :-1])
         return _State(nearest_m, self.information + added)
 
     def loss(self, weights: Floats) -> Floats:
@@ -52,19 +56,31 @@ def lost_share(s: Floats) -> Floats:
 
 
 def repair_order(network: InstalledNetwork, working: Flags, lost_shares: Floats) -> list[list[int]]:
-    """Groups of sensors' numbers, the most urgent first. `lost_shares` has one for each sensor.
+    """Groups of sensors' numbers, the most urgent first. `lost_shares` has one for each sensor."""
+    faulty = np.flatnonzero(~working)
+    groups = _job_order(network, working, lost_shares, faulty[:, None].tolist())
+    return [faulty[group].tolist() for group in groups]
 
-    Each step takes the greatest gain per repair: of one sensor, or of one with its nearest faulty
-    neighbours, which may restore together what none does alone.
+
+def _job_order(
+    network: InstalledNetwork, working: Flags, lost_shares: Floats, jobs: Sequence[Sequence[int]]
+) -> list[list[int]]:
+    """Groups of the jobs' numbers, the most urgent first. A job is the sensors that one trip mends.
+
+    Each step takes the greatest gain per trip: of one job, or of one with its nearest others,
+    which may restore together what none does alone.
     """
-    faulty, weights = np.flatnonzero(~working), network.volume.weights
-    if not len(faulty):
+    if not jobs:
         return []
-    points_m, faulty_m = network.volume.points_m, network.sensors_m[faulty]
-    ranges_m = distances_m(faulty_m, points_m)
-    added = np.array([_information(network, each[None]) for each in faulty_m])
-    apart_m = distances_m(faulty_m, faulty_m) - np.eye(len(faulty))
-    state, left = _first_state(network, working), np.arange(len(faulty))
+    weights, places_m = network.volume.weights, network.sensors_m
+    # A job's sensor may be working, as when it is only wired the wrong way round.
+    absent_m = [places_m[[sensor for sensor in job if not working[sensor]]] for job in jobs]
+    ranges_m = _nearest_ranges_m(network, absent_m)
+    added = np.array([_information(network, sensors_m) for sensors_m in absent_m])
+    centres_m = np.array([places_m[list(job)].mean(axis=0) for job in jobs])
+    apart_m = distances_m(centres_m, centres_m) - np.eye(len(jobs))
+    job_shares = np.array([lost_shares[list(job)].mean() for job in jobs])
+    state, left = _first_state(network, working), np.arange(len(jobs))
     order: list[Integers] = []
     while len(left):
         is_joint = len(order) < _MOST_JOINT_STEPS
@@ -72,19 +88,19 @@ def repair_order(network: InstalledNetwork, working: Flags, lost_shares: Floats)
         groups = near[:, : _LARGEST_GROUP if is_joint else 1]
         trial, gains, now = state, np.empty(groups.shape), state.loss(weights)
         for k, members in enumerate(left[groups].T):
-            trial = trial.with_sensor(ranges_m[members], added[members])
+            trial = trial.with_sensors(ranges_m[members], added[members])
             gains[:, k] = now - trial.loss(weights)
-        shares = lost_shares[faulty[left]]
+        shares = job_shares[left]
         alone = gains[:, 0] * shares
         if not is_joint:
             order += list(left[np.argsort(-alone, kind="stable")][:, None])
             break
         best = _best_group(groups, gains, shares)
         order.append(left[best[np.argsort(-alone[best], kind="stable")]])
-        for each in order[-1]:
-            state = state.with_sensor(ranges_m[each], added[each])
+        for job in order[-1]:
+            state = state.with_sensors(ranges_m[job], added[job])
         left = np.delete(left, best)
-    return [faulty[group].tolist() for group in order]
+    return [group.tolist() for group in order]
 
 
 def restored(network: InstalledNetwork, working: Flags, order: list[int]) -> pd.DataFrame:
@@ -114,6 +130,16 @@ def _best_group(groups: Integers, gains: Floats, shares: Floats) -> Integers:
     rates = ((singles * shares[groups]).cumsum(axis=1) + together) / sizes / _CLEARLY**sizes
     row, last = np.unravel_index(np.argmax(rates), rates.shape)
     return np.asarray(groups[row, : last + 1])
+
+
+def _nearest_ranges_m(network: InstalledNetwork, jobs_m: Sequence[Floats]) -> Floats:
+    """Jobs by points by the nearest of a job's sensors. Infinite where a job has fewer."""
+    points_m, most = network.volume.points_m, min(max(1, *map(len, jobs_m)), network.rank)
+    ranges_m = np.full((len(jobs_m), len(points_m), most), np.inf)
+    for number, sensors_m in enumerate(jobs_m):
+        nearest_m = np.sort(distances_m(points_m, sensors_m))[:, :most]
+        ranges_m[number, :, : nearest_m.shape[1]] = nearest_m
+    return ranges_m
 
 
 def _information(network: InstalledNetwork, sensors_m: Floats) -> Floats:

@@ -36,6 +36,10 @@ class Cause:
     """It rests on levels in counts, which mean nothing across a change of instrument."""
     is_never_fault: bool = False
     """There is nothing to mend, so even as a warning it explains its symptoms."""
+    checks: tuple[str, ...] = ()
+    """What a work order says to check, the likeliest first. Without them it gives the action."""
+    shared_by: tuple[Literal["digitiser", "cable"], ...] = ()
+    """The hardware that can give this fault to all its sensors at once."""
 
 
 _DEAFNESS = ("missed_events",)
@@ -66,6 +70,13 @@ _RECORDS = (
         " installed.",
         loses_data=True,
         is_per_axis=True,
+        shared_by=("digitiser", "cable"),
+        checks=(
+            "Check that the digitiser has power and is recording.",
+            "Check its link to the server, and that the server still collects these channels.",
+            "Follow the cable to the sensor, and look for cuts and open connectors.",
+            "Check that the sensor is still installed.",
+        ),
     ),
     Cause(
         "dead_axis",
@@ -84,6 +95,12 @@ _RECORDS = (
         ),
         shows_in_spectrum=True,
         is_per_axis=True,
+        shared_by=("digitiser", "cable"),
+        checks=(
+            "Measure the coil's resistance at the junction box. Compare it with a working axis.",
+            "If it is open or shorted, check the connector, then the cable toward the sensor.",
+            "If it is sound, move the pair to another input of the digitiser.",
+        ),
     ),
     Cause(
         "gaps",
@@ -94,6 +111,13 @@ _RECORDS = (
         spoils_gain=False,
         spoils_noise=False,
         spoils_trigger=False,
+        shared_by=("digitiser", "cable"),
+        checks=(
+            "Read the digitiser's own log for restarts at those times.",
+            "Check its power supply and its battery.",
+            "Check the data link for loose connectors and lost packets.",
+            "Check that its buffer is not full.",
+        ),
     ),
     Cause(
         "clock_offset",
@@ -102,6 +126,12 @@ _RECORDS = (
         " check that the table has the sensor in the right place.",
         explains=("low_gain", *_NOISY_RECORDS, *_DEAFNESS),
         needs_events=True,
+        shared_by=("digitiser",),
+        checks=(
+            "Check that the digitiser is locked to its time source (GPS, PTP or NTP).",
+            "Check the antenna or the timing cable.",
+            "If both are sound, compare the sensor's surveyed position with the table.",
+        ),
     ),
     Cause(
         "clipping",
@@ -113,6 +143,11 @@ _RECORDS = (
         needs_events=True,
         spoils_noise=False,
         spoils_trigger=False,
+        checks=(
+            "If it clips on one side only, check the sensor's tilt and the input's offset.",
+            "Lower the gain.",
+            "If it still clips, fit a sensor with a larger range.",
+        ),
     ),
     Cause(
         "low_gain",
@@ -122,6 +157,13 @@ _RECORDS = (
         compares_counts=True,
         shows_in_spectrum=True,
         needs_events=True,
+        shared_by=("digitiser",),
+        checks=(
+            "Compare the gain setting with that of a working sensor.",
+            "Measure the coil's resistance, and look for a wrong damping resistor.",
+            "Check the grouting, and whether the rock around the sensor is loose.",
+            "Check that the sensor lies within its allowed tilt.",
+        ),
     ),
     Cause(
         "mains_hum",
@@ -131,6 +173,12 @@ _RECORDS = (
         explains=("high_noise_floor", *_NOISY_RECORDS, *_DEAFNESS),
         noise="mains",
         shows_in_spectrum=True,
+        shared_by=("digitiser", "cable"),
+        checks=(
+            "Look for water in the junction box and the connectors.",
+            "Check that the cable's shield is whole, and earthed at one end only.",
+            "Look for power lines or transformers near the cable, and move it away.",
+        ),
     ),
     Cause(
         "machine_noise",
@@ -140,6 +188,11 @@ _RECORDS = (
         explains=("spikes", "high_noise_floor", *_NOISY_RECORDS, *_DEAFNESS),
         noise="machine",
         shows_in_spectrum=True,
+        checks=(
+            "Look for a fan, pump, drill or logger nearby that ran at those times.",
+            "Isolate the machine from the rock, or move the sensor.",
+            "If neither can be done, log the fault as accepted.",
+        ),
     ),
     Cause(
         "spikes",
@@ -150,6 +203,12 @@ _RECORDS = (
         noise="measurement",
         counted_in="spikes",
         spoils_gain=False,
+        shared_by=("digitiser", "cable"),
+        checks=(
+            "Check the connectors for loose or corroded pins.",
+            "Check the digitiser's power supply.",
+            "Look for switching gear near the cable.",
+        ),
     ),
     Cause(
         "high_noise_floor",
@@ -160,6 +219,12 @@ _RECORDS = (
         compares_counts=True,
         noise="measurement",
         shows_in_spectrum=True,
+        shared_by=("digitiser", "cable"),
+        checks=(
+            "Check the cable and the connectors for damage or moisture.",
+            "Look for running water or air at the site.",
+            "Short the digitiser's input. If the noise stays, change the amplifier.",
+        ),
     ),
     Cause(
         "mining_noise",
@@ -179,6 +244,12 @@ _RECORDS = (
         " in the right place.",
         needs_events=True,
         spoils_noise=False,
+        shared_by=("digitiser",),
+        checks=(
+            "Compare the trigger settings with those of a working sensor.",
+            "Check the clock and the data link.",
+            "Compare the sensor's surveyed position with the table.",
+        ),
     ),
     Cause(
         "false_triggers",
@@ -193,12 +264,14 @@ _RECORDS = (
         "Check the digitiser's time source (GPS, PTP or NTP) and its cable, before its clock"
         " drifts.",
         spoils_trigger=False,
+        shared_by=("digitiser",),
     ),
     Cause(
         "calibration",
         "Long calibration",
         "Check that the digitiser's calibration signal is switched off.",
         spoils_trigger=False,
+        shared_by=("digitiser",),
     ),
     Cause(
         "unknown_sensor",

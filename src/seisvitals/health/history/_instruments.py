@@ -1,7 +1,7 @@
 """A sensor keeps its past while its codes change, but a new instrument needs a new baseline."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,15 +23,20 @@ class _Recording(NamedTuple):
     levels_db: list[float]
 
 
-def with_instruments_numbered(digests: Sequence[Digest]) -> list[Digest]:
+def with_instruments_numbered(
+    digests: Sequence[Digest], replacements: Iterable[tuple[str, str]] = ()
+) -> list[Digest]:
     """Copies of the digests, in which a sensor's `installation` changes with its instrument.
 
     Their `new_instruments` give, by sensor, the channels before and after such a change.
+    `replacements` are those in the maintenance log, each a day and a sensor.
     """
     latest: dict[str, _Recording] = {}
     numbers: dict[str, int] = defaultdict(int)
-    numbered = []
+    numbered, waiting = [], sorted(replacements, reverse=True)
     for digest in digests:
+        while waiting and waiting[-1][0] <= digest["day"]:
+            numbers[waiting.pop()[1]] += 1
         new_instruments = {}
         for sensor, today in _recordings(digest).items():
             before = latest.setdefault(sensor, today)

@@ -1,7 +1,7 @@
 """The history as each day saw it. Nothing here depends on a later day."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,15 +29,18 @@ class DayInHistory:
 
 
 def days_in_history(
-    digests: Sequence[Digest], episodes: Sequence[Episode]
+    digests: Sequence[Digest],
+    episodes: Sequence[Episode],
+    notes: Callable[[Episode, str], dict[str, Any]] = lambda episode, day: {},
 ) -> Iterator[DayInHistory]:
+    """`notes` gives further keys for a fault on a day."""
     days = [digest["day"] for digest in digests]
     faults: list[list[dict[str, Any]]] = [[] for _ in days]
     for each in episodes:
         last = bisect_left(days, min(each.closed_day or days[-1], days[-1]))
         for place in range(bisect_left(days, each.first_day), last + 1):
             if (state := each.state_on(days[place])) != "closed":
-                faults[place].append(_as_seen(each, days[place], state))
+                faults[place].append(_as_seen(each, days[place], state) | notes(each, days[place]))
     for place, past in enumerate(_past_days(digests)):
         yield DayInHistory(digests[place], days[place - 1] if place else None, faults[place], past)
 

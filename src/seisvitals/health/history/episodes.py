@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,20 @@ class Episode:
     """It was closed because the sensor left the table, or was moved or replaced."""
     silent_from: str = ""
     """The day on which what began as gaps became no data."""
+    signs: dict[str, list[_Finding]] = field(default_factory=dict, compare=False, repr=False)
+    """Each day's findings. Empty for a fault that only several days show."""
+
+    def is_open_on(self, day: str) -> bool:
+        return self.first_day <= day and (self.closed_day is None or day < self.closed_day)
+
+    def is_seen_on(self, day: str) -> bool:
+        """As a fault: not just as a warning, nor left open by a day that could not show it."""
+        if not self.signs:
+            return self.is_open_on(day)
+        return any(sign["severity"] == "fault" for sign in self.signs.get(day, ()))
+
+    def axes_on(self, day: str) -> set[str]:
+        return {sign["axis"] for sign in self.signs.get(day, ()) if sign["severity"] == "fault"}
 
     def cause_on(self, day: str) -> str:
         return "gaps" if day < self.silent_from else self.cause
@@ -126,6 +140,7 @@ def _continues(
 def _extend(episode: Episode, signs: list[_Finding], day: str) -> str:
     lead = min(signs, key=lambda each: each["severity"])
     episode.last_day, episode.end_ns = day, max(each["end"] for each in signs)
+    episode.signs[day] = signs
     episode.axes |= {each["axis"] for each in signs if each["severity"] == "fault"}
     episode.evidence, episode.action = lead["evidence"], lead["action"]
     if lead["cause"] == "no_data" != episode.cause:

@@ -23,13 +23,14 @@ _FILE_LIMITS = Limits(rows=MIB, unpacked_bytes=MIB)
 _DEEPEST = 20
 _DAYS_AGO = {"today": 0, "yesterday": 1}
 _log = logging.getLogger(__name__)
-_PATHS = ("archive", "sensors", "catalogue", "picks", "out")
+_PATHS = ("archive", "sensors", "catalogue", "picks", "log", "out")
 _TEXTS = (
     ("day", "start"),
     ("waveforms", "mapping"),
     ("sensor_table", "columns"),
     ("catalogue_table", "columns"),
     ("picks_table", "columns"),
+    ("log_table", "columns"),
 )
 
 

@@ -149,6 +149,7 @@ class Settings(Section):
     archive: Path | None = setting(None, "The folder (or file) of waveforms.")
     sensors: Path | None = setting(None, "The sensor table, or StationXML.")
     catalogue: Path | None = setting(None, "The event catalogue: a file, or a folder of them.")
+    log: Path | None = setting(None, "The maintenance log: what was repaired, accepted or lost.")
     out: Path = setting(Path("results"), "The folder that results go to.")
     first_day: dt.date | None = setting(None, "The first day to do; else the archive's first.")
     last_day: dt.date | None = setting(
@@ -158,6 +159,7 @@ class Settings(Section):
     waveforms: Waveforms = setting(Waveforms(), "How the archive is read")
     sensor_table: TableOptions = setting(TableOptions(), "How the sensor table is read")
     catalogue_table: TableOptions = setting(TableOptions(), "How the catalogue is read")
+    log_table: TableOptions = setting(TableOptions(), "How the maintenance log is read")
     scan: Scan = setting(Scan(), "The pass over the samples")
     trigger: Trigger = setting(Trigger(), "STA/LTA, for continuous archives")
     segmentation: Segmentation = setting(Segmentation(), "Where an activation starts and ends")

@@ -20,7 +20,7 @@ from seisvitals.results.stores.context import (
     text_checksum,
     value_checksum,
 )
-from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.paths import WORK_ORDERS, DayPaths
 from seisvitals.results.stores.provenance import Provenance
 from seisvitals.results.stores.receipts import output_files
 from seisvitals.results.stores.slots import filled, fillings
@@ -78,13 +78,15 @@ def addition_differences(paths: DayPaths) -> Iterator[str]:
         return
     if not is_sealed(context):
         yield f"changed output: {CONTEXT}"
-    try:
-        if file_checksum(paths / REPAIRS) != outputs.get(REPAIRS):
-            yield f"edited table: {REPAIRS}"
-    except FileNotFoundError:
-        yield f"lost table: {REPAIRS}"
-    except OSError as error:
-        yield f"unreadable table ({error.strerror}): {REPAIRS}"
+    for name in (REPAIRS, *outputs.keys() & {WORK_ORDERS}):
+        thing, changed = ("table", "edited") if name == REPAIRS else ("output", "changed")
+        try:
+            if file_checksum(paths / name) != outputs.get(name):
+                yield f"{changed} {thing}: {name}"
+        except FileNotFoundError:
+            yield f"lost {thing}: {name}"
+        except OSError as error:
+            yield f"unreadable {thing} ({error.strerror}): {name}"
     if (
         "slots" in outputs
         and (paths / PAGE).is_file()

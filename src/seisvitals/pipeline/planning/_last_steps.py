@@ -5,6 +5,7 @@ built. Its receipt holds them.
 """
 
 import hashlib
+from contextlib import suppress
 from pathlib import Path
 
 from seisvitals.inputs.archive.checksums import file_checksum
@@ -21,6 +22,8 @@ from seisvitals.results.stores.paths import (
     _SENSOR_DAYS,
     HISTORY_PAGE,
     HISTORY_STORE,
+    LOG_OUTCOMES,
+    WORK_ORDERS,
     DayPaths,
     stored_days,
 )
@@ -39,7 +42,7 @@ def is_history_stale(out: Path, settings: Settings) -> bool:
 def has_history_changed(out: Path, settings: Settings) -> bool:
     """Its inputs or its own outputs. This reads no day's files."""
     recorded = read_note(out / HISTORY_RECEIPT).get("digest")
-    outputs = [out / name for name in HISTORY_OUTPUTS]
+    outputs = [out / name for name in (*HISTORY_OUTPUTS, *[LOG_OUTCOMES] * bool(settings.log))]
     return is_stale(history_digest(out, settings), recorded, outputs)
 
 
@@ -54,7 +57,7 @@ def stale_among(out: Path, digests: dict[str, dict[str, str | None]]) -> dict[st
         paths = DayPaths(out, day)
         context, seal = read_context(paths), read_seal(paths)
         recorded = context.get("inputs") if is_sealed(context) and "outputs" in context else None
-        if is_stale(wanted["repairs"], recorded, [paths / REPAIRS]):
+        if is_stale(wanted["repairs"], recorded, [paths / REPAIRS, paths / WORK_ORDERS]):
             stale[day] = ["repairs", "report"] if wanted["page"] else ["repairs"]
         elif wanted["page"]:
             drawn_from = f"{seal.results} {seal.context}" if seal else None
@@ -78,8 +81,17 @@ def history_digest(out: Path, settings: Settings) -> str:
         [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
         (settings.repairs, settings.sensitivity, bool(settings.catalogue), settings.keep_past),
         settings.repairs.region and settings.sensors,
+        (_checksum_if_readable(settings.sensors), settings.sensor_table),
+        settings.log and (settings.log, _checksum_if_readable(settings.log)),
+        settings.log and (settings.log_table, settings.day),
     )
     return hashlib.sha256(repr(state).encode()).hexdigest()
+
+
+def _checksum_if_readable(path: Path | None) -> str:
+    with suppress(OSError):
+        return file_checksum(path) if path and path.is_file() else ""
+    return ""
 
 
 def finished_and_not(out: Path) -> tuple[list[DayPaths], list[str]]:

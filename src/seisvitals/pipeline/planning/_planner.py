@@ -46,7 +46,7 @@ _NOT_IN_RECIPES |= {
     "sensitivity",
     "placement",
 }
-_NOT_IN_RECIPES |= {"keep_past", "force"}
+_NOT_IN_RECIPES |= {"keep_past", "force", "log", "log_table"}
 
 
 class Planner:

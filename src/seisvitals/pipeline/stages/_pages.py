@@ -1,12 +1,13 @@
-"""The two steps after the history: a day's `repairs.csv`, and its page, which is drawn whole."""
+"""The two steps after the history: a day's repairs and work orders, and its page, drawn whole."""
 
 import logging
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from seisvitals._core.arrays import Flags
@@ -21,16 +22,18 @@ from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning._last_steps import repairs_recipe
 from seisvitals.pipeline.stages.region import read_region
 from seisvitals.pipeline.stages.volume import day_network, read_event_places_m
+from seisvitals.report._jobs import day_jobs
+from seisvitals.report._work_orders import work_orders_page
 from seisvitals.report.context import DayContext, slot_texts
 from seisvitals.report.daily import _daily_page
 from seisvitals.report.past import Past, own_past
 from seisvitals.results.stores._cache import keep, recall
 from seisvitals.results.stores._page import PAGE, is_vouched_by_provenance, write_page
 from seisvitals.results.stores._velocity import day_velocity_m_s
-from seisvitals.results.stores.atomic import read_json
+from seisvitals.results.stores.atomic import read_json, write_text
 from seisvitals.results.stores.backgrounds import read_backgrounds
 from seisvitals.results.stores.context import REPAIRS, read_page, value_checksum, write_context
-from seisvitals.results.stores.paths import DayPaths
+from seisvitals.results.stores.paths import WORK_ORDERS, DayPaths
 from seisvitals.results.stores.provenance import read_provenance
 from seisvitals.results.stores.receipts import flush_to_disk
 from seisvitals.results.stores.slots import fillings
@@ -63,7 +66,27 @@ class _Day:
             for fault in self.recipe["faults"]
             if fault["state"] != "recovered" and fault["cause"] not in DECLINES
         ]
-        return repairs_table(self.network, self.ranking, self.working, self.findings, faults)
+        work, network, ranking = self.recipe["work"], self.network, self.ranking
+        working = self.working
+        # A lost sensor that has left the table is put back, to find what its loss costs.
+        if removed := [row for row in work["accepted"] if "position_m" in row]:
+            names = [*ranking["sensor"], *(row["sensor"] for row in removed)]
+            sensors_m = np.vstack([network.sensors_m, [row["position_m"] for row in removed]])
+            network = replace(network, sensors_m=sensors_m)
+            ranking = ranking.set_index("sensor").reindex(names).reset_index()
+            working = np.append(working, np.zeros(len(removed), bool))
+        accepted = [row["sensor"] for row in work["accepted"]]
+        return repairs_table(
+            network, ranking, working, self.findings, faults, work["jobs"], accepted
+        )
+
+    def work_orders(self, paths: DayPaths, repairs: pd.DataFrame) -> str:
+        recipe = self.recipe
+        jobs = day_jobs(
+            *(repairs.to_dict("records"), self.findings.to_dict("records"), recipe["faults"]),
+            *(recipe["work"], self.network.rank, bool(recipe["previous_day"])),
+        )
+        return work_orders_page(paths.day, jobs, self.ranking.to_dict("records"), recipe["work"])
 
 
 def finish_pages(stale: Mapping[DayPaths, Sequence[str]]) -> None:
@@ -85,9 +108,12 @@ def write_repairs(paths: DayPaths) -> None:
         return
     repairs = keep(paths.work / "repairs.npz", day.digest, day.order_repairs())
     write_context(paths, context := day.recipe["context"])
-    write_table(paths / REPAIRS, repairs.round(3).assign(volume=day.volume_source))
-    flush_to_disk([paths / REPAIRS])
-    outputs = {REPAIRS: file_checksum(paths / REPAIRS)}
+    table = repairs.round(3)
+    table.insert(table.columns.get_loc("job"), "volume", day.volume_source)
+    write_table(paths / REPAIRS, table)
+    write_text(paths / WORK_ORDERS, day.work_orders(paths, repairs))
+    flush_to_disk([paths / REPAIRS, paths / WORK_ORDERS])
+    outputs = {name: file_checksum(paths / name) for name in (REPAIRS, WORK_ORDERS)}
     if (record := read_provenance(paths)) and is_vouched_by_provenance(record):
         with suppress(FileNotFoundError):
             outputs["slots"] = value_checksum(fillings(read_page(paths)))
@@ -115,6 +141,7 @@ def draw_page(paths: DayPaths) -> None:
         map_notes=recipe["context"]["map_notes"],
         map_filters=catalogued.get("filters", ()),
         recent_days=catalogued.get("recent", ()),
+        work=recipe["work"],
     )
     try:
         html = _daily_page(paths, record.recipes, slot_texts(context))

@@ -1,10 +1,12 @@
 """Setting each finished day among the others: the recipe of its repairs and its page."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xxhash
 
+from seisvitals.health._maintenance.days import day_work, fault_notes
 from seisvitals.health.history.days import DayInHistory, days_in_history
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning._last_steps import repairs_recipe, stale_among
@@ -53,7 +55,10 @@ class ContextWriter:
 
     def _write_recipes(self) -> dict[str, dict[str, str | None]]:
         """Returns, for each day, the digests that its repairs and its page should be made from."""
-        days = days_in_history(self._history.digests, self._history.episodes)
+        record = self._history.maintenance
+        days = days_in_history(
+            self._history.digests, self._history.episodes, partial(fault_notes, record)
+        )
         later: set[str] = set()
         wanted = {}
         for paths, day in reversed(list(zip(self._days, days, strict=True))):
@@ -67,10 +72,13 @@ class ContextWriter:
                 continue
             catalogued, notes = self._map.for_day(paths, stored, is_latest=is_latest)
             taken = {"catalogue": catalogued, "map_notes": notes}
-            context = {"inputs": self._inputs(day, taken), "settings": self._choices} | taken
+            work = day_work(record, day.digest)
+            work |= {"problems": record.problems} if is_latest and record.problems else {}
+            inputs = self._inputs(day, taken | {"work": work})
+            context = {"inputs": inputs, "settings": self._choices} | taken
             if self._settings.keep_past and not is_latest and _is_drawn_from(paths, stored):
                 context = {key: stored.get(key, value) for key, value in context.items()}
-            recipe = self._write_recipe(paths, day, context)
+            recipe = self._write_recipe(paths, day, context, work)
             wanted[paths.day] = {"repairs": context["inputs"], "page": recipe["page"]["results"]}
         return wanted
 
@@ -83,7 +91,9 @@ class ContextWriter:
             ]
         )
 
-    def _write_recipe(self, paths: DayPaths, day: DayInHistory, context: Context) -> dict[str, Any]:
+    def _write_recipe(
+        self, paths: DayPaths, day: DayInHistory, context: Context, work: Context
+    ) -> dict[str, Any]:
         sensors, earlier = day.digest["sensors"]["sensor"], read_note(repairs_recipe(paths))
         recipe: dict[str, Any] = {
             "context": context,
@@ -94,6 +104,7 @@ class ContextWriter:
             | {"location": {"p_velocity_m_s": self._settings.location.p_velocity_m_s}},
             "previous_day": day.previous_day,
             "faults": day.faults,
+            "work": work,
             "past_days": {
                 sensor: " ".join(self._days[place].day for place in places if place >= 0)
                 for sensor, places in zip(sensors, day.past.tolist(), strict=True)

@@ -32,6 +32,7 @@ def is_history_current(out: Path, settings: Settings | None = None) -> bool:
 
 def _history_step(settings: Settings) -> None:
     # xarray is slow to import.
+    from seisvitals.pipeline.stages._log import log_rows, sensor_sites, write_outcomes
     from seisvitals.pipeline.stages.context import ContextWriter
     from seisvitals.report.history import history_page
     from seisvitals.results.history._figures import sensor_days
@@ -44,13 +45,20 @@ def _history_step(settings: Settings) -> None:
     (out / HISTORY_RECEIPT).unlink(missing_ok=True)
     absences, calendar = current_absences(out), Calendar(settings.day.timezone, settings.day.start)
     empty = {str(day): calendar.interval_ns(day) for day in absences.empty}
-    if history := build_history(finished, unfinished, empty, map(str, absences.unprocessed)):
-        by_state = faults_by_state(history, read_note(out / SUMMARY))
+    (rows, problems), unprocessed = log_rows(settings), map(str, absences.unprocessed)
+    sites = sensor_sites(settings)
+    if history := build_history(finished, unfinished, empty, unprocessed, rows, sites):
+        history.maintenance.problems[:0] = problems
+        by_state = faults_by_state(history, reported := read_note(out / SUMMARY))
+        log, listed = write_outcomes(history.maintenance, settings)
         store_history(history.dataset, out)
         write_table(out / _SENSOR_DAYS, figures := sensor_days(history))
         write_text(out / _METRICS, metrics_text(history, figures))
-        write_text(out / HISTORY_PAGE, history_page(history, by_state, planner.studies(out)))
-        write_json(out / SUMMARY, summarise(history, by_state))
+        page = history_page(
+            history, by_state, planner.studies(out), log and log | {"listed": listed}
+        )
+        write_text(out / HISTORY_PAGE, page)
+        write_json(out / SUMMARY, summarise(history, by_state, reported) | {"log": log})
         days = ContextWriter(history, settings)._write_recipes()
     else:
         for name in HISTORY_OUTPUTS:

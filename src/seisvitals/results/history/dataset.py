@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from seisvitals._core.spans import HOUR_S, NS
+from seisvitals.health._maintenance.record import Maintenance
 from seisvitals.health.history._digest import Digest
 from seisvitals.health.history.episodes import Episode
 from seisvitals.health.ranking._patterns import advice_for, pattern_of
@@ -88,6 +89,38 @@ def with_faults(dataset: xr.Dataset, episodes: Sequence[Episode]) -> xr.Dataset:
     for name in ("start", "end"):
         columns[name] = np.array([getattr(e, f"{name}_ns") for e in episodes], "datetime64[ns]")
     return dataset.assign({f"fault_{name}": ("fault", values) for name, values in columns.items()})
+
+
+def _with_repairs(
+    dataset: xr.Dataset, faults: Sequence[Episode], record: Maintenance
+) -> xr.Dataset:
+    """What the log and the hardware add to each fault."""
+    latest = record.digests[-1]["day"]
+    rows = []
+    for fault in faults:
+        repairs = record.repairs.get(fault.sensor, ())
+        mended = [r.row.date for r in repairs if r.fault is fault and r.mended_day]
+        accepted = [
+            day
+            for acceptance in record.acceptances.get(fault.sensor, ())
+            if (day := max(acceptance.row.date, fault.first_day)) <= latest
+            if acceptance.covers(fault, day) and fault.is_open_on(day)
+        ]
+        job = record.job_of(fault, fault.last_day) or record.job_of(fault, fault.first_day)
+        rows.append(
+            {
+                "retired": fault.is_retired and not mended,
+                "repair_day": max(mended, default=None),
+                "came_back": any(repair.returned_as is fault for repair in repairs),
+                "accepted_day": min(accepted, default=None),
+                "job": job.name if job else fault.sensor,
+            }
+        )
+    kinds = {"retired": "?", "came_back": "?", "job": "O"}
+    kinds |= dict.fromkeys(("repair_day", "accepted_day"), "datetime64[ns]")
+    return dataset.assign(
+        {f"fault_{n}": ("fault", np.array([row[n] for row in rows], k)) for n, k in kinds.items()}
+    )
 
 
 def _with_fits(dataset: xr.Dataset, series: Mapping[tuple[str, str], Series]) -> xr.Dataset:

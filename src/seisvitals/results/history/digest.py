@@ -28,7 +28,7 @@ _SOURCES = (
 )
 _SENSOR_COLUMNS = (
     *("sensor", "status", "note", "s", "s_low", "s_high"),
-    *("reliability", "activation_ratio", "enm_pct"),
+    *("reliability", "activation_ratio", "enm_pct", "x", "y", "z"),
 )
 _COPIED_COLUMNS = ("hfnr_db", "snr_db", "events_due", "events_missed", "causes")
 """For `sensor_days.csv` alone, so a day may lack them."""

@@ -1,20 +1,24 @@
 """Putting the history together from the days in a results folder."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import xarray as xr
 
 from seisvitals._core.errors import InputError
+from seisvitals.health._maintenance.record import Maintenance
+from seisvitals.health._maintenance.rows import rows_by_sensor
 from seisvitals.health.history._instruments import with_instruments_numbered
 from seisvitals.health.history._long_fits import DayFailures, long_series, recent_digests
 from seisvitals.health.history.decline import find_declines
 from seisvitals.health.history.episodes import Episode, follow_faults
 from seisvitals.health.history.outages import Outage, join_outages, outage_episodes
+from seisvitals.inputs.tables._log import LogRow
+from seisvitals.inputs.tables._sites import Site
 from seisvitals.results.history._failures import day_failures
-from seisvitals.results.history.dataset import _with_fits, daily_dataset, with_faults
+from seisvitals.results.history.dataset import _with_fits, _with_repairs, daily_dataset, with_faults
 from seisvitals.results.history.digest import Digest, day_digest, reliability_at
 from seisvitals.results.stores.arrays import TIME_UNITS, quietly_consolidating
 from seisvitals.results.stores.atomic import replacing
@@ -35,6 +39,7 @@ class History:
     empty: Mapping[str, tuple[int, int]]
     """The interval of each day for which the archive holds nothing."""
     unprocessed: list[str]
+    maintenance: Maintenance = field(default_factory=Maintenance)
 
     @property
     def latest_day(self) -> str:
@@ -56,6 +61,8 @@ def build_history(
     unfinished: Iterable[str] = (),
     empty: Mapping[str, tuple[int, int]] | None = None,
     unprocessed: Iterable[str] = (),
+    log: Iterable[LogRow] = (),
+    sites: Sequence[Site] = (),
 ) -> History | None:
     """None if no day can be read. The common horizon is the one that most days chose."""
     left_out = dict.fromkeys(unfinished, "it is not finished")
@@ -76,7 +83,10 @@ def build_history(
             left_out[paths.day] = _unreadable(paths)
     if not digests:
         return None
-    digests = with_instruments_numbered(digests)
+    sensors = {sensor for digest in digests for sensor in digest["sensors"]["sensor"]}
+    rows, problems = rows_by_sensor(log, sensors, sites)
+    replacements = [(row.date, row.sensor) for row in rows if row.action == "replaced"]
+    digests = with_instruments_numbered(digests, replacements)
     dataset = daily_dataset(digests, reliabilities, horizon_h)
     empty, unprocessed = empty or {}, sorted(unprocessed)
     unseen = [*unprocessed, *left_out]
@@ -91,7 +101,9 @@ def build_history(
     failures = [_failures_if_readable(paths_of[digest["day"]], digest) for digest in recent]
     dataset = _with_fits(dataset, long_series(recent, failures))
     dataset, left_out = with_faults(dataset, episodes), dict(sorted(left_out.items()))
-    return History(dataset, digests, episodes, outages, left_out, empty, unprocessed)
+    maintenance = Maintenance(digests, episodes, rows, sites, problems)
+    dataset = _with_repairs(dataset, episodes, maintenance)
+    return History(dataset, digests, episodes, outages, left_out, empty, unprocessed, maintenance)
 
 
 def store_history(dataset: xr.Dataset, out: Path) -> None:

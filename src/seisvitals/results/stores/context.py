@@ -11,7 +11,7 @@ from seisvitals.results.stores.paths import ADDITIONS, DayPaths
 from seisvitals.results.stores.slots import filled
 from seisvitals.results.stores.version import FORMAT_VERSION, check_format
 
-REPAIRS, CONTEXT = ADDITIONS
+REPAIRS, CONTEXT = ADDITIONS[:2]
 
 Context = dict[str, Any]
 

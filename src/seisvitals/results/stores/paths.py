@@ -28,8 +28,9 @@ OUTPUTS = {
     "report": ("report.html", BACKGROUNDS, "provenance.json"),
 }
 STAGES = tuple(OUTPUTS)
-# What the repairs rule adds to a finished day. The second vouches for the first.
-ADDITIONS = ("repairs.csv", "context.json")
+WORK_ORDERS, LOG_OUTCOMES = "work-orders.html", "log_outcomes.csv"
+# What the repairs rule adds to a finished day. The second vouches for the others.
+ADDITIONS = ("repairs.csv", "context.json", WORK_ORDERS)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,118 @@
+"""What a day's repairs, work orders and page take from the log and the sensor table."""
+
+from collections import defaultdict
+from typing import Any
+
+from seisvitals.health._maintenance.accepted import Acceptance
+from seisvitals.health._maintenance.jobs import SUGGESTED, Job
+from seisvitals.health._maintenance.record import Maintenance
+from seisvitals.health._status import FAULTY_STATUSES
+from seisvitals.health.history._digest import Digest
+from seisvitals.health.history.decline import DECLINES
+from seisvitals.health.history.episodes import Episode, iso_time
+from seisvitals.inputs.tables._log import LogRow
+from seisvitals.inputs.tables._sites import HARDWARE, Site
+
+Plain = dict[str, Any]
+
+_SITE = ("coordinates", *HARDWARE, "level", "place")
+_EARLIER_ROWS = 3
+
+
+def fault_notes(record: Maintenance, fault: Episode, day: str) -> Plain:
+    """Whichever of `accepted`, `reopened`, `repair` and `job` the fault has on that day."""
+    notes: Plain = {}
+    if acceptance := record.acceptance_of(fault, day):
+        notes["accepted"] = _logged(acceptance.row)
+    elif (ended := _last_ended(record, fault, day)) and fault.is_open_on(ended.ended_day):
+        notes["reopened"] = {"why": ended.ended_by, "day": ended.ended_day, "how": ended.reason}
+    if repair := record.repair_of(fault, day):
+        outcome, since = repair.outcome_on(day)
+        notes["repair"] = {"date": repair.row.date, "outcome": outcome, "day": since}
+    if job := record.job_of(fault, day if fault.is_open_on(day) else fault.last_day):
+        notes["job"] = job.name
+    return notes
+
+
+def day_work(record: Maintenance, digest: Digest) -> Plain:
+    """The day's `jobs`, the sensors that are `accepted` or lost, and what work orders need."""
+    day, table, sites = digest["day"], digest["sensors"], record.sites_on(digest)
+    members: dict[str, list[str]] = defaultdict(list)
+    shared: dict[str, Job] = {}
+    accepted, starts = [], {}
+    for sensor, status in zip(table["sensor"], table["status"], strict=True):
+        faults = [
+            fault
+            for fault in record.faults.get(sensor, ())
+            if fault.cause not in DECLINES and fault.is_seen_on(day)
+        ]
+        to_mend = [fault for fault in faults if not record.acceptance_of(fault, day)]
+        if faults and not to_mend and (acceptance := record.acceptance_of(faults[0], day)):
+            accepted.append({"sensor": sensor} | _logged(acceptance.row))
+        elif to_mend or status in FAULTY_STATUSES:
+            jobs = {job: fault for fault in to_mend if (job := record.job_of(fault, day))}
+            if largest := max(jobs, key=lambda job: len(job.sensors), default=None):
+                shared[largest.name], to_mend = largest, [jobs[largest]]
+            members[largest.name if largest else sensor].append(sensor)
+            if to_mend:
+                starts[sensor] = iso_time(min(fault.start_ns for fault in to_mend))
+    queued = {sensor for sensors in members.values() for sensor in sensors}
+    earlier = defaultdict(list)
+    for row in record.rows:
+        if row.sensor in queued and row.date <= day:
+            earlier[row.sensor].append(_logged(row))
+    installed = {name: sites[name] for name in table["sensor"] if name in sites}
+    return {
+        "jobs": [_job(sorted(names), shared.get(job), installed) for job, names in members.items()],
+        "accepted": accepted + _lost_and_removed(record, digest),
+        "sites": {
+            name: {key: getattr(site, key) for key in _SITE}
+            for name, site in installed.items()
+            if name in queued
+        },
+        "earlier": {sensor: rows[-_EARLIER_ROWS:] for sensor, rows in earlier.items()},
+        "starts": starts,
+    }
+
+
+def _job(sensors: list[str], shared: Job | None, sites: dict[str, Site]) -> Plain:
+    """A group's other sensors may be well today, or belong to a larger job."""
+    if not shared or len(sensors) == 1:
+        return {"job": sensors[0], "sensors": sensors, "suspect": ""}
+    others = []
+    if shared.suspect != SUGGESTED:
+        parts = {name: getattr(site, shared.suspect) for name, site in sites.items()}
+        others = sorted({name for name in parts if parts[name] == parts[sensors[0]]} - {*sensors})
+    described = {"suspect": shared.suspect, "cause": shared.cause, "others": others}
+    return {"job": shared.name, "sensors": sensors} | described
+
+
+def _lost_and_removed(record: Maintenance, digest: Digest) -> list[Plain]:
+    """A lost sensor stays listed when it leaves the table, at the place where it last was."""
+    day, lost = digest["day"], []
+    for sensor, acceptances in record.acceptances.items():
+        rows = [a.row for a in acceptances if a.row.action == "lost" and a.holds_on(day)]
+        is_removed = bool(rows) and sensor not in digest["sensors"]["sensor"]
+        if is_removed and (position_m := _last_position_m(record, sensor, digest)):
+            lost.append({"sensor": sensor, "position_m": position_m} | _logged(rows[-1]))
+    return lost
+
+
+def _last_position_m(record: Maintenance, sensor: str, today: Digest) -> list[float]:
+    for digest in reversed(record.digests):
+        if digest["day"] < today["day"] and sensor in (table := digest["sensors"])["sensor"]:
+            return [table[axis][table["sensor"].index(sensor)] for axis in "xyz"]
+    site = record.sites_on(today).get(sensor)
+    return list(site.position_m) if site else []
+
+
+def _last_ended(record: Maintenance, fault: Episode, day: str) -> Acceptance | None:
+    for acceptance in reversed(record.acceptances.get(fault.sensor, ())):
+        has_ended = acceptance.ended_by in ("worse", "expired") and acceptance.ended_day <= day
+        if has_ended and acceptance.is_for(fault.cause_on(acceptance.row.date)):
+            return acceptance
+    return None
+
+
+def _logged(row: LogRow) -> Plain:
+    return {name: getattr(row, name) for name in ("action", "date", "cause", "until", "note")}

@@ -1,0 +1,63 @@
+"""The maintenance log and the sensors' hardware, for the history. No fault in them is fatal."""
+
+from contextlib import suppress
+from dataclasses import asdict
+
+import pandas as pd
+
+from seisvitals._core.errors import InputError
+from seisvitals._core.phrases import count_of
+from seisvitals.health._maintenance.outcomes import COLUMNS, agreement, outcomes
+from seisvitals.health._maintenance.record import Maintenance
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.tables._log import LogRow, read_log
+from seisvitals.inputs.tables._sites import Site
+from seisvitals.inputs.tables.sensors import read_sensor_table
+from seisvitals.report.wording import Row
+from seisvitals.results.stores.atomic import discard, read_note, write_json
+from seisvitals.results.stores.paths import LOG_OUTCOMES
+from seisvitals.results.stores.tables import write_table
+
+_LAST_READ = "work/history/log.json"
+
+
+def log_rows(settings: Settings) -> tuple[list[LogRow], list[str]]:
+    """The rows, and what is wrong with the file.
+
+    An unreadable log counts as it was last read. Else every accepted fault would alert again.
+    """
+    if not settings.log:
+        return [], []
+    options, copy = settings.log_table, settings.out / _LAST_READ
+    if options.day_first is None:
+        options = options.model_copy(update={"day_first": settings.sensor_table.day_first})
+    try:
+        rows, problems = read_log(settings.log, options, settings.day.timezone, settings.day.start)
+    except InputError as error:
+        last = read_note(copy)
+        rows = (
+            [LogRow(**row) for row in last["rows"]] if last.get("log") == str(settings.log) else []
+        )
+        used = f"The last copy that could be read is used, with {count_of(len(rows), 'row')}."
+        return rows, [f"{error} {used if rows else 'The log is not used.'}"]
+    write_json(copy, {"log": str(settings.log), "rows": [asdict(row) for row in rows]})
+    return rows, problems
+
+
+def sensor_sites(settings: Settings) -> list[Site]:
+    """A run has refused an unreadable table long before, and stored days need none."""
+    with suppress(InputError):
+        if settings.sensors:
+            return read_sensor_table(settings.sensors, settings.sensor_table).sites
+    return []
+
+
+def write_outcomes(record: Maintenance, settings: Settings) -> tuple[Row | None, list[Row]]:
+    """Write `log_outcomes.csv`. Returns what the summary says of the log, and the table's rows."""
+    if not settings.log:
+        discard(settings.out / LOG_OUTCOMES)
+        return None, []
+    listed, latest = outcomes(record), record.digests[-1]["day"]
+    write_table(settings.out / LOG_OUTCOMES, pd.DataFrame(listed, columns=list(COLUMNS)))
+    counts = {"rows": len(listed), "later_rows": sum(row["date"] > latest for row in listed)}
+    return counts | agreement(listed) | {"problems": record.problems}, listed

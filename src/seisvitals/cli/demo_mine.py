@@ -5,7 +5,7 @@ from pathlib import Path
 from seisvitals.cli.demo_folder import MINE, PLANS
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.results.stores.atomic import write_text
-from seisvitals.simulation.demo import demo_mine, write_plans
+from seisvitals.simulation.demo import _add_hardware, demo_mine, write_plans
 from seisvitals.simulation.writing import simulate
 
 
@@ -22,6 +22,7 @@ def with_demo_mine(settings: Settings) -> Settings:
     if not _is_written(settings.out):
         note.unlink(missing_ok=True)
         simulate(mine, folder)
+        _add_hardware(folder / "sensors.csv")
         write_plans(mine, plans)
         write_text(note, repr(mine))
     workings = plans / "workings.dxf"
@@ -31,6 +32,7 @@ def with_demo_mine(settings: Settings) -> Settings:
             "archive": folder / "waveforms",
             "sensors": folder / "sensors.csv",
             "catalogue": plans / "catalogue.csv",
+            "log": settings.log or plans / "log.csv",
             "sensitivity": settings.sensitivity.model_copy(update={"outlines": workings}),
             "placement": settings.placement.model_copy(update=study),
         }

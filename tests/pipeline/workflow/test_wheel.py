@@ -35,7 +35,7 @@ def test_demo_and_run_work_from_any_folder(checkout, tmp_path, contents):
         said = seisvitals("demo")
         assert f"Report: {desk}/results/days/" in said
         assert "New: S13 no data." in said
-        assert "Recovered: S06 dead axis (2 days)." in said
+        assert "Recovered: S07, S09, S10 no data (2 days)." in said
         for page in ("index", "sensitivity/report", "placement/report"):
             assert (desk / "results" / f"{page}.html").stat().st_size > 10_000
         mine = desk / "results" / "simulated-mine"

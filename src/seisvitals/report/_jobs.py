@@ -88,7 +88,7 @@ def day_jobs(
                 troubles.get(row["sensor"], []),
                 key=lambda t: (t.cause != row["cause"], family_of(t.cause) in accepted),
             )
-            rows_of[row.get("job", row["sensor"])].append(row | {"troubles": listed})
+            rows_of[row.get("job") or row["sensor"]].append(row | {"troubles": listed})
     jobs = []
     for name, rows in rows_of.items():
         job, gain = described.get(name, {}), _joint_gain(rows)

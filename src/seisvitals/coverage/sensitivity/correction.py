@@ -79,7 +79,10 @@ class _NearPeak:
             density /= density.sum(axis=1, keepdims=True)
             return float(-np.sum(self._shares * np.log(density + _STRAYS)))
 
-        fits = [minimize(misfit, [_USUAL_BETA, *start], bounds=[_BETA_BOUNDS, *bounds]) for start in starts]
+        fits = [
+            minimize(misfit, [_USUAL_BETA, *start], bounds=[_BETA_BOUNDS, *bounds])
+            for start in starts
+        ]
         return list(min(fits, key=lambda fit: fit.fun).x)
 
 

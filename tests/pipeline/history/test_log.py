@@ -197,6 +197,8 @@ def test_a_digitisers_repair_says_nothing_of_its_sensors_other_faults(record):
         ([silent("ABCD")], ("112233", "xxxxyy"), "cable x"),
         ([silent("A"), silent("A"), silent("AB")], ("111222",), "A B"),
         ([silent("A"), silent("A"), silent("AB")], ("112222",), "digitiser 1"),
+        ([[HUM, ("B", *HUM[1:])]], ("111222",), "A B"),
+        ([[], [HUM, ("B", *HUM[1:])]], ("111222",), "digitiser 1"),
         ([[HUM, *silent("B")]], ("111222",), "A B"),
         ([[(name, "Z", "machine_noise", "fault") for name in "AB"]], ("112222",), "A B"),
         ([[], [*silent("AC", 9, 24), *silent("E", 15, 24)]], ("      ",), "A + C E"),

@@ -40,19 +40,22 @@ def shared_jobs(
             by_family[family_of(fault.cause)].setdefault(fault.sensor, fault)
     jobs = []
     for cause, failed in by_family.items():
-        while job := _on_hardware(cause, failed, sites):
+        while job := _on_hardware(cause, failed, sites, first_ns):
             jobs.append(job)
             failed = {name: fault for name, fault in failed.items() if name not in job.sensors}
         unlisted = [
             fault
             for name, fault in failed.items()
             if not any(getattr(sites.get(name), kind, "") for kind in HARDWARE)
+            if not _is_old_noise(fault, first_ns)
         ]
         jobs += _suggested(cause, unlisted, digest, first_ns)
     return jobs
 
 
-def _on_hardware(cause: str, failed: dict[str, Episode], sites: Mapping[str, Site]) -> Job | None:
+def _on_hardware(
+    cause: str, failed: dict[str, Episode], sites: Mapping[str, Site], first_ns: int
+) -> Job | None:
     """The part that explains the most failures. Of two such, that with fewer other sensors."""
     best, best_key = None, (1, 0)
     for kind in cause_of(cause).shared_by if len(failed) > 1 else ():
@@ -62,12 +65,19 @@ def _on_hardware(cause: str, failed: dict[str, Episode], sites: Mapping[str, Sit
         for name, sensors in served.items():
             faults = [failed[sensor] for sensor in sensors if name and sensor in failed]
             # Once all have failed the part is suspect, however long that took.
-            together = faults if len(faults) == len(sensors) else _begun_together(faults)
+            together = faults
+            if len(faults) < len(sensors):
+                together = _begun_together([f for f in faults if not _is_old_noise(f, first_ns)])
             if (key := (len(together), -len(sensors))) > best_key:
                 label = name if name.casefold().startswith(kind[:5]) else f"{kind} {name}"
                 names = tuple(sorted(fault.sensor for fault in together))
                 best, best_key = Job(label, names, cause, kind), key
     return best
+
+
+def _is_old_noise(fault: Episode, first_ns: int) -> bool:
+    """Noise is common, so two noisy sensors share nothing unless they were seen to start."""
+    return bool(cause_of(fault.cause).noise) and fault.start_ns <= first_ns + _NEIGHBOURS_WITHIN_NS
 
 
 def _begun_together(faults: list[Episode]) -> list[Episode]:
@@ -91,7 +101,7 @@ def _suggested(cause: str, faults: list[Episode], digest: Digest, first_ns: int)
     places_m = np.array([table[axis] for axis in "xyz"], float).T
     distances_m = np.linalg.norm(places_m[rows, None] - places_m, axis=2)
     reach_m = np.sort(distances_m)[:, : _NEIGHBOURS + 1].max(axis=1)
-    are_near = distances_m[:, rows] <= np.minimum.outer(reach_m, reach_m)
+    are_near = distances_m[:, rows] <= np.maximum.outer(reach_m, reach_m)
     are_linked = (apart_ns <= TOUCHING_NS) & was_seen & was_seen[:, None]
     are_linked |= (apart_ns <= _NEIGHBOURS_WITHIN_NS) & are_near
     count, labels = connected_components(are_linked, directed=False)

@@ -37,8 +37,9 @@ def test_each_change_alerts_once(tmp_path):
         table = read_table(tmp_path / "days" / str(day) / "repairs.csv")
         assert set(table.dropna(subset="priority")["job"]) == jobs
         assert table["sensor"][table["priority"].isna()].tolist() == accepted
-        if D2 in jobs:
-            assert table["sensor"][table["priority"] == 1].tolist() == ["S07", "S09", "S10"]
+        if D2 in jobs:  # first, until its repair is logged
+            trip = table[table["priority"] == (1 if number == 1 else len(jobs))]
+            assert trip["sensor"].tolist() == ["S07", "S09", "S10"]
         page = tmp_path / summary["report"]
         pages[page] = page.read_bytes()
 

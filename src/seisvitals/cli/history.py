@@ -71,7 +71,8 @@ def _describe_log(summary: Summary) -> None:
 
 def _first_repairs(paths: DayPaths) -> str:
     try:
-        queue = read_table(paths / REPAIRS).dropna(subset="priority")
-        return some_of(queue.get("job", queue["sensor"]).unique())
+        rows = read_table(paths / REPAIRS).to_dict("records")
+        jobs = (row.get("job", row["sensor"]) for row in rows if not row.get("logged"))
+        return some_of(dict.fromkeys(jobs))
     except (OSError, ValueError, KeyError):  # the audit names a damaged table
         return ""

@@ -48,6 +48,11 @@ class Job:
         return [row["sensor"] for row in self.repairs]
 
     @property
+    def is_done(self) -> bool:
+        """The log has its repair, which no day has verified yet."""
+        return bool(self.repairs[0].get("logged"))
+
+    @property
     def trouble(self) -> Trouble | None:
         return next(iter(self.repairs[0]["troubles"]), None)
 

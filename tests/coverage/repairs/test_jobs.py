@@ -51,6 +51,15 @@ def test_one_trip_to_four_sensors_comes_before_a_sensor_that_beats_each_of_them(
     assert table["d5_after_m"][3] == pytest.approx(np.average(d5_m, weights=network.volume.weights))
 
 
+def test_a_repair_that_is_logged_waits_behind_the_other_jobs():
+    network, ranking = network_of(9)
+    working, findings = np.arange(9) > 1, findings_of(["S0", "S1"])
+    best, other = repairs_table(network, ranking, working, findings, [])["sensor"]
+    jobs = [{"job": name, "sensors": [name], "is_done": name == best} for name in (best, other)]
+    table = repairs_table(network, ranking, working, findings, [], jobs)
+    assert table[["job", "logged"]].to_numpy().tolist() == [[other, ""], [best, "repaired"]]
+
+
 def test_a_fault_that_costs_no_coverage_is_still_a_job():
     network, ranking = network_of(9)
     jobs = [{"job": name, "sensors": [name]} for name in ("S1", "S0")]
@@ -106,7 +115,10 @@ def test_a_lost_sensor_costs_the_same_once_it_has_left_the_table(mine, run):
     run(mine, f"log={log}", region, "sensor_table.undated=active", first_day=THIRD)
     assert "S05" not in read_table(day(mine) / "ranking.csv")["sensor"].tolist()
     removed = read_table(day(mine) / "repairs.csv").iloc[-1]
-    assert removed["sensor"] == "S05" and pd.isna(removed["priority"])
+    assert removed[["sensor", "logged"]].tolist() == ["S05", "lost"] and pd.isna(
+        removed["priority"]
+    )
+    assert "placement study" in removed["action"]
     assert removed["d5_restored_m"] == listed["d5_restored_m"] > 0
     assert "seisvitals place" in (day(mine) / "report.html").read_text()
 

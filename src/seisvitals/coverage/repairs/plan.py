@@ -12,6 +12,8 @@ from seisvitals.coverage.repairs.network import InstalledNetwork
 from seisvitals.coverage.repairs.priority import _job_order, lost_share, restored
 from seisvitals.health._maintenance.rows import family_of
 
+_AFTER_A_LOSS = "Run a placement study to find the best site for a new sensor."
+
 
 def repairs_table(
     network: InstalledNetwork,
@@ -20,40 +22,48 @@ def repairs_table(
     findings: pd.DataFrame,
     open_faults: Sequence[Mapping[str, Any]],
     jobs: Sequence[Mapping[str, Any]] | None = None,
-    accepted: Sequence[str] = (),
+    logged: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """A row for each faulty sensor. `ranking` has the network's sensors, in its order.
 
     An open fault has a `sensor`, a `cause`, a `first_day` and its `days_open`. A job has its name
     as `job`, its `sensors` and their shared `cause`; by default each faulty sensor is one.
-    The `accepted` sensors come last and have no priority.
+    One that `is_done`, but not yet verified, comes after the others. Last, with no priority, come
+    the sensors that are `logged` as accepted or lost.
     """
+    logged = logged or {}
     names, s = ranking["sensor"].tolist(), ranking["s"].to_numpy(float)
     numbers = {name: number for number, name in enumerate(names)}
     if jobs is None:
         faulty = (names[number] for number in np.flatnonzero(~working))
-        jobs = [{"job": name, "sensors": [name]} for name in faulty if name not in accepted]
-    members = [[numbers[name] for name in job["sensors"]] for job in jobs]
-    rows, priority = [], 0
-    for group in _job_order(network, working, lost_share(s), members):
-        for number in group:
-            job, priority = jobs[number], priority + 1
-            partners = join_names(n for k in group if k != number for n in jobs[k]["sensors"])
-            shared = {"priority": priority, "job": job["job"], "together_with": partners}
-            rows += [
-                shared | _fault_of(name, findings, open_faults, job.get("cause", ""))
-                for name in job["sensors"]
-            ]
-    unqueued = {"job": "", "together_with": ""}
-    rows += [unqueued | _fault_of(name, findings, open_faults) for name in accepted]
+        jobs = [{"job": name, "sensors": [name]} for name in faulty if name not in logged]
+    to_do = [job for job in jobs if not job.get("is_done")]
+    members = [[numbers[name] for name in job["sensors"]] for job in to_do]
+    groups = [[to_do[k] for k in g] for g in _job_order(network, working, lost_share(s), members)]
+    groups += [[job] for job in jobs if job.get("is_done")]
+    rows = []
+    for priority, (job, group) in enumerate(((job, g) for g in groups for job in g), start=1):
+        shared = {
+            "priority": priority,
+            "job": job["job"],
+            "together_with": join_names(n for j in group if j is not job for n in j["sensors"]),
+            "logged": "repaired" if job.get("is_done") else "",
+        }
+        cause = job.get("cause", "")
+        rows += [shared | _fault_of(name, findings, open_faults, cause) for name in job["sensors"]]
+    for name, action in logged.items():
+        row = {"cause": "no_data", "logged": action} | _fault_of(name, findings, open_faults)
+        rows.append(row | ({"action": _AFTER_A_LOSS} if action == "lost" else {}))
     first = ["priority", "sensor", "cause", "action", "days_open", "first_day"]
-    table = pd.DataFrame(rows, columns=[*first, *unqueued])
-    table = table.astype({"days_open": "Int64", "priority": "Int64" if accepted else int})
+    texts = dict.fromkeys(("together_with", "job", "logged"), "")
+    table = pd.DataFrame([texts | row for row in rows], columns=[*first, *texts])
+    table = table.astype({"days_open": "Int64", "priority": "Int64" if logged else int})
     order = [numbers[name] for name in table["sensor"]]
     return (
         table[first]
         .join(restored(network, working, order))
-        .assign(together_with=table["together_with"], s=s[order], job=table["job"])
+        .assign(together_with=table["together_with"], s=s[order])
+        .join(table[["job", "logged"]])
     )
 
 

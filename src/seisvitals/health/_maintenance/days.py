@@ -39,12 +39,12 @@ def day_work(record: Maintenance, digest: Digest) -> Plain:
     day, table, sites = digest["day"], digest["sensors"], record.sites_on(digest)
     members: dict[str, list[str]] = defaultdict(list)
     shared: dict[str, Job] = {}
-    accepted, starts = [], {}
+    accepted, starts, repaired = [], {}, set()
     for sensor, status in zip(table["sensor"], table["status"], strict=True):
         faults = [
             fault
             for fault in record.faults.get(sensor, ())
-            if fault.cause not in DECLINES and fault.is_seen_on(day)
+            if fault.is_open_on(day) and fault.is_seen_on(day) and fault.cause not in DECLINES
         ]
         to_mend = [fault for fault in faults if not record.acceptance_of(fault, day)]
         if faults and not to_mend and (acceptance := record.acceptance_of(faults[0], day)):
@@ -56,6 +56,9 @@ def day_work(record: Maintenance, digest: Digest) -> Plain:
             members[largest.name if largest else sensor].append(sensor)
             if to_mend:
                 starts[sensor] = iso_time(min(fault.start_ns for fault in to_mend))
+                repairs = [record.repair_of(fault, day) for fault in to_mend]
+                if all(repair and repair.outcome_on(day)[0] == "waiting" for repair in repairs):
+                    repaired.add(sensor)
     queued = {sensor for sensors in members.values() for sensor in sensors}
     earlier = defaultdict(list)
     for row in record.rows:
@@ -63,7 +66,10 @@ def day_work(record: Maintenance, digest: Digest) -> Plain:
             earlier[row.sensor].append(_logged(row))
     installed = {name: sites[name] for name in table["sensor"] if name in sites}
     return {
-        "jobs": [_job(sorted(names), shared.get(job), installed) for job, names in members.items()],
+        "jobs": [
+            _job(sorted(names), shared.get(job), installed) | {"is_done": repaired >= {*names}}
+            for job, names in members.items()
+        ],
         "accepted": accepted + _lost_and_removed(record, digest),
         "sites": {
             name: {key: getattr(site, key) for key in _SITE}

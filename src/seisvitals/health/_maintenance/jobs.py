@@ -47,7 +47,7 @@ def shared_jobs(
             fault
             for name, fault in failed.items()
             if not any(getattr(sites.get(name), kind, "") for kind in HARDWARE)
-            if not _is_old_noise(fault, first_ns)
+            if not _may_be_chance(fault, first_ns)
         ]
         jobs += _suggested(cause, unlisted, digest, first_ns)
     return jobs
@@ -67,7 +67,7 @@ def _on_hardware(
             # Once all have failed the part is suspect, however long that took.
             together = faults
             if len(faults) < len(sensors):
-                together = _begun_together([f for f in faults if not _is_old_noise(f, first_ns)])
+                together = _begun_together([f for f in faults if not _may_be_chance(f, first_ns)])
             if (key := (len(together), -len(sensors))) > best_key:
                 label = name if name.casefold().startswith(kind[:5]) else f"{kind} {name}"
                 names = tuple(sorted(fault.sensor for fault in together))
@@ -75,9 +75,10 @@ def _on_hardware(
     return best
 
 
-def _is_old_noise(fault: Episode, first_ns: int) -> bool:
-    """Noise is common, so two noisy sensors share nothing unless they were seen to start."""
-    return bool(cause_of(fault.cause).noise) and fault.start_ns <= first_ns + _NEIGHBOURS_WITHIN_NS
+def _may_be_chance(fault: Episode, first_ns: int) -> bool:
+    """Two sensors with a common fault share nothing, unless they were seen to fail together."""
+    is_rare = family_of(fault.cause) in ("no_data", "clock_offset")
+    return not is_rare and fault.start_ns <= first_ns + _NEIGHBOURS_WITHIN_NS
 
 
 def _begun_together(faults: list[Episode]) -> list[Episode]:

@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from seisvitals._core.phrases import shorten, some_of
 from seisvitals.health.diagnosis.causes import CAUSES, cause_of
 from seisvitals.health.history.decline import DECLINES
@@ -70,8 +72,9 @@ def rows_by_sensor(
         for name in filter(None, names):
             if sensor := name if name in known else by_name.get(_plain(name)):
                 resolved.append(replace(row, sensor=sensor))
-            elif served := by_part.get(_plain(name)):
-                resolved += [replace(row, sensor=sensor, part=name) for sensor in sorted(served)]
+            elif stays := by_part.get(_plain(name)):
+                served = _served_on(row.date, stays)
+                resolved += [replace(row, sensor=sensor, part=name) for sensor in served]
             else:
                 problems.append(
                     f"{row.where}: no sensor, digitiser or cable is named '{shorten(name)}'."
@@ -82,20 +85,28 @@ def rows_by_sensor(
 
 def _meanings(
     known: list[str], sites: Sequence[Site]
-) -> tuple[dict[str, str], dict[str, set[str]]]:
+) -> tuple[dict[str, str], dict[str, list[Site]]]:
     """Each spelling's sensor, unless it could mean two, and each part's sensors."""
-    by_part, by_alias, by_name = (defaultdict[str, set[str]](set) for _ in range(3))
+    by_alias, by_name = (defaultdict[str, set[str]](set) for _ in range(2))
+    by_part = defaultdict(list)
     for site in sites:
         for kind in HARDWARE:
             if name := getattr(site, kind):
                 for spelling in (name, f"{kind} {name}", f"{kind.replace('s', 'z')} {name}"):
-                    by_part[_plain(spelling)].add(site.sensor)
+                    by_part[_plain(spelling)].append(site)
         for name in site.other_names:
             by_alias[_plain(name)].add(site.sensor)
     for name in known:
         by_name[_plain(name)].add(name)
     names = (by_alias | by_name).items()
     return {key: min(meant) for key, meant in names if key and len(meant) == 1}, dict(by_part)
+
+
+def _served_on(day: str, stays: list[Site]) -> list[str]:
+    """The sensors that were on a part on that day. Failing any, all that ever were."""
+    start_ns, end_ns = (np.datetime64(d, "ns").astype(int) for d in (day, days_after(day, 1)))
+    current = [site for site in stays if site.start_ns < end_ns and site.end_ns > start_ns]
+    return sorted({site.sensor for site in current or stays})
 
 
 def _plain(text: str) -> str:

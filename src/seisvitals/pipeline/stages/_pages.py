@@ -75,7 +75,7 @@ class _Day:
             network = replace(network, sensors_m=sensors_m)
             ranking = ranking.set_index("sensor").reindex(names).reset_index()
             working = np.append(working, np.zeros(len(removed), bool))
-        accepted = [row["sensor"] for row in work["accepted"]]
+        accepted = {row["sensor"]: row["action"] for row in work["accepted"]}
         return repairs_table(
             network, ranking, working, self.findings, faults, work["jobs"], accepted
         )

@@ -12,7 +12,7 @@ _FORMULA = re.compile(r"^(?='*[=+\-@\t\n])(?![+-]?[\d.]+$)")
 _GUARD = re.compile(r"^'(?='*[=+\-@\t\n])")
 _TEXT_COLUMNS = (
     *("sensor", "axis", "status", "note", "evidence", "action", "causes", "channel"),
-    *("missed_by", "together_with", "neighbours", "kind", "name", "domain", "job"),
+    *("missed_by", "together_with", "neighbours", "kind", "name", "domain", "job", "logged"),
 )
 
 

@@ -442,11 +442,16 @@ cluster:
   # Multiplies the memory that each job asks for.
   memory_factor: 1.0
 
-# Telling another system about each new result
+# Alerts
 notify:
-  # An http or https address to post `summary.json` to.
+  # An http or https address to post `summary.json` to, or `env:NAME`.
   webhook: null
   # Post for every new day, or only when the list of open faults changes.
   when: new_result
-  # How long to wait for the webhook.
+  # How long to wait for each address.
   timeout_s: 10.0
+  # More addresses to alert: e-mail, Slack, Teams, Google Chat or any that Apprise knows. `env:NAME`
+  # takes one from that environment variable.
+  targets: []
+  # `seisvitals status` reports no silence that is shorter than this.
+  min_silence_h: 0.5

@@ -31,7 +31,8 @@ dependencies:
   - python-xxhash>=3.4
   - zarr>=3.1,<4
   - pip
-  - pip:  # not on conda-forge
+  - pip:  # not on conda-forge, or too old there
+      - apprise>=2.4,<3
       - pymseed>=1.0,<2
       - snakemake>=9.20,<10
       - snakemake-executor-plugin-slurm>=2.8,<3

@@ -36,6 +36,7 @@ class Run:
         self._script = root / "scripts" / "run_rule.py"
         self.folder, self._cluster = snakefile._before_planning(config, workflow)
         self._makes_everything = False
+        _keep_addresses_from_jobs(workflow)
 
     def command(self, rule: str) -> str:
         uses_conda = DeploymentMethod.CONDA in self._workflow.deployment_settings.deployment_method
@@ -196,6 +197,12 @@ class Run:
     def _not_planned(self, what: str) -> list[str]:
         """No rule can make this, so Snakemake leaves such results as they are, even if forced."""
         return [f"{what} is not among the results that these inputs and settings can make"]
+
+
+def _keep_addresses_from_jobs(workflow: Any) -> None:
+    """Snakemake repeats `--config` in each cluster job's command, which other users can read."""
+    options = workflow.config_settings
+    options.config_args = [arg for arg in options.config_args if not arg.startswith("notify")]
 
 
 def _declared(output: str) -> str:

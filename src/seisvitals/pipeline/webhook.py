@@ -1,58 +1,44 @@
-"""Posting the summary to a webhook, once for each new result."""
+"""Telling the webhook and the other targets about each new result, once."""
 
 import hashlib
 import json
-from http.client import HTTPException
 from pathlib import Path
 from typing import Any
-from urllib.error import HTTPError
-from urllib.parse import urlsplit
-from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from seisvitals.inputs.settings.schema import Notify
+from seisvitals.pipeline._alerts.message import Message
+from seisvitals.pipeline._alerts.outbox import Alert, deliver
 from seisvitals.pipeline.summary import Summary, change_lines, read_summary, silence_lines
-from seisvitals.results.stores.atomic import read_note, write_json
+from seisvitals.results.stores.atomic import read_note
 
 _DELIVERED = "notified.json"
 
 
-class _NoRedirects(HTTPRedirectHandler):
-    """A redirected POST loses its body, and would pass as delivered."""
-
-    def redirect_request(self, *_: Any, **__: Any) -> None:
-        return None
-
-
 def notify(out: Path, settings: Notify) -> str:
-    """Why the delivery failed, or nothing. A failed one is tried again by the next run.
-
-    A webhook's address is often its password, so only its host is ever written or shown.
-    """
+    """Why any delivery failed, or nothing. A failed one is tried again by the next run."""
     summary = read_summary(out)
-    if not (settings.webhook and summary):
+    if not summary:
         return ""
-    news = json.dumps([settings.webhook, _news(summary, settings.when)], sort_keys=True)
-    delivered = {"digest": hashlib.sha256(news.encode()).hexdigest()}
-    if read_note(out / _DELIVERED) == delivered:
-        return ""
-    lines = [*change_lines(summary), *silence_lines(summary)]
-    text = " ".join([f"Seismic sensors on {summary['day']}.", *lines])
-    body = json.dumps(summary | {"text": text}).encode()
-    try:
-        request = Request(settings.webhook, body, {"Content-Type": "application/json"})
-        build_opener(_NoRedirects).open(request, timeout=settings.timeout_s).close()
-    except HTTPError as error:
-        error.close()
-        cause = f"it answered {error.code}"
-    except (HTTPException, ValueError):
-        cause = "no HTTP exchange was possible"
-    except OSError as error:
-        cause = str(getattr(error, "reason", error))
-    else:
-        write_json(out / _DELIVERED, delivered)
-        return ""
-    host = urlsplit(settings.webhook).hostname
-    return f"The webhook at {host} was not delivered ({cause}). The next run tries again."
+    news, alerts = _news(summary, settings.when), list(summary.get("alerts", ()))
+    if settings.when == "new_result" or "alerts" not in summary:
+        alerts.append({"id": _digest(news), "day": summary["day"], "text": ""})
+    released_digest = read_note(out / _DELIVERED).get("digest")
+
+    def old_news(address: str) -> list[str]:
+        was_told = released_digest == _digest([address, news])
+        return [alert["id"] for alert in alerts if was_told or alert["day"] < summary["day"]]
+
+    def compose(waiting: list[Alert]) -> Message:
+        # The latest day's changes are in its own lines.
+        earlier = [alert["text"] for alert in waiting if alert["day"] < summary["day"]]
+        lines = [*change_lines(summary), *silence_lines(summary), *filter(None, earlier[::-1])]
+        return Message(f"Seismic sensors on {summary['day']}", lines, summary)
+
+    return " ".join(deliver(out / _DELIVERED, settings, alerts, compose, old_news))
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
 def _news(summary: Summary, when: str) -> list[Any]:

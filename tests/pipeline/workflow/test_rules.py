@@ -116,3 +116,16 @@ def test_it_can_be_used_as_a_module(snakemake, mine, checkout):
     assert {"copy", "health_rank", "health_report"} < {*rules_run(said)}
     assert "health_events" not in rules_run(said)
     assert "Where are we blind?" in (mine / "morning.html").read_text()
+
+
+def test_no_address_to_alert_is_in_a_cluster_jobs_command(snakemake, checkout, tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        f"include: {str(checkout / 'Snakefile')!r}\n"
+        "print('JOB', workflow.spawned_job_args_factory.workflow_property_to_arg(\n"
+        "    'config_settings.config_args', flag='--config'))\n"
+    )
+    config = ("out=elsewhere", "notify={webhook: 'http://127.0.0.1:9/hidden'}")
+    said = snakemake(tmp_path, "--list-rules", config=config, snakefile=tmp_path / "Snakefile")
+    (command,) = re.findall("JOB (.*)", said)
+    assert "out=elsewhere" in command
+    assert "hidden" not in command

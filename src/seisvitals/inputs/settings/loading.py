@@ -24,6 +24,7 @@ _DEEPEST = 20
 _DAYS_AGO = {"today": 0, "yesterday": 1}
 _log = logging.getLogger(__name__)
 _PATHS = ("archive", "sensors", "catalogue", "picks", "log", "out")
+_SECRETS = ("notify.webhook", "notify.targets")
 _TEXTS = (
     ("day", "start"),
     ("waveforms", "mapping"),
@@ -64,7 +65,7 @@ def load_settings(
         settings_from(values, str(file), whole=False)
     for assignment in assignments:
         change = _parse_assignment(assignment)
-        settings_from(change, f"--set {assignment}", whole=False)
+        settings_from(change, _quoted(assignment), whole=False)
         values = _merged(values, change)
     return settings_from(_merged(values, _without_none(given)), "the settings")
 
@@ -184,13 +185,20 @@ def _refuse_costly(text: str, source: str) -> None:
             raise InputError(f"{source}: it is nested deeper than the limit of {_DEEPEST} levels.")
 
 
+def _quoted(assignment: str) -> str:
+    """For a message, which may end up in a log. An address to alert is a secret."""
+    key = re.split(r"[^\w.]", assignment.strip())[0]
+    is_secret = key.startswith("notify") or "://" in assignment
+    return f"--set {key if is_secret else assignment}"
+
+
 def _parse_assignment(assignment: str) -> dict[str, Any]:
     key, equals, text = assignment.partition("=")
     if not equals or not key.strip():
-        raise InputError(f"--set {assignment}: write it as section.key=value.")
+        raise InputError(f"{_quoted(assignment)}: write it as section.key=value.")
     text = text.strip()
     is_yaml = text in ("null", "~") or text.startswith(("{", "[", '"', "'"))
-    value: Any = _parse_yaml(text, f"--set {assignment}") if is_yaml else text
+    value: Any = _parse_yaml(text, _quoted(assignment)) if is_yaml else text
     # A third part is a key of a mapping, which may hold dots itself.
     for part in reversed(key.strip().split(".", 2)):
         value = {part: value}
@@ -230,7 +238,8 @@ def _explain(problems: list[Any]) -> str:
     if first["type"].startswith("date_"):
         wanted = ["a date as YYYY-MM-DD"]
     verb = "" if first["type"] == "value_error" else "it should be "
-    return f"`{key}` is {str(first['input'])[:60]!r}; {verb}{', or '.join(dict.fromkeys(wanted))}."
+    shown = "not valid" if key in _SECRETS else repr(str(first["input"])[:60])
+    return f"`{key}` is {shown}; {verb}{', or '.join(dict.fromkeys(wanted))}."
 
 
 def _nearest(key: str, names: list[str]) -> str:

@@ -129,20 +129,47 @@ class Cluster(Section):
 
 
 class Notify(Section):
-    webhook: str | None = setting(None, "An http or https address to post `summary.json` to.")
+    webhook: str | None = setting(
+        None, "An http or https address to post `summary.json` to, or `env:NAME`.", repr=False
+    )
     when: Literal["new_result", "faults_change"] = setting(
         "new_result", "Post for every new day, or only when the list of open faults changes."
     )
-    timeout_s: float = setting(10.0, "How long to wait for the webhook.", gt=0, le=600)
+    timeout_s: float = setting(10.0, "How long to wait for each address.", gt=0, le=600)
+    targets: list[str] = setting(
+        [],
+        "More addresses to alert: e-mail, Slack, Teams, Google Chat or any that Apprise knows."
+        " `env:NAME` takes one from that environment variable.",
+        repr=False,
+    )
+    min_silence_h: float = setting(
+        0.5, "`seisvitals status` reports no silence that is shorter than this.", gt=0, le=240
+    )
 
     @field_validator("webhook")
     @classmethod
     def _is_web_address(cls, address: str | None) -> str | None:
         if address and not re.fullmatch(
-            r"https?://([\w.-]+|\[[\da-f:]+\])(:\d+)?([/?]\S*)?", address
+            r"env:\w+|https?://([\w.-]+|\[[\da-f:]+\])(:\d+)?([/?]\S*)?", address
         ):
             raise ValueError("give an address such as https://host/path, with no user name in it")
         return address
+
+    @field_validator("targets", mode="before")
+    @classmethod
+    def _as_list(cls, addresses: Any) -> Any:
+        return [addresses] if isinstance(addresses, str) else addresses or []
+
+    @field_validator("targets")
+    @classmethod
+    def _are_addresses(cls, addresses: list[str]) -> list[str]:
+        for number, address in enumerate(addresses, start=1):
+            if not re.fullmatch(r"env:\w+|[a-z][a-z\d]*://\S+", address):
+                raise ValueError(
+                    f"write target {number} like https://host/path, mailtos://host?to=name@mine.org"
+                    " or env:NAME, with no spaces"
+                )
+        return addresses
 
 
 class Settings(Section):
@@ -172,7 +199,7 @@ class Settings(Section):
     sensitivity: Sensitivity = setting(Sensitivity(), "The sensitivity map")
     placement: Placement = setting(Placement(), "Where the next sensors should go")
     cluster: Cluster = setting(Cluster(), "Jobs on a cluster, with --profile")
-    notify: Notify = setting(Notify(), "Telling another system about each new result")
+    notify: Notify = setting(Notify(), "Alerts")
     keep_past: bool = setting(
         False, "Leave finished days alone after an upgrade, or a change of settings or table."
     )

@@ -1,0 +1,1 @@
+"""`seisvitals status`: the hourly look at the newest headers."""

@@ -340,8 +340,14 @@ sensitivity:
   slice_at: null
   # A DXF drawing of the workings, to draw on the maps.
   outlines: null
-  # The unit of that drawing.
+  # The unit of the DXF drawings.
   drawing_unit: m
+  # Named areas, each with a `target_magnitude`, and a box, a `polygon` or a `file`: `{stope:
+  # {target_magnitude: -1.5, x: [0, 300], y: [0, 200], z: [-500, -400]}}`.
+  areas: {}
+  # Where the air begins: a z in metres, or a table or DXF drawing of the surface; level with the
+  # highest sensor, or with the top of the bulk of the events.
+  ground: auto
 
 # Where the next sensors should go
 placement:

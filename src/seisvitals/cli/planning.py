@@ -12,6 +12,7 @@ from seisvitals.pipeline.planning._rehearsal import stand_in
 from seisvitals.pipeline.planning.branches import asked_branches, check_branch, plan_branches
 from seisvitals.pipeline.planning.plan import Plan, check_formats, check_paths, plan_run
 from seisvitals.pipeline.planning.reruns import PlannedDay
+from seisvitals.pipeline.stages._areas import read_areas
 from seisvitals.pipeline.stages.region import read_region, region_doubt
 from seisvitals.pipeline.workflow._index_jobs import read_in_jobs
 from seisvitals.pipeline.workflow.jobs import Jobs
@@ -92,7 +93,8 @@ def _first_demo(settings: Settings) -> Jobs:
 
 def _check_before_planning(settings: Settings) -> None:
     check_formats(settings.out)
-    # Only the last steps need it, which is too late to refuse it.
+    # Only the last steps need these, which is too late to refuse them.
+    read_areas(settings)
     if (region := read_region(settings)) and (doubt := region_doubt(region, settings)):
         terminal.complain(f"Warning: {doubt}")
 

@@ -39,6 +39,8 @@ class DayContext:
     """The first and the last day of its recent events."""
     work: Mapping[str, Any] = field(default_factory=dict)
     """The history's account of the day's jobs, and of what the log accepts."""
+    areas: Sequence[Row] = ()
+    """The rows of areas.csv."""
 
 
 def slot_texts(context: DayContext) -> dict[str, str]:

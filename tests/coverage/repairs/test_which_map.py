@@ -1,5 +1,6 @@
 """Which sensitivity map a day uses, and what its report says of it, with real maps."""
 
+import datetime as dt
 import html
 import json
 import re
@@ -10,7 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from seisvitals.coverage.sensitivity._models import model_from_record
 from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.pipeline.audit.day import audit_day
 from seisvitals.pipeline.planning.branches import plan_branches
 from seisvitals.pipeline.stages.branch import do_branch
 from seisvitals.pipeline.stages.sensitivity import map_sensitivity
@@ -108,6 +111,66 @@ def test_what_ifs_leave_every_report_as_it_is(mine, run, study, events):
     study(*(f"sensitivity.{each}" for each in changes))
     run(mine)
     assert [said(mine, day) for day in DAYS] == before
+
+
+def with_later_events(mine, events):
+    """Larger ones in one corner, from the second day on."""
+    later = events[:1500].assign(magnitude=events["magnitude"] + 1, x=events["x"].min())
+    later["time"] = pd.date_range(SECOND, "2024-09-01", len(later)).round("s")
+    pd.concat([events, later]).to_csv(mine / "events.csv", index=False)
+
+
+def test_a_past_day_is_the_same_whatever_events_came_later(mine, run, study, events):
+    def first_day():
+        (folder := mine / "results" / "days" / FIRST).joinpath("context.json").unlink()
+        study()
+        run(mine)
+        return [(folder / name).read_text() for name in ("repairs.csv", "context.json")]
+
+    before, page = first_day(), said(mine, FIRST)
+    with_later_events(mine, events)
+    assert first_day() == before and said(mine, FIRST) == page
+    assert "to 2024-02-28" in page and "to 2024-03-03" in said(mine)
+
+
+def test_a_day_before_the_catalogue_takes_nothing_from_it(mine, run, study, events):
+    before = repairs(mine)
+    later = events.assign(time=events["time"] + pd.Timedelta(days=430))
+    later.to_csv(mine / "events.csv", index=False)
+    study()
+    run(mine)
+    assert repairs(mine) == before
+    assert "A day uses no later events" in said(mine)
+
+
+def test_named_areas_are_judged_each_day_with_its_working_sensors(mine, run, study):
+    def areas(day):
+        return pd.read_csv(mine / "results" / "days" / day / "areas.csv", index_col="area")
+
+    sensors = pd.read_csv(mine / "sensors.csv", index_col="sensor")[["x", "y", "z"]]
+    point = sensors.mean().round()
+    box = {axis: [at, at] for axis, at in point.items()}
+    given = {"easy": box | {"target_magnitude": 5}, "<hard>": box | {"target_magnitude": -5}}
+    run(mine, setting := f"sensitivity.areas={given}")
+    assert set(areas(THIRD)["status"]) == {"unknown"}
+    study()
+    run(mine, setting)
+    assert areas(THIRD)["status"].to_dict() == {"easy": "met", "<hard>": "not_met"}
+    assert "Target not met in <hard>. Target met in easy." in said(mine)
+    folder = mine / "results" / "days" / THIRD
+    model = model_from_record(
+        json.loads((folder / "context.json").read_text())["catalogue"]["model"]
+    )
+    working = sensors.drop(["S05", "<script>"]).reset_index()
+    m_min = model.m_min(point.to_numpy()[None], working)[0]
+    assert areas(THIRD)["m_min"]["easy"] == pytest.approx(m_min, abs=0.006)
+    (folder / "areas.csv").unlink()
+    found = audit_day(mine / "results", dt.date.fromisoformat(THIRD)).differences
+    assert found == ["lost table: areas.csv"]
+    run(mine, setting)
+    assert len(areas(THIRD)) == 2
+    run(mine)
+    assert not (folder / "areas.csv").exists()
 
 
 def test_a_catalogue_that_gives_no_map_is_named_until_a_good_one_comes(mine, events):

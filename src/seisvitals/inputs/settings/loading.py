@@ -114,6 +114,8 @@ def _with_absolute_paths(value: Any) -> Any:
     """Jobs run in the results folder."""
     if isinstance(value, BaseModel):
         return value.model_copy(update={name: _with_absolute_paths(each) for name, each in value})
+    if isinstance(value, dict):
+        return {name: _with_absolute_paths(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
         return type(value)(map(_with_absolute_paths, value))
     return value.expanduser().resolve() if isinstance(value, Path) else value

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from seisvitals.inputs.settings._areas import NamedArea
 from seisvitals.inputs.settings.ranges import Coordinate, Ranges
 from seisvitals.inputs.settings.section import Auto, Positive, Section, setting
 from seisvitals.inputs.tables.options import LengthUnit
@@ -73,7 +74,17 @@ class Sensitivity(Section):
         None, "The x, y, z that the plan and sections pass through; else the busiest place of late."
     )
     outlines: Path | None = setting(None, "A DXF drawing of the workings, to draw on the maps.")
-    drawing_unit: LengthUnit = setting("m", "The unit of that drawing.")
+    drawing_unit: LengthUnit = setting("m", "The unit of the DXF drawings.")
+    areas: dict[str, NamedArea] = setting(
+        {},
+        "Named areas, each with a `target_magnitude`, and a box, a `polygon` or a `file`:"
+        " `{stope: {target_magnitude: -1.5, x: [0, 300], y: [0, 200], z: [-500, -400]}}`.",
+    )
+    ground: Annotated[Coordinate | Auto | Path, Field(union_mode="left_to_right")] = setting(
+        "auto",
+        "Where the air begins: a z in metres, or a table or DXF drawing of the surface; level with"
+        " the highest sensor, or with the top of the bulk of the events.",
+    )
 
     @field_validator("keep", "drop", mode="before")
     @classmethod

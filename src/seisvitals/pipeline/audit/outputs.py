@@ -20,7 +20,7 @@ from seisvitals.results.stores.context import (
     text_checksum,
     value_checksum,
 )
-from seisvitals.results.stores.paths import WORK_ORDERS, DayPaths
+from seisvitals.results.stores.paths import _AREAS, WORK_ORDERS, DayPaths
 from seisvitals.results.stores.provenance import Provenance
 from seisvitals.results.stores.receipts import output_files
 from seisvitals.results.stores.slots import filled, fillings
@@ -78,8 +78,8 @@ def addition_differences(paths: DayPaths) -> Iterator[str]:
         return
     if not is_sealed(context):
         yield f"changed output: {CONTEXT}"
-    for name in (REPAIRS, *outputs.keys() & {WORK_ORDERS}):
-        thing, changed = ("table", "edited") if name == REPAIRS else ("output", "changed")
+    for name in (REPAIRS, *sorted(outputs.keys() & {WORK_ORDERS, _AREAS})):
+        thing, changed = ("table", "edited") if name.endswith(".csv") else ("output", "changed")
         try:
             if file_checksum(paths / name) != outputs.get(name):
                 yield f"{changed} {thing}: {name}"

@@ -18,6 +18,7 @@ from seisvitals.results.stores.atomic import read_note
 from seisvitals.results.stores.branches import BRANCHES, BranchPaths
 from seisvitals.results.stores.context import REPAIRS, is_sealed, read_context
 from seisvitals.results.stores.paths import (
+    _AREAS,
     _METRICS,
     _SENSOR_DAYS,
     HISTORY_PAGE,
@@ -57,7 +58,8 @@ def stale_among(out: Path, digests: dict[str, dict[str, str | None]]) -> dict[st
         paths = DayPaths(out, day)
         context, seal = read_context(paths), read_seal(paths)
         recorded = context.get("inputs") if is_sealed(context) and "outputs" in context else None
-        if is_stale(wanted["repairs"], recorded, [paths / REPAIRS, paths / WORK_ORDERS]):
+        areas = [paths / _AREAS] if recorded and _AREAS in context["outputs"] else []
+        if is_stale(wanted["repairs"], recorded, [paths / REPAIRS, paths / WORK_ORDERS, *areas]):
             stale[day] = ["repairs", "report"] if wanted["page"] else ["repairs"]
         elif wanted["page"]:
             drawn_from = f"{seal.results} {seal.context}" if seal else None
@@ -73,12 +75,17 @@ def repairs_recipe(paths: DayPaths) -> Path:
 def history_digest(out: Path, settings: Settings) -> str:
     finished, unfinished = finished_and_not(out)
     files = (settings.repairs.region, *BranchPaths(out, "sensitivity").records)
+    named = (settings.sensitivity.ground, *(a.file for a in settings.sensitivity.areas.values()))
     state = (
         [(paths.day, stamp(paths), paths.provenance.stat().st_ctime_ns) for paths in finished],
         unfinished,
         current_absences(out).as_record(),
         studies(out),
-        [file_checksum(file) for file in files if isinstance(file, Path) and file.is_file()],
+        [
+            file_checksum(file)
+            for file in (*files, *named)
+            if isinstance(file, Path) and file.is_file()
+        ],
         (settings.repairs, settings.sensitivity, bool(settings.catalogue), settings.keep_past),
         settings.repairs.region and settings.sensors,
         (_checksum_if_readable(settings.sensors), settings.sensor_table),

@@ -139,8 +139,8 @@ def _values(settings: Settings, name: str) -> Iterator[tuple[str, Any]]:
         if isinstance(value, BaseModel):
             for part, each in value:
                 yield from within(f"{key}.{part}", each)
-        elif isinstance(value, list | tuple):
-            for each in value:
+        elif isinstance(value, list | tuple | dict):
+            for each in value.values() if isinstance(value, dict) else value:
                 yield from within(key, each)
         else:
             yield key, value

@@ -104,7 +104,7 @@ def _choices(chosen: Sensitivity) -> Choices:
     )
 
 
-def _filters(chosen: Sensitivity, outages: pd.DataFrame) -> Filters:
+def _filters(chosen: Sensitivity, outages: pd.DataFrame | None) -> Filters:
     return Filters(
         start=chosen.start,
         end=chosen.end,

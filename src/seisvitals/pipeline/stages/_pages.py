@@ -20,6 +20,7 @@ from seisvitals.health.history.decline import DECLINES
 from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning._last_steps import repairs_recipe
+from seisvitals.pipeline.stages._areas import day_areas
 from seisvitals.pipeline.stages.region import read_region
 from seisvitals.pipeline.stages.volume import day_network, read_event_places_m
 from seisvitals.report._jobs import day_jobs
@@ -33,7 +34,7 @@ from seisvitals.results.stores._velocity import day_velocity_m_s
 from seisvitals.results.stores.atomic import read_json, write_text
 from seisvitals.results.stores.backgrounds import read_backgrounds
 from seisvitals.results.stores.context import REPAIRS, read_page, value_checksum, write_context
-from seisvitals.results.stores.paths import WORK_ORDERS, DayPaths
+from seisvitals.results.stores.paths import _AREAS, WORK_ORDERS, DayPaths
 from seisvitals.results.stores.provenance import read_provenance
 from seisvitals.results.stores.receipts import flush_to_disk
 from seisvitals.results.stores.slots import fillings
@@ -59,6 +60,10 @@ class _Day:
     @property
     def working(self) -> Flags:
         return ~self.ranking["status"].isin(FAULTY_STATUSES).to_numpy(bool)
+
+    def judge_areas(self) -> pd.DataFrame:
+        catalogued = self.recipe["context"]["catalogue"]
+        return day_areas(self.settings, catalogued, self.ranking[self.working], self.findings)
 
     def order_repairs(self) -> pd.DataFrame:
         faults = [
@@ -112,8 +117,14 @@ def write_repairs(paths: DayPaths) -> None:
     table.insert(table.columns.get_loc("job"), "volume", day.volume_source)
     write_table(paths / REPAIRS, table)
     write_text(paths / WORK_ORDERS, day.work_orders(paths, repairs))
-    flush_to_disk([paths / REPAIRS, paths / WORK_ORDERS])
-    outputs = {name: file_checksum(paths / name) for name in (REPAIRS, WORK_ORDERS)}
+    names = [REPAIRS, WORK_ORDERS]
+    if len(areas := day.judge_areas()):
+        write_table(paths / _AREAS, areas)
+        names.append(_AREAS)
+    else:
+        (paths / _AREAS).unlink(missing_ok=True)
+    flush_to_disk([paths / name for name in names])
+    outputs = {name: file_checksum(paths / name) for name in names}
     if (record := read_provenance(paths)) and is_vouched_by_provenance(record):
         with suppress(FileNotFoundError):
             outputs["slots"] = value_checksum(fillings(read_page(paths)))
@@ -142,6 +153,7 @@ def draw_page(paths: DayPaths) -> None:
         map_filters=catalogued.get("filters", ()),
         recent_days=catalogued.get("recent", ()),
         work=recipe["work"],
+        areas=day.judge_areas().to_dict("records"),
     )
     try:
         html = _daily_page(paths, record.recipes, slot_texts(context))

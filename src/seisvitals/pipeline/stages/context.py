@@ -10,6 +10,7 @@ from seisvitals.health._maintenance.days import day_work, fault_notes
 from seisvitals.health.history.days import DayInHistory, days_in_history
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning._last_steps import repairs_recipe, stale_among
+from seisvitals.pipeline.stages._areas import read_areas
 from seisvitals.pipeline.stages._pages import finish_pages
 from seisvitals.pipeline.stages.catalogued import MapForDays
 from seisvitals.pipeline.stages.region import read_region
@@ -43,6 +44,9 @@ class ContextWriter:
             "p_velocity_m_s": settings.location.p_velocity_m_s,
             "region": self._region and value_checksum(self._region.points_m.tolist()),
         }
+        if areas := read_areas(settings):
+            shapes = [(a.name, a.target, a.points_m.round(3).tolist()) for a in areas]
+            self._choices["areas"] = value_checksum(sorted(shapes))
 
     def write_all(self) -> None:
         """Write each day's repairs and page, if something that they rest on has changed."""

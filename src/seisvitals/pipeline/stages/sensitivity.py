@@ -23,6 +23,7 @@ from seisvitals.inputs.settings.section import fixed
 from seisvitals.inputs.tables.dxf import read_outlines
 from seisvitals.inputs.tables.headers import METRES_PER_UNIT
 from seisvitals.pipeline.stages._coverage_fit import fit_coverage
+from seisvitals.pipeline.stages._keep_inputs import keep_inputs
 from seisvitals.pipeline.stages.branch_inputs import naming, read_events, read_installed_sensors
 from seisvitals.report.sensitivity import sensitivity_report
 from seisvitals.report.sensitivity_words import summary_lines
@@ -59,6 +60,7 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
         f"Sensors ({settings.sensors.name})": sensors.notes,
     }
     write_study(folder, study)
+    keep_inputs(folder, catalogue, sensors, None, chosen)
     page = sensitivity_report(study, inputs, doubts, outlines, chosen.slice_at)
     write_text(folder / "report.html", page)
     read = [f"{name}: {' '.join(said)}" for name, said in inputs.items()]

@@ -6,6 +6,7 @@ from typing import Any
 from seisvitals._core.errors import FAILED, REFUSED, TOO_LITTLE
 from seisvitals._core.phrases import some_of
 from seisvitals.inputs.network.identity import Places, is_same_network
+from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.sensitivity import Sensitivity
 from seisvitals.results.stores.atomic import read_note
 from seisvitals.results.stores.branches import BranchPaths
@@ -71,6 +72,9 @@ class StoredMap:
             ]
         gist = "The sensitivity map is from an earlier run."
         return [gist, f"This one gave no map. {why}"] if is_asked_for else None
+
+    def _made_with(self) -> Settings:
+        return Settings.model_validate(self._settings(self.record) | {"out": self._paths.out})
 
     def _last_words(self, tried: dict[str, Any]) -> str:
         log = self._paths.log

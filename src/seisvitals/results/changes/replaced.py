@@ -7,7 +7,7 @@ from typing import Any
 from seisvitals.results.changes.reasons import why_different
 from seisvitals.results.changes.tables import table_change
 from seisvitals.results.stores.atomic import replacing, write_text
-from seisvitals.results.stores.paths import ADDITIONS, OUTPUTS, DayPaths
+from seisvitals.results.stores.paths import _AREAS, ADDITIONS, OUTPUTS, DayPaths
 from seisvitals.results.stores.provenance import Recipes, read_provenance
 
 
@@ -16,7 +16,7 @@ def set_aside(paths: DayPaths) -> None:
     if paths.provenance.is_file():
         _keep_a_copy(paths)
         paths.provenance.unlink()
-    for name in ADDITIONS:
+    for name in (*ADDITIONS, _AREAS):
         (paths / name).unlink(missing_ok=True)
 
 
@@ -27,7 +27,9 @@ def _keep_a_copy(paths: DayPaths) -> None:
     if not (copy and copy.is_file() and copy.read_bytes() == paths.provenance.read_bytes()):
         with replacing(paths.replaced / f"{int(last.name) + 1 if last else 1:03d}") as folder:
             folder.mkdir()
-            for name in (name for names in (*OUTPUTS.values(), ADDITIONS) for name in names):
+            for name in (
+                name for names in (*OUTPUTS.values(), ADDITIONS, [_AREAS]) for name in names
+            ):
                 if (paths / name).is_file():
                     shutil.copy2(paths / name, folder)
 

@@ -31,6 +31,7 @@ STAGES = tuple(OUTPUTS)
 WORK_ORDERS, LOG_OUTCOMES = "work-orders.html", "log_outcomes.csv"
 # What the repairs rule adds to a finished day. The second vouches for the others.
 ADDITIONS = ("repairs.csv", "context.json", WORK_ORDERS)
+_AREAS = "areas.csv"  # one more, if the settings name areas
 
 
 @dataclass(frozen=True)

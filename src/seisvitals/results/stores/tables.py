@@ -13,6 +13,7 @@ _GUARD = re.compile(r"^'(?='*[=+\-@\t\n])")
 _TEXT_COLUMNS = (
     *("sensor", "axis", "status", "note", "evidence", "action", "causes", "channel"),
     *("missed_by", "together_with", "neighbours", "kind", "name", "domain", "job", "logged"),
+    "area",
 )
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from seisvitals.results.stores.atomic import read_json
 from seisvitals.results.stores.tables import read_table
 
 
@@ -63,3 +64,18 @@ def test_glitches_at_dfdp(findings, field_data, tmp_path):
     table = findings(tmp_path, "dfdp/sensors.csv")
     assert set(table.query("cause == 'spikes'")["sensor"]) == {"LABE"}
     assert "gaps" not in set(table.query("severity == 'fault'")["cause"])
+
+
+@pytest.mark.parametrize("with_picks", [False, True])
+def test_the_late_clock_at_kj(field_data, rank, with_picks):
+    folder = field_data / "kj"
+    tables = [f"catalogue={folder}/hypo_catalog.xlsx", f"picks={folder}/picking_catalog.xlsx"]
+    days = rank(folder / "waveforms", folder / "station.xlsx", *tables * with_picks)
+    assert len(days) == 2
+    for day in days:
+        offsets_s = read_json(day / "assessment.json")["clock_offsets_s"]
+        assert offsets_s == pytest.approx({"KJ08": 3.8}, abs=0.6)
+        timing = read_table(day / "findings.csv").query(
+            "cause in ('clock_offset', 'wrong_position')"
+        )
+        assert timing[["sensor", "cause"]].to_numpy().tolist() == [["KJ08", "clock_offset"]]

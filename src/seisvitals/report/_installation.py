@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from seisvitals.report._positions import position_plots
 from seisvitals.report.plot import Plot
 from seisvitals.report.results import DayResults
 
-_PLOTS_BY_CAUSE: dict[str, Callable[[DayResults, dict[str, Any]], Iterable[Plot]]] = {}
+_PLOTS_BY_CAUSE: dict[str, Callable[[DayResults, dict[str, Any]], Iterable[Plot]]] = {
+    "wrong_position": position_plots,
+}
 
 
 def installation_plots(day: DayResults, sensor: str) -> list[Plot]:

@@ -13,7 +13,6 @@ from seisvitals.health.diagnosis._measure.bursts import Bursts
 from seisvitals.health.diagnosis._measure.glitches import is_glitch
 from seisvitals.health.diagnosis._measure.lines import Tone
 from seisvitals.health.diagnosis._measure.losses import Loss
-from seisvitals.health.diagnosis._measure.places import better_place_m
 from seisvitals.health.diagnosis._measure.rises import Rise
 from seisvitals.health.diagnosis._measure.saturation import Saturation
 from seisvitals.health.diagnosis._measure.silences import Silence
@@ -257,13 +256,3 @@ def test_a_glitch_does_not_swing_back_and_a_wave_does():
     assert is_glitch(noise - signal.lfilter([1], [1, -0.9], kick))
     for hz in (0.02, 0.05, 0.2):
         assert not is_glitch(noise + 10 * signal.lfilter(*signal.iirpeak(hz, 2, fs=1), kick))
-
-
-def test_a_wrong_position_is_told_from_a_wrong_clock():
-    rng = np.random.default_rng(0)
-    sources_m, errors_m = rng.normal((300, 0, 0), 120, (80, 3)), rng.normal(0, 6, 80)
-    phases = rng.choice([1, 1.7], 80)
-    moved_m = phases * np.linalg.norm(sources_m - (-140, 40, 0), axis=1) + errors_m
-    late_m = phases * np.linalg.norm(sources_m, axis=1) + 140 + errors_m
-    assert better_place_m(sources_m, moved_m, 140, 1.7, 6) == pytest.approx(146, abs=15)
-    assert better_place_m(sources_m, late_m, 140, 1.7, 6) == 0

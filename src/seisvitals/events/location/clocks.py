@@ -4,12 +4,13 @@ A bad clock pulls every location towards it, which makes its neighbours look wro
 are set aside one at a time, the most evident first, and the rest are judged again without them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from seisvitals._core.arrays import Flags, Floats, Integers
 from seisvitals._core.spans import NS
+from seisvitals.events.location._survey import Survey
 from seisvitals.events.location.coincidence import Shift, find_shift
 from seisvitals.events.location.descent import descend, invert, travel_times
 from seisvitals.events.location.lags import FEWEST_AGREEING, Arrivals, Track, track_lag
@@ -97,6 +98,10 @@ class Timing:
     medium: Medium | None
     """None where no event has onsets enough."""
     bad_clocks: list[Clock | Shift]
+    sound: tuple[int, ...] = ()
+    """The sensors that are shown to keep time."""
+    survey: Survey = field(default_factory=Survey)
+    """Which sensors are misplaced. A day's run fills it in, and `check_clocks` does not."""
 
 
 def check_clocks(
@@ -113,7 +118,7 @@ def check_clocks(
         onsets = onsets.without([each.sensor for each in shifts])
         medium, bad, _ = _by_residuals(onsets, given, limit_s)
     clocks: list[Clock | Shift] = [*bad, *shifts]
-    return Timing(medium, sorted(clocks, key=lambda each: each.sensor))
+    return Timing(medium, sorted(clocks, key=lambda each: each.sensor), tuple(sound))
 
 
 def _by_residuals(

@@ -1,7 +1,7 @@
 """The scan's onsets as picks. Each may be the P wave, the S wave or neither."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -31,6 +31,8 @@ class Onsets:
     """Each sensor's sampling interval."""
     by_sensor_ns: list[tuple[Integers, Integers]]
     """Each sensor's first onsets, and those with its last ones, sorted, in events or not."""
+    clarity_db: list[Floats] = field(default_factory=list)
+    """For each of those first onsets, how far its signal rose over the noise."""
 
     def picks(self, events: np.ndarray | slice, sd_s: float) -> Picks:
         times_s = self.times_s[events]
@@ -64,11 +66,15 @@ def collect_onsets(
     owners = np.full(int(activation.max(initial=-1)) + 1, -1)
     owners[activation] = sensor
     first, last = _extremes(onset_ns, activation, len(owners))
-    by_sensor_ns = []
+    over_noise_db = (seismograms["peak_db"] - seismograms["noise_db"])[rows].astype(float)
+    strongest_db = np.zeros(len(owners))
+    np.fmax.at(strongest_db, activation, over_noise_db)
+    by_sensor_ns, by_sensor_db = [], []
     for k in range(count):
         firsts, lasts = first[own := np.flatnonzero(owners == k)], last[own]
         lasts = lasts[lasts - firsts > apart_ns[k]]
         by_sensor_ns.append((np.sort(firsts), np.sort(np.concatenate([firsts, lasts]))))
+        by_sensor_db.append(strongest_db[own][np.argsort(firsts)])
 
     inside, shape = event >= 0, (len(event_ns), count)
     cells = event[inside].astype(np.int64) * count + sensor[inside]
@@ -77,8 +83,7 @@ def collect_onsets(
     has_one = first < _LATEST
     has_two = has_one & (last > first + apart_ns)
     clarity_db = np.zeros(shape[0] * count)
-    over_noise_db = (seismograms["peak_db"] - seismograms["noise_db"])[rows[inside]]
-    np.maximum.at(clarity_db, cells, over_noise_db.astype(float))
+    np.maximum.at(clarity_db, cells, over_noise_db[inside])
     s_costs = np.minimum(_COST_PER_DB * (clarity_db.reshape(shape) - _EVEN_ODDS_DB), _SUREST)
     return Onsets(
         event_ns,
@@ -88,6 +93,7 @@ def collect_onsets(
         sensors_m - middle_m,
         sample_s,
         by_sensor_ns,
+        by_sensor_db,
     )
 
 

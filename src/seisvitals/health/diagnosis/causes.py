@@ -134,6 +134,16 @@ _RECORDS = (
         ),
     ),
     Cause(
+        "wrong_position",
+        "Wrong position",
+        "Compare the sensor table with the survey of the hole, and correct the table. If it is"
+        " right, check that this sensor's cable is on its own input.",
+        explains=("low_gain", *_NOISY_RECORDS, *_DEAFNESS),
+        needs_events=True,
+        spoils_noise=False,
+        spoils_trigger=False,
+    ),
+    Cause(
         "clipping",
         "Clipping",
         "Lower the gain, or fit a sensor with a larger range. If it clips on one side only, check"

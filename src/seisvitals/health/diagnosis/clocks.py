@@ -7,11 +7,11 @@ import numpy as np
 from seisvitals._core import spans as sp
 from seisvitals.events.location.clocks import Clock
 from seisvitals.events.location.coincidence import Shift
-from seisvitals.health.diagnosis._measure.places import misplacement_m
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding, severity
 
-_SURVEY = "Check the sensor's position in the table, and that its cable is on the right input."
+_FEWEST_FOR_A_FAULT = 3
+"""Two signals at one lag can be chance."""
 
 
 def clock_offsets(day: Day) -> Iterator[Finding]:
@@ -20,16 +20,10 @@ def clock_offsets(day: Day) -> Iterator[Finding]:
         if len(spans):
             lasts = sp.total_s(spans) >= day.criteria.lost_share * sp.total_s(duty)
             name = day.sensors["sensor"][clock.sensor]
-            evidence = _evidence(day, clock)
-            if moved_m := misplacement_m(day, clock):
-                evidence = (
-                    "Its onsets are early or late by an amount that depends on where the event is."
-                    f" A position about {moved_m:.0f} m from the table's explains that; a clock"
-                    " does not."
-                )
-                yield Finding(name, "", "clock_offset", "warning", spans, evidence, None, _SURVEY)
-            else:
-                yield Finding(name, "", "clock_offset", severity(lasts), spans, evidence)
+            is_fault = lasts and len(clock.offsets_s) >= _FEWEST_FOR_A_FAULT
+            yield Finding(
+                name, "", "clock_offset", severity(is_fault), spans, _evidence(day, clock)
+            )
 
 
 def _evidence(day: Day, clock: Clock | Shift) -> str:
@@ -42,13 +36,15 @@ def _evidence(day: Day, clock: Clock | Shift) -> str:
             f" {len(offsets_s):,} of its onsets at that lag, and a wave explains"
             f" {clock.limit_s:.1f} s at most."
         )
-    assert medium is not None
     text = (
         f"The clock is off by {_signed(usual_s)}: {way}, in {len(offsets_s)} events that the other"
-        f" sensors located at {1 / medium.model.slowness_s_m:,.0f} m/s."
+        " sensors located"
     )
+    text += f" at {1 / medium.model.slowness_s_m:,.0f} m/s." if medium else "."
     first_s, last_s = (float(np.median(part)) for part in np.array_split(offsets_s, 4)[::3])
-    if abs(last_s - first_s) > max(day.criteria.clock_limit_s, 4 * medium.pick_sd_s):
+    if abs(last_s - first_s) > max(
+        day.criteria.clock_limit_s, 4 * medium.pick_sd_s if medium else 0
+    ):
         text += f" It went from about {_signed(first_s)} to {_signed(last_s)}."
     return text
 

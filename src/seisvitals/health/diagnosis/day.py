@@ -16,8 +16,11 @@ from seisvitals.events.activations.indicators import IndicatorMethod
 from seisvitals.events.activations.records import Records, rows_of_axis, sensor_numbers
 from seisvitals.events.expectation import Expectation, expect, reduce_by_sensor
 from seisvitals.events.grouping import shows_signal
+from seisvitals.events.location._survey import Misplacement
+from seisvitals.events.location._timing import check_timing
 from seisvitals.events.location.catalogue import locate_all
-from seisvitals.events.location.clocks import Timing, check_clocks
+from seisvitals.events.location.clocks import Clock, Timing
+from seisvitals.events.location.coincidence import Shift
 from seisvitals.events.location.medium import Given
 from seisvitals.events.location.onsets import Onsets, collect_onsets
 from seisvitals.events.location.uncertainty import Location
@@ -142,14 +145,16 @@ class Day:
 
     @cached_property
     def timing(self) -> Timing:
-        its = self.criteria
-        return check_clocks(self.onsets, its.given, its.clock_limit_s, its.slowest_m_s)
+        limits = (self.criteria.clock_limit_s, self.criteria.slowest_m_s)
+        return check_timing(self.onsets, self.catalogue, self.criteria.given, *limits)
 
     @cached_property
     def mistimed_spans(self) -> list[Spans]:
-        """When each sensor's clock was off."""
+        """When each sensor's times were wrong: its clock was off, or its listed place."""
         spans = [sp.NOTHING] * len(self.sensors)
-        for clock in self.timing.bad_clocks:
+        faults: list[Clock | Shift | Misplacement]
+        faults = [*self.timing.bad_clocks, *self.timing.survey.misplaced]
+        for clock in faults:
             # Each event speaks for the time halfway to those on either side.
             times_ns = clock.event_ns
             edges_ns = np.r_[times_ns[0], times_ns[:-1] + np.diff(times_ns) // 2, times_ns[-1]]

@@ -17,6 +17,7 @@ from seisvitals.health.diagnosis import (
 )
 from seisvitals.health.diagnosis._maintenance import long_calibrations, without_effects_of_changes
 from seisvitals.health.diagnosis._measure.evidence import Evidence
+from seisvitals.health.diagnosis._positions import wrong_positions
 from seisvitals.health.diagnosis._resolve import resolve
 from seisvitals.health.diagnosis._timing_quality import poor_timing
 from seisvitals.health.diagnosis._unchecked import Unchecked
@@ -33,6 +34,7 @@ _DETECTORS: tuple[Callable[[Evidence], Iterable[Finding | Unchecked]], ...] = (
     lambda evidence: availability.silent_sensors(evidence.day),
     lambda evidence: availability.gaps(evidence.day),
     lambda evidence: clock_offsets(evidence.day),
+    lambda evidence: wrong_positions(evidence.day),
     dead.detect,
     _clipping.detect,
     low_gain.detect,

@@ -107,7 +107,8 @@ def survey(
         if k in mistimed and not trials[k].fits(trials[k].place):
             while_off = paths[k].of(mistimed[k][paths[k].events])
             if FEWEST_EVENTS <= while_off.event_count < paths[k].event_count:
-                trials[k] = _Trial(k, onsets, while_off, mistimed[k], good)
+                partly = _Trial(k, onsets, while_off, mistimed[k], good)
+                trials[k] = partly if partly.fits(partly.place) else trials[k]
     odd = {k: trial for k, trial in trials.items() if trial.listed.misfit > good}
     vacant = [*odd, *unchecked]
     owners = {k: trial.owner_among(vacant) for k, trial in odd.items()}

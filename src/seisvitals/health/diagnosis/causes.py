@@ -142,6 +142,11 @@ _RECORDS = (
         needs_events=True,
         spoils_noise=False,
         spoils_trigger=False,
+        checks=(
+            "Compare the sensor's row in the table with the survey of its hole.",
+            "Trace its cable to the digitiser, and check that it is on its own input.",
+            "Tap the rock at the collar, and see which channel records it.",
+        ),
     ),
     Cause(
         "clipping",

@@ -49,7 +49,7 @@ def planned(
             terminal.say(f"Running on a simulated mine. Its planted faults are in {truth}")
             settings = with_demo_mine(settings)
         for name in asked_branches(settings):
-            check_branch(settings, name)
+            check_branch(settings, name, is_daily=True)
         if not is_demo:
             mixing.clear_demo(settings)
         yield settings, _plan_aloud(settings, cores, in_full, profile)

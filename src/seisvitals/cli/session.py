@@ -31,7 +31,7 @@ def run_days(
 ) -> int:
     """The exit status: 1 if something was not finished, 3 for new faults if asked, else 0.
 
-    A catalogue that cannot be used gives 2, but the days are done all the same.
+    A catalogue or picks that cannot be used give 2, but the days are done all the same.
     """
     profile = find_profile(profile_name, settings.cluster) if profile_name else None
     if dry_run:
@@ -57,6 +57,7 @@ def run_days(
         failed = {paths for paths in tried if not paths.receipt("report").exists()}
         terminal.describe_replaced([paths for paths in tried if paths not in failed])
         status = describe_branches(out, branches, tried_branches, output, snakemake_log(out))
+        status = max(status, 2 * plan.has_bad_table)
         others = mixing.other_networks_days(settings, {d.day for d in plan.days if not d.is_kept})
         days = [DayPaths(out, day.day) for day in plan.days if day.day not in others]
         has_history = finish_days(settings, days, others)

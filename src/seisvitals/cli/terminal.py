@@ -63,6 +63,8 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
 def describe_plan(plan: Plan, *, in_full: bool = False) -> None:
     for note in plan.table_notes:
         say(f"Sensor table: {note}")
+    for note in plan.mine_notes:
+        say(note)
     counts = Counter(plan.census.counts)
     rest = " Files named for other dates were not read." if plan.census.is_partial else ""
     say(f"Archive: {count_of(counts['waveforms'] + counts['damaged'], 'waveform file')}.{rest}")

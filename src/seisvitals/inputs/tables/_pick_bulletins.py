@@ -14,8 +14,9 @@ from seisvitals.inputs.tables._obspy_formats import obspy_format
 from seisvitals.inputs.tables.formats import open_source
 from seisvitals.inputs.tables.limits import MAX_XML_BYTES
 from seisvitals.inputs.tables.quakeml import _is_quakeml, _split
-from seisvitals.inputs.tables.table import Source, Table
+from seisvitals.inputs.tables.table import Source, Table, _has_suffix
 
+NEVER_BULLETINS = (".csv", ".tsv", ".xlsx", ".parquet", ".pq")
 # A station, P with its first motion and weight, the minute, P's second, and perhaps S's second.
 _CARD = re.compile(
     r"(?P<sensor>.{4}).P.(?P<P_weight>[ \d]).(?P<minute>[ \d]{10})(?P<P>[ \d]\d\.\d\d)"
@@ -35,7 +36,7 @@ class _Pick(NamedTuple):
 def bulletin_picks(source: Source, data: bytes) -> pd.DataFrame | None:
     """None for a table. A sensor is given as network, station, location and channel."""
     data = data.removeprefix(b"\xef\xbb\xbf")
-    if data.startswith(b"PAR1") or source.path.suffix.lower() == ".xlsx":
+    if _has_suffix(source.path, NEVER_BULLETINS):
         return None
     if _is_quakeml(data) and not isinstance(document := open_source(source, data), Table):
         rows = list(_from_quakeml(source, document))

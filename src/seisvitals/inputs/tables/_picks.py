@@ -9,7 +9,7 @@ import pandas as pd
 from seisvitals._core.errors import InputError
 from seisvitals.inputs.tables._event_files import TABLE_SUFFIXES, event_files
 from seisvitals.inputs.tables._odd_rows import are_few
-from seisvitals.inputs.tables._pick_bulletins import bulletin_picks
+from seisvitals.inputs.tables._pick_bulletins import NEVER_BULLETINS, bulletin_picks
 from seisvitals.inputs.tables._pick_tables import table_picks
 from seisvitals.inputs.tables.formats import open_source
 from seisvitals.inputs.tables.limits import CATALOGUE_LIMITS
@@ -41,7 +41,7 @@ def picks_of(
             if getattr(options, name) is None
         }
         return read_picks(picks, options.model_copy(update=shared))
-    if catalogue is None:
+    if catalogue is None or _has_suffix(catalogue, NEVER_BULLETINS):
         return None
     whole = _source(catalogue, _DEFAULTS)
     parts = []
@@ -106,6 +106,6 @@ def _direct_waves(picks: pd.DataFrame, notes: list[str]) -> Picks:
     picks["phase"] = phases.to_numpy()[codes]
     is_usable = picks["phase"].notna() & picks["time"].notna() & (picks["sensor"] != "")
     left_out = f" Left out as not P or S, or incomplete: {(~is_usable).sum():,}."
-    counted = f"Picks: {is_usable.sum():,}." + left_out * (not is_usable.all())
+    counted = f"P and S picks: {is_usable.sum():,}." + left_out * (not is_usable.all())
     picks = picks[is_usable].astype({"event": object, "sensor": object})
     return Picks(picks.reset_index(drop=True), [counted, *dict.fromkeys(notes)])

@@ -16,6 +16,7 @@ from seisvitals.inputs.archive._update import Scope, update_index
 from seisvitals.inputs.archive.headers import read_headers
 from seisvitals.inputs.archive.index import ArchiveIndex
 from seisvitals.inputs.settings.loading import settings_from
+from seisvitals.pipeline.audit._catalogue import check_catalogue
 from seisvitals.pipeline.audit.outputs import (
     addition_differences,
     output_differences,
@@ -67,6 +68,9 @@ def audit_day(
     added = addition_differences(paths)
     audit.differences += [each for each in added if each not in audit.differences]
     audit.differences += _record_differences(record)
+    differences, notes = check_catalogue(paths, record)
+    audit.differences += differences
+    audit.notes += notes
     archive = archive or next((each for each in record.archives if each.exists()), None)
     if archive is None:
         audit.differences += [f"missing input: {file['path']}" for file in inputs]

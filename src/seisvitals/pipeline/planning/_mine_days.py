@@ -1,5 +1,6 @@
 """Each day's part of the mine's catalogue and picks."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,8 @@ from seisvitals._core.spans import NS
 from seisvitals.pipeline.planning._mine_tables import MineTables
 from seisvitals.results.stores._mine_events import Entry
 
+Interval = tuple[int, int]
+
 # The waves of an event just before midnight arrive on the next day.
 _LEAD_NS = 10 * NS
 
@@ -21,27 +24,77 @@ class MineDays:
         self._times_ns = tables.events["time"].to_numpy().view(np.int64)
         self._pick_rows = tables.picks["row"].to_numpy()
 
-    def version(self, interval_ns: tuple[int, int]) -> Any:
+    def version(self, interval_ns: Interval) -> Any:
         """Changes when `recipe` would, and costs far less."""
         events, picks = self._rows(interval_ns)
         sums = [int(self._event_hashes[events].sum()), int(self._pick_hashes[picks].sum())]
-        return [self._reaches(interval_ns), self._tables.unreadable, sums]
+        cuts = [self._dropped_until_ns(name, interval_ns) for name in self._tables.spans_ns]
+        return [self._reaches(interval_ns), self._tables.unreadable, sums, cuts]
 
-    def recipe(self, interval_ns: tuple[int, int]) -> dict[str, Any]:
-        """The entries for the day's recipe. A catalogue of other dates gives none."""
-        if not self._reaches(interval_ns):
-            return {}
-        return {"catalogue": [entry.line() for entry in self._entries(interval_ns)]}
+    def recipe(self, interval_ns: Interval) -> dict[str, Any]:
+        """The entries for the day's recipe. A catalogue of other dates gives it no events."""
+        entries: dict[str, Any] = {}
+        if self._reaches(interval_ns):
+            entries["catalogue"] = [entry.line() for entry in self._entries(interval_ns)]
+        if entries or self._tables.unreadable:
+            entries["catalogue_source"] = self._tables.source
+        return entries
 
-    def _reaches(self, interval_ns: tuple[int, int]) -> bool:
+    def keep_dropped(self, old: dict[str, Any], new: dict[str, Any], interval_ns: Interval) -> bool:
+        """Put back into a new recipe what a rolling export has dropped, or a bad one has lost.
+
+        Returns whether the export has dropped anything.
+        """
+        if "catalogue" not in old:
+            return False
+        given = new.get("catalogue")
+        if self._tables.unreadable:
+            kept = old["catalogue"]
+        elif self._tables.spans_ns:
+            old_entries, entries = (
+                [*map(Entry.of_line, e)] for e in (old["catalogue"], given or ())
+            )
+            kept = [entry.line() for entry in self._joined(old_entries, entries, interval_ns)]
+        else:
+            return False
+        if kept != given:
+            new |= {"catalogue": kept, "catalogue_source": old["catalogue_source"]}
+        return kept != (given or []) and not self._tables.unreadable
+
+    def _joined(self, old: list[Entry], new: list[Entry], interval_ns: Interval) -> Iterator[Entry]:
+        has_origins = "catalogue" in self._tables.spans_ns
+        events_ns = self._dropped_until_ns("catalogue" if has_origins else "picks", interval_ns)
+        picks_ns = self._dropped_until_ns("picks", interval_ns)
+        yield from (entry for entry in old if entry.time_ns < events_ns)
+        by_name = {entry.name or entry.time: entry for entry in old}
+        for entry in (entry for entry in new if entry.time_ns >= events_ns):
+            was = by_name.get(entry.name or entry.time)
+            if was and entry.time_ns < picks_ns and not (entry.p_s or entry.s_s):
+                yield entry.with_picks_of(was)
+            else:
+                yield entry
+
+    def _dropped_until_ns(self, name: str, interval_ns: Interval) -> int:
+        """The export says nothing of the day before this: it has rolled on, or it ends earlier."""
+        start_ns, end_ns = interval_ns[0] - _LEAD_NS, interval_ns[1]
+        if name not in self._tables.spans_ns:
+            return start_ns
+        first_ns, last_ns = self._tables.spans_ns[name]
+        if last_ns < interval_ns[0]:
+            return end_ns
+        if last_ns < end_ns:  # it is about this day, so only the day before may have gone
+            end_ns = interval_ns[0]
+        return min(max(first_ns // 1000 * 1000, start_ns), end_ns)
+
+    def _reaches(self, interval_ns: Interval) -> bool:
         times_ns, (start_ns, end_ns) = self._times_ns, interval_ns
-        return bool(len(times_ns) and times_ns[0] < end_ns and times_ns[-1] >= start_ns - _LEAD_NS)
+        return bool(len(times_ns) and times_ns[0] < end_ns and times_ns[-1] >= start_ns)
 
-    def _rows(self, interval_ns: tuple[int, int]) -> tuple[slice, slice]:
+    def _rows(self, interval_ns: Interval) -> tuple[slice, slice]:
         ends = np.searchsorted(self._times_ns, [interval_ns[0] - _LEAD_NS, interval_ns[1]])
         return slice(*ends), slice(*np.searchsorted(self._pick_rows, ends))
 
-    def _entries(self, interval_ns: tuple[int, int]) -> list[Entry]:
+    def _entries(self, interval_ns: Interval) -> list[Entry]:
         rows, pick_rows = self._rows(interval_ns)
         events, picks = self._tables.events.iloc[rows], self._tables.picks.iloc[pick_rows]
         times = events["time"].to_numpy("datetime64[us]")

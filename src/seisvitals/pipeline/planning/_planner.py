@@ -62,7 +62,9 @@ class Planner:
         """Without `files`, it takes all that the index has."""
         self._settings, self._index, self._database = settings, index, index.database
         self._calendar = Calendar(settings.day.timezone, settings.day.start)
-        self._files, self.mine = files, MineDays(mine or MineTables())
+        self._files, self._mine = files, MineDays(mine or MineTables())
+        self.rolled_past: list[dt.date] = []
+        """The days that keep events or picks which the mine's export has dropped."""
         only = None if files is None else {file.path for file in files}
         self.archive, unread = ArchiveDays(index, self._calendar, only), unread or Unread()
         self.today, stored = self._calendar.day_of(time.time_ns()), stored_days(settings.out)
@@ -92,7 +94,7 @@ class Planner:
         strays = [] if paths.provenance.exists() else self.archive.undated_unreadable
         signature = work.digest_of(
             *(self._signature, self.archive.version(day), self.wild.records.get(day), strays),
-            self.mine.version(self._calendar.interval_ns(day)),
+            self._mine.version(self._calendar.interval_ns(day)),
         )
 
         def state() -> str:
@@ -145,6 +147,8 @@ class Planner:
                 return self._keep(paths, scanned, inputs)
             if not inputs.arrived:
                 finished.keep_recorded_bad_files(old, recipes, day)
+            if self._mine.keep_dropped(old["rank"], recipes["rank"], inventory.interval_ns):
+                self.rolled_past.append(day)
         if scanned and reruns.own_data_are_gone(scanned, recipes):
             return self._keep(paths, scanned)
         if scanned and reruns.only_edges_are_gone(scanned, recipes):
@@ -177,14 +181,19 @@ class Planner:
         return self._settings.keep_past and is_whole and not inputs.arrived
 
     def _has_other_files(self, day: dt.date, old: Recipes) -> bool:
-        """Whether the day is to be redone for its files, and not for its table."""
+        """Whether the day is to be redone for its files or events, and not for its table."""
         if (surveyed := self.survey(day)) is None:
             return False
         new = surveyed[1]
         finished.keep_recorded_bad_files(old, new, day)
         changes = input_changes(old["report"]["inputs"], new["report"]["inputs"])
         is_same_table = old["activations"]["sensors"] == new["activations"]["sensors"]
-        return is_same_table and (any(changes.values()) or bad_files_of(old) != bad_files_of(new))
+        self._mine.keep_dropped(old["rank"], new["rank"], surveyed[0].interval_ns)
+        events = [recipes["rank"].get("catalogue") for recipes in (old, new)]
+        has_other_events = None not in events and events[0] != events[1]
+        return is_same_table and (
+            any(changes.values()) or bad_files_of(old) != bad_files_of(new) or has_other_events
+        )
 
     def absences(self, filed: set[dt.date], barren: set[dt.date], asked: list[dt.date]) -> Absences:
         """`filed` are the days that have files, and `barren` those found to have no waveforms."""
@@ -215,7 +224,7 @@ class Planner:
         if inventory is None:
             return None
         recipes = write_out_recipes(inventory, files, self._settings, self.table)
-        recipes["rank"] |= self.mine.recipe(interval_ns)
+        recipes["rank"] |= self._mine.recipe(interval_ns)
         bad_files = bad_files_of(recipes)
         bad_files[:] = [*self._without_strays(bad_files, inventory), *self._misdated(inventory)]
         return inventory, recipes

@@ -44,8 +44,8 @@ def named_files(settings: Settings) -> list[Path]:
     return [value for value in values if isinstance(value, Path)]
 
 
-def check_branch(settings: Settings, name: str) -> None:
-    """What can be refused without reading a file."""
+def check_branch(settings: Settings, name: str, *, is_daily: bool = False) -> None:
+    """What can be refused without reading a file. A lost export must not stop the daily check."""
     if settings.sensors is None:
         raise InputError("`sensors` is not set. Give the sensor table with --sensors FILE.")
     if name == "sensitivity" and settings.catalogue is None:
@@ -54,7 +54,7 @@ def check_branch(settings: Settings, name: str) -> None:
     for key, value in _values(settings, name):
         if not isinstance(value, Path):
             continue
-        if not value.exists():
+        if not value.exists() and not (is_daily and key in ("catalogue", "picks")):
             raise InputError(f"{value}: there is no such file. Check the path given for `{key}`.")
         if value.is_relative_to(paths.folder) or settings.out.is_relative_to(value):
             raise InputError(

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from seisvitals._core.errors import InputError
+from seisvitals._core.phrases import some_of
 from seisvitals.inputs.archive._database import folder_of
 from seisvitals.inputs.archive._update import Helper, Scope, update_index
 from seisvitals.inputs.archive.index import ArchiveIndex, IndexedFile
@@ -44,6 +45,10 @@ class Plan:
     out_of_date: list[str] = field(default_factory=list)
     """The finished days that `keep_past` leaves alone."""
     census: Census = field(default_factory=Census)
+    mine_notes: list[str] = field(default_factory=list)
+    """How the mine's catalogue and picks were read."""
+    has_bad_table: bool = False
+    """One of the two could not be read. The days are planned without it."""
 
 
 def plan_run(
@@ -69,7 +74,9 @@ def plan_run(
             plan = Plan(
                 files=AllFiles(archive, cache),
                 table_notes=planner.table.notes,
-                warnings=list(mine.warnings),
+                warnings=list(mine.source["warnings"]),
+                mine_notes=mine.source["notes"],
+                has_bad_table=bool(mine.unreadable),
                 census=Census.of(database, is_partial=bool(unread.days or unread.years)),
             )
             try:
@@ -118,6 +125,12 @@ def _plan_days(plan: Plan, planner: Planner, settings: Settings, on_days: Progre
             plan.left_out[str(day)] = "no sensor in the table matches its waveforms"
     plan.out_of_date = [day.day for day in plan.days if day.reasons == [OUT_OF_DATE]]
     plan.warnings += _wild_warnings(planner, settings.out)
+    if planner.rolled_past:
+        plan.warnings.append(
+            "The catalogue or the picks no longer cover all of"
+            f" {some_of(map(str, planner.rolled_past))}. A finished day keeps the events and picks"
+            " that it had, unless you add --force."
+        )
     if silence := _why_cut_off(planner, present, settings):
         if any(max(planner.stored) < day < planner.today for day in barren):
             raise InputError(silence)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from seisvitals._core.phrases import some_of
+from seisvitals._core.phrases import count_of, some_of
 from seisvitals.results.stores.provenance import REMARKS, Recipes, settings_of
 
 Input = dict[str, Any]
@@ -21,6 +21,7 @@ def why_different(old: Recipes, new: Recipes) -> list[str]:
         *_setting_changes(settings_of(old), settings_of(new)),
         *(f"{kind} input: {some_of(names)}" for kind, names in inputs.items() if names),
         *_sensor_changes(old["activations"]["sensors"], new["activations"]["sensors"]),
+        *_catalogue_changes(old["rank"], new["rank"]),
     ]
     before, after = (
         {file["path"]: file for file in each["rank"]["bad_files"]} for each in (old, new)
@@ -65,6 +66,20 @@ def _setting_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
         for key in differing_keys(before, after):
             was, now = (json.dumps(each.get(key)).strip('"') for each in (before, after))
             yield f"{section}.{key} went from {was} to {now}"
+
+
+def _catalogue_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+    """From two recipes of the rank stage, which have a line for each of the mine's events."""
+    before, after = old.get("catalogue"), new.get("catalogue")
+    if before is None and after is not None:
+        yield f"the mine's catalogue or picks now cover it, with {count_of(len(after), 'event')}"
+    elif before is not None and after is None:
+        yield f"the mine's {count_of(len(before), 'event')} are no longer given"
+    elif before is not None and after is not None and before != after:
+        came, gone = len(set(after) - set(before)), len(set(before) - set(after))
+        counts = {"new": came - gone, "removed": gone - came, "changed": min(came, gone)}
+        said = ", ".join(f"{count:,} {how}" for how, count in counts.items() if count > 0)
+        yield f"the mine's events or picks differ: {said}"
 
 
 def _sensor_changes(old: list[dict[str, Any]], new: list[dict[str, Any]]) -> Iterator[str]:

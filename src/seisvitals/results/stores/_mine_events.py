@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seisvitals._core.spans import NS
 from seisvitals.events._mine_events import MineEvents
 
 
@@ -30,6 +31,15 @@ class Entry(NamedTuple):
     @property
     def time_ns(self) -> int:
         return int(np.datetime64(self.time, "ns").astype(np.int64))
+
+    def with_picks_of(self, other: "Entry") -> "Entry":
+        """Of another version of the same event, whose origin time may differ."""
+        later_s = (other.time_ns - self.time_ns) / NS
+        p_s, s_s = (
+            {name: round(after_s + later_s, 6) for name, after_s in picks.items()}
+            for picks in (other.p_s, other.s_s)
+        )
+        return self._replace(p_s=p_s, s_s=s_s)
 
     def line(self) -> str:
         return json.dumps(self, separators=(",", ":"), sort_keys=True)

@@ -17,7 +17,7 @@ Recipes = dict[str, dict[str, Any]]
 
 # These are in a recipe for the record, but never make a stage run again. Whatever in the table
 # matters to the day is in the other entries.
-REMARKS = ("skipped_files", "table_notes", "sensor_table")
+REMARKS = ("skipped_files", "table_notes", "sensor_table", "catalogue_source")
 # The parts of the recipes that readers look for first, and which stand at the top instead.
 _AT_TOP = {"inputs": "report", "sensor_table": "report", "sensors": "activations"}
 

@@ -27,6 +27,8 @@ rule events:
     output:
         update(DAY / "events.csv"),
         update(DAY / "events.xml"),
+        update(DAY / "sensor_events.csv"),
+        update(DAY / "unmatched_events.csv"),
     log:
         LOGS / "events.log",
     params:

@@ -8,6 +8,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from seisvitals._core.name_lists import split_names
+from seisvitals.report._catalogue import compare_with_catalogue, event_figures
 from seisvitals.report._ground_noise import ground_noise_plot
 from seisvitals.report._installation import installation_plots
 from seisvitals.report.levels import TriggerLevels
@@ -48,6 +49,7 @@ def _daily_page(
     spectra = NetworkSpectra(day, settings["noise"]["harmonics"])
     levels = TriggerLevels(paths, day.clock, settings["trigger"]["level"], findings)
     missed = missed_by_sensor(day.events, day.axes.keys())
+    figures = event_figures(paths)
     sensors: list[Row] = [
         row
         | {
@@ -64,6 +66,7 @@ def _daily_page(
             "fits": day.fits[name],
             "quality": day.quality[name],
             "missed": missed[name],
+            "figures": figures.get(name),
         }
         for row in worst_first(day.ranking)
     ]
@@ -91,6 +94,7 @@ def _daily_page(
         weibull=sorted(weibull, key=lambda each: each.basis),
         levels=levels,
         events=len(day.events),
+        catalogue=compare_with_catalogue(paths, day.events, recipes["rank"]),
         assessment=day.assessment,
         settings=settings,
         inputs=recipes["report"],

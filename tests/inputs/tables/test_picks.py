@@ -58,11 +58,12 @@ def test_a_catalogue_that_obspy_wrote_supplies_its_picks(tmp_path, form):
         for station, phase, time in PICKS
     ]
     origin = ev.Origin(time=obspy.UTCDateTime(2024, 3, 1, 10), latitude=1, longitude=2, depth=900)
+    origin.arrivals = [ev.Arrival(pick_id=one.resource_id, phase=one.phase_hint) for one in picks]
     event = ev.Event(origins=[origin], picks=picks, magnitudes=[ev.Magnitude(mag=1)])
     ev.Catalog([event]).write(str(path := tmp_path / "events"), form)
     held = picks_of(None, path).picks
     assert listed(held) == PICKS
-    assert list(event_rows(read_catalogue(path).events, held)) == [0, 0, 0]
+    assert list(event_rows(read_catalogue(path, needs_magnitudes=False).events, held)) == [0, 0, 0]
 
 
 def test_picks_share_the_catalogues_time_zone(tmp_path):

@@ -10,6 +10,7 @@ import pandas as pd
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
 from seisvitals._core.spans import NS, Spans
+from seisvitals.events._blasts import look_like_blasts
 from seisvitals.events._exchanged import on_one_scale
 from seisvitals.events._mine_events import Matched, MineEvents, match_events
 from seisvitals.events.activations.indicators import IndicatorMethod
@@ -189,7 +190,9 @@ class Day:
     @cached_property
     def is_blast(self) -> Flags:
         """Events that the catalogue marks as blasts, or that we recognise as such."""
-        return self.catalogued.is_blast | self.is_shaking
+        sensors = self.per_sensor(self.responses.seen).sum(axis=1)
+        heard = len(np.unique(self.sensor_of_axis))
+        return self.catalogued.is_blast | look_like_blasts(self.sustains_s, sensors, heard)
 
     @cached_property
     def expectation(self) -> Expectation:
@@ -198,6 +201,7 @@ class Day:
         satisfied &= ~self.mistimed
         sta_s = self.trigger().sta_s
         judged = (satisfied.sum(axis=1) >= self.criteria.min_sensors) & ~self.is_shaking
+        judged &= ~self.is_blast
         if self.records.continuous:  # an event cut off by the end of the data is no test
             judged &= sp.contains(self.coverage.network, responses.time_ns + round(10 * sta_s * NS))
         spoiled = (self.clipped > 0) | self.column["noisy_enm"] | self.column["noisy_hfnr"]

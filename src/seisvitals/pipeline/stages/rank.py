@@ -9,6 +9,8 @@ import numpy as np
 from seisvitals._core import spans as sp
 from seisvitals.events._table import tabulate_events
 from seisvitals.events.location.medium import Given
+from seisvitals.health._sensor_events import sensor_events_table
+from seisvitals.health._unmatched import catalogue_columns, unmatched_table
 from seisvitals.health.diagnosis._exclusions import exclusions_table
 from seisvitals.health.diagnosis._measure.evidence import Evidence
 from seisvitals.health.diagnosis._measure.uptime import triggered_uptimes
@@ -77,7 +79,9 @@ class _Steps:
         self._keep("events", {name: getattr(day, name) for name in _EVENT_RESULTS})
         seen = (day.responses.time_ns, day.expectation, day.locations, published_spheres(day))
         table = tabulate_events(*seen, _due_events(day), day.sensors["sensor"].to_numpy())
-        write_table(paths / "events.csv", table)
+        write_table(paths / "events.csv", table.assign(**catalogue_columns(day)))
+        write_table(paths / "sensor_events.csv", sensor_events_table(day))
+        write_table(paths / "unmatched_events.csv", unmatched_table(day))
         origin = self._recipes["rank"].get("origin")
         crs = self._recipes.settings.location.crs
         frame = (day.onsets.middle_m, origin and Origin(*origin), crs)

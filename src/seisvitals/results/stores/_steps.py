@@ -31,7 +31,7 @@ STEPS = {
     "events": Step(
         "rank",
         ("activations",),
-        ("events.csv", "events.xml"),
+        ("events.csv", "events.xml", "sensor_events.csv", "unmatched_events.csv"),
         ("responses", "ranking", *_OF_DIAGNOSIS),
     ),
     "diagnose": Step(

@@ -16,6 +16,8 @@ OUTPUTS = {
     "rank": (
         "events.csv",
         "events.xml",
+        "sensor_events.csv",
+        "unmatched_events.csv",
         "weibull.csv",
         "activation_ratio.csv",
         "ranking.csv",

@@ -11,6 +11,7 @@ from seisvitals.results.stores.atomic import write_text
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\n])(?![+-]?[\d.]+$)")
 _GUARD = re.compile(r"^'(?='*[=+\-@\t\n])")
 _TEXT_COLUMNS = (
+    "catalogue_event",
     *("sensor", "axis", "status", "note", "evidence", "action", "causes", "channel"),
     *("missed_by", "together_with", "neighbours", "kind", "name", "domain", "job", "logged"),
     "area",

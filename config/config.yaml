@@ -22,6 +22,10 @@ force: false
 picks: null
 # How a table of picks is read, with the keys of `catalogue_table`.
 picks_table: {}
+# Each axis's surveyed azimuth and dip: a table or StationXML.
+axes: null
+# How the table of axes is read, with the keys of `sensor_table`.
+axes_table: {}
 
 # Where one day ends and the next begins
 day:

@@ -11,6 +11,7 @@ dependencies:
   - jinja2>=3.1
   - markupsafe>=2.1.2
   - matplotlib-base>=3.9
+  - lxml>=5
   - numba>=0.64
   - numcodecs>=0.14
   - numpy>=2.4.5

@@ -7,6 +7,7 @@ checkpoint history:
         update(OUT / "summary.json"),
         update(OUT / "sensor_days.csv"),
         update(OUT / "metrics.prom"),
+        update(OUT / "corrections.csv"),
         update(OUT / "history.zarr/zarr.json"),
     log:
         OUT / "logs" / "history.log",

@@ -60,6 +60,9 @@ def run(
         Path | None,
         typer.Option(metavar="FILE", help="The maintenance log: what was repaired or accepted."),
     ] = None,
+    axes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Each axis's surveyed azimuth and dip.")
+    ] = None,
 ) -> None:
     """Rank every sensor on every day of an archive, and write each day's report."""
     from seisvitals.cli.session import run_days
@@ -75,6 +78,7 @@ def run(
         catalogue=catalogue,
         picks=picks,
         log=log,
+        axes=axes,
         out=out,
         first_day=_day_or_word(day, "--day") or _day_or_word(first, "--from"),
         last_day=_day_or_word(day, "--day") or _day_or_word(last, "--to"),

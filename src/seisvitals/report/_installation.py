@@ -3,12 +3,17 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from seisvitals.report._orientation_plots import crosstalk_plots, direction_plots
 from seisvitals.report._positions import position_plots
 from seisvitals.report.plot import Plot
 from seisvitals.report.results import DayResults
 
 _PLOTS_BY_CAUSE: dict[str, Callable[[DayResults, dict[str, Any]], Iterable[Plot]]] = {
     "wrong_position": position_plots,
+    "reversed_polarity": direction_plots,
+    "swapped_axes": direction_plots,
+    "misoriented": direction_plots,
+    "crosstalk": crosstalk_plots,
 }
 
 

@@ -11,6 +11,7 @@ from seisvitals._core.spans import HOUR_S
 from seisvitals.health.history._long_fits import FITTED_DAYS
 from seisvitals.health.history.decline import DECLINES
 from seisvitals.health.history.episodes import Episode
+from seisvitals.report._orientation_plots import motion_plots
 from seisvitals.report.history_plots import status_grids, trend_plots
 from seisvitals.report.page import render
 from seisvitals.report.wording import Row, is_faulty
@@ -70,6 +71,7 @@ def history_page(
         days=days[::-1],
         faults=by_state,
         log=log,
+        motion_plots=motion_plots,
         days_open=history.days_open,
         ongoing=history.ongoing_outage,
         empty=history.empty,

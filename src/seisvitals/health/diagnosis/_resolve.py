@@ -42,6 +42,7 @@ def gravest(findings: Iterable[Finding]) -> list[Finding]:
 def _explains(root: Finding, symptom: Finding) -> bool:
     cause = CAUSES[root.cause]
     is_same_axis = root.axis == symptom.axis or "" in (root.axis, symptom.axis)
+    is_same_axis |= CAUSES[symptom.cause].rests_on_all_axes
     is_as_grave = root.severity == "fault" or symptom.severity == "warning" or cause.is_never_fault
     if symptom.cause == root.cause:  # a steady line also makes its records look like bursts
         is_burst = symptom.seismograms is not None

@@ -40,10 +40,26 @@ class Cause:
     """What a work order says to check, the likeliest first. Without them it gives the action."""
     shared_by: tuple[Literal["digitiser", "cable"], ...] = ()
     """The hardware that can give this fault to all its sensors at once."""
+    rests_on_all_axes: bool = False
+    """Its evidence compares a sensor's axes, so a cause on any of them can explain it."""
 
 
 _DEAFNESS = ("missed_events",)
+_WRONG_DIRECTIONS = ("swapped_axes", "reversed_polarity", "misoriented")
 _NOISY_RECORDS = ("mining_noise", "false_triggers")
+
+
+def _of_direction(name: str, label: str, action: str) -> Cause:
+    return Cause(
+        name,
+        label,
+        action,
+        needs_events=True,
+        rests_on_all_axes=True,
+        spoils_noise=False,
+        spoils_trigger=False,
+    )
+
 
 # A cause explains only causes below it. A sensor's findings are listed in this order too.
 _RECORDS = (
@@ -86,6 +102,8 @@ _RECORDS = (
         explains=(
             "clipping",
             "low_gain",
+            "crosstalk",
+            *_WRONG_DIRECTIONS,
             "mains_hum",
             "machine_noise",
             "spikes",
@@ -124,7 +142,7 @@ _RECORDS = (
         "Clock offset",
         "Check the digitiser's time source (GPS, PTP or NTP) and its cable. If those are sound,"
         " check that the table has the sensor in the right place.",
-        explains=("low_gain", *_NOISY_RECORDS, *_DEAFNESS),
+        explains=("low_gain", *_WRONG_DIRECTIONS, *_NOISY_RECORDS, *_DEAFNESS),
         needs_events=True,
         shared_by=("digitiser",),
         checks=(
@@ -138,7 +156,7 @@ _RECORDS = (
         "Wrong position",
         "Compare the sensor table with the survey of the hole, and correct the table. If it is"
         " right, check that this sensor's cable is on its own input.",
-        explains=("low_gain", *_NOISY_RECORDS, *_DEAFNESS),
+        explains=(*_WRONG_DIRECTIONS, "low_gain", *_NOISY_RECORDS, *_DEAFNESS),
         needs_events=True,
         spoils_noise=False,
         spoils_trigger=False,
@@ -168,7 +186,7 @@ _RECORDS = (
         "low_gain",
         "Low gain or poor coupling",
         "Check the gain setting, then the sensor's grouting and orientation.",
-        explains=("mains_hum", "high_noise_floor", *_DEAFNESS),
+        explains=(*_WRONG_DIRECTIONS, "mains_hum", "high_noise_floor", *_DEAFNESS),
         compares_counts=True,
         shows_in_spectrum=True,
         needs_events=True,
@@ -179,6 +197,37 @@ _RECORDS = (
             "Check the grouting, and whether the rock around the sensor is loose.",
             "Check that the sensor lies within its allowed tilt.",
         ),
+    ),
+    Cause(
+        "crosstalk",
+        "Crosstalk between axes",
+        "Look for a short circuit between the axes' wires, and check that the digitiser does not"
+        " record one input twice.",
+        explains=_WRONG_DIRECTIONS,
+        needs_events=True,
+        rests_on_all_axes=True,
+        checks=(
+            "Check that the digitiser's set-up does not record one input twice.",
+            "Measure the insulation between the axes' wires at the junction box.",
+            "Open the splices, and look for water or touching wires.",
+        ),
+    ),
+    _of_direction(
+        "swapped_axes",
+        "Swapped axes",
+        "Exchange these axes' wires at the junction box, or use the directions in corrections.csv.",
+    ),
+    _of_direction(
+        "reversed_polarity",
+        "Reversed polarity",
+        "Exchange the axis's two wires at the junction box, or use the direction in"
+        " corrections.csv.",
+    ),
+    _of_direction(
+        "misoriented",
+        "Wrong orientation",
+        "Check the installation record. Then give the mine's system the fitted directions in"
+        " corrections.csv.",
     ),
     Cause(
         "mains_hum",

@@ -1,8 +1,10 @@
 """Everything that is known of a day before any fault is named."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -70,6 +72,8 @@ class Day:
     method: IndicatorMethod
     criteria: Criteria
     catalogue: MineEvents | None = None
+    directions: Sequence[Mapping[str, Any]] = ()
+    """The `sensor`, `axis`, `azimuth` and `dip` of the axes that were surveyed."""
     """The mine's own events of the day, and their picks."""
 
     @cached_property

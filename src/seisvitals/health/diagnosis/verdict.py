@@ -7,7 +7,9 @@ import pandas as pd
 
 from seisvitals.health.diagnosis import (
     _clipping,
+    _crosstalk,
     _mining,
+    _orientation,
     availability,
     dead,
     high_floor,
@@ -38,6 +40,8 @@ _DETECTORS: tuple[Callable[[Evidence], Iterable[Finding | Unchecked]], ...] = (
     dead.detect,
     _clipping.detect,
     low_gain.detect,
+    _crosstalk.detect,
+    _orientation.detect,
     tones.detect,
     high_floor.detect,
     lambda evidence: transients.spikes(evidence.day),

@@ -9,6 +9,12 @@ from typing import Any
 import numpy as np
 
 from seisvitals._core.spans import NS
+from seisvitals.health._orientation.sensor import (
+    CAUSES_OF_DIRECTION,
+    ORIENTATION,
+    POLARITY,
+    REVERSED,
+)
 from seisvitals.health._status import doubt_in
 from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.finding import SHORTEST_S
@@ -56,6 +62,11 @@ class Episode:
 
     def axes_on(self, day: str) -> set[str]:
         return {sign["axis"] for sign in self.signs.get(day, ()) if sign["severity"] == "fault"}
+
+    @property
+    def pooled_details(self) -> dict[str, Any]:
+        """For its plots and its correction, if it was last seen by pooling days."""
+        return dict(self.signs.get(self.last_day, [{}])[0].get("details", {}))
 
     def cause_on(self, day: str) -> str:
         return "gaps" if day < self.silent_from else self.cause
@@ -105,8 +116,10 @@ def follow_faults(digests: Sequence[Digest]) -> list[Episode]:
             claimed |= set(map(id, signs))
             if signs:
                 still.append((episode, _extend(episode, signs, digest["day"])))
-            elif episode.sensor in notes and not _could_show(
-                cause, its, notes[episode.sensor], digest
+            elif episode.sensor in notes and not (
+                _has_passed(episode, its, digest)
+                if cause in CAUSES_OF_DIRECTION
+                else _could_show(cause, its, notes[episode.sensor], digest)
             ):
                 still.append((episode, cause))
             else:
@@ -146,6 +159,15 @@ def _extend(episode: Episode, signs: list[_Finding], day: str) -> str:
     if lead["cause"] == "no_data" != episode.cause:
         episode.cause, episode.silent_from = "no_data", day
     return str(lead["cause"])
+
+
+def _has_passed(episode: Episode, findings: list[_Finding], digest: Digest) -> bool:
+    """Whether its axes' directions were checked. Only blasts show that all three are reversed."""
+    needs_blasts = episode.cause == REVERSED and "" in episode.axes
+    checks = (POLARITY,) if needs_blasts else (POLARITY, ORIENTATION)
+    has_another = any(finding["cause"] in CAUSES_OF_DIRECTION for finding in findings)
+    passed = digest.get("passed", {})
+    return has_another or any(episode.sensor in passed.get(check, ()) for check in checks)
 
 
 def _could_show(cause: str, findings: list[_Finding], note: str, digest: Digest) -> bool:

@@ -23,7 +23,7 @@ _FILE_LIMITS = Limits(rows=MIB, unpacked_bytes=MIB)
 _DEEPEST = 20
 _DAYS_AGO = {"today": 0, "yesterday": 1}
 _log = logging.getLogger(__name__)
-_PATHS = ("archive", "sensors", "catalogue", "picks", "log", "out")
+_PATHS = ("archive", "sensors", "catalogue", "picks", "log", "axes", "out")
 _SECRETS = ("notify.webhook", "notify.targets")
 _TEXTS = (
     ("day", "start"),
@@ -32,6 +32,7 @@ _TEXTS = (
     ("catalogue_table", "columns"),
     ("picks_table", "columns"),
     ("log_table", "columns"),
+    ("axes_table", "columns"),
 )
 
 

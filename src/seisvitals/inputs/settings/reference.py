@@ -65,7 +65,8 @@ def reference_page() -> str:
 
 def _sections() -> Iterator[tuple[str, str, list[tuple[str, str, str]]]]:
     sections = [n for n, f in Settings.model_fields.items() if isinstance(f.default, BaseModel)]
-    sections.remove("picks_table")  # its keys are those of the two tables before it
+    for name in ("picks_table", "axes_table"):  # their keys are those of the first two tables
+        sections.remove(name)
     yield "", "Inputs and outputs", [e for e in _entries(Settings()) if e[0] not in sections]
     for name, field in Settings.model_fields.items():
         if name in sections:

@@ -212,6 +212,12 @@ class Settings(Section):
     picks_table: TableOptions = setting(
         TableOptions(), "How a table of picks is read, with the keys of `catalogue_table`."
     )
+    axes: Path | None = setting(
+        None, "Each axis's surveyed azimuth and dip: a table or StationXML."
+    )
+    axes_table: TableOptions = setting(
+        TableOptions(), "How the table of axes is read, with the keys of `sensor_table`."
+    )
 
     @model_validator(mode="after")
     def _days_are_ordered(self) -> Self:

@@ -18,12 +18,13 @@ _SPREADSHEET_ERROR = r"#N/?[AVD]|#[^\s!?]+[!?]"
 
 def header_score(source: Source, row: Sequence[object]) -> int:
     """How many different columns a row names."""
-    roles = set()
+    roles: set[str] = set()
+    expected = set(source.example_header.split(",")) & {"azimuth", "dip"}
     for cell in row:
         if isinstance(cell, str) and cell.strip():
             named = [r for r, h in source.options.columns.items() if h and same_header(cell, h)]
             meaning = meaning_of(cell.strip())
-            roles.update(named or ([meaning.role] if meaning else []))
+            roles.update(named or ([meaning.role] if meaning else expected & set(words(cell))))
     return len(roles)
 
 

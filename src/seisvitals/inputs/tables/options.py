@@ -15,6 +15,7 @@ COLUMN_NAMES = (
     *("start", "start_clock", "end", "end_clock", "kind", "network", "station", "location"),
     *("channel", "time", "clock", "magnitude", "event"),
     *("digitiser", "cable", "level", "place", "date", "action", "cause", "until", "note"),
+    *("axis", "azimuth", "dip"),
     *("year", "month", "day", "hour", "minute", "second"),
     *("phase", "type"),
 )

@@ -1,6 +1,7 @@
 """Sensor tables: where each sensor is, and when."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,12 +11,18 @@ import pandas as pd
 from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import all_of, some_of
 from seisvitals.inputs.tables._burial import table_elevations
+from seisvitals.inputs.tables._channel_xml import of_inventory_file
 from seisvitals.inputs.tables._inventory import Listing
 from seisvitals.inputs.tables._inventory_files import (
     is_seed_volume,
     place_sensors,
     read_listings,
     read_responses,
+)
+from seisvitals.inputs.tables._orientations import (
+    Orientation,
+    of_sensor_table,
+    positions_beside_cosines,
 )
 from seisvitals.inputs.tables._overlaps import close_open_epochs, sensors_of_channels
 from seisvitals.inputs.tables._responses import Response, of_table
@@ -39,7 +46,7 @@ from seisvitals.inputs.tables.formats import open_source
 from seisvitals.inputs.tables.limits import MAX_XML_BYTES, SENSOR_LIMITS
 from seisvitals.inputs.tables.numbers import read_numbers
 from seisvitals.inputs.tables.options import TableOptions
-from seisvitals.inputs.tables.positions import find_position_columns, to_metres
+from seisvitals.inputs.tables.positions import to_metres
 from seisvitals.inputs.tables.projection import Origin
 from seisvitals.inputs.tables.sensor_names import read_identities
 from seisvitals.inputs.tables.table import Source, Table, files_in
@@ -69,6 +76,8 @@ class SensorTable:
     """Those that a table's columns give. An inventory's are slow to work out, and come later."""
     sites: list[Site] = field(default_factory=list)
     """Each sensor's digitiser, cable, level and place, for the repairs."""
+    orientations: list[Orientation] = field(default_factory=list)
+    """An inventory's come later too. Where two sources give one axis, the first counts."""
 
 
 def read_sensor_table(path: str | Path, options: TableOptions = _DEFAULTS) -> SensorTable:
@@ -95,12 +104,19 @@ def read_sensor_table(path: str | Path, options: TableOptions = _DEFAULTS) -> Se
 
 
 def _with_responses(table: SensorTable, path: Path, options: TableOptions) -> SensorTable:
-    """Add those of the inventory that the table was read from, if it was."""
-    responses = list(table.responses)
+    """Add the responses and directions of the inventory that the table was read from, if any."""
+    responses, orientations = list(table.responses), list(table.orientations)
+    for file, document in _inventory_documents(path, options):
+        responses += read_responses(file, document)
+        orientations += of_inventory_file(file, document)
+    return replace(table, responses=responses, orientations=orientations)
+
+
+def _inventory_documents(path: Path, options: TableOptions) -> Iterator[tuple[Path, bytes]]:
+    """None if `path` is a table."""
     for file in files_in(path, _INVENTORY_SUFFIXES, _is_seed_file) if path.is_dir() else [path]:
         if isinstance(document := _open(file, options)[1], bytes):
-            responses += read_responses(file, document)
-    return replace(table, responses=responses)
+            yield file, document
 
 
 def _open(file: Path, options: TableOptions) -> tuple[Source, Table | bytes]:
@@ -143,7 +159,7 @@ def _from_table(table: Table) -> SensorTable:
         raise table.error("has no rows. Check that the export finished.")
     is_fdsn = is_fdsn_text(table)
     table = seismic_rows(with_fdsn_rules(table) if is_fdsn else table)
-    columns = find_position_columns(table)
+    columns = positions_beside_cosines(table)
     dates = {
         role: DateColumn(*found, is_end=role == "end", is_start=role == "start")
         for role in ("start", "end")
@@ -178,6 +194,7 @@ def _from_table(table: Table) -> SensorTable:
 
     responses = []
     if lists_channels:
+        orientations = of_sensor_table(table, columns, epochs)
         epochs, doubts = sensors_of_channels(epochs)
         table.notes.extend(doubts)
         sites = sites_of_inventory(epochs, positions.origin)
@@ -185,10 +202,11 @@ def _from_table(table: Table) -> SensorTable:
         epochs = name_apart(close_open_epochs(epochs))
         responses = of_table(table, epochs)
         sites = sites_of_table(table, epochs, columns.headers)
+        orientations = of_sensor_table(table, columns, epochs)
         epochs = end_at_moves(join_repeats(epochs), clash)
     note_unused(table)
     sensors = _finish(table.source.path, epochs, table.notes, positions.origin)
-    return replace(sensors, responses=responses, sites=sites)
+    return replace(sensors, responses=responses, sites=sites, orientations=orientations)
 
 
 def _read_spans(table: Table, dates: dict[str, DateColumn]) -> tuple[pd.Series, pd.Series]:

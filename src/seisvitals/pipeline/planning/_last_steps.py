@@ -19,6 +19,7 @@ from seisvitals.results.stores.branches import BRANCHES, BranchPaths
 from seisvitals.results.stores.context import REPAIRS, is_sealed, read_context
 from seisvitals.results.stores.paths import (
     _AREAS,
+    _CORRECTIONS,
     _METRICS,
     _SENSOR_DAYS,
     HISTORY_PAGE,
@@ -29,7 +30,7 @@ from seisvitals.results.stores.paths import (
     stored_days,
 )
 
-HISTORY_OUTPUTS = (HISTORY_PAGE, HISTORY_STORE, SUMMARY, _SENSOR_DAYS, _METRICS)
+HISTORY_OUTPUTS = (HISTORY_PAGE, HISTORY_STORE, SUMMARY, _SENSOR_DAYS, _METRICS, _CORRECTIONS)
 HISTORY_RECEIPT = "work/history.done"
 
 

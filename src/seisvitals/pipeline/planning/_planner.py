@@ -46,7 +46,7 @@ _NOT_IN_RECIPES |= {
     "sensitivity",
     "placement",
 }
-_NOT_IN_RECIPES |= {"keep_past", "force", "log", "log_table"}
+_NOT_IN_RECIPES |= {"keep_past", "force", "log", "log_table", "axes", "axes_table"}
 
 
 class Planner:
@@ -270,9 +270,9 @@ class Planner:
     def _signature(self) -> str:
         settings = self._settings.model_dump(exclude=_NOT_IN_RECIPES)
         versions = f"{__version__} {METHOD_VERSIONS} {INDEX_VERSION}"
-        return work.digest_of(
-            settings, self.table.epochs.to_csv(), self.table.notes, self.table.responses, versions
-        )
+        table = self.table
+        listed = (table.epochs.to_csv(), table.notes, table.responses, table.orientations)
+        return work.digest_of(settings, *listed, versions)
 
 
 def _days_of_year(year: int) -> Iterable[dt.date]:

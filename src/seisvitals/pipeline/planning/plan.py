@@ -15,6 +15,7 @@ from seisvitals.inputs.archive._database import folder_of
 from seisvitals.inputs.archive._update import Helper, Scope, update_index
 from seisvitals.inputs.archive.index import ArchiveIndex, IndexedFile
 from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.tables._axes import with_axes
 from seisvitals.inputs.tables.sensors import _with_responses, read_sensor_table
 from seisvitals.pipeline.planning._census import AllFiles, Census
 from seisvitals.pipeline.planning._mine_tables import read_mine_tables
@@ -63,6 +64,7 @@ def plan_run(
     check_formats(settings.out)
     table = read_sensor_table(sensors, settings.sensor_table)
     table = _with_responses(table, sensors, settings.sensor_table)
+    table = with_axes(table, settings.axes, settings.axes_table, settings.waveforms.mapping)
     settings.trigger.check_neighbours(set(table.epochs["sensor"]))
     cache, mine = index_cache(settings.out), read_mine_tables(settings, table)
     with closing(ArchiveIndex(archive, cache, settings.waveforms.date_order)) as index:

@@ -13,6 +13,8 @@ import xxhash
 
 from seisvitals.inputs.archive.index import IndexedFile
 from seisvitals.inputs.settings.schema import Settings
+from seisvitals.inputs.tables._axes import directions_in_force
+from seisvitals.inputs.tables._orientations import Orientation
 from seisvitals.inputs.tables.projection import Origin
 from seisvitals.inputs.tables.sensors import SensorTable
 from seisvitals.pipeline.planning.files import DayFiles
@@ -69,6 +71,8 @@ def write_out_recipes(
             "sensor_table": _table_rows(table.epochs),
         },
     }
+    if directions := directions_in_force(table.orientations, inventory.axes, inventory.interval_ns):
+        recipes["rank"]["directions"] = directions
     return {
         stage: {"method": METHOD_VERSIONS[stage], **recipe} for stage, recipe in recipes.items()
     }
@@ -94,6 +98,7 @@ def recorded_table(recipes: Recipes) -> SensorTable:
         notes,
         origin and Origin(*origin),
         recipes["rank"].get("responses", []),
+        orientations=[Orientation(**row) for row in recipes["rank"].get("directions", [])],
     )
 
 

@@ -32,6 +32,7 @@ def is_history_current(out: Path, settings: Settings | None = None) -> bool:
 
 def _history_step(settings: Settings) -> None:
     # xarray is slow to import.
+    from seisvitals.pipeline.stages._corrections import write_corrections
     from seisvitals.pipeline.stages._log import log_rows, sensor_sites, write_outcomes
     from seisvitals.pipeline.stages.context import ContextWriter
     from seisvitals.report.history import history_page
@@ -52,6 +53,7 @@ def _history_step(settings: Settings) -> None:
         by_state = faults_by_state(history, reported := read_note(out / SUMMARY))
         log, listed = write_outcomes(history.maintenance, settings)
         store_history(history.dataset, out)
+        write_corrections(history, settings)
         write_table(out / _SENSOR_DAYS, figures := sensor_days(history))
         write_text(out / _METRICS, metrics_text(history, figures))
         page = history_page(

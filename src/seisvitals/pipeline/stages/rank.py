@@ -14,6 +14,7 @@ from seisvitals.health._unmatched import catalogue_columns, unmatched_table
 from seisvitals.health.diagnosis._exclusions import exclusions_table
 from seisvitals.health.diagnosis._measure.evidence import Evidence
 from seisvitals.health.diagnosis._measure.uptime import triggered_uptimes
+from seisvitals.health.diagnosis._orientation import for_history
 from seisvitals.health.diagnosis._unchecked import grouped
 from seisvitals.health.diagnosis.day import Criteria, Day
 from seisvitals.health.diagnosis.finding import Finding
@@ -145,7 +146,9 @@ class _Steps:
             for finding in findings
             if finding.details
         ]
-        return _Diagnosis(findings, {"details": details, "unchecked": grouped(unchecked)})
+        stored: dict[str, Any] = {"details": details, "unchecked": grouped(unchecked)}
+        stored["orientation"] = for_history(evidence.orientations, findings)
+        return _Diagnosis(findings, stored)
 
     def _fit(self) -> Fits:
         horizon_h, min_intervals = fixed(self._ranking.horizon_h), self._ranking.min_intervals
@@ -186,6 +189,7 @@ def load_day(
         catalogue=None
         if listed is None
         else mine_events(listed, recipes.sensors["sensor"].tolist()),
+        directions=recipes["rank"].get("directions", []),
     )
     return day, choices
 

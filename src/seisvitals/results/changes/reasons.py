@@ -28,6 +28,12 @@ def why_different(old: Recipes, new: Recipes) -> list[str]:
     )
     if names := differing_keys(before, after):
         reasons.append(f"the damaged and unreadable files changed: {some_of(names)}")
+    before, after = (
+        {f"{row['sensor']} {row['axis']}": row for row in recipes["rank"].get("directions", [])}
+        for recipes in (old, new)
+    )
+    if names := differing_keys(before, after):
+        reasons.append(f"the directions of axes changed: {some_of(names)}")
     if not reasons:  # what remains follows from the above, so it is named only when alone
         reasons = [
             f"the {stage} stage's {name.replace('_', ' ')} changed"

@@ -18,6 +18,7 @@ from seisvitals.health.history.outages import Outage, join_outages, outage_episo
 from seisvitals.inputs.tables._log import LogRow
 from seisvitals.inputs.tables._sites import Site
 from seisvitals.results.history._failures import day_failures
+from seisvitals.results.history._pooled import with_pooled_findings
 from seisvitals.results.history.dataset import _with_fits, _with_repairs, daily_dataset, with_faults
 from seisvitals.results.history.digest import Digest, day_digest, reliability_at
 from seisvitals.results.stores.arrays import TIME_UNITS, quietly_consolidating
@@ -86,6 +87,7 @@ def build_history(
     sensors = {sensor for digest in digests for sensor in digest["sensors"]["sensor"]}
     rows, problems = rows_by_sensor(log, sensors, sites)
     replacements = [(row.date, row.sensor) for row in rows if row.action == "replaced"]
+    repairs = [(row.date, row.sensor) for row in rows if row.action == "repaired"]
     digests = with_instruments_numbered(digests, replacements)
     dataset = daily_dataset(digests, reliabilities, horizon_h)
     empty, unprocessed = empty or {}, sorted(unprocessed)
@@ -93,7 +95,7 @@ def build_history(
     outages = join_outages(digests, empty, unseen)
     episodes = [
         *outage_episodes(outages, [digest["day"] for digest in digests], unseen),
-        *follow_faults(digests),
+        *follow_faults(with_pooled_findings(digests, read, repairs)),
         *find_declines(dataset, digests),
     ]
     episodes.sort(key=lambda each: (each.first_day, each.sensor))

@@ -17,7 +17,7 @@ class Step:
     """The entries and settings of its stage's recipe that cannot change its results."""
 
 
-_OF_DIAGNOSIS = ("findings", "bad_files", "unknown_channels")
+_OF_DIAGNOSIS = ("findings", "bad_files", "unknown_channels", "directions")
 
 STEPS = {
     "gather": Step("scan", (), OUTPUTS["scan"]),

@@ -9,6 +9,7 @@ BACKGROUNDS = "background.parquet"
 DISK_FULL_MARK = "work/disk-full"
 HISTORY_STORE, HISTORY_PAGE = "history.zarr", "index.html"
 _SENSOR_DAYS, _METRICS = "sensor_days.csv", "metrics.prom"
+_CORRECTIONS, _CORRECTED_XML = "corrections.csv", "corrected.xml"
 # Each stage's outputs, in the day's folder. A name without a suffix, or with .zarr, is a folder.
 OUTPUTS = {
     "scan": ("psd.zarr", "scan"),

@@ -12,6 +12,8 @@ from seisvitals.health.diagnosis._measure.bursts import Bursts, measure_bursts, 
 from seisvitals.health.diagnosis._measure.glitches import glitches
 from seisvitals.health.diagnosis._measure.lines import Tone, measure_tones
 from seisvitals.health.diagnosis._measure.losses import Loss, measure_losses
+from seisvitals.health.diagnosis._measure.motions import SensorMotions, measure_motions
+from seisvitals.health.diagnosis._measure.orientations import Orientations, measure_orientations
 from seisvitals.health.diagnosis._measure.rises import Rise, measure_rises
 from seisvitals.health.diagnosis._measure.saturation import (
     Saturation,
@@ -121,6 +123,14 @@ class Evidence:
     @cached_property
     def saturations(self) -> list[Saturation]:
         return list(measure_saturation(self.day, self.rests))
+
+    @cached_property
+    def motions(self) -> list[SensorMotions]:
+        return list(measure_motions(self.day))
+
+    @cached_property
+    def orientations(self) -> Orientations:
+        return measure_orientations(self.day, self.motions)
 
     @cached_property
     def drowned(self) -> list[Spans]:

@@ -29,7 +29,7 @@ _WRITTEN = (
     *(f"logs/{name}" for name in (_DAY, "snakemake.log", "history.log")),
     *(f"{top}/{name}.*" for top in ("logs", "work") for name in BRANCHES),
     *(f"work/{name}" for name in (_DAY, "history*", "index.sqlite*", "*.json", f"{MINE}.txt")),
-    *(MINE, PLANS),
+    *("coverage", MINE, PLANS),
 )
 
 

@@ -58,9 +58,8 @@ class MapForDays:
         if not (why := self._why_unfit(paths)):
             if taken := self._as_of(dt.date.fromisoformat(paths.day)):
                 return taken, self._failures
-            if not (is_past and kept):
-                reason = _TOO_EARLY if self._past_fits else _ONLY_LATER
-                return None, [[NOT_USED, reason], *([] if is_past else self._failures)]
+            reason = _TOO_EARLY if self._past_fits else _ONLY_LATER
+            return None, [[NOT_USED, reason], *([] if is_past else self._failures)]
         if is_past:
             return as_it_was
         # One without `recent` was taken with no look at its network.

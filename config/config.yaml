@@ -286,6 +286,8 @@ repairs:
 sensitivity:
   # How many sensors the system needs for an event: 5 gives D5.
   rank: 5
+  # What the map rests on; the model that best predicts held-out time.
+  model: auto
   # The smallest magnitude that the sensors' band allows; the catalogue's smallest.
   floor: auto
   # How m_min is read from a frequency-magnitude distribution.

@@ -12,6 +12,7 @@ from seisvitals.cli.options import (
     ConfigOption,
     CoresOption,
     OutOption,
+    PicksOption,
     ProfileOption,
     SensorsOption,
     SetOption,
@@ -53,6 +54,10 @@ def sensitivity(
     cores: CoresOption = None,
     config: ConfigOption = None,
     assignments: SetOption = None,
+    picks: PicksOption = None,
+    test: Annotated[
+        bool, typer.Option("--test", help="Test the stored map on later events, and keep it.")
+    ] = False,
 ) -> None:
     """Map the smallest event that the network is sure to record."""
     from seisvitals.cli.branches import run_branch
@@ -67,8 +72,22 @@ def sensitivity(
         "outlines": outlines,
     }
     settings = load_settings(
-        config, assignments or (), sensors=sensors, catalogue=catalogue, out=out, sensitivity=flags
+        *(config, assignments or ()),
+        sensors=sensors,
+        catalogue=catalogue,
+        picks=picks,
+        out=out,
+        sensitivity=flags,
     )
+    if test:
+        from seisvitals.cli import terminal
+        from seisvitals.pipeline.stages._later_events import check_stored_map
+
+        if any(value is not None for value in flags.values()):
+            raise InputError("--test takes the stored map as it is. Leave out the map's options.")
+        for line in check_stored_map(settings):
+            terminal.say(line)
+        return
     raise typer.Exit(run_branch(settings, "sensitivity", cores or available_cores(), profile))
 
 

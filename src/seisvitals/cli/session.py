@@ -14,6 +14,7 @@ from seisvitals.pipeline.workflow.driver import run_snakemake, snakemake_log
 from seisvitals.pipeline.workflow.failures import why_failed
 from seisvitals.pipeline.workflow.prepare import prepare_jobs
 from seisvitals.pipeline.workflow.profiles import Profile, find_profile
+from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.paths import DayPaths
 
 # With no more to redo, the new days need only come first among the jobs.
@@ -55,6 +56,8 @@ def run_days(
                 output += run_snakemake(out, cores, profile, show)
         tried = [DayPaths(out, day.day) for day in to_do]
         failed = {paths for paths in tried if not paths.receipt("report").exists()}
+        if failed:
+            output += _do_held_up_branches(tried_branches, settings, cores, profile)
         terminal.describe_replaced([paths for paths in tried if paths not in failed])
         status = describe_branches(out, branches, tried_branches, output, snakemake_log(out))
         status = max(status, 2 * plan.has_bad_table)
@@ -72,6 +75,18 @@ def run_days(
             return status or 1
         is_asked = fail_on_new_faults and not ends_with_another(days, others)
         return 3 if is_asked and has_new_faults(out, added) else 0
+
+
+def _do_held_up_branches(
+    names: list[str], settings: Settings, cores: int, profile: Profile | None
+) -> str:
+    """A map waits for the days, but can do without one that failed."""
+    held_up = [name for name in names if not BranchPaths(settings.out, name).log.exists()]
+    if not held_up:
+        return ""
+    prepare_jobs(settings, [], held_up)
+    with terminal.progress() as show:
+        return run_snakemake(settings.out, cores, profile, show)
 
 
 def _do_new_days(

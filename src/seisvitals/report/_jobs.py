@@ -134,7 +134,7 @@ def first_jobs_claim(jobs: Sequence[Job], network: InstalledNetwork) -> str:
     nearer, smaller = greatest("d5_restored_m", "d5_before_m"), greatest("m_min_restored")
     if sharper >= max(nearer, _LEAST_CLAIMED):
         return f"the location error {change('location_error', '_m', ',.1f')}"
-    if smaller >= _LEAST_CLAIMED and network.relation and network.relation.is_informative:
+    if smaller >= _LEAST_CLAIMED and network.predicts_m_min:
         return f"the smallest recorded magnitude {change('m_min', '', '.2f')}"
     if nearer >= _LEAST_CLAIMED:
         return f"the distance to {network.rank} working sensors {change('d5', '_m', ',.0f')}"

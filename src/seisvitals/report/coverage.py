@@ -24,7 +24,7 @@ _SMALLEST_EXTENT_M = 100.0
 def coverage_maps(
     network: InstalledNetwork, ranking: list[Row], working: Flags, spots: BlindSpots
 ) -> list[Plot]:
-    """Slices through the least sensitive place, of m_min if D5 predicts it, or else of D5."""
+    """Slices through the least sensitive place, of m_min if a model predicts it, or else of D5."""
     sensors, is_shown = worst_first(ranking), _core(network.volume)
     points_m, weakened = network.volume.points_m[is_shown], spots.weakened[is_shown]
     if not spots.thinnest:
@@ -39,16 +39,17 @@ def coverage_maps(
     extents_m[:2] = np.maximum(extents_m[:2], extents_m[1::-1] * (1.3, 0.5))
     extents_m[2] = max(extents_m[2], extents_m[along] / 40)
     nodes_m = middle_m + np.outer(np.linspace(-0.5, 0.5, _NODES), extents_m)
-    relation = network.relation if network.relation and network.relation.is_informative else None
+    has_m_min = network.predicts_m_min and np.isfinite(spots.overall.now["m_min"])
 
     def field(across: int, up: int) -> Floats:
         grid_m = np.tile(through_m, (_NODES, _NODES, 1))
         grid_m[..., across], grid_m[..., up] = nodes_m[:, across, None], nodes_m[:, up]
-        d5_m = nth_distance_m(grid_m, network.sensors_m[working], network.rank)
-        return relation.m_min(d5_m) if relation else d5_m
+        if has_m_min:
+            return network.m_min(grid_m, working)
+        return nth_distance_m(grid_m, network.sensors_m[working], network.rank)
 
     label = f"D{network.rank} (m): darker is less sensitive"
-    if relation:
+    if has_m_min:
         label = "m_min (magnitude): darker is less sensitive"
     views = {(0, 1): field(0, 1), (along, 2): field(along, 2)}
     levels, plots = contour_levels(list(views.values()), most=7), []

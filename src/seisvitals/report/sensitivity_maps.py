@@ -9,10 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from seisvitals._core.arrays import Flags, Floats
-from seisvitals.coverage.sensitivity.distance import nth_distance_m, positions_m
+from seisvitals.coverage.sensitivity.distance import positions_m
 from seisvitals.coverage.sensitivity.extent import busiest_place
-from seisvitals.coverage.sensitivity.maps import m_min_at
-from seisvitals.coverage.sensitivity.relation import Relation
 from seisvitals.coverage.sensitivity.study import SensitivityStudy
 from seisvitals.inputs.tables.dxf import Outline
 from seisvitals.report.contours import FieldMap, contour_levels
@@ -46,21 +44,20 @@ class SensitivityMaps:
             at_m = busiest_place(positions_m(study.recent), np.ptp(ends, axis=0).max() / 20)
             at_m = at_m.round().clip(*ends)
         self._planes = [self._plane(axes, np.asarray(at_m, float)) for axes in _VIEWS]
-        self._domains, sensors = study.estimates.domains, positions_m(study.scenario.sensors)
-        self._rank = self._domains.whole.rank
-        self._distances = [nth_distance_m(p.points_m, sensors, self._rank) for p in self._planes]
-        self._pairs = list(zip(self._planes, self._distances, strict=True))
-        self._m_min = [self._domains.m_min(plane.points_m, d) for plane, d in self._pairs]
+        self._scenario = study.scenario if study.has_volumes else study.scenario._unchanged()
+        self._model, self._sensors = study.model, self._scenario.sensors
+        self._m_min = [self._model.m_min(p.points_m, self._sensors) for p in self._planes]
 
     def m_min(self) -> list[FieldMap]:
-        hatched = [self._domains.ask(Relation.extrapolates, p.points_m, d) for p, d in self._pairs]
+        hatched = [self._model.extrapolates(p.points_m, self._sensors) for p in self._planes]
         # Finer colours would make much of differences that the catalogue cannot show.
-        levels = _levels(self._m_min, 0.45 if self._domains.whole.is_informative else 1.0)
+        levels = _levels(self._m_min, 0.45 if self._study.chosen.is_tested else 1.0)
         return self._draw(self._m_min, _M_MIN, hatched, levels=levels)
 
     def distance(self) -> list[FieldMap]:
-        levels = _levels(self._distances, 1, most=6)
-        return self._draw(self._distances, f"D{self._rank} (m)", levels=levels)
+        distances = [self._model.distance_m(p.points_m, self._sensors) for p in self._planes]
+        levels = _levels(distances, 1, most=6)
+        return self._draw(distances, f"D{self._model.rank} (m)", levels=levels)
 
     def cells(self) -> list[FieldMap]:
         """The direct estimate, or no maps if no cell has one."""
@@ -73,9 +70,8 @@ class SensitivityMaps:
         return maps
 
     def change(self) -> list[FieldMap]:
-        before = positions_m(self._study.scenario.before)
         changes = [
-            now - m_min_at(plane.points_m, before, self._domains)
+            now - self._model.m_min(plane.points_m, self._scenario.before)
             for plane, now in zip(self._planes, self._m_min, strict=True)
         ]
         largest = max(0.03, *(float(np.abs(change).max()) for change in changes))
@@ -121,7 +117,7 @@ class SensitivityMaps:
             plane.across_m, plane.up_m, values, plane.axes, plane.title, label, key=key, **style
         )
         drawn.outline(self._outlines)
-        scenario = self._study.scenario
+        scenario = self._scenario
         kept = scenario.before.drop(scenario.lost.index)
         for shape, sensors in (
             ("ok", kept),

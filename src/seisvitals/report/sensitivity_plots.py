@@ -30,7 +30,12 @@ def against_time(study: SensitivityStudy) -> list[Plot]:
     changes = network_changes(study.epochs)
     changes = changes[(_days(changes) > x.low) & (_days(changes) < x.high)]
     changed = ("harmonic", "the network changed")
-    key = [_DENSITY, ("series-1", "m_min seen"), ("series-2", "m_min predicted"), changed]
+    key = [
+        _DENSITY,
+        ("series-1", "m_min seen"),
+        ("series-2", f"m_min by D{fit.relation.rank}"),
+        changed,
+    ]
     y = _magnitude_scale(fit.estimator.bins)
     magnitudes = Plot(x, y, "Magnitude against time", height_px=260, key=key)
     _shade(magnitudes, days, events["magnitude"].to_numpy(), fit.estimator.bins)

@@ -3,7 +3,11 @@
 import json
 import shlex
 
+import pandas as pd
+
 from seisvitals._core.phrases import count_of, some_of
+from seisvitals.coverage.sensitivity._models import ConstantModel
+from seisvitals.coverage.sensitivity._outages import outage_at
 from seisvitals.coverage.sensitivity.estimates import Gridless
 from seisvitals.coverage.sensitivity.held_out import CLEAR_GAIN, HeldOut
 from seisvitals.coverage.sensitivity.study import SensitivityStudy
@@ -14,7 +18,8 @@ METHOD_NAMES = {
     "goodness_of_fit": "Goodness of fit",
     "b_stability": "b-value stability",
 }
-_CELLS_FOR_A_SPREAD = 20
+# A sensor is named as weak from this far behind a typical one, or with this share of time on.
+_WEAK_DEFICIT, _WEAK_CEILING = 0.5, 0.6
 
 
 def volume(cubic_m: float) -> str:
@@ -33,6 +38,66 @@ def headline(fit: Gridless) -> str:
     return f"Distance to the sensors ({name}) explains little here: read the map as a rough guide"
 
 
+def _title(study: SensitivityStudy) -> str:
+    model = study.model
+    if study.outage is not None:
+        return f"Nothing can be promised on {study.scenario.day}: the system was not recording"
+    if isinstance(model, ConstantModel):
+        return f"m_min is about {number(model.value, '.1f')}, and cannot be mapped place by place"
+    if not study.chosen.is_tested and study.estimates.gridless.held_out:
+        return "The test on held-out time did not choose this map: read it as a rough guide"
+    if model.kind == "sensors":
+        return "Each sensor's own record predicts what this network records"
+    if study.chosen.is_tested:
+        return f"Distance to the sensors (D{model.rank}) predicts what this network records"
+    return headline(study.estimates.gridless)
+
+
+def _evidence(study: SensitivityStudy) -> str:
+    """Why this model."""
+    fit, chosen = study.estimates.gridless, study.chosen
+    if chosen.contest or (fit.held_out and not chosen.is_tested):
+        return chosen.reason
+    if study.model.kind == "constant":
+        return f"D{study.model.rank} explains little here. {held_out_result(fit)}"
+    if chosen.is_tested and not fit.relation.is_informative:
+        return "On held-out time, a domain's own relation clearly beats one constant m_min."
+    return held_out_result(fit)
+
+
+def _outages(study: SensitivityStudy) -> str | None:
+    if study.outages is None or study.outages.empty:
+        return None
+    day = pd.Timestamp(study.scenario.day)
+    outage = study.outage
+    if outage is None:
+        outage = outage_at(study.outages, day, day + pd.Timedelta(days=1))
+    if outage is None:
+        days = (study.outages["end"] - study.outages["start"]).sum() / pd.Timedelta(days=1)
+        return (
+            f"The catalogue shows {count_of(len(study.outages), 'outage')} of the whole system, "
+            f"{days:.1f} days in all. Nothing is promised within them: see outages.csv."
+        )
+    return (
+        f"The whole system had an outage from {outage['start']:%F %R} to {outage['end']:%F %R} "
+        f"UTC, and nothing is promised within it. The catalogue has "
+        f"{count_of(outage['events'], 'event')} there, where about {outage['expected_events']:,} "
+        "were to be expected."
+    )
+
+
+def _weak_sensors(study: SensitivityStudy) -> str | None:
+    if study.model.kind != "sensors" or not study.chosen.sensors:
+        return None
+    table = study.chosen.sensors.table
+    table = table[table["sensor"].isin(study.scenario.before["sensor"])]
+    is_weak = (table["deficit"] >= _WEAK_DEFICIT) | (table["ceiling"] <= _WEAK_CEILING)
+    if not is_weak.any():
+        return None
+    names = table[is_weak].sort_values("recorded")["sensor"]
+    return f"These record far less than a typical sensor, and count for less: {some_of(names, 8)}."
+
+
 def held_out_result(fit: Gridless) -> str:
     if (test := fit.held_out) is None:
         return "The relation could not be tested on held-out time against one constant m_min."
@@ -44,18 +109,15 @@ def held_out_result(fit: Gridless) -> str:
 
 
 def advice(study: SensitivityStudy) -> str | None:
-    """What to make of a relation that explains little."""
-    fit, cells = study.estimates.gridless, study.estimates.cells["m_min"].dropna()
-    if fit.relation.is_informative or fit.held_out is None:
+    """What to make of a map that no test supports."""
+    model, fit = study.model, study.estimates.gridless
+    if study.outage is not None or fit.held_out is None:
         return None
-    spread = ""
-    if len(cells) >= _CELLS_FOR_A_SPREAD:
-        low, high = (number(value, ".1f") for value in cells.quantile([0.1, 0.9]))
-        spread = f" Measured directly, four cells in five lie between {low} and {high}."
-    return (
-        f"One value, m_min = {number(fit.constant, '.1f')}, serves about as well as the map."
-        f"{spread} Do not move or buy sensors on the strength of this map alone."
-    )
+    if not isinstance(model, ConstantModel):
+        warning = "Do not move or buy sensors on the strength of this map alone."
+        return None if study.chosen.is_tested else warning
+    cure = "" if study.chosen.contest else " With --picks, each sensor's own record may give a map."
+    return f"So no volume is promised, and no sensor or what-if is priced.{cure}"
 
 
 def automatic_locations(study: SensitivityStudy) -> str | None:
@@ -85,12 +147,21 @@ def _verdict(test: HeldOut) -> str:
 
 
 def reach(study: SensitivityStudy) -> str:
-    coverage = study.coverage
+    coverage, model, scenario = study.coverage, study.model, study.scenario
+    if study.outage is not None:
+        return ""
+    if isinstance(model, ConstantModel):
+        return (
+            f"Where this catalogue's events were, m_min was about {number(model.value, '.1f')}: "
+            f"from {number(model.low, '.1f')} to {number(model.high, '.1f')}, by place and time."
+        )
     share = coverage.reach.volume_m3 / (coverage.grid.size * coverage.grid.cube_m3)
+    basis = "their own chances" if model.kind == "sensors" else "the relation"
+    promise = "record every event" if study.chosen.is_tested else "may record the events"
     return (
-        f"By the relation, {len(study.scenario.sensors)} sensors on {study.scenario.day}"
-        f"{' (the what-if)' * study.scenario.is_what_if} record "
-        f"every event of magnitude {number(coverage.target, 'g')} or more in "
+        f"By {basis}, {len(scenario.sensors)} sensors on {scenario.day}"
+        f"{' (the what-if)' * scenario.is_what_if} {promise} "
+        f"of magnitude {number(coverage.target, 'g')} or more in "
         f"{volume(coverage.reach.volume_m3)} ({share:.0%} of the map), which holds "
         f"{coverage.reach.active_share:.0%} of the recent events."
     )
@@ -98,6 +169,10 @@ def reach(study: SensitivityStudy) -> str:
 
 def what_if(study: SensitivityStudy) -> str | None:
     scenario, change, now = study.scenario, study.coverage.change, study.coverage.reach
+    if scenario.is_what_if and not study.has_volumes:
+        why = "one constant cannot tell what a sensor adds"
+        why = why if study.outage is None else "nothing was recording"
+        return f"The what-if is withheld: {why}."
     if change is None:
         return None
     if not scenario.is_what_if:
@@ -121,16 +196,20 @@ def summary_lines(study: SensitivityStudy) -> list[str]:
     lines = [
         f"Used {fit.events:,} events." + f" Left out: {counts}." * bool(counts),
         f"m_min goes from {number(low)} to {number(high)} as D{fit.relation.rank} goes from "
-        f"{nearest:,.0f} to {farthest:,.0f} m.",
-        f"{headline(fit)}. {held_out_result(fit)}",
+        f"{nearest:,.0f} to {farthest:,.0f} m." * (study.model.kind == "d5"),
+        f"{_title(study)}. {_evidence(study)}",
+        reach(study),
         advice(study),
+        _weak_sensors(study),
+        _outages(study),
         automatic_locations(study),
         *(
             f"Domain {name}: "
             + (held_out_result(each) if each else "too few events, so the mine's relation serves.")
             for name, each in study.estimates.by_domain.items()
         ),
-        reach(study),
         what_if(study),
     ]
+    if study.outage is not None:
+        lines = [f"{_title(study)}.", _outages(study), what_if(study)]
     return [line for line in lines if line]

@@ -3,17 +3,23 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from seisvitals._core.arrays import Flags, Floats
+from seisvitals._core.arrays import Flags, Floats, distances_m
 from seisvitals.coverage.placement.traveltime import location_sd_m
 from seisvitals.coverage.repairs.volume import Volume, span_m
+from seisvitals.coverage.sensitivity._models import CoverageModel, DistanceModel
 from seisvitals.coverage.sensitivity.distance import nth_distance_m
 from seisvitals.coverage.sensitivity.relation import Relation
+from seisvitals.coverage.sensitivity.space import Domains
+
+# A model has seen a sensor's fault if it puts the sensor this far behind a typical one.
+_IMPAIRED_DEFICIT = 0.25
 
 
 @dataclass(frozen=True)
 class VolumeCoverage:
-    """At each point. Infinite where too few sensors are left; m_min is NaN without a relation."""
+    """At each point. Infinite where too few sensors are left; m_min is NaN without a map."""
 
     d5_m: Floats
     m_min: Floats
@@ -40,6 +46,50 @@ class InstalledNetwork:
     velocity_m_s: float = 5500.0
     pick_sd_s: float = 0.001
     velocity_error: float = 0.02
+    model: CoverageModel | None = None
+    """It takes the place of the relation."""
+    names: tuple[str, ...] = ()
+    deafened: frozenset[str] = frozenset()
+    """The sensors whose faults make them record less, so that a repair makes them typical."""
+    silent: frozenset[str] = frozenset()
+    """Those of them that record nothing."""
+
+    @property
+    def mapping_model(self) -> CoverageModel | None:
+        """What gives m_min from place to place, if anything does."""
+        model = self.model or (self.relation and DistanceModel(Domains(self.relation)))
+        return model if model and model.supports_what_ifs else None
+
+    @property
+    def predicts_m_min(self) -> bool:
+        """Whether a test on held-out time supports those magnitudes."""
+        model = self.mapping_model
+        if isinstance(model, DistanceModel):
+            relations = [model.domains.whole, *(relation for _, relation in model.domains.parts)]
+            return any(relation.is_informative for relation in relations)
+        return model is not None
+
+    def m_min(self, points_m: Floats, working: Flags) -> Floats:
+        """A faulty sensor counts for what it still records, if the model has seen its fault.
+        Otherwise it counts as absent."""
+        if not (model := self.mapping_model):
+            return np.full(points_m.shape[:-1], np.nan)
+        sensors = pd.DataFrame(self.sensors_m, columns=["x", "y", "z"]).assign(sensor=self._names)
+        is_impaired = sensors["sensor"].isin(self.deafened - self.silent).to_numpy()
+        is_impaired = is_impaired & (model.deficits(self._names) >= _IMPAIRED_DEFICIT)
+        repaired = self.deafened.intersection(sensors["sensor"][working])
+        return model.repaired(repaired).m_min(points_m, sensors[working | is_impaired])
+
+    def ranges_m(self) -> Floats:
+        """Points by sensors, once all are repaired. A poor sensor counts as a farther one."""
+        ranges_m = distances_m(self.volume.points_m, self.sensors_m)
+        if model := self.mapping_model:
+            ranges_m = ranges_m * model.repaired(self.deafened).range_factors(self._names)
+        return ranges_m
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return self.names or ("",) * len(self.sensors_m)
 
     def coverage(self, working: Flags) -> VolumeCoverage:
         points_m, sensors_m = self.volume.points_m, self.sensors_m[working]
@@ -50,5 +100,4 @@ class InstalledNetwork:
         if np.isfinite(error_m).any():
             # An error the size of the network says nothing, and a greater one says no less.
             error_m = np.minimum(error_m, span_m(self.sensors_m))
-        m_min = self.relation.m_min(d5_m) if self.relation else np.full(len(d5_m), np.nan)
-        return VolumeCoverage(d5_m, m_min, error_m)
+        return VolumeCoverage(d5_m, self.m_min(points_m, working), error_m)

@@ -2,7 +2,8 @@
 
 The order lowers a loss: the volume's mean of log D5 + log D1 + the log of the location error's
 mean semi-axis. D5 alone would not notice the loss of a sensor that stands by itself in a working
-area, whose fifth and sixth neighbours are equally far.
+area, whose fifth and sixth neighbours are equally far. Where each sensor's own chance is known, a
+poor sensor counts as a farther one.
 """
 
 from collections.abc import Sequence
@@ -74,9 +75,9 @@ def _job_order(
         return []
     weights, places_m = network.volume.weights, network.sensors_m
     # A job's sensor may be working, as when it is only wired the wrong way round.
-    absent_m = [places_m[[sensor for sensor in job if not working[sensor]]] for job in jobs]
-    ranges_m = _nearest_ranges_m(network, absent_m)
-    added = np.array([_information(network, sensors_m) for sensors_m in absent_m])
+    absent = [[sensor for sensor in job if not working[sensor]] for job in jobs]
+    ranges_m = _nearest_ranges_m(network, absent)
+    added = np.array([_information(network, places_m[sensors]) for sensors in absent])
     centres_m = np.array([places_m[list(job)].mean(axis=0) for job in jobs])
     apart_m = distances_m(centres_m, centres_m) - np.eye(len(jobs))
     job_shares = np.array([lost_shares[list(job)].mean() for job in jobs])
@@ -132,12 +133,12 @@ def _best_group(groups: Integers, gains: Floats, shares: Floats) -> Integers:
     return np.asarray(groups[row, : last + 1])
 
 
-def _nearest_ranges_m(network: InstalledNetwork, jobs_m: Sequence[Floats]) -> Floats:
+def _nearest_ranges_m(network: InstalledNetwork, jobs: Sequence[list[int]]) -> Floats:
     """Jobs by points by the nearest of a job's sensors. Infinite where a job has fewer."""
-    points_m, most = network.volume.points_m, min(max(1, *map(len, jobs_m)), network.rank)
-    ranges_m = np.full((len(jobs_m), len(points_m), most), np.inf)
-    for number, sensors_m in enumerate(jobs_m):
-        nearest_m = np.sort(distances_m(points_m, sensors_m))[:, :most]
+    all_m, most = network.ranges_m(), min(max(1, *map(len, jobs)), network.rank)
+    ranges_m = np.full((len(jobs), len(all_m), most), np.inf)
+    for number, sensors in enumerate(jobs):
+        nearest_m = np.sort(all_m[:, sensors])[:, :most]
         ranges_m[number, :, : nearest_m.shape[1]] = nearest_m
     return ranges_m
 
@@ -150,7 +151,7 @@ def _information(network: InstalledNetwork, sensors_m: Floats) -> Floats:
 def _first_state(network: InstalledNetwork, working: Flags) -> _State:
     """A missing sensor counts as a very far one, so that a crippled network has a loss too."""
     points_m, sensors_m = network.volume.points_m, network.sensors_m[working]
-    ranges_m = distances_m(points_m, network.sensors_m)
+    ranges_m = network.ranges_m()
     far_m = 3 * max(span_m(network.sensors_m), ranges_m.max())
     padded_m = np.hstack([ranges_m[:, working], np.full((len(points_m), network.rank), far_m)])
     prior = np.eye(4) / far_m**2

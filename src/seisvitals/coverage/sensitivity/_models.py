@@ -4,19 +4,38 @@ Points have the shape (..., 3). `sensors` has sensor, x, y and z.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import cKDTree
 
-from seisvitals._core.arrays import Flags, Floats
+from seisvitals._core.arrays import Flags, Floats, Integers
 from seisvitals._core.box import Box
 from seisvitals.coverage.sensitivity.distance import nth_distance_m, positions_m
 from seisvitals.coverage.sensitivity.relation import Relation
 from seisvitals.coverage.sensitivity.space import Domains
 
 Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """All that a map needs of a row of points.
+
+    `needed` has the numbers of the sensors that each point depends on, the most needed first, and
+    `without` has m_min once each of those is lost.
+    """
+
+    m_min: Floats
+    low: Floats
+    high: Floats
+    distance_m: Floats
+    is_extrapolated: Flags
+    needed: Integers
+    without: Floats
 
 
 class CoverageModel(ABC):
@@ -45,6 +64,22 @@ class CoverageModel(ABC):
     def as_record(self) -> Record:
         """Plain JSON, with its `kind`."""
 
+    @abstractmethod
+    def survey(self, points_m: Floats, sensors: pd.DataFrame, up_to: float = np.inf) -> Survey:
+        """In one pass. Where m_min is above `up_to`, `needed` and `without` may be left unknown."""
+
+    def repaired(self, names: Collection[str]) -> Self:
+        """The model once these sensors work as they should."""
+        return self
+
+    def deficits(self, names: Sequence[str]) -> Floats:
+        """For each sensor, by how many magnitude units it does worse than a typical one."""
+        return np.zeros(len(names))
+
+    def range_factors(self, names: Sequence[str]) -> Floats:
+        """Each sensor records like a typical one that is this many times as far away."""
+        return np.ones(len(names))
+
     def distance_m(self, points_m: Floats, sensors: pd.DataFrame) -> Floats:
         return nth_distance_m(points_m, positions_m(sensors), self.rank)
 
@@ -70,6 +105,19 @@ class DistanceModel(CoverageModel):
     def extrapolates(self, points_m: Floats, sensors: pd.DataFrame) -> Flags:
         distance_m = self.distance_m(points_m, sensors)
         return np.asarray(self.domains.ask(Relation.extrapolates, points_m, distance_m))
+
+    def survey(self, points_m: Floats, sensors: pd.DataFrame, up_to: float = np.inf) -> Survey:
+        """Losing any of a point's five nearest sensors turns its D6 into its D5, and losing another
+        changes nothing. So one search tells what every sensor is worth."""
+        distances_m, nearest = cKDTree(positions_m(sensors)).query(points_m, k=self.rank + 1)
+        distance_m, ask = distances_m[:, -2], self.domains.ask
+        low, high = ask(Relation.band, points_m, distance_m)
+        without = self.domains.m_min(points_m, distances_m[:, -1])[:, None]
+        return Survey(
+            *(self.domains.m_min(points_m, distance_m), low, high, distance_m),
+            *(ask(Relation.extrapolates, points_m, distance_m), nearest[:, :-1]),
+            np.broadcast_to(without, (len(points_m), self.rank)),
+        )
 
     def as_record(self) -> Record:
         parts = [
@@ -115,6 +163,15 @@ class ConstantModel(CoverageModel):
         distance_m = self.distance_m(points_m, sensors)
         return (distance_m < self.nearest_m) | (distance_m > self.farthest_m)
 
+    def survey(self, points_m: Floats, sensors: pd.DataFrame, up_to: float = np.inf) -> Survey:
+        distances_m, nearest = cKDTree(positions_m(sensors)).query(points_m, k=self.rank + 1)
+        distance_m = distances_m[:, -2]
+        is_extrapolated = (distance_m < self.nearest_m) | (distance_m > self.farthest_m)
+        return Survey(
+            *(self.m_min(points_m, sensors), *self.band(points_m, sensors), distance_m),
+            *(is_extrapolated, nearest[:, :-1], np.full((len(points_m), self.rank), np.nan)),
+        )
+
     def as_record(self) -> Record:
         return {"kind": self.kind, **asdict(self)}
 
@@ -127,7 +184,9 @@ class ConstantModel(CoverageModel):
 
 
 def model_from_record(record: Record) -> CoverageModel:
-    kinds: tuple[Any, ...] = (DistanceModel, ConstantModel)
+    from seisvitals.coverage.sensitivity._chances.model import SensorModel  # which imports this
+
+    kinds: tuple[Any, ...] = (DistanceModel, SensorModel, ConstantModel)
     model: CoverageModel = {kind.kind: kind for kind in kinds}[record["kind"]].from_record(record)
     return model
 

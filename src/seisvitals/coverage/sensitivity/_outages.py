@@ -76,7 +76,7 @@ def _outages(hours: Floats) -> list[tuple[int, int, int]]:
 
     spans = []
     waited = np.diff(surely_worked)[silences] * steady_before
-    for opening in np.flatnonzero(waited >= _OPENING_EXPECTED):
+    for opening in np.flatnonzero(waited >= _OPENING_EXPECTED).tolist():
         closing = np.arange(opening, min(opening + _MOST_SILENCES, len(silences)))
         first, last = silences[opening], silences[closing] + 1
         rate = np.fmin(steady_before[opening], steady_after[closing])

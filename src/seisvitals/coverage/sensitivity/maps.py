@@ -1,15 +1,15 @@
 """The map of m_min for a set of sensors, what a change does to it, and what each sensor adds."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.spatial import cKDTree
 
 from seisvitals._core.arrays import Flags, Floats
-from seisvitals.coverage.sensitivity.distance import nth_distance_m, positions_m
-from seisvitals.coverage.sensitivity.relation import Relation
+from seisvitals.coverage.sensitivity._models import CoverageModel, DistanceModel, Survey
+from seisvitals.coverage.sensitivity.distance import nth_distance_m
 from seisvitals.coverage.sensitivity.space import Domains, Grid
 
 # A flat stretch of the relation may equal the target but for rounding.
@@ -21,6 +21,7 @@ class Reach:
     """What a network records at the target magnitude.
 
     `active_share` and `active_m_min` (the mean) are over the places of the recent events.
+    What cannot be promised is NaN.
     """
 
     volume_m3: float
@@ -55,10 +56,7 @@ def m_min_at(points_m: Floats, sensors_m: Floats, domains: Domains) -> Floats:
 
 def usual_target(active: tuple[Floats, Floats], sensors_m: Floats, domains: Domains) -> float:
     """The tenth of a magnitude that is recorded at the places of half the recent events."""
-    points, weights = active
-    m_min = m_min_at(points, sensors_m, domains)
-    median = np.quantile(m_min, 0.5, weights=weights, method="inverted_cdf")
-    return float(np.ceil(10 * (median - _SLACK)) / 10) + 0.0
+    return _median_tenth(m_min_at(active[0], sensors_m, domains), active[1])
 
 
 def map_coverage(
@@ -70,68 +68,101 @@ def map_coverage(
     before_m: Floats | None = None,
 ) -> SensitivityMap:
     """`sensors` has sensor, x, y and z. `before_m` is the network that a what-if changed."""
+    before = None if before_m is None else pd.DataFrame(before_m, columns=["x", "y", "z"])
+    return _map_by(DistanceModel(domains), grid, sensors, active, target, before)
+
+
+def _map_by(
+    model: CoverageModel,
+    grid: Grid,
+    sensors: pd.DataFrame,
+    active: tuple[Floats, Floats],
+    target: float | None,
+    before: pd.DataFrame | None = None,
+    is_rock: Callable[[Floats], Flags] | None = None,
+) -> SensitivityMap:
+    """With any model. Volumes count only what `is_rock`, and a target of None is the usual one."""
+    points, weights = active
+    at_events = model.survey(points, sensors)
+    was_at_events = at_events.m_min if before is None else model.m_min(points, before)
+    target = _median_tenth(was_at_events, weights) if target is None else target
     names = ["m_min", "m_min_low", "m_min_high", "distance_m"]
-    names += [] if before_m is None else ["m_min_before", "m_min_change"]
+    names += [] if before is None else ["m_min_before", "m_min_change"]
     fields: dict[str, NDArray[np.generic]] = {n: np.empty(grid.size, np.float32) for n in names}
     fields["extrapolated"] = np.empty(grid.size, bool)
-    sensors_m, limit = positions_m(sensors), target + _SLACK
-    needed, covered, lost, gained = np.zeros(len(sensors)), 0, 0, 0
-    for part, points in grid.batches():
-        each = _Nearest(points, sensors_m, domains)
-        fields["distance_m"][part], fields["m_min"][part] = each.distance_m, each.m_min
-        band = domains.ask(Relation.band, points, each.distance_m)
-        fields["m_min_low"][part], fields["m_min_high"][part] = band
-        fields["extrapolated"][part] = domains.ask(Relation.extrapolates, points, each.distance_m)
-        is_covered = each.m_min <= limit
-        covered += int(is_covered.sum())
-        needed += each.credit(is_covered & (each.with_one_less > limit))
-        if before_m is not None:
-            before = m_min_at(points, before_m, domains)
-            fields["m_min_before"][part], fields["m_min_change"][part] = before, each.m_min - before
-            lost += int(np.sum((before <= limit) & ~is_covered))
-            gained += int(np.sum((before > limit) & is_covered))
+    limit, needed, covered, lost, gained = target + _SLACK, np.zeros(len(sensors)), 0, 0, 0
 
-    points, weights = active
+    def credit(survey: Survey, values: Floats | Flags) -> Floats:
+        """For each sensor, the sum of its values at the points that depend on it."""
+        return np.bincount(survey.needed.ravel(), values.ravel(), len(sensors)).astype(float)
+
+    for part, centres in grid.batches():
+        survey = model.survey(centres, sensors, limit)
+        fields["distance_m"][part], fields["m_min"][part] = survey.distance_m, survey.m_min
+        fields["m_min_low"][part], fields["m_min_high"][part] = survey.low, survey.high
+        fields["extrapolated"][part] = survey.is_extrapolated
+        counts = is_rock(centres) if is_rock else np.ones(len(centres), bool)
+        is_covered = counts & (survey.m_min <= limit)
+        covered += int(is_covered.sum())
+        needed += credit(survey, is_covered[:, None] & (survey.without > limit))
+        if before is not None:
+            was = model.m_min(centres, before)
+            fields["m_min_before"][part], fields["m_min_change"][part] = was, survey.m_min - was
+            was_covered = counts & (was <= limit)
+            lost += int(np.sum(was_covered & ~is_covered))
+            gained += int(np.sum(~was_covered & is_covered))
 
     def reach(cubes: int, m_min: Floats) -> Reach:
         return Reach(
             cubes * grid.cube_m3, float(weights @ (m_min <= limit)), float(weights @ m_min)
         )
 
-    each, change = _Nearest(points, sensors_m, domains), None
-    if before_m is not None:
-        was = reach(covered + lost - gained, m_min_at(points, before_m, domains))
-        change = Change(was, lost * grid.cube_m3, gained * grid.cube_m3)
-    is_lost = (each.m_min <= limit) & (each.with_one_less > limit)
+    change = None
+    if before is not None:
+        as_it_was = reach(covered + lost - gained, was_at_events)
+        change = Change(as_it_was, lost * grid.cube_m3, gained * grid.cube_m3)
+    m_min, without, shares = at_events.m_min[:, None], at_events.without, weights[:, None]
+    is_lost = (m_min <= limit) & (without > limit)
+    is_serving = np.arange(without.shape[1]) < model.rank
     importance = sensors[["sensor", "x", "y", "z"]].assign(
-        active_m_min_rise=each.credit(weights * (each.with_one_less - each.m_min)).round(5),
-        active_share_lost=each.credit(weights * is_lost).round(5),
-        active_share_served=each.credit(weights).round(5),
+        active_m_min_rise=credit(at_events, shares * (without - m_min)).round(5),
+        active_share_lost=credit(at_events, shares * is_lost).round(5),
+        active_share_served=credit(at_events, shares * is_serving).round(5),
         volume_lost_m3=needed * grid.cube_m3,
     )
-    order = ["active_m_min_rise", "volume_lost_m3", "active_share_served"]
-    return SensitivityMap(
+    coverage = SensitivityMap(
         grid,
         {name: values.reshape(grid.shape) for name, values in fields.items()},
         target,
-        reach(covered, each.m_min),
+        reach(covered, at_events.m_min),
         change,
-        importance.sort_values(order, ascending=False, kind="stable", ignore_index=True),
+        _greatest_first(importance),
     )
+    return coverage if model.supports_what_ifs else _without_volumes(coverage)
 
 
-class _Nearest:
-    """Losing any of a point's five nearest sensors turns its D6 into its D5, and losing another
-    changes nothing. So one search tells what every sensor is worth."""
+def _without_volumes(coverage: SensitivityMap) -> SensitivityMap:
+    """And without the sensors' costs."""
+    costs = dict.fromkeys(("active_m_min_rise", "active_share_lost", "volume_lost_m3"), np.nan)
+    reach = Reach(np.nan, np.nan, coverage.reach.active_m_min)
+    importance = _greatest_first(coverage.importance.assign(**costs))
+    return replace(coverage, reach=reach, change=None, importance=importance)
 
-    def __init__(self, points_m: Floats, sensors_m: Floats, domains: Domains) -> None:
-        rank, self._sensors = domains.whole.rank, len(sensors_m)
-        distances, nearest = cKDTree(sensors_m).query(points_m, k=rank + 1)
-        self._nearest, self.distance_m = nearest[:, :rank], distances[:, rank - 1]
-        self.m_min = domains.m_min(points_m, self.distance_m)
-        self.with_one_less = domains.m_min(points_m, distances[:, rank])
 
-    def credit(self, values: Floats | Flags) -> Floats:
-        """For each sensor, the sum of the values at the points that depend on it."""
-        rank = self._nearest.shape[1]
-        return np.bincount(self._nearest.ravel(), values.repeat(rank), self._sensors).astype(float)
+def _without_promises(coverage: SensitivityMap) -> SensitivityMap:
+    """Only the geometry is left."""
+    fields = {
+        name: np.full(values.shape, np.nan, np.float32) if name.startswith("m_min") else values
+        for name, values in coverage.fields.items()
+    }
+    return replace(_without_volumes(coverage), fields=fields, reach=Reach(np.nan, np.nan, np.nan))
+
+
+def _greatest_first(importance: pd.DataFrame) -> pd.DataFrame:
+    order = ["active_m_min_rise", "volume_lost_m3", "active_share_served"]
+    return importance.sort_values(order, ascending=False, kind="stable", ignore_index=True)
+
+
+def _median_tenth(m_min: Floats, weights: Floats) -> float:
+    median = np.quantile(m_min, 0.5, weights=weights, method="inverted_cdf")
+    return float(np.ceil(10 * (median - _SLACK)) / 10) + 0.0

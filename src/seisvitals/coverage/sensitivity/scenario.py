@@ -3,7 +3,7 @@
 import datetime as dt
 import difflib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,9 @@ class Scenario:
     @property
     def is_what_if(self) -> bool:
         return not (self.lost.empty and self.added.empty)
+
+    def _unchanged(self) -> "Scenario":
+        return replace(self, lost=self.lost[:0], added=self.added[:0])
 
 
 def build_scenario(

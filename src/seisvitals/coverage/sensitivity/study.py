@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from seisvitals._core.arrays import Floats
-from seisvitals.coverage.sensitivity._models import CoverageModel
+from seisvitals.coverage.sensitivity._choice import Choice
+from seisvitals.coverage.sensitivity._models import CoverageModel, DistanceModel
 from seisvitals.coverage.sensitivity._outages import outage_at
 from seisvitals.coverage.sensitivity.estimates import Choices, Estimates, Gridless
 from seisvitals.coverage.sensitivity.maps import SensitivityMap
@@ -23,7 +24,10 @@ class Reviewed:
 
 @dataclass(frozen=True)
 class SensitivityStudy:
-    """`events` are those that were used, and `recent` those of them that `active` stands for."""
+    """`events` are those that were used, and `recent` those of them that `active` stands for.
+
+    `choice` rests on all the events, and `day_choice` has its model as it stood on the mapped day.
+    """
 
     events: pd.DataFrame
     epochs: pd.DataFrame
@@ -35,8 +39,24 @@ class SensitivityStudy:
     recent: pd.DataFrame
     active: tuple[Floats, Floats]
     coverage: SensitivityMap
-    model: CoverageModel | None = None
     outages: pd.DataFrame | None = None
+    choice: Choice | None = None
+    day_choice: Choice | None = None
+
+    @property
+    def chosen(self) -> Choice:
+        """That which the map was drawn by."""
+        relation = DistanceModel(self.estimates.domains)
+        return self.day_choice or Choice(relation, relation.domains.whole.is_informative, "")
+
+    @property
+    def model(self) -> CoverageModel:
+        return self.chosen.model
+
+    @property
+    def has_volumes(self) -> bool:
+        """Whether the map says where an event is sure to be recorded, and what a change does."""
+        return self.model.supports_what_ifs and self.outage is None
 
     @property
     def outage(self) -> pd.Series | None:

@@ -17,6 +17,9 @@ Date = Annotated[dt.date, Field(ge=dt.date(1700, 1, 1), le=dt.date(2200, 1, 1))]
 
 class Sensitivity(Section):
     rank: int = setting(5, "How many sensors the system needs for an event: 5 gives D5.", ge=1)
+    model: Literal["auto", "sensors", "d5", "constant"] = setting(
+        "auto", "What the map rests on; the model that best predicts held-out time."
+    )
     floor: Magnitude | Auto = setting(
         "auto", "The smallest magnitude that the sensors' band allows; the catalogue's smallest."
     )

@@ -12,6 +12,7 @@ from seisvitals._core.errors import InputError
 from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.section import fixed
+from seisvitals.pipeline.planning._map_days import day_marks, learns_from_days
 from seisvitals.pipeline.planning._staleness import is_stale
 from seisvitals.results.stores._velocity import latest_velocity
 from seisvitals.results.stores.atomic import as_json, read_note, write_json
@@ -25,7 +26,10 @@ METHOD_VERSIONS = {"sensitivity": 3, "placement": 3}
 _INPUTS = ("sensors", "catalogue", "sensor_table", "catalogue_table")
 _DAY_KEYS = (".without_faulty", ".from_day")
 _PICK_ERRORS = {"pick_sd_s", "velocity_error"}
-_SECTIONS = {"sensitivity": (*_INPUTS, "sensitivity"), "placement": (*_INPUTS, "placement")}
+_SECTIONS = {
+    "sensitivity": (*_INPUTS, "picks", "picks_table", "sensitivity"),
+    "placement": (*_INPUTS, "placement"),
+}
 
 
 def asked_branches(settings: Settings) -> list[str]:
@@ -35,6 +39,8 @@ def asked_branches(settings: Settings) -> list[str]:
 
 
 def uses_a_day(settings: Settings, name: str) -> bool:
+    if name == "sensitivity" and learns_from_days(settings):
+        return True
     return any(value and key.endswith(_DAY_KEYS) for key, value in _values(settings, name))
 
 
@@ -87,6 +93,8 @@ def plan_branches(
             recipe["settings"]["location"] = {"p_velocity_m_s": given_m_s}
         if name == "placement":
             recipe["settings"]["repairs"] = settings.repairs.model_dump(include=_PICK_ERRORS)
+        if name == "sensitivity" and (mapping := settings.waveforms.mapping):  # names the picks
+            recipe["settings"]["waveforms"] = {"mapping": mapping}
         digests[name] = xxhash.xxh3_64_hexdigest(as_json(recipe).encode())
         if name == "placement":  # outside the digest: each day's fit differs a little
             recipe["fitted"] = latest_velocity(settings.out)
@@ -97,6 +105,9 @@ def plan_branches(
         if name == "placement":  # it warns of the faulty sensors that it counts as working
             faulty = _known_faults(settings.out, settings.placement)[1]
             follows_days = days_change or faulty != record.get("faulty", [])
+        # A placement that follows a map in this run will find that map on the present days.
+        days = day_marks(settings, "sensitivity" if "sensitivity" in names else name)
+        follows_days |= days != record.get("days", {})
         if follows_days or is_stale(digests[name], record.get("digest"), outputs):
             to_do.append(name)
             if not dry_run:

@@ -35,7 +35,7 @@ class PastFit(NamedTuple):
 
 
 def fit_inputs(inputs: MappedInputs, settings: Settings) -> CoverageFit:
-    return fit_coverage(inputs.events, inputs.epochs, settings)
+    return fit_coverage(inputs.events, inputs.epochs, settings, recorded=inputs.recorded)
 
 
 class PastFits:

@@ -1,13 +1,13 @@
 """From a catalogue to its outages and its best model of coverage. Nothing is mapped here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from seisvitals._core.errors import InputError, TooLittleData
 from seisvitals.coverage.sensitivity import extent
-from seisvitals.coverage.sensitivity._choice import choose_model
+from seisvitals.coverage.sensitivity._choice import Choice, choose_model, fit_own_chances
 from seisvitals.coverage.sensitivity._models import CoverageModel
 from seisvitals.coverage.sensitivity._outages import find_outages
 from seisvitals.coverage.sensitivity.distance import positions_m
@@ -21,16 +21,38 @@ from seisvitals.pipeline.stages.branch_inputs import naming
 
 @dataclass(frozen=True)
 class CoverageFit:
-    """`events` are those that passed the `filters`. `reason` says why the model was chosen."""
+    """`events` are those that passed the `filters`."""
 
-    model: CoverageModel
-    is_tested: bool
-    reason: str
+    choice: Choice
     outages: pd.DataFrame
     events: pd.DataFrame
     filters: pd.DataFrame
     choices: Choices
     estimates: Estimates
+
+    @property
+    def model(self) -> CoverageModel:
+        return self.choice.model
+
+    @property
+    def is_tested(self) -> bool:
+        return self.choice.is_tested
+
+    @property
+    def reason(self) -> str:
+        return self.choice.reason
+
+    def choice_until(
+        self, time: pd.Timestamp, epochs: pd.DataFrame, recorded: pd.DataFrame | None
+    ) -> Choice:
+        """With the sensors as they were then, if the events before that time can tell."""
+        earlier = self.events[self.events["time"] < time]
+        if self.model.kind != "sensors" or len(earlier) == len(self.events):
+            return self.choice
+        floor = self.estimates.gridless.relation.floor
+        if not (sensors := fit_own_chances(earlier, epochs, recorded, floor)):
+            return self.choice
+        return replace(self.choice, model=sensors.model, sensors=sensors)
 
 
 def fit_coverage(
@@ -38,8 +60,12 @@ def fit_coverage(
     epochs: pd.DataFrame,
     settings: Settings,
     before: pd.Timestamp | None = None,
+    recorded: pd.DataFrame | None = None,
 ) -> CoverageFit:
-    """It reads no file, and uses nothing from `before` on."""
+    """It reads no file, and uses nothing from `before` on.
+
+    `recorded` has an event's `time` and a `sensor`, for each sensor that recorded each event.
+    """
     chosen, choices = settings.sensitivity, _choices(settings.sensitivity)
     if (count := epochs["sensor"].nunique()) < chosen.rank:
         raise InputError(
@@ -63,11 +89,8 @@ def fit_coverage(
             )
         _check_enough(catalogue, filters, settings)
         estimates = estimate(events, choices, {k: v.box() for k, v in chosen.domains.items()})
-    fits = [estimates.gridless, *filter(None, estimates.by_domain.values())]
-    choice = choose_model(events, fits, estimates.domains)
-    return CoverageFit(
-        choice.model, choice.is_tested, choice.reason, outages, events, filters, choices, estimates
-    )
+        choice = choose_model(events, epochs, estimates, recorded, chosen.model)
+    return CoverageFit(choice, outages, events, filters, choices, estimates)
 
 
 def _check_enough(catalogue: pd.DataFrame, filters: pd.DataFrame, settings: Settings) -> None:

@@ -22,7 +22,7 @@ from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning._last_steps import repairs_recipe
 from seisvitals.pipeline.stages._areas import day_areas
 from seisvitals.pipeline.stages.region import read_region
-from seisvitals.pipeline.stages.volume import day_network, read_event_places_m
+from seisvitals.pipeline.stages.volume import _with_verdicts, day_network, read_event_places_m
 from seisvitals.report._jobs import day_jobs
 from seisvitals.report._work_orders import work_orders_page
 from seisvitals.report.context import DayContext, slot_texts
@@ -77,7 +77,11 @@ class _Day:
         if removed := [row for row in work["accepted"] if "position_m" in row]:
             names = [*ranking["sensor"], *(row["sensor"] for row in removed)]
             sensors_m = np.vstack([network.sensors_m, [row["position_m"] for row in removed]])
-            network = replace(network, sensors_m=sensors_m)
+            lost = frozenset(names[len(ranking) :])
+            network = replace(network, sensors_m=sensors_m, names=tuple(names))
+            network = replace(
+                network, deafened=network.deafened | lost, silent=network.silent | lost
+            )
             ranking = ranking.set_index("sensor").reindex(names).reset_index()
             working = np.append(working, np.zeros(len(removed), bool))
         accepted = {row["sensor"]: row["action"] for row in work["accepted"]}
@@ -180,7 +184,7 @@ def _read_day(paths: DayPaths) -> _Day | None:
         *(events_m, read_region(settings), recipe["context"]["catalogue"], settings),
         day_velocity_m_s(paths),
     )
-    return _Day(recipe, settings, ranking, findings, network, source)
+    return _Day(recipe, settings, ranking, findings, _with_verdicts(network, ranking), source)
 
 
 def _warn(paths: DayPaths, trouble: str) -> None:

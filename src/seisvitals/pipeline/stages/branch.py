@@ -6,6 +6,7 @@ from pathlib import Path
 
 from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.planning._map_days import day_marks
 from seisvitals.pipeline.stages.job import as_job
 from seisvitals.results.stores.atomic import read_json, replacing, write_json
 from seisvitals.results.stores.branches import BranchPaths
@@ -35,6 +36,7 @@ def do_branch(paths: BranchPaths, work: Work) -> None:
             "format_version": FORMAT_VERSION,
             "versions": library_versions(),
             "summary": summary,
+            "days": day_marks(settings, paths.name),
             "outputs": {file.relative_to(folder).as_posix(): file_checksum(file) for file in files},
         }
         if paths.name == "placement":  # which the planner could not know before the days ran

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from seisvitals._core.box import Box
+from seisvitals._core.errors import InputError
 from seisvitals.coverage.sensitivity import extent, labels
+from seisvitals.coverage.sensitivity._outages import outage_at
 from seisvitals.coverage.sensitivity.distance import positions_m
 from seisvitals.coverage.sensitivity.estimates import (
     Choices,
     estimate_gridless,
 )
-from seisvitals.coverage.sensitivity.maps import map_coverage, usual_target
+from seisvitals.coverage.sensitivity.maps import _map_by, _without_promises
 from seisvitals.coverage.sensitivity.scenario import build_scenario
 from seisvitals.coverage.sensitivity.space import Grid
 from seisvitals.coverage.sensitivity.study import Reviewed, SensitivityStudy
@@ -24,6 +26,7 @@ from seisvitals.inputs.tables.dxf import read_outlines
 from seisvitals.inputs.tables.headers import METRES_PER_UNIT
 from seisvitals.pipeline.stages._coverage_fit import fit_coverage
 from seisvitals.pipeline.stages._keep_inputs import keep_inputs
+from seisvitals.pipeline.stages._recorded import read_recorded
 from seisvitals.pipeline.stages.branch_inputs import naming, read_events, read_installed_sensors
 from seisvitals.report.sensitivity import sensitivity_report
 from seisvitals.report.sensitivity_words import summary_lines
@@ -42,7 +45,9 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
     outlines = read_outlines(chosen.outlines, unit_m) if chosen.outlines else []
     sensors, doubts = read_installed_sensors(settings)
     catalogue = read_events(settings, sensors)
-    study = study_sensitivity(catalogue.events, sensors.epochs, settings)
+    recorded = read_recorded(settings, catalogue, sensors)
+    doubts += recorded.doubts
+    study = study_sensitivity(catalogue.events, sensors.epochs, settings, recorded.table)
     for place_m in chosen.add:
         option = "--add " + ",".join(f"{each:.10g}" for each in place_m)
         # Each alone, or a good one would hide a mistyped one.
@@ -58,9 +63,10 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
     inputs = {
         f"Catalogue ({settings.catalogue.name})": catalogue.notes,
         f"Sensors ({settings.sensors.name})": sensors.notes,
+        **recorded.notes,
     }
     write_study(folder, study)
-    keep_inputs(folder, catalogue, sensors, None, chosen)
+    keep_inputs(folder, catalogue, sensors, recorded.table, chosen)
     page = sensitivity_report(study, inputs, doubts, outlines, chosen.slice_at)
     write_text(folder / "report.html", page)
     read = [f"{name}: {' '.join(said)}" for name, said in inputs.items()]
@@ -68,33 +74,42 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
 
 
 def study_sensitivity(
-    catalogue: pd.DataFrame, epochs: pd.DataFrame, settings: Settings
+    catalogue: pd.DataFrame,
+    epochs: pd.DataFrame,
+    settings: Settings,
+    recorded: pd.DataFrame | None = None,
 ) -> SensitivityStudy:
     """The whole computation. It reads no input and writes nothing."""
-    chosen, fit = settings.sensitivity, fit_coverage(catalogue, epochs, settings)
-    events, estimates = fit.events, fit.estimates
-    day, faulty = chosen.on_day, []
+    chosen, fit = settings.sensitivity, fit_coverage(catalogue, epochs, settings, None, recorded)
+    events, day, faulty = fit.events, chosen.on_day, []
     if chosen.without_faulty:
         faulty = faulty_sensors(settings.out, chosen.without_faulty)
         day = day or dt.date.fromisoformat(finished_day(settings.out, chosen.without_faulty).day)
     # Midday lies within the day whichever zone the table's dates were written in.
     time = pd.Timestamp(day) + pd.Timedelta(hours=12) if day else events["time"].iloc[-1]
+    choice = fit.choice_until(time.normalize() + pd.Timedelta(days=1), epochs, recorded)
+    model = choice.model
     with naming(settings.sensors):
-        scenario = build_scenario(epochs, time, chosen.rank, chosen.without, chosen.add, faulty)
+        scenario = build_scenario(epochs, time, model.rank, chosen.without, chosen.add, faulty)
+        for network in (scenario.before, scenario.sensors):
+            if np.isinf(model.m_min(positions_m(events.tail(1)), network)):
+                raise InputError(
+                    f"these {len(network)} sensors on {scenario.day} miss too many events for any"
+                    " magnitude to be sure. Leave out fewer, or choose another day with --on."
+                )
     box = extent.map_box(positions_m(events), positions_m(epochs))
     grid = Grid.over((chosen.grid or Ranges()).box().closed_by(box), fixed(chosen.spacing_m))
     recent = extent.recent(events, time)
-    active, before_m = extent.active_volume(recent), positions_m(scenario.before)
-    if (target := fixed(chosen.target_magnitude)) is None:
-        target = usual_target(active, before_m, estimates.domains)
-    is_compared = scenario.is_what_if or chosen.without_faulty
-    coverage = map_coverage(
-        grid, estimates.domains, scenario.sensors, active, target, before_m if is_compared else None
-    )
-    reviewed = _reviewed(events, fit.choices)
+    active, target = extent.active_volume(recent), fixed(chosen.target_magnitude)
+    is_down = outage_at(fit.outages, time) is not None
+    is_asked = scenario.is_what_if or chosen.without_faulty
+    before = scenario.before if is_asked and model.supports_what_ifs and not is_down else None
+    sensors = scenario.before if before is None else scenario.sensors
+    coverage = _map_by(model, grid, sensors, active, target, before)
     return SensitivityStudy(
-        *(events, epochs, fit.filters, fit.choices, estimates, reviewed),
-        *(scenario, recent, active, coverage, fit.model, fit.outages),
+        *(events, epochs, fit.filters, fit.choices, fit.estimates, _reviewed(events, fit.choices)),
+        *(scenario, recent, active, _without_promises(coverage) if is_down else coverage),
+        *(fit.outages, fit.choice, choice),
     )
 
 

@@ -49,6 +49,10 @@ def write_study(folder: Path, study: SensitivityStudy) -> None:
     }
     if study.outages is not None:
         tables["outages"] = study.outages
+    if study.chosen.sensors:
+        tables["sensor_chances"] = study.chosen.sensors.table
+    if study.chosen.contest:
+        tables["models"] = study.chosen.contest.table
     if whole.held_out:
         tables["held_out"] = whole.held_out.periods
     if fitted := {name: fit.relation.table for name, fit in estimates.by_domain.items() if fit}:
@@ -59,14 +63,15 @@ def write_study(folder: Path, study: SensitivityStudy) -> None:
     latest = extent.recent(study.events, study.events["time"].iloc[-1])
     write_relation(folder, whole.relation, _facts(study) | {"basis": _basis(study, latest)})
     write_active_volume(folder, *extent.active_volume(latest))
-    attributes = {"rank": whole.relation.rank, **_network(study)}
+    attributes = {"rank": study.model.rank, **_network(study)}
     _write_zarr(folder / "map.zarr", study.coverage, attributes)
     _write_csv(folder / "map.csv", study.coverage)
     _write_vtk(folder / "map.vtk", study.coverage)
 
 
 def _network(study: SensitivityStudy) -> dict[str, Any]:
-    scenario = study.scenario
+    """That which was mapped, so without a what-if that was withheld."""
+    scenario = study.scenario if study.has_volumes else study.scenario._unchanged()
     return {
         "day": str(scenario.day),
         "sensors": list(scenario.sensors["sensor"]),
@@ -81,19 +86,23 @@ def _basis(study: SensitivityStudy, latest: pd.DataFrame) -> dict[str, Any]:
         "sensors": places_of(study.epochs),
         "filters": list(study.filters["rule"][study.filters["filter"].isin(CHOSEN_FILTERS)]),
         "recent": [f"{time:%F}" for time in latest["time"].iloc[[0, -1]]],
+        "last_event": latest["time"].iloc[-1].isoformat(),
     }
 
 
 def _facts(study: SensitivityStudy) -> dict[str, Any]:
-    coverage, by_domain = study.coverage, study.estimates.by_domain
+    coverage, by_domain, outage = study.coverage, study.estimates.by_domain, study.outage
     return {
         **_network(study),
         **_fit_facts(study.estimates.gridless),
         "domains": {name: fit and _fit_facts(fit) for name, fit in by_domain.items()},
-        "model": study.model and study.model.as_record(),
+        "model": (study.choice or study.chosen).model.as_record(),
+        "model_reason": study.chosen.reason,
+        "is_tested": study.chosen.is_tested,
+        "outage": None if outage is None else [outage[end].isoformat() for end in ("start", "end")],
         "spacing_m": coverage.grid.spacing_m,
         "map_volume_m3": coverage.grid.size * coverage.grid.cube_m3,
-        "at_target": asdict(coverage.reach),
+        "at_target": {k: None if np.isnan(v) else v for k, v in asdict(coverage.reach).items()},
         "what_if": coverage.change and asdict(coverage.change),
     }
 

@@ -12,6 +12,7 @@ from seisvitals._core.errors import DISK_FULL, InputError, is_disk_full
 from seisvitals.cli import study
 from seisvitals.cli._coverage import coverage
 from seisvitals.cli._status import status
+from seisvitals.cli._summary import summary
 from seisvitals.cli.audit import audit
 from seisvitals.cli.init import init
 from seisvitals.cli.place import place
@@ -24,7 +25,19 @@ _INTERRUPTED = 130
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (demo, init, run, status, audit, segment, sensitivity, coverage, place, simulate):
+for command in (
+    demo,
+    init,
+    run,
+    status,
+    summary,
+    audit,
+    segment,
+    sensitivity,
+    coverage,
+    place,
+    simulate,
+):
     app.command()(command)
 app.add_typer(study.app, name="study")
 

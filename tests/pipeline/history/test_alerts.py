@@ -166,8 +166,11 @@ def test_a_failing_target_gets_its_alert_later_and_troubles_no_other(web, mail, 
         assert notify(tmp_path, settings).startswith("The alert to target 1 (mailto) was not")
     assert (len(web.received), len(mail.received)) == (2, 0)
     mail.answer = 250
+    settings = Notify(targets=[mail.address.replace("secret", "right"), GOOGLE], when=settings.when)
     assert notify(tmp_path, settings) == notify(tmp_path, settings) == ""
     assert (len(web.received), len(mail.received)) == (2, 1)
+    assert "New on 2024-03-01: A mains hum" in text_of(mail.received[0])
+    assert "Recovered on 2024-03-02: A mains hum" in text_of(mail.received[0])
 
 
 @pytest.mark.parametrize("answer", [302, 500])

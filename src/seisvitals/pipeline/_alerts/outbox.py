@@ -16,7 +16,7 @@ Alert = dict[str, Any]
 """Plain values, with an `id` that stays the same from run to run."""
 
 _MOST_WAITING = 500
-_PASSWORD = re.compile(r"(?<=://)[^/?]*@|(?<=[?&])pass(word)?=[^&]*")
+_MAIL_PASSWORD = re.compile(r":(?!//)[^/?]*(?=@)|(?<=[?&]pass=)[^&]*")
 
 
 def deliver(
@@ -53,10 +53,9 @@ def deliver(
 
 def _key(address: str) -> str:
     """A weak password could be guessed from a hash. And a corrected one should get what waits."""
-    without_password = _PASSWORD.sub(
-        lambda match: match[0].partition(":")[0].split("=")[0], address
-    )
-    return hashlib.sha256(without_password.encode(errors="replace")).hexdigest()
+    if address.startswith("mailto"):
+        address = _MAIL_PASSWORD.sub("", address)
+    return hashlib.sha256(address.encode(errors="replace")).hexdigest()
 
 
 def _resolved(address: str) -> str:

@@ -40,7 +40,12 @@ def send(address: str, message: Message, timeout_s: float) -> None:
         _post_json(address, message, timeout_s)
     else:
         with _without_logging():
-            _send_with_apprise(address, message, timeout_s)
+            try:
+                cause = _send_with_apprise(address, message, timeout_s)
+            except Exception as error:  # whatever one service raises must not stop the others
+                cause = f"Apprise failed with {type(error).__name__}"
+        if cause:
+            raise NotDelivered(cause)
 
 
 def _post_json(address: str, message: Message, timeout_s: float) -> None:
@@ -58,7 +63,8 @@ def _post_json(address: str, message: Message, timeout_s: float) -> None:
         raise NotDelivered(str(getattr(error, "reason", error))) from None
 
 
-def _send_with_apprise(address: str, message: Message, timeout_s: float) -> None:
+def _send_with_apprise(address: str, message: Message, timeout_s: float) -> str:
+    """Why it failed, or nothing."""
     import apprise  # slow to import
 
     sender = apprise.Apprise(
@@ -73,7 +79,7 @@ def _send_with_apprise(address: str, message: Message, timeout_s: float) -> None
     )
     service = sender.instantiate(address, sender.asset)
     if service is None:
-        raise NotDelivered("Apprise does not know an address of this form")
+        return "Apprise does not know an address of this form"
     service.socket_connect_timeout = service.socket_read_timeout = timeout_s
     sender.add(service)
     scheme = service.url().partition(":")[0]
@@ -83,8 +89,8 @@ def _send_with_apprise(address: str, message: Message, timeout_s: float) -> None
         body, body_format = "\n\n".join(lines), None
     else:
         body, body_format = "\n".join(lines), apprise.NotifyFormat.TEXT
-    if not sender.notify(body, message.title, body_format=body_format):
-        raise NotDelivered("it could not be reached, or refused the message")
+    is_sent = sender.notify(body, message.title, body_format=body_format)
+    return "" if is_sent else "it could not be reached, or refused the message"
 
 
 @contextmanager

@@ -23,11 +23,13 @@ def test_a_new_fault_exits_3_if_asked_and_a_failed_webhook_fails_nothing(moved_m
         table.write(f"S01,Z,spikes,fault,{LATEST}T00:00:00Z,{LATEST}T00:01:00Z,Seen.,Mend.\n")
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        webhook = f"notify.webhook=http://127.0.0.1:{deaf.getsockname()[1]}/"
+        webhook = f"notify.webhook=http://127.0.0.1:{deaf.getsockname()[1]}/a-token"
         result = CliRunner().invoke(app, [*command, "--set", webhook])
     assert result.exit_code == 0
     assert "New: S01 spikes." in result.output
     assert "was not delivered" in result.output
+    files = (path for path in moved_mine.rglob("*") if path.is_file())
+    assert not any(b"a-token" in path.read_bytes() for path in files)
     assert CliRunner().invoke(app, [*command, "--fail-on-new-faults"]).exit_code == 3
 
 

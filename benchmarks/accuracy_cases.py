@@ -44,6 +44,10 @@ class Case:
     """Sensors that a real recording is known to have trouble with: neither healthy nor planted."""
     archive: str = "waveforms"
     read_truth: Callable[[Path], pd.DataFrame] = read_truth
+    true_axes: Callable[[Path], dict[str, np.ndarray]] = lambda _: {}
+    """By sensor, a unit vector for each axis."""
+    tables: dict[str, Path] | None = None
+    """The mine's catalogue, picks and axes, if `write` does not leave them."""
 
 
 def varied_mine(seed: int) -> Mine:

@@ -73,13 +73,13 @@ def working_cases(seeds: Iterable[int]) -> Iterator[Case]:
     return (Case(f"working/seed{seed}", partial(simulate, working_mine(seed))) for seed in seeds)
 
 
-def second_cases(simulator: Path, seeds: Iterable[int]) -> Iterator[Case]:
+def second_cases(simulator: Path, seeds: Iterable[int], all_novel: bool = False) -> Iterator[Case]:
     """docs/accuracy.md says what the file `simulator` must define."""
     module = runpy.run_path(str(simulator))
 
     def write(seed: int, folder: Path) -> None:
         causes = {0: (), 8: module["NOVEL"], 9: module["NOVEL"]}.get(seed % 10, module["KNOWN"])
-        planted = module["write_day"](folder, seed, faults=causes)
+        planted = module["write_day"](folder, seed, faults=module["NOVEL"] if all_novel else causes)
         folder.with_name("faults.json").write_text(json.dumps(planted))
 
     def read_truth(folder: Path) -> pd.DataFrame:
@@ -89,5 +89,5 @@ def second_cases(simulator: Path, seeds: Iterable[int]) -> Iterator[Case]:
         return pd.DataFrame({"cause": causes, "grade": grades})
 
     for seed in seeds:
-        name = f"{simulator.stem}/seed{seed}"
+        name = f"{simulator.stem}{'-installed' * all_novel}/seed{seed}"
         yield Case(name, partial(write, seed), archive="archive", read_truth=read_truth)

@@ -3,6 +3,8 @@
 import runpy
 from pathlib import Path
 
+import pandas as pd
+
 SCORES = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "accuracy_scores.py"))
 TABLES = {
     "truth": """sensor,axis,cause,variant,strength
@@ -47,3 +49,24 @@ def test_each_verdict_is_counted_where_it_belongs(tmp_path, capsys):
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
     assert "clear faults: the right cause (target 95%) 1 of 3 (33.3%)" in lines
     assert "a finding other than mining_noise (at most 10%) 1 of 2 (50.0%)" in lines
+
+
+def test_faults_of_installation_are_named_misnamed_or_abstained_on(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    from accuracy_installed_scores import judge_installation
+
+    truth = pd.DataFrame(
+        {"cause": "reversed_polarity", "grade": "clear", "axes": [{"1"}] * 4}, list("ABCD")
+    )
+    rows = [
+        ("A", "1", "reversed_polarity", "warning"),
+        ("B", "2", "reversed_polarity", "fault"),
+        ("C", "", "misoriented", "warning"),
+        ("D", "1", "mains_hum", "warning"),
+        ("E", "", "wrong_position", "warning"),
+        ("F", "", "gaps", "fault"),
+    ]
+    findings = pd.DataFrame(rows, columns=["sensor", "axis", "cause", "severity"])
+    judged = judge_installation(findings.assign(evidence=""), truth, set("EFG")).set_index("sensor")
+    flagged = {name: "".join(judged.index[judged[name]]) for name in judged.select_dtypes(bool)}
+    assert flagged == {"named": "A", "as_fault": "", "wrong": "BCEF", "of_installation": "ABCE"}

@@ -9,8 +9,8 @@ from seisvitals._core.spans import NS
 from seisvitals.events._mine_events import MineEvents, arrival_windows
 from seisvitals.health.diagnosis.day import Day
 
-COLUMNS = ("missing_from", "time", "event", "catalogue_event", "type", "sensors")
-COLUMNS += ("size_db", "magnitude", "x", "y", "z", "note")
+_COLUMNS = ["missing_from", "time", "event", "catalogue_event", "type", "sensors"]
+_COLUMNS += ["size_db", "magnitude", "x", "y", "z", "note"]
 
 _FEWEST_SENSORS = 4
 _FEWEST_TO_COMPARE = 5
@@ -20,12 +20,12 @@ _PLANT_TIMES = 1.15
 
 def catalogue_columns(day: Day) -> dict[str, np.ndarray]:
     """For `events.csv`: which events are blasts, and what the mine calls each."""
-    matched, names = day.catalogued, day.catalogue.name if day.catalogue else []
+    matched, mine = day.catalogued, day.catalogue or MineEvents.none(len(day.sensors))
     return {
         "type": np.where(day.is_blast, "blast", "event"),
         "type_from": np.select([matched.is_blast, day.is_blast], ["catalogue", "waveforms"], ""),
         "catalogued": matched.number >= 0,
-        "catalogue_event": np.array([*names, ""], object)[matched.number],
+        "catalogue_event": np.array([*mine.name, ""], object)[matched.number],
         "magnitude": matched.magnitude,
     }
 
@@ -33,13 +33,13 @@ def catalogue_columns(day: Day) -> dict[str, np.ndarray]:
 def unmatched_table(day: Day) -> pd.DataFrame:
     """Empty without a catalogue, and with one that has no event of these dates."""
     if (mine := day.catalogue) is None:
-        return pd.DataFrame(columns=list(COLUMNS))
+        return pd.DataFrame(columns=_COLUMNS)
     from_s, to_s, slack_s = arrival_windows(mine, day.positions_m, day.criteria.slowest_m_s)
     # From the first arrival until S has reached the nearer half of the sensors.
     ends_s = np.column_stack([from_s.min(axis=1) - slack_s, np.median(to_s, axis=1) + slack_s])
     windows_ns = mine.time_ns[:, None] + (ends_s * NS).astype(np.int64)
     table = pd.concat([_only_ours(day, mine, windows_ns), _only_the_mines(day, mine, windows_ns)])
-    return table.reindex(columns=COLUMNS).sort_values("time", kind="stable")
+    return table.reindex(columns=_COLUMNS).sort_values("time", kind="stable")
 
 
 def _only_ours(day: Day, mine: MineEvents, windows_ns: Integers) -> pd.DataFrame:

@@ -39,8 +39,8 @@ def as_installed(
             if fault.cause == "misoriented" and len(axes) != 3:
                 continue  # another instrument of the station, which cannot be turned
             weights = mixing(fault, tuple(axes), seed)[axes.index(axis)]
-            parts = (samples if name == axis else _beside(trace, name, station) for name in axes)
-            samples[span] = sum(w * part for w, part in zip(weights, parts, strict=True))[span]
+            parts = [samples if name == axis else _beside(trace, name, station) for name in axes]
+            samples[span] = (weights @ np.array(parts))[span]
     return samples
 
 

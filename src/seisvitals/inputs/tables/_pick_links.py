@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,7 @@ def sensor_names(
     """The table's name for each code, or "". A code is a name, a station, or a channel's id."""
     rows = epochs.to_dict("records")
     aliases = [column for column in epochs.columns if column.startswith("alias_")]
-    lookups = []
+    lookups: list[dict[str, list[dict[str, Any]]]] = []
     for column in ("sensor", "station", *aliases):
         lookups.append(lookup := defaultdict(list))
         for row in rows:

@@ -54,7 +54,9 @@ def _of_arrivals(table: Table) -> Table:
 
 def _of_phase(table: Table, phase: str) -> Table | None:
     """The columns that give this phase's time, named as if the table had no other time."""
-    own, shared = {}, {}
+    # For each role, the column's new name and its header.
+    of_phase: dict[str, tuple[str, str]] = {}
+    shared: dict[str, tuple[str, str]] = {}
     for header in table.cells.columns:
         said = [word for word in words(header) if word not in _ARRIVAL_WORDS]
         if phase.lower() in said:
@@ -62,13 +64,15 @@ def _of_phase(table: Table, phase: str) -> Table | None:
             if not rest and table.text(header).str.contains(r"\d:\d").any():
                 rest = "time"
             if (role := _role(rest)) in (*_DATE_ROLES, "second", "time"):
-                own.setdefault(role, (rest, header))
+                of_phase.setdefault(role, (rest, header))
         elif (role := _role(header)) in _DATE_ROLES or said == ["date"]:
             shared["date" if role == "time" else role] = (header, header)
-    if not own.keys() & {"second", "time"}:
+    if not of_phase.keys() & {"second", "time"}:
         return None
-    cells = pd.DataFrame({name: table.cells[header] for name, header in (shared | own).values()})
-    is_picked = table.filled_text((own.get("time") or own["second"])[1]) != ""
+    cells = pd.DataFrame(
+        {name: table.cells[header] for name, header in (shared | of_phase).values()}
+    )
+    is_picked = table.filled_text((of_phase.get("time") or of_phase["second"])[1]) != ""
     return replace(table, cells=cells[is_picked]) if is_picked.any() else None
 
 

@@ -56,7 +56,8 @@ def picks_of(
 
 def read_picks(path: str | Path, options: TableOptions = _DEFAULTS) -> Picks:
     """Read a table, a bulletin in any of ObsPy's formats, or a folder of them."""
-    whole, parts, notes, odd_files = _source(Path(path), options), [], [], []
+    whole, parts, odd_files = _source(Path(path), options), [], []
+    notes: list[str] = []
     if not whole.path.exists():
         raise InputError(f"{path}: there is no such file. Check the path after --picks.")
     for file, data in event_files(whole.path, (".phs", ".pha")):

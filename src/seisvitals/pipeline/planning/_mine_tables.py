@@ -99,7 +99,8 @@ def _read_events(
 ) -> pd.DataFrame:
     options = settings.catalogue_table
     catalogue = _read_catalogue(path, options, table.origin, keeps_unsized=True)
-    said["notes"] += [f"Catalogue: {note}" for note in catalogue.notes]
+    notes = (note for note in catalogue.notes if not note.startswith("Columns not used"))
+    said["notes"] += [f"Catalogue: {note}" for note in notes]
     events = catalogue.events
     if why := _other_frame(catalogue, table, settings.sensitivity.check_frame):
         said["warnings"].append(f"{path}: its positions are not used in the daily check: {why}.")

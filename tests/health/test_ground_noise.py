@@ -112,7 +112,8 @@ def test_one_call_opens_a_sensors_spectra_over_days(results):
 def test_a_sensitivity_that_cannot_be_used_costs_only_the_unit(tmp_path, old, new, said):
     (tmp_path / "sensors.csv").write_text(TABLE.replace(old, new))
     table = sv.read_sensor_table(tmp_path / "sensors.csv")
-    assert (len(table.epochs), table.responses) == (4, [])
+    assert len(table.epochs) == 4
+    assert all(response["is_relative"] for response in table.responses)
     assert any("was not used" in note and said in note for note in table.notes)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from seisvitals.report._gain_plots import colour_plots, gain_plots
 from seisvitals.report._orientation_plots import crosstalk_plots, direction_plots
 from seisvitals.report._positions import position_plots
 from seisvitals.report.plot import Plot
@@ -14,6 +15,10 @@ _PLOTS_BY_CAUSE: dict[str, Callable[[DayResults, dict[str, Any]], Iterable[Plot]
     "swapped_axes": direction_plots,
     "misoriented": direction_plots,
     "crosstalk": crosstalk_plots,
+    "low_gain": gain_plots,
+    "high_gain": gain_plots,
+    "resonance": colour_plots,
+    "wrong_response": colour_plots,
 }
 
 

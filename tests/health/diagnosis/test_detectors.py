@@ -106,8 +106,9 @@ LOST_GAIN, UNLISTED = Loss(0, reference(), DAY, 30, 30, 20, 18, 19), reference(s
         ({}, "fault"),
         ({"quieter_db": 0}, "fault"),
         ({"loss_db": 11, "least_loss_db": 9, "quieter_db": 11}, "warning"),
-        ({"reference": UNLISTED}, None),
-        ({"reference": UNLISTED, "has_only_electronic_noise": True}, "fault"),
+        ({"reference": UNLISTED, "loss_db": 15, "quieter_db": 14}, None),
+        ({"reference": UNLISTED}, "fault"),
+        ({"reference": UNLISTED, "loss_db": 15, "has_only_electronic_noise": True}, "fault"),
         ({"quieter_db": 0, "least_loss_db": 2}, None),  # a void's shadow spares some paths
         ({"low_cut_db": 20}, "warning"),  # the response changed, not the gain
         ({"events": 2, "shown": 2}, None),

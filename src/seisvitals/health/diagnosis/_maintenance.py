@@ -10,6 +10,7 @@ from seisvitals._core.spans import NS
 from seisvitals.events._exchanged import STEP_DB
 from seisvitals.events.activations.records import of_axis
 from seisvitals.health._status import MAINTENANCE
+from seisvitals.health.diagnosis._resolve import Alibi
 from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding
@@ -32,21 +33,18 @@ def long_calibrations(day: Day) -> Iterator[Finding]:
             yield Finding(name, "", "calibration", "warning", spans, evidence)
 
 
-def without_effects_of_changes(day: Day, findings: list[Finding]) -> list[Finding]:
+def new_instruments(day: Day) -> Iterator[Alibi]:
     """A new instrument has other counts."""
-    renewed = {
+    renewed = [
         name
         for sensor, name in enumerate(day.sensors["sensor"])
         if any(_is_new_instrument(day, sensor, change) for change in day.changes(sensor))
-    }
-    # The typical sensor's noise steps too, if most were exchanged.
-    is_network_renewed = 2 * len(renewed) >= len(np.unique(day.sensor_of_axis))
-    return [
-        one
-        for one in findings
-        if not (one.sensor in renewed and CAUSES[one.cause].compares_counts)
-        and not (is_network_renewed and one.drowns_the_network)
     ]
+    for name in renewed:
+        yield Alibi(name, lambda finding: CAUSES[finding.cause].compares_counts)
+    # The typical sensor's noise steps too, if most were exchanged.
+    if 2 * len(renewed) >= len(np.unique(day.sensor_of_axis)):
+        yield Alibi("", lambda finding: finding.drowns_the_network)
 
 
 def maintenance_note(day: Day, sensor: int) -> str:

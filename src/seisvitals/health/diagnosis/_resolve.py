@@ -1,7 +1,9 @@
 """The last step of the diagnosis, and the one place where symptoms give way to their causes."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import compress
+from typing import NamedTuple
 
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Integers
@@ -10,6 +12,15 @@ from seisvitals.health.diagnosis.finding import Finding
 
 _COVERED = 0.7
 """A symptom is explained if this share of it falls in the time of its causes."""
+
+
+class Alibi(NamedTuple):
+    """A fact from outside the waveforms, such as a new instrument, that accounts for findings."""
+
+    sensor: str
+    covers: Callable[[Finding], bool]
+    stand_in: Callable[[list[Finding]], Finding] | None = None
+    """What is reported instead, given the findings that it covers."""
 
 
 def resolve(candidates: Iterable[Finding], times_ns: Integers, continuous: bool) -> list[Finding]:
@@ -27,6 +38,23 @@ def resolve(candidates: Iterable[Finding], times_ns: Integers, continuous: bool)
                 roots.append(finding)
         kept += gravest(roots)
     return kept
+
+
+def give_way(findings: list[Finding], alibis: Iterable[Alibi]) -> list[Finding]:
+    for alibi in alibis:
+        is_covered = [row.sensor == alibi.sensor and alibi.covers(row) for row in findings]
+        covered = list(compress(findings, is_covered))
+        findings = [row for row, goes in zip(findings, is_covered, strict=True) if not goes]
+        if alibi.stand_in:
+            findings.append(alibi.stand_in(covered))
+    return findings
+
+
+def unless_reported(hints: Iterable[Finding], findings: list[Finding]) -> list[Finding]:
+    """A hint adds nothing for a sensor that has a fault, or a finding of the same cause."""
+    faulty = {finding.sensor for finding in findings if finding.severity == "fault"}
+    named = {(finding.sensor, finding.cause) for finding in findings}
+    return [h for h in hints if h.sensor not in faulty and (h.sensor, h.cause) not in named]
 
 
 def gravest(findings: Iterable[Finding]) -> list[Finding]:

@@ -1,11 +1,12 @@
 """Data that is not there: outages, silent sensors, absent axes and gaps."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from seisvitals._core import spans as sp
-from seisvitals._core.arrays import Floats
+from seisvitals._core.arrays import Flags, Floats
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import NS, Spans
 from seisvitals.health.diagnosis.day import Day
@@ -148,21 +149,30 @@ def _cut_records(day: Day, record_s: Floats) -> list[Spans]:
     return short if is_fixed else [sp.NOTHING] * len(recorded)
 
 
-def _gaps_in_records(day: Day) -> Iterator[Finding]:
+class _Breaks(NamedTuple):
+    """A triggered sensor's records, and what one axis lacks of them."""
+
+    records: Spans
+    has_hole: Flags
+    has_axis: Flags
+
+
+def _breaks(day: Day) -> Iterator[_Breaks]:
     record_s = usual_record_s(day.coverage, day.records.axes["rate_hz"])
     cut = _cut_records(day, record_s.to_numpy())
     for axis, coverage in enumerate(day.coverage.axes):
         siblings = day.axes_of(day.sensor_of_axis[axis])
         holes = holes_in_records(coverage, record_s[axis])
         whole = sp.union(*(day.coverage.axes[other].recorded for other in siblings), holes)
-        has_hole = np.isin(
-            np.arange(len(whole)), np.searchsorted(whole[:, 1], holes[:, 0], "right")
-        )
-        has_axis = np.isin(
-            np.arange(len(whole)), np.searchsorted(whole[:, 1], coverage.recorded[:, 0])
-        )
-        is_cut = np.isin(np.arange(len(whole)), np.searchsorted(whole[:, 1], cut[axis][:, 0]))
-        has_hole |= is_cut
+        numbers, ends_ns = np.arange(len(whole)), whole[:, 1]
+        has_hole = np.isin(numbers, np.searchsorted(ends_ns, holes[:, 0], "right"))
+        has_hole |= np.isin(numbers, np.searchsorted(ends_ns, cut[axis][:, 0]))
+        has_axis = np.isin(numbers, np.searchsorted(ends_ns, coverage.recorded[:, 0]))
+        yield _Breaks(whole, has_hole, has_axis)
+
+
+def _gaps_in_records(day: Day) -> Iterator[Finding]:
+    for axis, (whole, has_hole, has_axis) in enumerate(_breaks(day)):
         broken = has_hole | ~has_axis
         if broken.sum() < 2:
             continue

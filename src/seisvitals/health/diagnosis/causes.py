@@ -101,6 +101,8 @@ _RECORDS = (
         " digitiser's input.",
         explains=(
             "clipping",
+            "wrong_response",
+            "resonance",
             "low_gain",
             "crosstalk",
             *_WRONG_DIRECTIONS,
@@ -165,6 +167,50 @@ _RECORDS = (
             "Trace its cable to the digitiser, and check that it is on its own input.",
             "Tap the rock at the collar, and see which channel records it.",
         ),
+    ),
+    Cause(
+        "wrong_response",
+        "Wrong response",
+        "Check that the geophone is within its tilt limit, then its damping resistor, and its type"
+        " against the table. If those are right, replace it.",
+        explains=(
+            "resonance",
+            "low_gain",
+            "mains_hum",
+            "machine_noise",
+            "high_noise_floor",
+            *_DEAFNESS,
+        ),
+        compares_counts=True,
+        shows_in_spectrum=True,
+        needs_events=True,
+    ),
+    Cause(
+        "resonance",
+        "Resonance",
+        "Check that the sensor is tight in its mount or grout, and that the rock around it is not"
+        " loose.",
+        explains=(
+            "high_gain",
+            "low_gain",
+            "machine_noise",
+            "high_noise_floor",
+            *_NOISY_RECORDS,
+            *_DEAFNESS,
+        ),
+        compares_counts=True,
+        shows_in_spectrum=True,
+        needs_events=True,
+    ),
+    Cause(
+        "high_gain",
+        "High gain",
+        "Check the gain setting and the sensor's type against the table. Until then its"
+        " magnitudes are too large.",
+        explains=("clipping", "machine_noise", "high_noise_floor", *_NOISY_RECORDS),
+        compares_counts=True,
+        shows_in_spectrum=True,
+        needs_events=True,
     ),
     Cause(
         "clipping",

@@ -29,6 +29,7 @@ from seisvitals.events.location.onsets import Onsets, collect_onsets
 from seisvitals.events.location.uncertainty import Location
 from seisvitals.events.responses import Responses, collect_responses
 from seisvitals.events.sources import Timed
+from seisvitals.health.diagnosis._listed import Listed, list_instruments
 from seisvitals.health.diagnosis._wraps import wrapped_counts
 from seisvitals.health.diagnosis.finding import Finding, Severity
 from seisvitals.health.diagnosis.rails import clipped_counts, on_a_soft_rail
@@ -36,6 +37,7 @@ from seisvitals.health.quality._service import service_time
 from seisvitals.health.quality.recording import Coverage, find_coverage
 from seisvitals.inputs.network._succession import Change
 from seisvitals.inputs.network.channels import instrument_type
+from seisvitals.inputs.tables._responses import Response
 from seisvitals.waveforms.trigger.design import TriggerDesign, design_trigger
 
 _SHAKING_TIMES = 6.0
@@ -72,9 +74,10 @@ class Day:
     method: IndicatorMethod
     criteria: Criteria
     catalogue: MineEvents | None = None
+    """The mine's own events of the day, and their picks."""
     directions: Sequence[Mapping[str, Any]] = ()
     """The `sensor`, `axis`, `azimuth` and `dip` of the axes that were surveyed."""
-    """The mine's own events of the day, and their picks."""
+    listed_responses: Sequence[Response] = ()
 
     @cached_property
     def sensor_of_axis(self) -> Integers:
@@ -83,6 +86,11 @@ class Day:
     @cached_property
     def positions_m(self) -> Floats:
         return np.asarray(self.sensors[["x", "y", "z"]].to_numpy(float))
+
+    @cached_property
+    def listed(self) -> Listed:
+        kinds = self.sensors["kind"].to_numpy()[self.sensor_of_axis].tolist()
+        return list_instruments(self.records.axes, kinds, self.listed_responses)
 
     @cached_property
     def coverage(self) -> Coverage:

@@ -30,6 +30,8 @@ _BEYOND_ANY_SITE = 2.0
 """Times `level_db`: noise with the ground's spectrum is a fault only from here on."""
 _MOST_UNLISTED_DB = 6.0
 """Weak events may mean a lower gain, which hides a rise. More than this may be a void instead."""
+_SITES_DB = 5.0
+"""A noisy site has the spectrum of hiss too, where the ground's noise is white."""
 _SITE_ADVICE = (
     "The sensor seems sound, but its site is noisy. Look for running water, air or plant nearby,"
     " and move it if the network needs it to be more sensitive."
@@ -95,6 +97,8 @@ def _grade(rise: Rise, level_db: float, misses_events: bool = False) -> Severity
         limit_db = max(level_db, _SIGMAS_IF_ELECTRONIC * scatter_db)
         is_fault = over_db >= max(least_db, _SIGMAS_IF_ELECTRONIC * scatter_db)
         is_fault |= rise.reference.name == PEERS and over_db + unlisted_db >= limit_db
+        # Where like sensors' counts scatter widely, the ratio of noise to events may not.
+        is_fault |= rise.is_electronic and over_db >= rise.reference.ratio_limit_db + _SITES_DB
     if rise.is_unlike_the_ground and rise.is_lasting:
         hiss_db = max(rise.over_db, rise.end_over_db) - max(rise.stronger_db, -_MOST_UNLISTED_DB)
         is_fault |= hiss_db >= max(level_db, _SIGMAS_IF_UNLIKE_THE_GROUND * scatter_db)

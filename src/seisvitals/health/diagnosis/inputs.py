@@ -2,12 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from seisvitals._core import spans as sp
 from seisvitals._core.phrases import count_of
+from seisvitals.health.diagnosis._resolve import Alibi, give_way
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding, severity
 from seisvitals.inputs.network.channels import split_channel_id
@@ -26,54 +24,45 @@ def with_input_findings(
     Where a sensor's file could not be read, "no data" is not known to be true, and gives way.
     So it does where the sensor's records bear a wild date.
     """
-    findings = _with_wild_dates(day, findings, [f for f in bad_files if f["status"] == "misdated"])
-    bad_files = [file for file in bad_files if file["status"] != "misdated"]
-    unread = {file["sensor"] for file in bad_files if file["status"] == "unreadable"}
-    hidden = [each for each in findings if each.cause == "no_data" and each.sensor in unread]
-    lost = {each.sensor: each.axis for each in hidden}
-    added = [
-        replace(each, severity="fault", axis=lost[each.sensor]) if each.sensor in lost else each
-        for each in _bad_files(day, bad_files)
-    ]
-    kept = [each for each in findings if not any(each is other for other in hidden)]
-    return [*kept, *added, *_unknown_sensors(day, unknown_channels)]
+    misdated, unread = defaultdict(list), defaultdict(list)
+    for file in bad_files:
+        (misdated if file["status"] == "misdated" else unread)[file["sensor"]].append(file)
+    alibis = [_wild_date(day, sensor, misdated[sensor]) for sensor in sorted(misdated)]
+    alibis += [_unread(day, sensor, files) for sensor, files in unread.items()]
+    return [*give_way(findings, alibis), *_unknown_sensors(day, unknown_channels)]
 
 
-def _with_wild_dates(
-    day: Day, findings: list[Finding], files: Sequence[Mapping[str, str]]
-) -> list[Finding]:
+def _wild_date(day: Day, sensor: str, files: Sequence[Mapping[str, str]]) -> Alibi:
     """The time that the sensor seems to have lost is in its misdated records."""
-    for sensor in sorted({file["sensor"] for file in files}):
-        first, *more = (file for file in files if file["sensor"] == sensor)
-        causes = ("no_data", "gaps", "clock_offset")
-        explained = [f for f in findings if f.sensor == sensor and f.cause in causes]
-        findings = [f for f in findings if f.sensor != sensor or f.cause not in causes]
-        spans = [finding.spans for finding in explained] or [sp.hull(day.coverage.network)]
-        others = f" and {count_of(len(more), 'more file')}" if more else ""
-        evidence = (
-            f"The clock gives a wild date. The records in {first['path']}{others} are"
-            f" {first['reason']}. They were not scanned."
-        )
-        level = severity(any(finding.severity == "fault" for finding in explained))
-        findings.append(
-            Finding(sensor, "", "clock_offset", level, sp.union(np.vstack(spans)), evidence)
-        )
-    return findings
+    first, *more = files
+    others = f" and {count_of(len(more), 'more file')}" if more else ""
+    evidence = (
+        f"The clock gives a wild date. The records in {first['path']}{others} are"
+        f" {first['reason']}. They were not scanned."
+    )
+
+    def stand_in(covered: list[Finding]) -> Finding:
+        spans = sp.union(*([row.spans for row in covered] or [sp.hull(day.coverage.network)]))
+        level = severity(any(row.severity == "fault" for row in covered))
+        return Finding(sensor, "", "clock_offset", level, spans, evidence)
+
+    return Alibi(sensor, lambda row: row.cause in ("no_data", "gaps", "clock_offset"), stand_in)
 
 
-def _bad_files(day: Day, files: Sequence[Mapping[str, str]]) -> Iterator[Finding]:
-    by_sensor = defaultdict(list)
-    for file in files:
-        by_sensor[file["sensor"]].append(f"{file['path']}: {file['reason']}")
-    for sensor, listed in by_sensor.items():
-        more = f"; and {len(listed) - _MOST_NAMED:,} more" if len(listed) > _MOST_NAMED else ""
-        evidence = (
-            f"{count_of(len(listed), 'file')} could not be read whole."
-            f" {'; '.join(listed[:_MOST_NAMED])}{more}."
-        )
-        yield Finding(
-            sensor, "", "unreadable_file", "warning", sp.hull(day.coverage.network), evidence
-        )
+def _unread(day: Day, sensor: str, files: Sequence[Mapping[str, str]]) -> Alibi:
+    listed = [f"{file['path']}: {file['reason']}" for file in files]
+    more = f"; and {len(listed) - _MOST_NAMED:,} more" if len(listed) > _MOST_NAMED else ""
+    evidence = (
+        f"{count_of(len(listed), 'file')} could not be read whole."
+        f" {'; '.join(listed[:_MOST_NAMED])}{more}."
+    )
+    is_lost = any(file["status"] == "unreadable" for file in files)
+
+    def stand_in(covered: list[Finding]) -> Finding:
+        axis, spans = covered[-1].axis if covered else "", sp.hull(day.coverage.network)
+        return Finding(sensor, axis, "unreadable_file", severity(bool(covered)), spans, evidence)
+
+    return Alibi(sensor, lambda row: is_lost and row.cause == "no_data", stand_in)
 
 
 def _unknown_sensors(day: Day, channels: Mapping[str, str]) -> Iterator[Finding]:

@@ -1,6 +1,7 @@
 """Events that a sensor should have seen and did not, where no other fault explains it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -10,7 +11,7 @@ from seisvitals._core.arrays import Flags, Integers
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import Spans
 from seisvitals.events.expectation import SURE
-from seisvitals.health.diagnosis.availability import FEWEST_EVENTS
+from seisvitals.health.diagnosis.availability import FEWEST_EVENTS, _breaks
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import NO_ROWS, Finding, severity
 
@@ -19,6 +20,9 @@ _ANY_SITE_DB = np.inf
 _STRONG_DB, _ENOUGH_EVENTS = 5.0, 25
 _MANY, _LONG_STRETCH, _NEARLY_ALL, _DEAF = 0.35, 0.35, 0.6, 0.75
 _UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
+_HOLED_SHARE = 0.02
+_FEWEST_IN_A_STRETCH = 10
+"""Fewer misses in a short stretch can be one source's, or hidden by work that left no record."""
 
 
 def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
@@ -27,6 +31,7 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
     ordinary = expectation.expected()
     expected = expectation.expected(_ANY_SITE_DB)
     strong = expectation.expected(_ANY_SITE_DB, margin_db=_STRONG_DB)
+    holes = [] if day.records.continuous else [row.has_hole for row in _breaks(day)]
     for sensor in np.unique(day.sensor_of_axis):
         axes = day.axes_of(sensor)
         listening = sp.contains(day.on_duty(sensor), times_ns)
@@ -34,6 +39,8 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
         if day.records.continuous:
             listening &= np.isfinite(day.responses.peak_db[:, axes]).any(axis=1)
         finding = _despite_its_site(day, sensor, expected[:, sensor] & listening, strong[:, sensor])
+        if finding and holes and finding.cause == "missed_events":
+            finding = _if_its_link_drops(finding, max((holes[axis] for axis in axes), key=np.sum))
         if finding := finding or _nearly_deaf(day, sensor, ordinary[:, sensor] & listening):
             yield finding
 
@@ -58,7 +65,8 @@ def _despite_its_site(day: Day, sensor: int, due: Flags, strong: Flags) -> Findi
     # short stretch may be one such source's, unless nearly all of it is missed.
     during = sp.contains(spans, times_ns[tested])
     least = 0.8 * day.criteria.missed_share if during.mean() >= _LONG_STRETCH else _NEARLY_ALL
-    is_sure = chance <= _UNLIKELY["fault"] and misses >= FEWEST_EVENTS
+    fewest = FEWEST_EVENTS if misses == count or run.all() else _FEWEST_IN_A_STRETCH
+    is_sure = chance <= _UNLIKELY["fault"] and misses >= fewest
     grade = severity(is_sure and np.mean(~expectation.seen[tested, sensor][during]) >= least)
     name = day.sensors["sensor"][sensor]
     recorded = sp.union(*(day.coverage.axes[axis].recorded for axis in day.axes_of(sensor)))
@@ -88,6 +96,17 @@ def _despite_its_site(day: Day, sensor: int, due: Flags, strong: Flags) -> Findi
         f" enough; a working sensor misses under {100 * (1 - SURE):.0f}% of those."
     )
     return Finding(name, "", "missed_events", grade, spans, evidence, NO_ROWS)
+
+
+def _if_its_link_drops(missed: Finding, has_hole: Flags) -> Finding:
+    """A gap swallows most of the records that it touches, and leaves a few with their ends cut."""
+    if has_hole.sum() < max(2, _HOLED_SHARE * len(has_hole)):
+        return missed
+    evidence = (
+        f"{missed.evidence} Of its {count_of(len(has_hole), 'record')}, {has_hole.sum():,} have"
+        " samples missing, so the data were probably lost on the way."
+    )
+    return replace(missed, cause="gaps", evidence=evidence)
 
 
 def _silent_spells(between_records: Spans, times_ns: Integers, seen: Flags) -> Spans:

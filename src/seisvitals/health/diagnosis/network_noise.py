@@ -13,6 +13,8 @@ from seisvitals.health.diagnosis.floors import RAISED_DB, Floors
 
 _SHAKING_DB = 10.0
 _SHARE = 0.6
+_BLAST_S = 15
+"""A round of shots is over within this."""
 
 
 def network_noise(day: Day, floors: Floors) -> Iterator[Finding]:
@@ -33,6 +35,15 @@ def network_noise(day: Day, floors: Floors) -> Iterator[Finding]:
         )
     if parts:
         yield Finding("", "", "network_noise", "warning", sp.union(steady, spells), " ".join(parts))
+
+
+def _beyond_blasts(day: Day, floors: Floors) -> Iterator[Finding]:
+    """A mine blasts every day, and events.csv lists those. So they alone are no finding."""
+    blasts_ns = day.responses.time_ns[day.is_blast]
+    blasts = sp.union(blasts_ns[:, None] + np.array([-_BLAST_S, _BLAST_S]) * NS)
+    for finding in network_noise(day, floors):
+        if len(sp.difference(finding.spans, blasts)):
+            yield finding
 
 
 def _spells(day: Day) -> Spans:

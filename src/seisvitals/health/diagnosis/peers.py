@@ -14,15 +14,19 @@ _TYPES_APART_DB, _TYPES_APART_SCATTERS = 7.0, 4.8
 
 def like_instruments(day: Day, gain_db: Floats, noise_db: Floats) -> list[Integers]:
     """Groups of sensor numbers, given each sensor's level of events and of noise in counts."""
+    return [part for group in _listed_alike(day) for part in _split(group, gain_db, noise_db)]
+
+
+def _listed_alike(day: Day) -> list[Integers]:
+    """Groups of sensor numbers that neither the table nor their codes tell apart."""
     groups = defaultdict(list)
     for sensor in np.unique(day.sensor_of_axis):
         network, _, _, code = day.records.axes["channels"][day.axes_of(sensor)[0]][0].split(".")
         # The band letter follows the rate, so only its class says anything of the instrument.
         family = (code[0] in _BROADBAND_CODES, code[1]) if len(code) == 3 else ()
-        groups[day.sensors["kind"][sensor].lower(), network, family].append(sensor)
-    return [
-        part for group in groups.values() for part in _split(np.array(group), gain_db, noise_db)
-    ]
+        natural_hz = f"{day.listed.natural_hz[day.axes_of(sensor)[0]]:.2g}"
+        groups[day.sensors["kind"][sensor].lower(), network, family, natural_hz].append(sensor)
+    return [np.array(group) for group in groups.values()]
 
 
 def _split(sensors: Integers, gain_db: Floats, noise_db: Floats) -> list[Integers]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from seisvitals.health.diagnosis._resolve import unless_reported
 from seisvitals.health.diagnosis.finding import NO_ROWS, Finding
 
 _ADVICE = (
@@ -17,14 +18,10 @@ def raised_levels(
     driven_up: Mapping[str, Mapping[str, Any]], findings: list[Finding]
 ) -> Iterator[Finding]:
     """Each has `start_ns`, `end_ns` and `evidence`. One with a fault is reported already."""
-    reported = {
-        each.sensor
-        for each in findings
-        if each.severity == "fault" or each.cause == "false_triggers"
-    }
-    for sensor, own in driven_up.items():
-        if sensor not in reported:
-            spans = np.array([[own["start_ns"], own["end_ns"]]])
-            yield Finding(
-                sensor, "", "false_triggers", "warning", spans, own["evidence"], NO_ROWS, _ADVICE
-            )
+    hints = []
+    for sensor, raised in driven_up.items():
+        spans, text = np.array([[raised["start_ns"], raised["end_ns"]]]), raised["evidence"]
+        hints.append(
+            Finding(sensor, "", "false_triggers", "warning", spans, text, NO_ROWS, _ADVICE)
+        )
+    return iter(unless_reported(hints, findings))

@@ -12,13 +12,25 @@ import pandas as pd
 from seisvitals._core.arrays import Floats, Integers, nan_median
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.floors import ratio_db
-from seisvitals.health.diagnosis.peers import FEWEST_PEERS, like_instruments, scatter_db
+from seisvitals.health.diagnosis.peers import (
+    FEWEST_PEERS,
+    _listed_alike,
+    like_instruments,
+    scatter_db,
+)
 
 PEERS, SIBLINGS, ITSELF = "like sensors", "its other axes", "the rest of its day"
+_UNLIKE = "sensors of other kinds"
+_UNLIKE_RATIO_DB = 24.0
+"""Their counts say nothing, but no sound geophone's events are this much nearer to its noise."""
 WARNING_SHARE = 0.85
 """Of a limit: from here on a level is worth a warning."""
 DEAF_SHARE = 0.7
 """Of a limit: from here on a level is the fault, on a sensor that misses events."""
+_STEP_SHARE = 0.75
+"""Of a limit: enough for a gain that steps, if the events and the noise step alike."""
+_UNLISTED_GAINS_DB = 18.0
+"""Preamplifiers and sites together seldom take a sound sensor further from like ones."""
 RATIO_LEEWAY = 1.25
 """A ratio of two levels carries the errors of both."""
 _SIGMAS = 3.0
@@ -42,7 +54,8 @@ class Reference:
 
 def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Reference]]:
     """For each axis, from every axis's usual gain and floor; NaN in these is left out."""
-    level_db = day.criteria.level_db
+    level_db, listed_db = day.criteria.level_db, _listed_gains_db(day)
+    gain_db, floor = gain_db - listed_db, floor / 10 ** (listed_db[:, None] / 10)
     noise_db = ratio_db(floor, nan_median(floor, 0))
     sensor_gain, sensor_noise = (
         np.array([nan_median(values[day.axes_of(sensor)], 0) for sensor in day.sensors.index])
@@ -69,10 +82,10 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
     ]
 
     def reference(name: str, axis: int, others: Integers, *limits_db: float) -> Reference:
-        gains, floors = of_sensors if name == PEERS else (even_gain, even_floor)
+        gains, floors = of_sensors if name != SIBLINGS else (even_gain, even_floor)
         gains, floors = (
-            gains[others] + gain_tilt[axis],
-            floors[others] * 10 ** (noise_tilt[axis] / 10),
+            gains[others] + gain_tilt[axis] + listed_db[axis],
+            floors[others] * 10 ** ((noise_tilt[axis] + listed_db[axis]) / 10),
         )
         if np.isfinite(gains).sum() < FEWEST_PEERS - 1 and name == PEERS:
             gains = gains * np.nan  # of one pair, either may have the odd gain
@@ -84,6 +97,7 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
         return Reference(name, *extremes, *limits_db)
 
     references: list[list[Reference]] = [[] for _ in gain_db]
+    geophones = np.unique(day.sensor_of_axis[np.isfinite(day.listed.natural_hz)])
     for group in groups:
         for sensor in group:
             peers = group[(group != sensor) & np.isfinite(sensor_noise[group])]
@@ -93,11 +107,28 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
                     widened_db = scatters_db * np.sqrt(1 + 1 / len(peers))
                     limits_db = (limit_db, ratio_limit_db, *widened_db)
                     references[axis].append(reference(PEERS, axis, peers, *limits_db))
+                elif len(others := geophones[geophones != sensor]) >= FEWEST_PEERS:
+                    limits_db = (np.inf, max(_UNLIKE_RATIO_DB, ratio_limit_db), np.inf, np.inf)
+                    if sensor in geophones:
+                        references[axis].append(reference(_UNLIKE, axis, others, *limits_db))
                 if len(siblings := np.setdiff1d(day.axes_of(sensor), [axis])):
                     references[axis].append(
                         reference(SIBLINGS, axis, siblings, level_db, RATIO_LEEWAY * level_db)
                     )
     return references
+
+
+def _listed_gains_db(day: Day) -> Floats:
+    """What the table gives each axis over others of its kind. It holds only for whole counts."""
+    if np.isnan(day.listed.gain_db).all():
+        return np.zeros(len(day.sensor_of_axis))
+    count_sizes = day.records.windows.groupby("axis")["count_size"].min()
+    is_in_counts = count_sizes.reindex(day.records.axes.index).to_numpy() >= 1
+    gains_db = np.where(is_in_counts, day.listed.gain_db, np.nan)
+    for group in _listed_alike(day):
+        axes = np.isin(day.sensor_of_axis, group)
+        gains_db[axes] -= nan_median(gains_db[axes], 0)
+    return np.nan_to_num(gains_db)
 
 
 def _by_axis_name(day: Day, offsets_db: Floats) -> Floats:

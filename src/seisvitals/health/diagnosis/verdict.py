@@ -7,7 +7,9 @@ import pandas as pd
 
 from seisvitals.health.diagnosis import (
     _clipping,
+    _colour,
     _crosstalk,
+    _high_gain,
     _mining,
     _orientation,
     availability,
@@ -17,22 +19,22 @@ from seisvitals.health.diagnosis import (
     tones,
     transients,
 )
-from seisvitals.health.diagnosis._maintenance import long_calibrations, without_effects_of_changes
+from seisvitals.health.diagnosis._maintenance import long_calibrations, new_instruments
 from seisvitals.health.diagnosis._measure.evidence import Evidence
 from seisvitals.health.diagnosis._positions import wrong_positions
-from seisvitals.health.diagnosis._resolve import resolve
+from seisvitals.health.diagnosis._resolve import give_way, resolve
 from seisvitals.health.diagnosis._timing_quality import poor_timing
 from seisvitals.health.diagnosis._unchecked import Unchecked
 from seisvitals.health.diagnosis.clocks import clock_offsets
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import ACTIONS, Finding
 from seisvitals.health.diagnosis.missed import missed_events
-from seisvitals.health.diagnosis.network_noise import network_noise
+from seisvitals.health.diagnosis.network_noise import _beyond_blasts
 
 # No detector knows what another found. The causes' records say which finding gives way.
 _DETECTORS: tuple[Callable[[Evidence], Iterable[Finding | Unchecked]], ...] = (
     lambda evidence: availability.network_outages(evidence.day, evidence.ran_before),
-    lambda evidence: network_noise(evidence.day, evidence.floors),
+    lambda evidence: _beyond_blasts(evidence.day, evidence.floors),
     lambda evidence: availability.silent_sensors(evidence.day),
     lambda evidence: availability.gaps(evidence.day),
     lambda evidence: clock_offsets(evidence.day),
@@ -42,6 +44,8 @@ _DETECTORS: tuple[Callable[[Evidence], Iterable[Finding | Unchecked]], ...] = (
     low_gain.detect,
     _crosstalk.detect,
     _orientation.detect,
+    _high_gain.detect,
+    _colour.detect,
     tones.detect,
     high_floor.detect,
     lambda evidence: transients.spikes(evidence.day),
@@ -62,7 +66,7 @@ def diagnose(day: Day, *, ran_before: bool = False) -> list[Finding]:
 
 def _examine(evidence: Evidence) -> tuple[list[Finding], list[Unchecked]]:
     day, results = evidence.day, [result for detect in _DETECTORS for result in detect(evidence)]
-    candidates = without_effects_of_changes(day, [r for r in results if isinstance(r, Finding)])
+    candidates = give_way([r for r in results if isinstance(r, Finding)], new_instruments(day))
     findings = resolve(candidates, day.column["time_ns"], day.records.continuous)
     return findings, [result for result in results if isinstance(result, Unchecked)]
 

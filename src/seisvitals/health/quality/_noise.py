@@ -59,6 +59,8 @@ def in_best_unit(
     gains_db = np.full(spectra.psds.shape, np.nan)
     is_taken, middles_ns = np.zeros(len(gains_db), bool), spectra.spans_ns.mean(axis=1)
     for response in responses:
+        if response.get("is_relative"):
+            continue
         if response["sensor"] == axis["sensor"] or response["channel"] in axis["channels"]:
             within = (response["start_ns"] <= middles_ns) & (middles_ns < response["end_ns"])
             new_db = gain_db(response, frequencies_hz)

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
@@ -19,7 +19,7 @@ FREQUENCIES_HZ = 10 ** (np.arange(-40, 101) / 20)
 
 # The anti-alias filter falls too steeply above this share of the sample rate to be interpolated.
 _HIGHEST_SHARE = 0.42
-_USUAL_DAMPING = 0.707
+USUAL_DAMPING = 0.707
 _MOST_DAMPING = 5.0  # a larger number is a percentage
 _MOTION_UNITS = ("M", "NM", "MM", "CM")
 _HEADERS = {
@@ -45,6 +45,8 @@ class Response(TypedDict):
     end_ns: int
     gain_db: str
     """At the first of `FREQUENCIES_HZ`, as far up as it is known, with spaces between."""
+    is_relative: NotRequired[bool]
+    """Only its shape is known, since the table has no sensitivity in the archive's units."""
 
 
 def gain_db(response: Response, frequencies_hz: Floats) -> Floats:
@@ -58,26 +60,29 @@ def gain_db(response: Response, frequencies_hz: Floats) -> Floats:
 def of_table(table: Table, epochs: Iterable[Epoch]) -> list[Response]:
     """From the columns sensitivity, natural_frequency_hz and damping. No fault in them is fatal."""
     headers = {role: header for role in _HEADERS if (header := _header(table, role))}
-    if "sensitivity" not in headers:
-        return []
-    lead = f"'{headers['sensitivity']}' was not used, so noise is in the archive's own units"
-    if _OTHER_UNITS & set(words(table.label(headers["sensitivity"]))):
+    lead = "'{}' was not used, so noise is in the archive's own units"
+    if "sensitivity" in headers and _OTHER_UNITS & set(words(table.label(headers["sensitivity"]))):
         table.notes.append(
-            f"{lead}. Give it in those units for each m/s, or m/s² if an accelerometer."
+            f"{lead.format(headers.pop('sensitivity'))}. Give it in those units for each m/s, or"
+            " m/s² if an accelerometer."
         )
+    if not (first := headers.get("sensitivity") or headers.get("natural_frequency_hz")):
         return []
     try:
         numbers = read_numbers(table, list(headers.values()))
     except InputError as error:
-        table.notes.append(f"{lead}: {str(error).removeprefix(f'{table.source.path}, ')}")
+        reason = str(error).removeprefix(f"{table.source.path}, ")
+        table.notes.append(f"{lead.format(first)}: {reason}")
         return []
-    responses, lacking = [], []
+    responses, lacking, is_relative = [], [], "sensitivity" not in headers
     for epoch in epochs:
         values = {role: numbers[header][epoch.row] for role, header in headers.items()}
         if (gains := _data_sheet(epoch, **values)) is None:
             lacking.append(epoch.sensor)
-        else:
-            responses.append(_response(epoch.sensor, "", epoch.start_ns, epoch.end_ns, gains))
+            continue
+        responses.append(_response(epoch.sensor, "", epoch.start_ns, epoch.end_ns, gains))
+        if is_relative:
+            responses[-1]["is_relative"] = True
     said = ", ".join(f"{role} = '{header}'" for role, header in headers.items())
     without = f" No response for {some_of(dict.fromkeys(lacking))}." if lacking else ""
     table.notes.append(f"{said}.{without}")
@@ -104,7 +109,10 @@ def _header(table: Table, role: str) -> str | None:
 
 
 def _data_sheet(
-    epoch: Epoch, sensitivity: float, natural_frequency_hz: float = np.nan, damping: float = np.nan
+    epoch: Epoch,
+    sensitivity: float = 1.0,
+    natural_frequency_hz: float = np.nan,
+    damping: float = np.nan,
 ) -> Floats | None:
     """An accelerometer is flat. A geophone is a damped mass on a spring, with a coil."""
     if not abs(sensitivity) > 0:
@@ -114,7 +122,7 @@ def _data_sheet(
     if not natural_frequency_hz > 0 or damping <= 0:
         return None
     damping = np.nan_to_num(
-        damping / 100 if damping > _MOST_DAMPING else damping, nan=_USUAL_DAMPING
+        damping / 100 if damping > _MOST_DAMPING else damping, nan=USUAL_DAMPING
     )
     s, natural = 2j * np.pi * FREQUENCIES_HZ, 2 * np.pi * natural_frequency_hz
     return np.asarray(abs(sensitivity * s / (s**2 + 2 * damping * natural * s + natural**2)))

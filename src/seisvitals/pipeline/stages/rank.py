@@ -190,6 +190,7 @@ def load_day(
         if listed is None
         else mine_events(listed, recipes.sensors["sensor"].tolist()),
         directions=recipes["rank"].get("directions", []),
+        listed_responses=recipes["rank"].get("responses", []),
     )
     return day, choices
 

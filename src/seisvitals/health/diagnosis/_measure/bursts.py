@@ -31,6 +31,8 @@ _IMPACTS_KURTOSIS = 6.0
 """A machine that starts and stops within a record stays below this."""
 _SUPPLY_TOLERANCE = 0.012
 """A drill can strike near the supply's frequency, but seldom this near."""
+_HUM_LINE_DB = 10.0
+"""A lower line may be any bump in a broad spectrum."""
 _SPIKE_WIDTH, _SPIKE_WINDOWS = 0.2, 1.5
 """A spike rings over this share of the sample rate, for fewer than this many short windows."""
 _RINGING_SAMPLES, _CODA_SAMPLES, _SPIKE_SHARE = 8, 100, 0.75
@@ -114,6 +116,7 @@ def measure_bursts(day: Day, is_burst: Flags) -> Iterator[Bursts]:
         if is_hum:
             number = lines.mains[0].frequency_hz / day.method.mains_hz
             is_hum = abs(number / max(round(number), 1) - 1) <= _SUPPLY_TOLERANCE
+            is_hum &= max(line.height_db for line in lines.mains) >= _HUM_LINE_DB
         is_spike = (is_brief and is_wide) or not is_on_every_axis
         is_spike = is_spike and _concentration(day, rows) >= _SPIKE_SHARE
         yield Bursts(

@@ -9,6 +9,8 @@ from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Integers
 from seisvitals._core.spans import Spans
 from seisvitals.health.diagnosis._measure.bursts import Bursts, measure_bursts, odd_records
+from seisvitals.health.diagnosis._measure.colourings import Colouring, measure_colourings
+from seisvitals.health.diagnosis._measure.excesses import Excess, measure_excesses
 from seisvitals.health.diagnosis._measure.glitches import glitches
 from seisvitals.health.diagnosis._measure.lines import Tone, measure_tones
 from seisvitals.health.diagnosis._measure.losses import Loss, measure_losses
@@ -21,13 +23,15 @@ from seisvitals.health.diagnosis._measure.saturation import (
     rests_on_rail,
 )
 from seisvitals.health.diagnosis._measure.silences import Silence, measure_silences
+from seisvitals.health.diagnosis._measure.site_spectra import measure_site_spectra
+from seisvitals.health.diagnosis._measure.stretches import with_own_references
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import NO_ROWS
 from seisvitals.health.diagnosis.floors import Floors, measure_floors
 from seisvitals.health.diagnosis.gains import Gains, measure_gains
 from seisvitals.health.diagnosis.missed import misses_many
 from seisvitals.health.diagnosis.network_noise import network_noise
-from seisvitals.health.diagnosis.references import DEAF_SHARE, references_for
+from seisvitals.health.diagnosis.references import DEAF_SHARE, Reference, references_for
 
 _WEAK_SIGMAS = 2.5
 _PAUSE_IN_WORK_NS = 300 * sp.NS
@@ -99,9 +103,22 @@ class Evidence:
         for tone in self.tones:
             if tone.is_mains:
                 hum_shares[tone.axis] += tone.share
-        references = references_for(self.day, self.gains.usual_db(), self.floors.usual())
-        levels = (self.floors, self.gains, references)
+        levels = (self.floors, self.gains, self.gain_references)
         return list(measure_losses(self.day, *levels, hum_shares, self.is_deaf))
+
+    @cached_property
+    def excesses(self) -> list[Excess]:
+        return list(measure_excesses(self.day, self.floors, self.gains, self.gain_references))
+
+    @cached_property
+    def gain_references(self) -> list[list[Reference]]:
+        references = references_for(self.day, self.gains.usual_db(), self.floors.usual())
+        return with_own_references(self.day, self.floors, self.gains, references)
+
+    @cached_property
+    def colourings(self) -> list[Colouring]:
+        spectra = measure_site_spectra(self.day, self.gains.seen)
+        return list(measure_colourings(self.day, spectra))
 
     @cached_property
     def weak(self) -> list[Spans]:
@@ -151,10 +168,10 @@ class Evidence:
 
     @cached_property
     def excused(self) -> list[Spans]:
-        """For each axis, when the network's noise, work nearby or odd onsets may hide events."""
+        """For each axis, when noise, work nearby, a lost gain or odd onsets may hide events."""
         column, mistimed = self.day.column, self.day.mistimed_spans
-        sensors = zip(self.drowned, self.day.sensor_of_axis, strict=True)
-        excused = [sp.union(drowned, mistimed[sensor]) for drowned, sensor in sensors]
+        sensors = zip(self.drowned, self.weak, self.day.sensor_of_axis, strict=True)
+        excused = [sp.union(*spans, mistimed[sensor]) for *spans, sensor in sensors]
         for row in self.bursts:
             if row.is_mining:
                 spans = np.column_stack(

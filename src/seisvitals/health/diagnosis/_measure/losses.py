@@ -9,16 +9,15 @@ from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats, nan_median
 from seisvitals._core.spans import Spans
 from seisvitals.health.diagnosis._measure.shapes import is_hiss, low_cut_db
+from seisvitals.health.diagnosis._measure.stretches import event_offsets_db, lowest_run
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.floors import Floors
 from seisvitals.health.diagnosis.gains import Gains
-from seisvitals.health.diagnosis.references import ITSELF, PEERS, SIBLINGS, Reference
+from seisvitals.health.diagnosis.references import Reference
 
 _FEWEST_EVENTS = 3
-_EVENTS_AT_AN_END = 8
 _SHORT_STRETCH = 0.25
-_NEIGHBOURS = 3
-_CLEAR_FALL_DB = 6.0
+_CLEAR_FALL_DB, _CLEAR_FALL_SIGMAS = 6.0, 2.5
 """Sound sensors whose noise is mostly hiss differ by less."""
 _BEST_PATHS = 0.85
 """The quantile of the events that stands for the paths which no void or fracture weakens."""
@@ -53,8 +52,12 @@ class Loss:
     def noise_fell(self) -> bool:
         """Noise that fell with the events is a second measure of the gain, free of distance."""
         if self.has_only_electronic_noise:  # it can fall no further than to that
-            return self.quieter_db >= min(self.loss_db / 2, _CLEAR_FALL_DB)
+            return self.quieter_db >= min(self.loss_db / 2, _clear_fall_db(self.reference))
         return self.quieter_db >= self.loss_db / 2
+
+
+def _clear_fall_db(reference: Reference) -> float:
+    return min(_CLEAR_FALL_DB, _CLEAR_FALL_SIGMAS * reference.noise_scatter_db or np.inf)
 
 
 def measure_losses(
@@ -69,12 +72,12 @@ def measure_losses(
     has_pickup = hum_shares >= max(_PICKUP_SHARE, _PICKUP_OVER_TYPICAL * typical_share)
     missed = np.sum(day.expectation.expected() & ~day.expectation.seen, axis=0)
     middles_ns = floors.spans_ns.sum(axis=1) // 2
-    for axis, own in enumerate(_own_references(day, floors, gains)):
-        for reference in references[axis] + own:
-            offsets_db = _offsets_db(day, gains, axis, reference)
+    for axis, standards in enumerate(references):
+        for reference in standards:
+            offsets_db = event_offsets_db(day, gains, axis, reference)
             events = np.flatnonzero(np.isfinite(offsets_db))
             offsets_db, seen = offsets_db[events], gains.seen[events, axis]
-            run, is_long = _lowest_run(offsets_db, seen, day.criteria.level_db)
+            run, is_long = lowest_run(offsets_db, seen, day.criteria.level_db)
             if not run.any():
                 continue
             spans = day.spans_of(run, np.column_stack([day.responses.time_ns[events]] * 2))
@@ -95,7 +98,11 @@ def measure_losses(
             if (is_missed or not is_long) and not quieter_db >= day.criteria.level_db:
                 continue
             floor = floors.usual(axis, during)
-            is_only_hiss = is_hiss(floor) and not is_hiss(reference.least_floor, leeway=2)
+            # Where most sensors are near their hiss, their noise agrees and a small fall is plain.
+            is_below_them = _clear_fall_db(reference) <= min(quieter_db, _CLEAR_FALL_DB - 1)
+            is_only_hiss = is_hiss(floor) and (
+                is_below_them or not is_hiss(reference.least_floor, leeway=2)
+            )
             yield Loss(
                 axis,
                 reference,
@@ -110,61 +117,3 @@ def measure_losses(
                 bool(is_deaf[axis]),
                 int(missed[day.sensor_of_axis[axis]]),
             )
-
-
-def _offsets_db(day: Day, gains: Gains, axis: int, reference: Reference) -> Floats:
-    """Each event's level over the reference; NaN where the event is no measure."""
-    sensor = day.sensor_of_axis[axis]
-    offsets_db = gains.level_db[:, axis] - reference.gain_db
-    if reference.name == PEERS:
-        return np.asarray(offsets_db + day.expectation.doubt_db[:, sensor])
-    if reference.name == SIBLINGS:
-        # The siblings share the path and the site, so their own offset in each event is taken off.
-        siblings = np.setdiff1d(day.axes_of(sensor), [axis])
-        levels_db = np.where(gains.seen[:, siblings], gains.level_db[:, siblings], np.nan)
-        return np.asarray(offsets_db - nan_median(levels_db - nan_median(levels_db, 0), 1))
-    return np.asarray(offsets_db)
-
-
-def _lowest_run(offsets_db: Floats, seen: Flags, limit_db: float) -> tuple[Flags, bool]:
-    """The unbroken stretch of events that speaks most for a low gain, and whether it is proof."""
-    votes = np.clip(-offsets_db / limit_db - 0.5, -0.5, 0.5)
-    votes = np.where(seen, votes, np.maximum(votes, 0) / 4)
-    first, stop, sums = sp.best_run(votes)
-    run = np.zeros(len(votes), bool)
-    # A few unlucky events in a row prove nothing, and a few lucky ones at either end no recovery.
-    score = sums[stop] - sums[first]
-    is_long = bool(score >= 3 or stop - first >= 0.6 * len(votes))
-    if stop and (is_long or score >= 1.5):
-        is_late, is_mended = sums[first] < -1.5, sums[-1] < sums[stop] - 1.5
-        run[first if is_late else 0 : stop if is_mended else None] = True
-    return run, is_long
-
-
-def _own_references(day: Day, floors: Floors, gains: Gains) -> list[list[Reference]]:
-    """The stronger of each axis's first and last events, to show a gain that changed.
-
-    Where the sources move, the neighbours' levels change in the day too. That is the scatter here.
-    """
-    bests, changes_db = {}, np.full(len(day.sensor_of_axis), np.nan)
-    for axis, level_db in enumerate(gains.level_db.T):
-        shown = np.flatnonzero(gains.seen[:, axis])
-        if len(shown) >= 2.5 * _EVENTS_AT_AN_END:
-            parts = np.array_split(shown, min(len(shown) // _EVENTS_AT_AN_END, 5))
-            levels_db = [float(np.median(level_db[part])) for part in parts]
-            end = 0 if levels_db[0] > levels_db[-1] else -1
-            bests[axis] = (parts[end], levels_db[end])
-            changes_db[axis] = levels_db[end] - min(levels_db)
-    references: list[list[Reference]] = [[] for _ in day.sensor_of_axis]
-    for axis, (events, gain_db) in bests.items():
-        first_ns, last_ns = day.responses.time_ns[events[[0, -1]]]
-        floor = floors.usual(
-            axis, (floors.spans_ns[:, 1] > first_ns) & (floors.spans_ns[:, 0] <= last_ns)
-        )
-        near = np.isin(day.sensor_of_axis, day.nearest(day.sensor_of_axis[axis], _NEIGHBOURS))
-        others = day.sensor_of_axis != day.sensor_of_axis[axis]
-        scatters_db = np.append(changes_db[near] / 2, nan_median(changes_db[others], 0))
-        scatter_db = float(np.fmax.reduce(scatters_db, initial=0.0))
-        limits_db = (day.criteria.level_db, np.inf, scatter_db)
-        references[axis].append(Reference(ITSELF, gain_db, floor, floor, *limits_db))
-    return references

@@ -25,6 +25,7 @@ _NEIGHBOURS = 3
 _STEADY_DB = 2.0
 """Electronic noise stays this close to its median from window to window. Work does not."""
 _STEADY_WINDOWS = 4
+_SPELLS = 4
 _PART_OF_THE_DAY = 0.75
 
 
@@ -96,6 +97,10 @@ def measure_rises(
             floor = nan_median(powers[raised], 0)
             is_steady = nan_median(np.abs(ratio_db(powers[raised], floor)), 0) <= _STEADY_DB
             is_electronic = bool(is_steady) and shapes.is_electronic(floor)
+            is_unlike = is_electronic and shapes.is_unlike_the_ground(floor, reference.most_floor)
+            # A drill's blows are as flat as hiss. They come in spells, and reach every axis.
+            is_in_spells = len(spans) >= _SPELLS and day.share_of_duty(axis, spans) < 0.5
+            is_unlike &= reference.name == SIBLINGS or not is_in_spells
             rise_db = np.median(own_db[axis, raised]) - quiet_db
             is_passing = rise_db >= RAISED_DB and day.share_of_duty(axis, spans) < _PART_OF_THE_DAY
             yield Rise(
@@ -106,7 +111,7 @@ def measure_rises(
                 float(np.median(end_db[raised])),
                 stronger_db,
                 is_electronic,
-                is_electronic and shapes.is_unlike_the_ground(floor, reference.most_floor),
+                is_unlike,
                 shapes.lone_band_hz(floor, reference.most_floor) if is_steady else None,
                 bool(is_passing),
                 _neighbours_rise_db(day, axis, own_db, raised) >= max(RAISED_DB, rise_db / 3),

@@ -1,0 +1,70 @@
+"""Axes that record both events and noise too strongly, which makes magnitudes too large."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from seisvitals._core.phrases import count_of
+from seisvitals.health.diagnosis._measure.evidence import Evidence
+from seisvitals.health.diagnosis._measure.excesses import Excess
+from seisvitals.health.diagnosis._measure.stretches import event_levels
+from seisvitals.health.diagnosis._unchecked import Unchecked
+from seisvitals.health.diagnosis.finding import Finding, Severity
+from seisvitals.health.diagnosis.references import (
+    _STEP_SHARE,
+    _UNLISTED_GAINS_DB,
+    ITSELF,
+    PEERS,
+    WARNING_SHARE,
+)
+
+_FEWEST_EVENTS = 6
+_SIGMAS, _LEAST_SIGMAS = 4.0, 2.2
+"""Of the scatter among like sensors. The second holds where that is beyond unlisted gains."""
+_NOISE_APART_DB = 12.0
+"""A gain lifts the events and the noise alike. Sites make them differ by up to this."""
+_SHARE_OVER_PEERS = 0.45
+"""Of an axis's lead over its other axes. With less, it is they that are weak."""
+
+
+def detect(evidence: Evidence) -> Iterator[Finding | Unchecked]:
+    day = evidence.day
+    for excess in sorted(evidence.excesses, key=lambda excess: -excess.events):
+        is_lasting = day.share_of_duty(excess.axis, excess.spans) >= day.criteria.lost_share
+        if is_lasting and (grade := _grade(excess, day.criteria.level_db)):
+            finding = day.finding(excess.axis, "high_gain", grade, excess.spans, _describe(excess))
+            levels = event_levels(day, evidence.gains, excess.axis, excess.reference)
+            yield replace(finding, details=levels)
+    for axis, references in enumerate(evidence.gain_references):
+        if not any(reference.name == PEERS for reference in references):
+            sensor = day.records.axes["sensor"][axis]
+            yield Unchecked("Gain against like sensors", sensor, "two more sensors of its kind")
+
+
+def _grade(excess: Excess, level_db: float) -> Severity | None:
+    reference, stronger_db, louder_db = excess.reference, excess.stronger_db, excess.louder_db
+    if excess.events < _FEWEST_EVENTS or not louder_db <= stronger_db + _NOISE_APART_DB:
+        return None  # a noisy axis shows only its luckier events
+    scatter_db = reference.gain_scatter_db
+    if reference.name == PEERS:
+        # A soft site or a near source lifts the events alone, so the noise has an equal say.
+        stronger_db = min(stronger_db, (stronger_db + louder_db) / 2, excess.sensor_db)
+        limit_db = max(level_db, min(_SIGMAS * scatter_db, _UNLISTED_GAINS_DB))
+        limit_db = max(limit_db, _LEAST_SIGMAS * scatter_db)
+        is_gain = louder_db >= limit_db / 2
+    else:
+        noise_followed = louder_db >= stronger_db / 2
+        is_gain = noise_followed or (excess.was_hiss and stronger_db >= _UNLISTED_GAINS_DB)
+        limit_db = max(level_db * (_STEP_SHARE if reference.name == ITSELF else 1), 3 * scatter_db)
+        if reference.name != ITSELF:
+            is_gain &= not excess.over_peers_db < _SHARE_OVER_PEERS * stronger_db
+    if not is_gain or stronger_db < WARNING_SHARE * limit_db:
+        return None
+    return "fault" if stronger_db >= limit_db else "warning"
+
+
+def _describe(excess: Excess) -> str:
+    return (
+        f"{count_of(excess.events, 'strong event')} came out {excess.stronger_db:.0f} dB"
+        f" ({10 ** (excess.stronger_db / 20):.2g} times) stronger than on {excess.reference.name},"
+        f" allowing for distance, and its noise is {max(excess.louder_db, 0):.0f} dB higher."
+    )

@@ -13,7 +13,9 @@ FIRST_DAY = pd.Timestamp("2024-03-01")
 def write_day(tmp_path):
     """Write a made-up day. A finding is (sensor, axis, cause, severity[, from h, to h])."""
 
-    def write(number, *findings, sensors="AB", gains=None, hours=(0, 24), note="", x=0.0):
+    def write(
+        number, *findings, sensors="AB", gains=None, hours=(0, 24), note="", x=0.0, noises=None
+    ):
         start = FIRST_DAY + pd.Timedelta(days=number)
         paths = DayPaths(tmp_path, str(start.date()))
         paths.folder.mkdir(parents=True, exist_ok=True)
@@ -37,7 +39,16 @@ def write_day(tmp_path):
         }
         for name, table in tables.items():
             table.to_csv(paths / f"{name}.csv", index=False)
-        level = {"axis": "Z", "gain_error_db": 0.5, "noise_db": 30.0}
+        level = {"axis": "Z", "gain_error_db": 0.5}
+        axes = [
+            level
+            | {
+                "sensor": s,
+                "gain_db": (gains or {}).get(s, 0.0),
+                "noise_db": 30.0 + (noises or {}).get(s, 0),
+            }
+            for s in sensors
+        ]
         assessment = {
             "format_version": 1,
             "layout": "continuous",
@@ -46,7 +57,7 @@ def write_day(tmp_path):
             "recorded_s": (hours[1] - hours[0]) * 3600,
             "choices": {"horizon_h": 0.5},
             "failures": [],
-            "axes": [level | {"sensor": s, "gain_db": (gains or {}).get(s, 0.0)} for s in sensors],
+            "axes": axes,
         }
         (paths / "assessment.json").write_text(json.dumps(assessment))
         paths.provenance.write_text("{}")

@@ -144,7 +144,7 @@ _RECORDS = (
         "Clock offset",
         "Check the digitiser's time source (GPS, PTP or NTP) and its cable. If those are sound,"
         " check that the table has the sensor in the right place.",
-        explains=("low_gain", *_WRONG_DIRECTIONS, *_NOISY_RECORDS, *_DEAFNESS),
+        explains=("high_gain", "low_gain", *_WRONG_DIRECTIONS, *_NOISY_RECORDS, *_DEAFNESS),
         needs_events=True,
         shared_by=("digitiser",),
         checks=(
@@ -158,7 +158,16 @@ _RECORDS = (
         "Wrong position",
         "Compare the sensor table with the survey of the hole, and correct the table. If it is"
         " right, check that this sensor's cable is on its own input.",
-        explains=(*_WRONG_DIRECTIONS, "low_gain", *_NOISY_RECORDS, *_DEAFNESS),
+        # A swapped cable also brings another instrument, and its noise.
+        explains=(
+            "wrong_response",
+            "high_gain",
+            "low_gain",
+            *_WRONG_DIRECTIONS,
+            "high_noise_floor",
+            *_NOISY_RECORDS,
+            *_DEAFNESS,
+        ),
         needs_events=True,
         spoils_noise=False,
         spoils_trigger=False,
@@ -176,6 +185,7 @@ _RECORDS = (
         explains=(
             "resonance",
             "low_gain",
+            *_WRONG_DIRECTIONS,
             "mains_hum",
             "machine_noise",
             "high_noise_floor",
@@ -184,6 +194,12 @@ _RECORDS = (
         compares_counts=True,
         shows_in_spectrum=True,
         needs_events=True,
+        checks=(
+            "Compare the geophone's type with the table.",
+            "Check that it lies within its allowed tilt.",
+            "Measure the resistance at the junction box, and look for a missing damping resistor.",
+            "If all are right, replace the geophone.",
+        ),
     ),
     Cause(
         "resonance",
@@ -193,6 +209,7 @@ _RECORDS = (
         explains=(
             "high_gain",
             "low_gain",
+            *_WRONG_DIRECTIONS,
             "machine_noise",
             "high_noise_floor",
             *_NOISY_RECORDS,
@@ -201,16 +218,33 @@ _RECORDS = (
         compares_counts=True,
         shows_in_spectrum=True,
         needs_events=True,
+        checks=(
+            "Check that the sensor and its bracket are tight.",
+            "Sound the rock around it for loose slabs.",
+            "If it is grouted, look for voids or cracks, and grout it again.",
+        ),
     ),
     Cause(
         "high_gain",
         "High gain",
         "Check the gain setting and the sensor's type against the table. Until then its"
         " magnitudes are too large.",
-        explains=("clipping", "machine_noise", "high_noise_floor", *_NOISY_RECORDS),
+        explains=(
+            "clipping",
+            *_WRONG_DIRECTIONS,
+            "machine_noise",
+            "high_noise_floor",
+            *_NOISY_RECORDS,
+        ),
         compares_counts=True,
         shows_in_spectrum=True,
         needs_events=True,
+        shared_by=("digitiser",),
+        checks=(
+            "Compare the gain setting with that of a working sensor.",
+            "Compare the sensor's type with the table.",
+            "If the gain is meant, give its sensitivity in the table and in the mine's system.",
+        ),
     ),
     Cause(
         "clipping",

@@ -12,6 +12,7 @@ from seisvitals.health._maintenance.record import Maintenance
 from seisvitals.health._maintenance.rows import rows_by_sensor
 from seisvitals.health.history._instruments import with_instruments_numbered
 from seisvitals.health.history._long_fits import DayFailures, long_series, recent_digests
+from seisvitals.health.history._steps import with_gain_steps
 from seisvitals.health.history.decline import find_declines
 from seisvitals.health.history.episodes import Episode, follow_faults
 from seisvitals.health.history.outages import Outage, join_outages, outage_episodes
@@ -93,10 +94,11 @@ def build_history(
     empty, unprocessed = empty or {}, sorted(unprocessed)
     unseen = [*unprocessed, *left_out]
     outages = join_outages(digests, empty, unseen)
+    stepped = with_gain_steps(dataset, digests, repairs)
     episodes = [
         *outage_episodes(outages, [digest["day"] for digest in digests], unseen),
-        *follow_faults(with_pooled_findings(digests, read, repairs)),
-        *find_declines(dataset, digests),
+        *follow_faults(with_pooled_findings(stepped, read, repairs)),
+        *find_declines(dataset, stepped),
     ]
     episodes.sort(key=lambda each: (each.first_day, each.sensor))
     recent, paths_of = recent_digests(digests), {paths.day: paths for paths in read}

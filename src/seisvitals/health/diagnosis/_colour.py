@@ -83,7 +83,7 @@ def _grade_corner(corner: Corner, listed_hz: float, others_db: Floats) -> Severi
     band = int(np.searchsorted(BANDS_HZ, corner.at_hz))
     scatter_db = MAD_TO_SIGMA * nan_median(np.abs(others_db[:, band]), 0)
     least_db = _BEYOND_USUAL_DB if is_unlisted else _CHANGE_DB
-    limit_db = np.fmax(least_db, _SIGMAS * scatter_db - corner.error_db)
+    limit_db = float(np.fmax(least_db, _SIGMAS * scatter_db - corner.error_db))
     return _grade((abs(corner.change_db) - corner.error_db) / limit_db)
 
 

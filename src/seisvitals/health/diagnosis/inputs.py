@@ -24,7 +24,8 @@ def with_input_findings(
     Where a sensor's file could not be read, "no data" is not known to be true, and gives way.
     So it does where the sensor's records bear a wild date.
     """
-    misdated, unread = defaultdict(list), defaultdict(list)
+    misdated: dict[str, list[Mapping[str, str]]] = defaultdict(list)
+    unread: dict[str, list[Mapping[str, str]]] = defaultdict(list)
     for file in bad_files:
         (misdated if file["status"] == "misdated" else unread)[file["sensor"]].append(file)
     alibis = [_wild_date(day, sensor, misdated[sensor]) for sensor in sorted(misdated)]

@@ -78,7 +78,9 @@ def _grade(tone: Tone, criteria: Criteria, usual_hum_db: float = 0.0) -> Severit
     is_trifle = not tone.is_mains and tone.share < _TRIFLING_SHARE
     if tone.height_db < least_db or is_trifle or tone.is_mining:
         return None
-    is_loud = tone.share >= (SERIOUS_SHARE if tone.is_mains else _SERIOUS_MACHINE_SHARE)
+    # Hum that comes and goes costs less, and may be a drill that strikes at the supply's rate.
+    is_cable = tone.is_mains and not tone.comes_and_goes
+    is_loud = tone.share >= (SERIOUS_SHARE if is_cable else _SERIOUS_MACHINE_SHARE)
     return severity(is_loud and tone.duty >= criteria.lost_share and tone.is_proven)
 
 

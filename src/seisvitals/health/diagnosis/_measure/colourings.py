@@ -86,7 +86,8 @@ def measure_colourings(day: Day, spectra: SiteSpectra) -> Iterator[Colouring]:
 
 def _peers(day: Day, is_measured: Flags) -> dict[int, tuple[Integers, bool]]:
     """Its own kind if there are enough; else all whose nominal response is known; else all."""
-    is_known, peers = np.isfinite(day.listed.natural_hz), {}
+    is_known = np.isfinite(day.listed.natural_hz)
+    peers: dict[int, tuple[Integers, bool]] = {}
     for sensors in _listed_alike(day):
         is_kind = np.isin(day.sensor_of_axis, sensors)
         for axis in np.flatnonzero(is_kind & is_measured).tolist():
@@ -136,7 +137,8 @@ def fit_corner(
     if np.isnan(natural_hz):
         natural_hz, damping = _UNKNOWN_NATURAL_HZ, 0.7
     known = np.isfinite(over_db)
-    hz, over_db, error_db, is_clear = (v[known] for v in (BANDS_HZ, over_db, error_db, is_clear))
+    hz, over_db, error_db = (values[known] for values in (BANDS_HZ, over_db, error_db))
+    is_clear = is_clear[known]
     trials_hz = natural_hz * _NATURAL_RATIOS
     # The flat part must show too, or a corner could not be told from a slope.
     trials_hz = trials_hz[trials_hz <= max(hz[is_clear][-1] / 1.5, natural_hz)]
@@ -154,7 +156,8 @@ def fit_corner(
     shown_db = np.minimum(shown_db, abs(changes_db[best])) * (is_clear | (changes_db[best] < 0))
     band = int(np.argmax(shown_db - error_db))
     return Corner(
-        *trials[:, best, 0].tolist(),
+        natural_hz=float(trials[0, best, 0]),
+        damping=float(trials[1, best, 0]),
         at_hz=float(hz[band]),
         change_db=float(np.sign(changes_db[best, band]) * max(shown_db[band], 0)),
         error_db=float(error_db[band]),

@@ -114,7 +114,7 @@ def _best_events(day: Day, usable: Flags) -> Integers:
 def _band_levels_db(day: Day, events: Integers, usable: Flags) -> tuple[Floats, Floats]:
     levels_db = np.full((*usable.shape, len(BANDS_HZ)), np.nan)
     noise_db, column = np.full(levels_db.shape[1:], np.nan), day.column
-    for axis in np.flatnonzero(usable.sum(axis=0) >= _FEWEST_EVENTS):
+    for axis in np.flatnonzero(usable.sum(axis=0) >= _FEWEST_EVENTS).tolist():
         if (background := day.records.background(axis)) is None:
             continue
         # The louder windows, so that a line which comes and goes is not taken for the events'.

@@ -79,7 +79,7 @@ def with_own_references(
             levels_db = [float(np.median(level_db[part])) for part in parts]
             ends = [(levels_db[k], _floor_at(day, floors, axis, parts[k])) for k in (0, -1)]
             doubt = _doubt_of_first(day, gains, axis, references[axis], (parts[0], parts[-1]))
-            sound_ends[axis] = _sounder(*ends, doubt)
+            sound_ends[axis] = _sounder(ends[0], ends[1], doubt)
             changes_db[axis] = max(levels_db[0], levels_db[-1]) - min(levels_db)
     references = [list(standards) for standards in references]
     for axis, (gain_db, floor) in sound_ends.items():

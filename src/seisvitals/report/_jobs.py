@@ -11,7 +11,7 @@ from seisvitals._core.name_lists import split_names
 from seisvitals._core.phrases import all_of, count_of, some_of
 from seisvitals.coverage.repairs.network import InstalledNetwork
 from seisvitals.coverage.repairs.priority import MEASURES
-from seisvitals.health._maintenance.jobs import SUGGESTED
+from seisvitals.health._maintenance.jobs import SUGGESTED, SWAPPED
 from seisvitals.health._maintenance.rows import family_of
 from seisvitals.report.verdict import Trouble, by_sensor, troubles_by_sensor
 from seisvitals.report.wording import Row, is_known, number
@@ -33,7 +33,7 @@ class Job:
     name: str
     repairs: list[Row]
     suspect: str
-    """`digitiser`, `cable` or SUGGESTED; empty for one sensor."""
+    """`digitiser`, `cable`, SWAPPED or SUGGESTED; empty for one sensor."""
     others: list[str]
     """The suspect's other sensors."""
     gain: Row
@@ -60,6 +60,8 @@ class Job:
     def title(self) -> str:
         if self.suspect == SUGGESTED:
             return "Sensors that failed together"
+        if self.suspect == SWAPPED:
+            return "Swapped cables"
         return self.name[0].upper() + self.name[1:] if self.suspect else self.name
 
     @property
@@ -69,6 +71,8 @@ class Job:
                 "They failed together, so they may share a digitiser, a cable or a power supply."
                 " Add the columns digitiser and cable to the sensor table to be sure."
             )
+        if self.suspect == SWAPPED:
+            return "Each seems to have the cable of the other."
         if self.others:
             return f"The suspect is {self.name}, though it has not affected {some_of(self.others)}."
         return f"The suspect is {self.name}: all its sensors have this fault." * bool(self.suspect)

@@ -66,7 +66,7 @@ def _site(row: Row, sites: Mapping[str, Row]) -> Row:
 
 def _checks(job: Job) -> list[str]:
     """The suspect, then the main fault's own list, then one line for each other fault."""
-    checks = [_FIRST_CHECK[job.suspect].format(job.name)] if job.suspect else []
+    checks = [_FIRST_CHECK[job.suspect].format(job.name)] if job.suspect in _FIRST_CHECK else []
     if trouble := job.trouble:
         cause = cause_of(trouble.cause)
         is_special = trouble.action != cause.action

@@ -75,6 +75,9 @@ def slot_texts(context: DayContext) -> dict[str, str]:
     }
     if verdict.health == "warning" and not jobs:
         texts["headline"] = "The network is working, with accepted faults"
+    elif verdict.health == "ok" and jobs:
+        texts["headline"] = "The network is working, but needs repairs"
+        texts["detail"] = "This day alone shows no fault, but one is known from other days."
     return texts | {
         f"past-{anchor(sensor)}": call_macro(_TEMPLATE, "past", past)
         for sensor, past in context.pasts.items()

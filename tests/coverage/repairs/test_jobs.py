@@ -11,9 +11,12 @@ from seisvitals.coverage.repairs.network import InstalledNetwork
 from seisvitals.coverage.repairs.plan import repairs_table
 from seisvitals.coverage.repairs.volume import Volume
 from seisvitals.health.diagnosis.causes import CAUSES
+from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.pipeline.audit.day import audit_day
+from seisvitals.pipeline.stages.history import is_history_current, write_history
 from seisvitals.report._jobs import day_jobs
 from seisvitals.report._work_orders import work_orders_page
+from seisvitals.results.history import record
 from seisvitals.results.stores.tables import read_table
 
 SECOND, THIRD = "2024-03-02", "2024-03-03"
@@ -121,6 +124,22 @@ def test_a_lost_sensor_costs_the_same_once_it_has_left_the_table(mine, run):
     assert "placement study" in removed["action"]
     assert removed["d5_restored_m"] == listed["d5_restored_m"] > 0
     assert "seisvitals place" in (day(mine) / "report.html").read_text()
+
+
+def test_a_fault_that_only_several_days_show_gets_a_job_with_its_evidence(mine, monkeypatch):
+    def pool(digests, *_):
+        start, end = digests[-1]["interval_ns"]
+        pooled = {"sensor": "S07", "axis": "Z", "cause": "reversed_polarity", "severity": "fault"}
+        pooled |= {"start": start, "end": end, "evidence": "Over 3 days.", "action": "Rewire."}
+        return [*digests[:-1], digests[-1] | {"findings": [*digests[-1]["findings"], pooled]}]
+
+    monkeypatch.setattr(record, "with_pooled_findings", pool)
+    write_history(mine / "results")  # with no sensor table, the last one holds
+    last = read_table(day(mine) / "repairs.csv").iloc[-1]
+    assert last[["priority", "job", "cause"]].tolist() == [3, "S07", "reversed_polarity"]
+    for name in ("report.html", "work-orders.html"):
+        assert "Over 3 days." in (day(mine) / name).read_text()
+    assert is_history_current(mine / "results", load_settings(sensors=mine / "sensors.csv"))
 
 
 def pages(page, paper):

@@ -12,6 +12,7 @@ from seisvitals.inputs.tables._sites import Site
 from seisvitals.pipeline.stages.history import write_history
 from seisvitals.pipeline.summary import has_new_faults, read_summary
 from seisvitals.results.history.record import build_history
+from seisvitals.results.stores.atomic import read_json, write_json
 
 HUM, DEAD = ("A", "Z", "mains_hum", "fault"), ("A", "Z", "dead_axis", "fault")
 WEAK = ("A", "Z", "low_gain", "fault")
@@ -212,6 +213,25 @@ def test_sensors_that_fail_together_are_one_job(record, days, hardware, jobs):
 def test_faults_that_were_there_from_the_start_are_grouped_only_among_neighbours(write_day):
     day = write_day(0, *silent("ABH"), sensors="ABCDEFGH", x=[*range(0, 800, 100)])
     assert queues(build_history([day]).maintenance) == ["A + B H"]
+
+
+def test_two_swapped_cables_are_one_job(write_day):
+    day = write_day(0, *[(name, "", "wrong_position", "fault") for name in "ABC"], sensors="ABC")
+    details = [{"sensor": s, "has_cable_of": other} for s, other in ("AC", "CA", ("B", None))]
+    write_json(file := day / "assessment.json", read_json(file) | {"details": details})
+    assert queues(build_history([day]).maintenance) == ["A + C B"]
+
+
+def test_a_fault_stays_a_job_through_a_day_with_too_few_events_to_show_it(write_day):
+    days = [write_day(0, WEAK), write_day(1, note="Too few events."), write_day(2)]
+    made = build_history(days).maintenance
+    assert queues(made) == ["A", "A", ""]
+    added = [day_work(made, digest)["findings"] for digest in made.digests]
+    assert [[f["evidence"] for f in day] for day in added] == [
+        [],
+        [f"Last seen on {date(0)}. Seen."],
+        [],
+    ]
 
 
 def test_a_backfill_new_columns_and_a_late_row_alert_nothing_again(write_day):

@@ -95,10 +95,11 @@ def run_rounds(folder: Path, points: int, per_round: int, seed: int) -> None:
     simulate(MINE, folder / "mine")
     archive, sensors = folder / "mine" / "waveforms", folder / "mine" / "sensors.csv"
     for name, assignments in (("calm", []), ("earlier", ["trigger.level=7"])):
+        out = folder / name
         finish_days(
-            load_settings(None, assignments, archive=archive, sensors=sensors, out=folder / name)
+            settings := load_settings(None, assignments, archive=archive, sensors=sensors, out=out)
         )
-        write_history(folder / name)
+        write_history(out, settings)
     out, choose, killed, rounds = folder / "results", random.Random(seed), 0, 0
     command = [sys.executable, "-m", "seisvitals", "run", str(archive), "--sensors", str(sensors)]
     command += ["--out", str(out), "--cores", "2", "--set", TWO_SHARDS]

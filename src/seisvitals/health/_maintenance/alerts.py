@@ -10,6 +10,7 @@ from seisvitals.health._maintenance.record import Maintenance
 from seisvitals.health._maintenance.rows import days_after, family_of
 from seisvitals.health.diagnosis.causes import cause_of
 from seisvitals.health.history.episodes import Episode
+from seisvitals.inputs.tables._sites import HARDWARE
 
 BAD_NEWS = ("new", "came_back", "no_change", "worse", "expired")
 
@@ -122,8 +123,8 @@ def _text(changes: list[_Change], job: Job | None) -> str:
     sensors = some_of(sorted({change.fault.sensor for change in changes}), 8)
     labels = (cause_of(change.fault.cause_on(day)).label.lower() for change in changes)
     what = f"{sensors} {', '.join(dict.fromkeys(labels))}".strip()
-    if job and job.suspect == SUGGESTED:
-        what += " (they failed together)"
+    if job and job.suspect not in HARDWARE:
+        what += " (they failed together)" if job.suspect == SUGGESTED else f" ({job.suspect})"
     elif job:
         what += f" (suspect: {job.name})" if kind in BAD_NEWS else f" ({job.name})"
     if kind == "recovered":

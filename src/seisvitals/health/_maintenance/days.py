@@ -4,9 +4,10 @@ from collections import defaultdict
 from typing import Any
 
 from seisvitals.health._maintenance.accepted import Acceptance
-from seisvitals.health._maintenance.jobs import SUGGESTED, Job
+from seisvitals.health._maintenance.jobs import Job
 from seisvitals.health._maintenance.record import Maintenance
 from seisvitals.health._status import FAULTY_STATUSES
+from seisvitals.health.diagnosis.causes import cause_of
 from seisvitals.health.history._digest import Digest
 from seisvitals.health.history.decline import DECLINES
 from seisvitals.health.history.episodes import Episode, iso_time
@@ -16,6 +17,7 @@ from seisvitals.inputs.tables._sites import HARDWARE, Site
 Plain = dict[str, Any]
 
 _SITE = ("coordinates", *HARDWARE, "level", "place")
+_FINDING = ("sensor", "axis", "cause", "severity", "start", "end", "action")
 _EARLIER_ROWS = 3
 
 
@@ -39,13 +41,11 @@ def day_work(record: Maintenance, digest: Digest) -> Plain:
     day, table, sites = digest["day"], digest["sensors"], record.sites_on(digest)
     members: dict[str, list[str]] = defaultdict(list)
     shared: dict[str, Job] = {}
+    other_days: list[Plain] = []
     accepted, starts, repaired = [], {}, set()
     for sensor, status in zip(table["sensor"], table["status"], strict=True):
-        faults = [
-            fault
-            for fault in record.faults.get(sensor, ())
-            if fault.is_open_on(day) and fault.is_seen_on(day) and fault.cause not in DECLINES
-        ]
+        faults = _faults_to_list(record, sensor, day, is_faulty=status in FAULTY_STATUSES)
+        other_days += _findings_of_other_days(faults, digest)
         to_mend = [fault for fault in faults if not record.acceptance_of(fault, day)]
         if faults and not to_mend and (acceptance := record.acceptance_of(faults[0], day)):
             accepted.append({"sensor": sensor} | _logged(acceptance.row))
@@ -78,7 +78,42 @@ def day_work(record: Maintenance, digest: Digest) -> Plain:
         },
         "earlier": {sensor: rows[-_EARLIER_ROWS:] for sensor, rows in earlier.items()},
         "starts": starts,
+        "findings": other_days,
     }
+
+
+def _faults_to_list(record: Maintenance, sensor: str, day: str, is_faulty: bool) -> list[Episode]:
+    """Those seen on that day. Else those that it had too few events to show, since none heals."""
+    faults = [
+        fault
+        for fault in record.faults.get(sensor, ())
+        if fault.is_open_on(day) and fault.cause not in DECLINES
+    ]
+    if (seen := [fault for fault in faults if fault.is_seen_on(day)]) or is_faulty:
+        return seen
+    return [
+        fault
+        for fault in faults
+        if cause_of(fault.cause).needs_events and fault.is_seen_on(_last_sign_day(fault, day))
+    ]
+
+
+def _last_sign_day(fault: Episode, day: str) -> str:
+    return max((earlier for earlier in fault.signs if earlier <= day), default=day)
+
+
+def _findings_of_other_days(faults: list[Episode], digest: Digest) -> list[Plain]:
+    """Those that are not in the day's own table: they are pooled from several days, or older."""
+    findings = []
+    for fault in faults:
+        seen_on = _last_sign_day(fault, digest["day"])
+        lead = f"Last seen on {seen_on}. " if seen_on < digest["day"] else ""
+        findings += [
+            {key: sign[key] for key in _FINDING} | {"evidence": lead + sign["evidence"]}
+            for sign in fault.signs.get(seen_on, ())
+            if lead or not any(sign is listed for listed in digest["findings"])
+        ]
+    return findings
 
 
 def _job(sensors: list[str], shared: Job | None, sites: dict[str, Site]) -> Plain:
@@ -86,7 +121,7 @@ def _job(sensors: list[str], shared: Job | None, sites: dict[str, Site]) -> Plai
     if not shared or len(sensors) == 1:
         return {"job": sensors[0], "sensors": sensors, "suspect": ""}
     others = []
-    if shared.suspect != SUGGESTED:
+    if shared.suspect in HARDWARE:
         parts = {name: getattr(site, shared.suspect) for name, site in sites.items()}
         others = sorted({name for name in parts if parts[name] == parts[sensors[0]]} - {*sensors})
     described = {"suspect": shared.suspect, "cause": shared.cause, "others": others}

@@ -13,7 +13,7 @@ from seisvitals.health.history._digest import Digest
 from seisvitals.health.history.episodes import TOUCHING_NS, Episode
 from seisvitals.inputs.tables._sites import HARDWARE, Site
 
-SUGGESTED = "shared hardware"
+SUGGESTED, SWAPPED = "shared hardware", "swapped cables"
 
 _NEIGHBOURS = 3
 _NEIGHBOURS_WITHIN_NS = 600 * NS
@@ -27,7 +27,7 @@ class Job:
     sensors: tuple[str, ...]
     cause: str
     suspect: str
-    """`digitiser`, `cable`, or SUGGESTED if the table does not say what they share."""
+    """`digitiser`, `cable`, SWAPPED, or SUGGESTED if the table does not say what they share."""
 
 
 def shared_jobs(
@@ -38,7 +38,13 @@ def shared_jobs(
     for fault in faults:
         if cause_of(fault.cause).shared_by:
             by_family[family_of(fault.cause)].setdefault(fault.sensor, fault)
-    jobs = []
+    misplaced = {fault.sensor for fault in faults if fault.cause == "wrong_position"}
+    pairs = {tuple(sorted(pair)) for pair in digest.get("swapped_cables", ())}
+    jobs = [
+        Job(" + ".join(pair), pair, "wrong_position", SWAPPED)
+        for pair in sorted(pairs)
+        if misplaced.issuperset(pair)
+    ]
     for cause, failed in by_family.items():
         while job := _on_hardware(cause, failed, sites, first_ns):
             jobs.append(job)

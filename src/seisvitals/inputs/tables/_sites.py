@@ -30,10 +30,10 @@ class Site:
     """One stay of a sensor in one place, on one digitiser and one cable."""
 
     sensor: str
-    other_names: tuple[str, ...]
+    other_names: Sequence[str]
     start_ns: int
     end_ns: int
-    position_m: tuple[float, float, float]
+    position_m: Sequence[float]
     coordinates: str
     """As the table writes them, since the mine's plans are in those."""
     digitiser: str = ""

@@ -31,7 +31,7 @@ from seisvitals.results.stores.paths import (
 )
 
 HISTORY_OUTPUTS = (HISTORY_PAGE, HISTORY_STORE, SUMMARY, _SENSOR_DAYS, _METRICS, _CORRECTIONS)
-HISTORY_RECEIPT = "work/history.done"
+HISTORY_RECEIPT, SITES = "work/history.done", "work/history/sites.json"
 
 
 def is_history_stale(out: Path, settings: Settings) -> bool:
@@ -89,11 +89,18 @@ def history_digest(out: Path, settings: Settings) -> str:
         ],
         (settings.repairs, settings.sensitivity, bool(settings.catalogue), settings.keep_past),
         settings.repairs.region and settings.sensors,
-        (_checksum_if_readable(settings.sensors), settings.sensor_table),
+        sites_source(out, settings),
         settings.log and (settings.log, _checksum_if_readable(settings.log)),
         settings.log and (settings.log_table, settings.day),
     )
     return hashlib.sha256(repr(state).encode()).hexdigest()
+
+
+def sites_source(out: Path, settings: Settings) -> str:
+    """What the sensors' hardware and places are read from. Without a table, the last one read."""
+    if not settings.sensors:
+        return str(read_note(out / SITES).get("source", ""))
+    return f"{_checksum_if_readable(settings.sensors)} {settings.sensor_table!r}"
 
 
 def _checksum_if_readable(path: Path | None) -> str:

@@ -13,6 +13,7 @@ from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.tables._log import LogRow, read_log
 from seisvitals.inputs.tables._sites import Site
 from seisvitals.inputs.tables.sensors import read_sensor_table
+from seisvitals.pipeline.planning._last_steps import SITES, sites_source
 from seisvitals.report.wording import Row
 from seisvitals.results.stores.atomic import discard, read_note, write_json
 from seisvitals.results.stores.paths import LOG_OUTCOMES
@@ -45,11 +46,16 @@ def log_rows(settings: Settings) -> tuple[list[LogRow], list[str]]:
 
 
 def sensor_sites(settings: Settings) -> list[Site]:
-    """A run has refused an unreadable table long before, and stored days need none."""
-    with suppress(InputError):
-        if settings.sensors:
-            return read_sensor_table(settings.sensors, settings.sensor_table).sites
-    return []
+    """They are kept between runs, since an inventory is slow to read."""
+    path, source = settings.sensors, sites_source(settings.out, settings)
+    kept = read_note(settings.out / SITES)
+    if path and (path.is_dir() or kept.get("source") != source):
+        # A run has refused an unreadable table long before, and stored days need none.
+        with suppress(InputError):
+            sites = read_sensor_table(path, settings.sensor_table).sites
+            kept = {"source": source, "sites": [asdict(site) for site in sites]}
+            write_json(settings.out / SITES, kept)
+    return [Site(**site) for site in kept.get("sites", ())]
 
 
 def write_outcomes(record: Maintenance, settings: Settings) -> tuple[Row | None, list[Row]]:

@@ -61,6 +61,14 @@ class _Day:
     def working(self) -> Flags:
         return ~self.ranking["status"].isin(FAULTY_STATUSES).to_numpy(bool)
 
+    @property
+    def findings_for_jobs(self) -> pd.DataFrame:
+        """The day's own, after those that the history adds from other days."""
+        if not (rows := self.recipe["work"]["findings"]):
+            return self.findings
+        added = pd.DataFrame(rows).astype(dict.fromkeys(("start", "end"), "datetime64[ns]"))
+        return pd.DataFrame([*added.to_dict("records"), *self.findings.to_dict("records")])
+
     def judge_areas(self) -> pd.DataFrame:
         catalogued = self.recipe["context"]["catalogue"]
         return day_areas(self.settings, catalogued, self.ranking[self.working], self.findings)
@@ -86,13 +94,17 @@ class _Day:
             working = np.append(working, np.zeros(len(removed), bool))
         accepted = {row["sensor"]: row["action"] for row in work["accepted"]}
         return repairs_table(
-            network, ranking, working, self.findings, faults, work["jobs"], accepted
+            network, ranking, working, self.findings_for_jobs, faults, work["jobs"], accepted
         )
 
     def work_orders(self, paths: DayPaths, repairs: pd.DataFrame) -> str:
         recipe = self.recipe
         jobs = day_jobs(
-            *(repairs.to_dict("records"), self.findings.to_dict("records"), recipe["faults"]),
+            *(
+                repairs.to_dict("records"),
+                self.findings_for_jobs.to_dict("records"),
+                recipe["faults"],
+            ),
             *(recipe["work"], self.network.rank, bool(recipe["previous_day"])),
         )
         return work_orders_page(paths.day, jobs, self.ranking.to_dict("records"), recipe["work"])
@@ -146,7 +158,7 @@ def draw_page(paths: DayPaths) -> None:
         previous_day=recipe["previous_day"],
         faults=recipe["faults"],
         ranking=day.ranking.to_dict("records"),
-        findings=day.findings.to_dict("records"),
+        findings=day.findings_for_jobs.to_dict("records"),
         repairs=repairs.to_dict("records"),
         network=day.network,
         working=day.working,

@@ -112,6 +112,11 @@ def _read(paths: DayPaths) -> Digest:
         "horizon_h": assessment["choices"]["horizon_h"],
         "sensors": sensors.to_dict("list"),
         "axes": {name: [axis[name] for axis in assessment["axes"]] for name in _AXIS_COLUMNS},
+        "swapped_cables": [
+            [details["sensor"], details["has_cable_of"]]
+            for details in assessment.get("details", ())
+            if details.get("has_cable_of")
+        ],
         "streams": _streams(quality),
         "findings": findings.to_dict("records"),
     }

@@ -8,6 +8,7 @@ from scipy import special
 
 from seisvitals._core.arrays import MAD_TO_SIGMA, Floats, nan_median
 from seisvitals._core.errors import InputError
+from seisvitals.events.location._rock import fit_rock, rock_covariances_m2
 from seisvitals.events.location.descent import Descended, Model, Picks, descend, travel_times
 from seisvitals.events.location.shape import radius_m, shape_of
 from seisvitals.events.location.uncertainty import FEWEST_PICKS, Location, appraise
@@ -27,16 +28,20 @@ def geiger(
     is_s: ArrayLike = False,
     p_over_s: float = P_OVER_S,
     highest_z_m: float = np.inf,
+    uneven_rock: bool = False,
 ) -> Location:
     """Weighted least squares and its covariance (eq. 2.8 and 2.11).
 
     `arrivals_s` has a time or NaN for each row of `sensors_m`, and may be events by sensors. To
     give a sensor's S wave too, repeat its row. Without `velocity_m_s` the P velocity is searched.
     Where the residuals are far beyond `pick_sd_s`, the covariance grows to suit them.
+
+    With `uneven_rock` it also holds the errors of the velocity that these events cannot rule out,
+    as the daily locations' does. Use that for real rock, and give all the events in one call.
     """
     problem = _pose(arrivals_s, sensors_m, pick_sd_s, velocity_m_s, is_s, p_over_s, highest_z_m)
     fit = descend(problem.picks, problem.model, problem.starts()).best()
-    return problem.answer(problem.picks, fit, 1.0)
+    return problem.answer(problem.picks, fit, 1.0, uneven_rock)
 
 
 def simplex(
@@ -48,6 +53,7 @@ def simplex(
     is_s: ArrayLike = False,
     p_over_s: float = P_OVER_S,
     highest_z_m: float = np.inf,
+    uneven_rock: bool = False,
 ) -> Location:
     """The least sum of absolute residuals, each over its error (eq. 2.9), by Nelder and Mead.
 
@@ -72,7 +78,8 @@ def simplex(
     good = picks.without(sizes > _BAD_PICK_SDS * scatter)
     fit = descend(good, model, solutions[:, None]).best()
     spare = 1 - FEWEST_PICKS / np.maximum(np.isfinite(good.times_s).sum(axis=1), FEWEST_PICKS)
-    return problem.answer(good, fit._replace(solutions=solutions), 1 + (np.pi / 2 - 1) * spare)
+    scales = 1 + (np.pi / 2 - 1) * spare
+    return problem.answer(good, fit._replace(solutions=solutions), scales, uneven_rock)
 
 
 def _least_absolute(picks: Picks, model: Model, starts: Floats) -> Floats:
@@ -134,13 +141,17 @@ class _Problem:
         starts[..., 3] *= self.model.slowness_s_m
         return starts
 
-    def answer(self, picks: Picks, fit: Descended, scales: Floats | float) -> Location:
+    def answer(
+        self, picks: Picks, fit: Descended, scales: Floats | float, uneven_rock: bool
+    ) -> Location:
         # Arrivals that fit best with time running backwards came from no source.
         picks = picks.without(fit.solutions[:, 4:] <= 0)
         spare = np.maximum(np.isfinite(picks.times_s).sum(axis=1) - FEWEST_PICKS, 1)
         is_misfit = fit.misfits > special.chdtri(spare, _UNLIKELY)
         scales = scales * np.where(is_misfit, fit.misfits / spare, 1)
-        found = appraise(picks, self.model, fit, scales=scales)
+        fitted = (picks, self.model, fit)
+        rock_m2 = rock_covariances_m2(fit_rock(*fitted), *fitted) if uneven_rock else 0.0
+        found = appraise(*fitted, scales=scales, rock_m2=rock_m2)
         found = found.shifted(self.middle_m, self.firsts_s)
         return found[0] if self.is_single else found
 

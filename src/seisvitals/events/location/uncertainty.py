@@ -77,10 +77,12 @@ def appraise(
     *,
     scales: Floats | float = 1.0,
     rivals: tuple[Floats, Floats] | None = None,
+    rock_m2: Floats | float = 0.0,
 ) -> Location:
     """`fit` has one least-squares solution for each event. `scales` multiplies the variances.
 
     `rivals` are other positions (events by rivals by 3), and by how much each fits worse.
+    `rock_m2` is the covariance that errors of the velocity add.
     """
     used = np.isfinite(picks.times_s)
     shape, best = shape_of(picks.sensors_m, used), fit.solutions
@@ -108,7 +110,7 @@ def appraise(
     if rivals:
         covariances = stretched(covariances, rivals[0] - best[:, None, :3], rivals[1])
     unknown[used.sum(axis=1) < FEWEST_PICKS] = True
-    covariances, unknown = withheld(covariances, unknown, shape.radii_m)
+    covariances, unknown = withheld(covariances + rock_m2, unknown, shape.radii_m)
     is_two_sided &= (unknown.sum(axis=1) == 1) & (
         np.sqrt(variances[:, -1]) <= _USELESS_RADII * shape.radii_m
     )

@@ -8,7 +8,7 @@ from seisvitals._core.arrays import Floats, Integers
 from seisvitals.waveforms.trigger.design import lower_band_edge_hz
 
 _START_OVER_NOISE = 3.5
-# An anti-alias filter rings before a sharp onset, so the first swing must be a share of the peak.
+# What is left of the ringing before a sharp onset stays under this share of the early peak.
 _SWING_SHARE = 0.2
 _EARLY_S, _EARLY_SAMPLES = 0.01, 12
 _FEWEST_SAMPLES = 3
@@ -48,6 +48,9 @@ def first_motions(windows: Floats, rate_hz: float, before_s_wave: Floats) -> Fir
     `before_s_wave` is how many samples after each onset are surely free of the S wave.
     """
     count, _, size = windows.shape
+    # An anti-alias filter rings near the Nyquist frequency, which these three weights remove.
+    padded = np.pad(windows, ((0, 0), (0, 0), (1, 1)), "edge")
+    windows = (padded[..., :-2] + 2 * windows + padded[..., 2:]) / 4
     records, place, onset = np.arange(count), np.arange(size), size // 2
     lead = min(max(round(_EARLY_S * rate_hz), _EARLY_SAMPLES), onset // 2)
     early = np.clip(before_s_wave, _FEWEST_SAMPLES, lead)

@@ -56,6 +56,9 @@ class Fit:
         angles_deg = self.angles_deg(turn)
         return float(np.quantile(angles_deg, 0.5, weights=self.weights, method="inverted_cdf"))
 
+    def share_that_fits(self, turn: Floats) -> float:
+        return float(np.average(self.angles_deg(turn) < _INLIER_DEG, weights=self.weights))
+
     def spread_deg(self, turn: Floats) -> float:
         """How far the rays that fit lie from their mean line. A turn about that line is unseen."""
         weights = self.weights * (self.angles_deg(turn) < _INLIER_DEG)

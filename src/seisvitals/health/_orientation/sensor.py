@@ -1,5 +1,6 @@
 """One sensor's verdict: the simplest fault that fits its first motions, or why there is none."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ SOUND, REVERSED, SWAPPED, MISORIENTED = "sound", "reversed_polarity", "swapped_a
 CAUSES_OF_DIRECTION = (REVERSED, SWAPPED, MISORIENTED)
 ORIENTATION, POLARITY = "Orientation", "Polarity"  # the two checks
 FEWEST_EVENTS, FEWEST_BLASTS = 12, 2
-MORE_EVENTS = f"{FEWEST_EVENTS} located events with a clear P wave"
+MORE_EVENTS = f"{FEWEST_EVENTS} events with a clear P wave, located in depth too"
 MORE_DIRECTIONS = "events in more directions from the sensor"
 MORE_BLASTS = f"{FEWEST_BLASTS} located blasts whose first motion is clear, and not across the axis"
 STRAIGHT_RAYS = "straight rays. Here the waves arrive steeply, as they do under soil or firn"
@@ -25,6 +26,7 @@ _SOUND_DEG, TURNED_DEG = 18.0, 25.0
 _EXACT_DEG = 12.0
 _LEAST_SPREAD_DEG, _LARGEST_MISFIT_DEG = 15.0, 15.0
 _LARGEST_MISFIT_OF_FAULT_DEG, _MISFIT_OVER_SPREAD = 12.0, 0.5
+_LEAST_SHARE_THAT_FITS = 0.7
 _ALONG_AXIS, _ALONG_RAY = 0.4, 0.7  # cosines
 # Costs are negative log likelihoods. Each fault that an explanation needs makes it less likely.
 _WIRING_FAULT, _ALL_REVERSED, _ROTATION, _MOST_FAULTS = 3.0, 4.5, 5.0, 9.0
@@ -75,14 +77,15 @@ def judge_triaxial(motions: Motions, axes: Floats) -> Verdict:
     fit = Fit(motions, axes)
     turns = fit.best_turns()
     turns = np.concatenate([turns, -turns])
-    wirings = WIRINGS[np.einsum("tij,wij->tw", turns, WIRINGS).argmax(axis=1)]
+    nearest = np.einsum("tij,wij->tw", turns, WIRINGS).argmax(axis=1)
+    wirings, of_wirings = WIRINGS[nearest], [_named_wirings()[number] for number in nearest]
     off_deg = turn_deg(turns, wirings)
     # One rotation in ten lies within 25° of some wiring, so one with several faults must fit well.
-    is_simple = [_name_wiring(wiring)[1] <= _ALL_REVERSED for wiring in wirings]
+    is_simple = [prior <= _ALL_REVERSED for _, prior in of_wirings]
     is_wired = off_deg < np.where(is_simple, TURNED_DEG, _EXACT_DEG)
     named = [
-        _name_wiring(wiring) if is_near else _name_rotation(turn)
-        for turn, wiring, is_near in zip(turns, wirings, is_wired, strict=True)
+        of_wiring if is_near else _name_rotation(turn)
+        for turn, of_wiring, is_near in zip(turns, of_wirings, is_wired, strict=True)
     ]
     cosines = fit.cosines(fit.predicted(turns))
     votes = np.sign(cosines) * motions.push * (np.abs(cosines) > _ALONG_RAY)
@@ -95,7 +98,8 @@ def judge_triaxial(motions: Motions, axes: Floats) -> Verdict:
     if is_wired[best] and off_deg[best] > _SOUND_DEG:
         return Verdict(needs=NEW_SURVEY)
     if outcome != SOUND:
-        if fit.misfit_deg(turn) > _LARGEST_MISFIT_OF_FAULT_DEG:
+        is_close = fit.misfit_deg(turn) <= _LARGEST_MISFIT_OF_FAULT_DEG
+        if not is_close or fit.share_that_fits(turn) < _LEAST_SHARE_THAT_FITS:
             return Verdict(needs=BETTER_FIT)
         is_rival = unsigned_turn_deg(turns, turn) > TURNED_DEG
         # Rays that lie in one plane fit a turn's mirror image too.
@@ -107,6 +111,11 @@ def judge_triaxial(motions: Motions, axes: Floats) -> Verdict:
             return Verdict(needs=needs)
     exact = turn if outcome == MISORIENTED else wirings[best]
     return Verdict(outcome, "", exact, fit.misfit_deg(exact), int(votes[best].sum()))
+
+
+@cache
+def _named_wirings() -> list[tuple[str, float]]:
+    return [_name_wiring(wiring) for wiring in WIRINGS]
 
 
 def _name_wiring(wiring: Floats) -> tuple[str, float]:
@@ -137,7 +146,7 @@ def _doubt_of_fit(fit: Fit, turn: Floats, cost: float) -> str:
 def _look_alike(fit: Fit, cost: float, any_wiring: bool) -> str:
     """What is needed to tell the fault from something that fits about as well, if anything does."""
     limit = cost + _CLEARLY_WORSE
-    if fit.cost(fit.expected) < limit:
+    if fit.cost(fit.expected) < limit + _CLEARLY_WORSE:
         return MORE_DIRECTIONS
     if look_alikes.steep_cost(fit, any_wiring) < limit:
         return STRAIGHT_RAYS

@@ -47,7 +47,7 @@ def detect(evidence: Evidence) -> Iterator[Finding | Unchecked]:
         )
         details = {
             "names": [names[a], names[b]],
-            "time_ns": int(day.column["onset_ns"][likeness.rows[np.isfinite(values)][0, a]]),
+            "time_ns": int(likeness.onset_ns[np.isfinite(values)][0]),
             "correlations": {
                 f"{names[i]} and {names[j]}": likeness.signal[is_clear, i, j].round(3).tolist()
                 for (i, j), is_clear in zip(pairs, clear, strict=True)

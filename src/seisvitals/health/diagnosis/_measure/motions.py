@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
+from seisvitals._core.arrays import Floats, Integers, nan_median
 from seisvitals._core.spans import NS
 from seisvitals.health._orientation.motions import Motions
 from seisvitals.health.diagnosis.day import Day
@@ -23,14 +23,15 @@ _LARGEST_RAY_ERROR = np.tan(np.radians(15))
 # An S wave comes 0.7 of the P wave's travel time after it. Half of that parts the two.
 _HALF_S_DELAY = 0.35
 _CLEAR_DB = 10.0
+_NEAR_RAIL = 0.9
 
 
 @dataclass(frozen=True)
 class Likeness:
     """Between a sensor's axes, in its clearest records of events."""
 
-    rows: Integers
-    """Records by axes: the seismograms."""
+    onset_ns: Integers
+    """Of each record, the clearest first."""
     signal: Floats
     """Records by axes by axes: the correlation after the onset. NaN if either axis is unclear."""
     noise: Floats
@@ -55,35 +56,46 @@ class _Paths:
 
 
 def measure_motions(day: Day) -> Iterator[SensorMotions]:
-    paths, is_spoiled = _paths(day), day.column["peak_is_spike"]
+    paths, column = _paths(day), day.column
     for sensor in np.unique(day.sensor_of_axis).tolist():
         axes = day.axes_of(sensor)
-        rows = day.responses.rows[:, axes]
-        events = np.flatnonzero((rows >= 0).all(axis=1) & _since_last_change(day, sensor))
-        rates_hz = day.column["rate_hz"][rows[events]]
-        rate_hz = float(np.median(rates_hz)) if len(events) else 1.0
-        events = events[np.isclose(rates_hz, rate_hz, rtol=1e-3).all(axis=1)]
-        events = events[~is_spoiled[rows[events]].any(axis=1)]
-        clarity_db = (day.responses.peak_db - day.responses.noise_db)[np.ix_(events, axes)]
-        events = events[np.argsort(-clarity_db.max(axis=1), kind="stable")]
+        rows, clarity_db = day.responses.rows[:, axes], _clarity_db(day, axes)
+        events, rate_hz = _usable_events(day, sensor, rows)
+        events = events[np.argsort(-clarity_db[events].max(axis=1), kind="stable")]
+
         placed = events[np.isfinite(paths.onsets_s[events, sensor])]
         is_blast = day.is_blast[placed]
         placed = np.union1d(placed[~is_blast][:_MOST_EVENTS], placed[is_blast][:_MOST_BLASTS])
-        compared = np.sort(events[: _MOST_COMPARED * (len(axes) > 1)])
-        read = np.unique(rows[np.union1d(placed, compared)])
-        samples = dict(zip(read.tolist(), day.records.samples(read), strict=True))
-        yield SensorMotions(
-            sensor,
-            axes,
-            _motions(day, paths, sensor, placed, rows[placed], samples, rate_hz),
-            _likeness(day, rows[compared], samples, rate_hz),
-        )
+        p_ns = day.responses.time_ns[placed] + (paths.onsets_s[placed, sensor] * NS).astype(int)
+        compared = events[: _MOST_COMPARED * (len(axes) > 1)]
+        onsets_ns = column["onset_ns"][rows[compared, clarity_db[compared].argmax(axis=1)]]
+
+        half = half_window(rate_hz)
+        both = rows[np.r_[placed, compared]], np.r_[p_ns, onsets_ns]
+        at_p, at_onsets = np.split(_windows(day, *both, -2 * half, 6 * half), [len(placed)])
+        motions = _motions(day, paths, sensor, placed, p_ns, at_p[..., half : 3 * half], rate_hz)
+        is_clear = clarity_db[compared] >= _CLEAR_DB
+        signal = signal_likeness(without_drift(at_onsets[..., 2 * half :], rate_hz))
+        signal[~(is_clear[:, :, None] & is_clear[:, None])] = np.nan
+        noise = noise_likeness(without_drift(at_onsets[..., : 3 * half // 2], rate_hz))
+        yield SensorMotions(sensor, axes, motions, Likeness(onsets_ns, signal, noise))
 
 
-def _since_last_change(day: Day, sensor: int) -> Flags:
-    """Before a change of its codes or instrument, it may have been wired otherwise."""
+def _clarity_db(day: Day, axes: Integers) -> Floats:
+    return day.responses.peak_db[:, axes] - day.responses.noise_db[:, axes]
+
+
+def _usable_events(day: Day, sensor: int, rows: Integers) -> tuple[Integers, float]:
+    """Those that all its axes recorded at its usual rate, and that rate."""
+    # Before a change of its codes or instrument, it may have been wired otherwise.
     since_ns = max((change.start_ns for change in day.changes(sensor)), default=-(2**62))
-    return np.asarray(day.responses.time_ns >= since_ns)
+    events = np.flatnonzero((rows >= 0).all(axis=1) & (day.responses.time_ns >= since_ns))
+    rates_hz = day.column["rate_hz"][rows[events]]
+    rate_hz = float(np.median(rates_hz)) if len(events) else 1.0
+    is_usable = (
+        np.isclose(rates_hz, rate_hz, rtol=1e-3) & ~day.column["peak_is_spike"][rows[events]]
+    )
+    return events[is_usable.all(axis=1)], rate_hz
 
 
 def _paths(day: Day) -> _Paths:
@@ -113,25 +125,24 @@ def _motions(
     paths: _Paths,
     sensor: int,
     events: Integers,
-    rows: Integers,
-    samples: dict[int, Floats],
+    onsets_ns: Integers,
+    windows: Floats,
     rate_hz: float,
 ) -> Motions:
-    half = half_window(rate_hz)
-    onsets_ns = day.responses.time_ns[events] + (paths.onsets_s[events, sensor] * NS).astype(int)
-    windows = _windows(day, rows, samples, onsets_ns, -half, 2 * half)
-    free = _HALF_S_DELAY * paths.travel_s[events, sensor] * rate_hz
-    first = first_motions(without_drift(windows, rate_hz), rate_hz, free)
+    before_s_wave = _HALF_S_DELAY * paths.travel_s[events, sensor] * rate_hz
+    first = first_motions(without_drift(windows, rate_hz), rate_hz, before_s_wave)
     is_usable = (first.snr_db >= _LEAST_SNR_DB) & (first.linearity >= _LEAST_LINEARITY)
-    for record in np.flatnonzero(is_usable & (day.clipped[rows] > 0).any(axis=1)):
-        cycle = windows[record, :, first.start[record] : first.stop[record]]
-        peaks = np.array([np.ptp(samples[row]) / 2 for row in rows[record]])
-        is_clipped = (np.abs(cycle).max(axis=1) > 0.9 * peaks) & (day.clipped[rows[record]] > 0)
-        # Clipping keeps a swing's sign, but bends its direction.
-        is_usable[record] = len(cycle) == 1 or not is_clipped.any()
-    swings_ns = onsets_ns + ((first.start - half) / rate_hz * NS).astype(int)
+    rows = day.responses.rows[np.ix_(events, day.axes_of(sensor))]
+    if rows.shape[1] > 1:  # clipping keeps a swing's sign, but bends its direction
+        places = np.arange(windows.shape[2])
+        is_cycle = (places >= first.start[:, None]) & (places < first.stop[:, None])
+        swings = np.abs(windows - windows[..., :1]) * is_cycle[:, None]
+        rails = (day.column["high"][rows] - day.column["low"][rows]) / 2
+        is_usable &= ~((swings.max(axis=2) > _NEAR_RAIL * rails) & (day.clipped[rows] > 0)).any(
+            axis=1
+        )
     motions = Motions(
-        swings_ns,
+        onsets_ns + ((first.start - windows.shape[2] // 2) / rate_hz * NS).astype(int),
         paths.offsets_m[events, sensor],
         first.direction,
         np.where(day.is_blast[events], day.responses.time_ns[events], 0),
@@ -140,33 +151,19 @@ def _motions(
     return motions.only(is_usable)
 
 
-def _likeness(day: Day, rows: Integers, samples: dict[int, Floats], rate_hz: float) -> Likeness:
-    column, half = day.column, half_window(rate_hz)
-    clarity_db = column["peak_db"][rows] - column["noise_db"][rows]
-    clearest = rows[np.arange(len(rows)), clarity_db.argmax(axis=1)]
-    onsets_ns = column["onset_ns"][clearest]
-    signal = _windows(day, rows, samples, onsets_ns, 0, 4 * half)
-    noise = _windows(day, rows, samples, onsets_ns, -2 * half, 3 * half // 2)
-    is_clear = clarity_db >= _CLEAR_DB
-    are_clear = is_clear[:, :, None] & is_clear[:, None]
-    return Likeness(
-        rows,
-        np.where(are_clear, signal_likeness(without_drift(signal, rate_hz)), np.nan),
-        noise_likeness(without_drift(noise, rate_hz)),
-    )
-
-
-def _windows(
-    day: Day, rows: Integers, samples: dict[int, Floats], times_ns: Integers, first: int, size: int
-) -> Floats:
+def _windows(day: Day, rows: Integers, times_ns: Integers, first: int, size: int) -> Floats:
     """Records by axes by samples. Beyond its ends a record is mirrored, to stay as noisy."""
     after_s = (times_ns[:, None] - day.column["start_ns"][rows]) / NS
-    firsts = np.rint(after_s * day.column["rate_hz"][rows]).astype(int) + first
+    starts = np.rint(after_s * day.column["rate_hz"][rows]).astype(int) + first
     windows = np.empty((*rows.shape, size))
-    for cell in np.ndindex(rows.shape):
-        record, start = samples[rows.item(cell)], firsts[cell]
-        if 0 <= start <= len(record) - size:
-            windows[cell] = record[start : start + size]
-        else:
-            windows[cell] = np.r_[record, record[::-1]].take(start + np.arange(size), mode="wrap")
+    for axis in range(rows.shape[1]):
+        distinct, places = np.unique(rows[:, axis], return_inverse=True)
+        samples = day.records.samples(distinct)
+        for window, place, start in zip(windows[:, axis], places, starts[:, axis], strict=True):
+            record = samples[place]
+            if 0 <= start <= len(record) - size:
+                window[:] = record[start : start + size]
+            else:
+                mirrored = np.concatenate([record, record[::-1]])
+                window[:] = mirrored.take(start + np.arange(size), mode="wrap")
     return windows

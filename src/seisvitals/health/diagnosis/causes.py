@@ -209,6 +209,7 @@ _RECORDS = (
         explains=(
             "high_gain",
             "low_gain",
+            "crosstalk",
             *_WRONG_DIRECTIONS,
             "machine_noise",
             "high_noise_floor",

@@ -113,12 +113,13 @@ def test_a_sensor_without_any_data_is_silent_unless_retired_or_accepted(mine):
     mine.table.write_text(
         "sensor,x,y,z,end\nA,0,0,0,\nB,90,0,0,\nC,0,90,0,\nD,0,0,90,2024-03-01T01:00\n"
     )
-    accepted = [{"sensor": "C", "cause": "no_data", "accepted": {"action": "lost"}}]
+    fault = {"cause": "no_data", "accepted": {"action": "accepted"}}
+    accepted = [fault | {"sensor": "B", "axes": ["N"]}, fault | {"sensor": "C", "axes": []}]
     write_json(mine.out / "summary.json", {"format_version": 3, "accepted_faults": accepted})
     mine.record(range(3), "A")
-    silent, lost = mine.check(3)
+    silent, known = mine.check(3)
     assert silent.startswith("Silent: B, in all the newest files.")
-    assert lost.endswith("Accepted in the log.")
+    assert known.endswith("Accepted in the log.")
     assert mine.sent == [[silent]]
 
 

@@ -151,5 +151,6 @@ def _accepted_as_silent(out: Path) -> set[str]:
     return {
         fault["sensor"]
         for fault in read_summary(out).get("accepted_faults", ())
-        if fault["cause"] == "no_data" or fault["accepted"]["action"] == "lost"
+        if fault["accepted"]["action"] == "lost"
+        or (fault["cause"], fault["axes"]) == ("no_data", [])
     }

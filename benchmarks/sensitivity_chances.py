@@ -72,12 +72,11 @@ def measure(mine, days):
         return np.corrcoef(np.bincount(survey.needed.ravel(), rises, len(sensors)), lost)[0, 1]
 
     # The relation has no fade, so it borrows the other model's.
-    fade = np.hypot(own.law.fade * np.pi / np.sqrt(3), own.law.shared_sd)
     above = magnitudes + CATALOGUE_BIAS - relation.m_min(points_m, sensors)
     expected = {
         "count": own.chance(points_m, magnitudes + CATALOGUE_BIAS, sensors),
         "count, true magnitudes": own.chance(points_m, magnitudes, sensors),
-        "count, D5": ndtr(above / fade + ndtri(0.95)),
+        "count, D5": ndtr(above / own.law.width + ndtri(0.95)),
     }
     return (
         {"chosen": fit.model.kind, "events": catalogued}

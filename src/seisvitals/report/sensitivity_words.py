@@ -47,7 +47,7 @@ def _title(study: SensitivityStudy) -> str:
     if not study.chosen.is_tested and study.estimates.gridless.held_out:
         return "The test on held-out time did not choose this map: read it as a rough guide"
     if model.kind == "sensors":
-        return "Each sensor's own record predicts what this network records"
+        return "This map counts each sensor for what it really records"
     if study.chosen.is_tested:
         return f"Distance to the sensors (D{model.rank}) predicts what this network records"
     return headline(study.estimates.gridless)
@@ -86,6 +86,16 @@ def _outages(study: SensitivityStudy) -> str | None:
     )
 
 
+def _beyond_the_catalogue(study: SensitivityStudy) -> str | None:
+    first, last = study.events["time"].iloc[[0, -1]].dt.date
+    if first <= study.scenario.day <= last:
+        return None
+    return (
+        f"The events run from {first} to {last}, so they cannot show that the system was recording "
+        f"on {study.scenario.day}."
+    )
+
+
 def _weak_sensors(study: SensitivityStudy) -> str | None:
     if study.model.kind != "sensors" or not study.chosen.sensors:
         return None
@@ -116,7 +126,7 @@ def advice(study: SensitivityStudy) -> str | None:
     if not isinstance(model, ConstantModel):
         warning = "Do not move or buy sensors on the strength of this map alone."
         return None if study.chosen.is_tested else warning
-    cure = "" if study.chosen.contest else " With --picks, each sensor's own record may give a map."
+    cure = "" if study.chosen.contest else " With --picks, each sensor's own chance may give a map."
     return f"So no volume is promised, and no sensor or what-if is priced.{cure}"
 
 
@@ -156,7 +166,7 @@ def reach(study: SensitivityStudy) -> str:
             f"from {number(model.low, '.1f')} to {number(model.high, '.1f')}, by place and time."
         )
     share = coverage.reach.volume_m3 / (coverage.grid.size * coverage.grid.cube_m3)
-    basis = "their own chances" if model.kind == "sensors" else "the relation"
+    basis = "each sensor's own chance" if model.kind == "sensors" else "the relation"
     promise = "record every event" if study.chosen.is_tested else "may record the events"
     return (
         f"By {basis}, {len(scenario.sensors)} sensors on {scenario.day}"
@@ -202,6 +212,7 @@ def summary_lines(study: SensitivityStudy) -> list[str]:
         advice(study),
         _weak_sensors(study),
         _outages(study),
+        _beyond_the_catalogue(study),
         automatic_locations(study),
         *(
             f"Domain {name}: "

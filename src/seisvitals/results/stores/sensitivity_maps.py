@@ -102,7 +102,7 @@ def _facts(study: SensitivityStudy) -> dict[str, Any]:
         "outage": None if outage is None else [outage[end].isoformat() for end in ("start", "end")],
         "spacing_m": coverage.grid.spacing_m,
         "map_volume_m3": coverage.grid.size * coverage.grid.cube_m3,
-        "at_target": {k: None if np.isnan(v) else v for k, v in asdict(coverage.reach).items()},
+        "at_target": {k: v if np.isfinite(v) else None for k, v in asdict(coverage.reach).items()},
         "what_if": coverage.change and asdict(coverage.change),
     }
 

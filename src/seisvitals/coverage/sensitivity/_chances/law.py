@@ -26,6 +26,11 @@ class Law:
     fade: float
     shared_sd: float
 
+    @property
+    def width(self) -> float:
+        """The standard deviation of one sensor's fade, with the shared term."""
+        return float(np.hypot(self.fade * np.pi / np.sqrt(3), self.shared_sd))
+
     def loss(self, distance_m: Floats) -> Floats:
         logarithmic, linear = distance_terms(distance_m, self.reference_m)
         return self.spreading * logarithmic + self.attenuation * linear

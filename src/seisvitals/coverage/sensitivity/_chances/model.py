@@ -21,7 +21,7 @@ _BATCH = 512
 _SPARE_SENSORS = 12
 # The trial magnitudes of a place, in steps of half the fade's width. m_min is usually near the 9th.
 _TRIALS = np.array([*range(16), 17, 19, 22, 26, 32, 40, 52, 70])
-_TRIALS_BELOW = 6
+_TRIALS_BELOW, _SMALLEST_STEP = 6, 0.05
 _EXTRAPOLATION_ERROR = 0.25
 
 
@@ -160,7 +160,7 @@ class SensorModel(CoverageModel):
 
     @property
     def _step(self) -> float:
-        return float(np.hypot(self.law.fade * np.pi / np.sqrt(3), self.law.shared_sd)) / 2
+        return max(self.law.width / 2, _SMALLEST_STEP)
 
     @cached_property
     def _blur(self) -> Floats:

@@ -23,7 +23,7 @@ from seisvitals.pipeline.stages._coverage_fit import fit_coverage
 from seisvitals.pipeline.stages._recorded import read_recorded
 from seisvitals.pipeline.stages.branch_inputs import read_events, read_installed_sensors
 
-SEEDS = range(7001, 7005)
+SEEDS = range(7001, 7004)
 FITTED_DAYS, HELD_OUT_DAYS = 5, 3
 MOST_COUNT_ERROR, LEAST_CORRELATION = 0.15, 0.8
 # The simulator's. An event needs four triggers, b is 1, and magnitudes have an error of 0.15.

@@ -132,3 +132,14 @@ def test_a_terminal_shows_progress_and_ctrl_c_loses_nothing(
 
     assert subprocess.run(seisvitals_run, cwd=moved_mine, **TEXT).returncode == 0
     assert results_of(out, FIRST) == results_of(finished_mine / "results", FIRST)
+
+
+def test_the_map_waits_for_the_days_but_not_for_one_that_fails(moved_mine, seisvitals_run):
+    day = moved_mine / "results" / "days" / "2024-03-02"
+    (day / "psd.zarr" / "psd" / "c.0").unlink()
+    shutil.rmtree(day / "activations.zarr")
+    command = [*seisvitals_run, "--catalogue", "catalogue.csv", "--set", "sensitivity.rank=3"]
+    run = subprocess.run(command, cwd=moved_mine, capture_output=True, text=True)
+    assert run.returncode == 1 and f"{day.name} failed" in run.stderr
+    assert "sensitivity failed" not in run.stderr
+    assert (moved_mine / "results" / "logs" / "sensitivity.log").exists()

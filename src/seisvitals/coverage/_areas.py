@@ -107,7 +107,8 @@ def _verdict(
             return {"status": UNKNOWN, "note": unseen}
         status = MET if high <= limit else NOT_MET if low > limit else UNKNOWN
         why = unseen if is_unseen else "m_min is one constant for the whole mine."
-        return figures | {"status": status, "note": f"{why} It may be {low:.1f} to {high:.1f}."}
+        ends = " to ".join(f"{round(end, 1) + 0.0:.1f}" for end in (low, high))
+        return figures | {"status": status, "note": f"{why} It may be {ends}."}
     return figures | {"status": MET if reached <= limit else NOT_MET}
 
 

@@ -84,12 +84,14 @@ def smallest_recorded(
     seen_m = float(np.quantile(events_distance_m, _NEARLY_ALL))
     m_min = float(model.m_min(points_m, counted)[0])
     farthest_m = seen_m * (_FAR_RATIO if model.supports_what_ifs else 1)
-    if distance_m > farthest_m or not np.isfinite(m_min):
+    if distance_m > farthest_m:
         raise CannotVouch(
             f"The place is far outside what the model has seen. It took {distance_m:,.0f} m to"
             f" reach {model.rank} working sensors, and {_NEARLY_ALL:.0%} of the catalogue's events"
             f" needed at most {seen_m:,.0f} m."
         )
+    if not np.isfinite(m_min):
+        raise CannotVouch("The sound sensors miss too many events for any magnitude to be sure.")
     below, above = (
         max(float(np.hypot(end[0] - m_min, 1.96 * held_out_rms)), _LEAST_DOUBT)
         for end in model.band(points_m, counted)

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from seisvitals.coverage._areas import Area
 from seisvitals.coverage.sensitivity.held_out import CLEAR_GAIN
 from seisvitals.coverage.sensitivity.study import SensitivityStudy
 from seisvitals.inputs.tables.dxf import Outline
@@ -19,8 +21,13 @@ def sensitivity_report(
     doubts: Sequence[str] = (),
     outlines: Sequence[Outline] = (),
     slice_at_m: ArrayLike | None = None,
+    areas: Sequence[Area] = (),
+    verdicts: pd.DataFrame | None = None,
 ) -> str:
-    """`inputs` says how each file was read, and `doubts` what the reader should check."""
+    """`inputs` says how each file was read, and `doubts` what the reader should check.
+
+    `verdicts` is the table of the named `areas`.
+    """
     fit = study.estimates.gridless
     return render(
         "sensitivity.html",
@@ -34,7 +41,8 @@ def sensitivity_report(
         ],
         doubts=doubts,
         clear_gain=CLEAR_GAIN,
-        maps=SensitivityMaps(study, outlines, slice_at_m),
+        maps=SensitivityMaps(study, outlines, slice_at_m, areas),
+        area_rows=[] if verdicts is None else verdicts.to_dict("records"),
         against_time=plots.against_time(study),
         against_distance=plots.against_distance(study),
         distributions=plots.distributions(study),

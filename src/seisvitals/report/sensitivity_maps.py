@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from seisvitals._core.arrays import Flags, Floats
+from seisvitals.coverage._areas import Area
 from seisvitals.coverage.sensitivity.distance import positions_m
 from seisvitals.coverage.sensitivity.extent import busiest_place
 from seisvitals.coverage.sensitivity.study import SensitivityStudy
@@ -36,9 +37,13 @@ class SensitivityMaps:
     """The planes are worked out afresh, since they may lie between the grid's points."""
 
     def __init__(
-        self, study: SensitivityStudy, outlines: Sequence[Outline], at_m: ArrayLike | None
+        self,
+        study: SensitivityStudy,
+        outlines: Sequence[Outline],
+        at_m: ArrayLike | None,
+        areas: Sequence[Area] = (),
     ) -> None:
-        self._study, self._outlines = study, outlines
+        self._study, self._outlines, self._areas = study, outlines, areas
         if at_m is None:
             ends = np.array([axis[[0, -1]] for axis in study.coverage.grid.axes]).T
             at_m = busiest_place(positions_m(study.recent), np.ptp(ends, axis=0).max() / 20)
@@ -113,10 +118,20 @@ class SensitivityMaps:
         self, plane: _Plane, values: Floats, label: str, key: list[tuple[str, str]], **style: Any
     ) -> FieldMap:
         key = key + [("series-1", "workings")] * bool(self._outlines)
+        key += [("named", "named areas")] * bool(self._areas and plane.axes == "xy")
+        ground_m = self._ground_m(plane)
+        if (ground := self._study.ground) and np.isfinite(ground_m).any():
+            key.append(("start", "assumed ground" if ground.is_assumed else "ground"))
         drawn = FieldMap(
             plane.across_m, plane.up_m, values, plane.axes, plane.title, label, key=key, **style
         )
         drawn.outline(self._outlines)
+        drawn.line(plane.across_m, ground_m, "start")
+        for area in self._areas if plane.axes == "xy" else ():
+            rings = [np.vstack([ring, ring[:1]])[:, :2] for ring in area.outlines]
+            drawn._polylines([ring for ring in rings if drawn._crosses(ring)], "named")
+            if drawn._crosses(middle := area.points_m[:, :2].mean(axis=0, keepdims=True)):
+                drawn.text(middle[0, 0], middle[0, 1], area.name)
         scenario = self._scenario
         kept = scenario.before.drop(scenario.lost.index)
         for shape, sensors in (
@@ -128,6 +143,15 @@ class SensitivityMaps:
             for name, position in zip(sensors["sensor"], positions_m(sensors), strict=True):
                 drawn.mark(position, shape, label=name if is_named else "", tip=name)
         return drawn
+
+    def _ground_m(self, plane: _Plane) -> Floats:
+        """Its height along a section. NaN on the plan, and where it leaves the section."""
+        if not self._study.ground or plane.axes == "xy":
+            return np.full(len(plane.across_m), np.nan)
+        heights_m = self._study.ground.height_m(plane.points_m[:, 0])
+        return np.where(
+            (plane.up_m[0] <= heights_m) & (heights_m <= plane.up_m[-1]), heights_m, np.nan
+        )
 
 
 def _seen_through(cells: pd.DataFrame, size_m: float, plane: _Plane) -> Floats:

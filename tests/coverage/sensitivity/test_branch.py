@@ -63,7 +63,9 @@ def test_a_what_if_is_the_difference_of_two_maps_and_importance_predicts_it(run)
     np.testing.assert_allclose(after["m_min_change"], after["m_min"] - before, atol=1e-6)
     assert after["m_min_change"].min() == 0 < after["m_min_change"].max()
     target = summary(plain)["target_magnitude"]
-    counted_m3 = 100**3 * int(((before <= target) & (after["m_min"] > target)).sum())
+    counted_m3 = 100**3 * int(
+        ((before <= target) & (after["m_min"] > target) & after["rock"]).sum()
+    )
     assert change["lost_m3"] == counted_m3 == sensor["volume_lost_m3"] > change["gained_m3"] == 0
     rise = summary(lost)["at_target"]["active_m_min"] - change["before"]["active_m_min"]
     assert rise == pytest.approx(sensor["active_m_min_rise"], abs=1e-5)

@@ -1,5 +1,6 @@
 """`seisvitals coverage`, on simulated mines."""
 
+import datetime as dt
 import json
 import re
 import shutil
@@ -20,6 +21,7 @@ from seisvitals.inputs.tables.catalogue import read_catalogue
 from seisvitals.inputs.tables.options import TableOptions
 from seisvitals.pipeline._incident.assess import assess
 from seisvitals.pipeline._incident.folder import write_incident
+from seisvitals.pipeline.planning._map_days import days_for_map
 from seisvitals.pipeline.planning.branches import plan_branches
 from seisvitals.pipeline.stages.branch import do_branch
 from seisvitals.pipeline.stages.direct import finish_days
@@ -180,6 +182,62 @@ def test_it_refuses_for_few_sensors_changed_results_or_no_catalogue(mine):
     assert "changed since they were written" in report(mine, LATE)["reason"]
     with pytest.raises(InputError, match="no finished day and no sensitivity map"):
         assess(mine, EARLY, "0,0,0")
+
+
+def test_the_map_judges_areas_and_leaves_out_the_air(mine, browse):
+    def mapped(*assignments):
+        make_map(mine, "sensitivity.spacing_m=40", "sensitivity.target_magnitude=9", *assignments)
+        summary = json.loads((folder / "summary.json").read_text())
+        return summary["at_target"]["volume_m3"] / 40**3, pd.read_csv(folder / "map.csv")
+
+    folder, (x, y, z) = mine / "results/sensitivity", sensors_m(mine).mean(axis=0).tolist()
+    cubes, table = mapped()
+    assert cubes == (table["z"] <= np.ceil(sensors_m(mine)[:, 2].max())).sum() < len(table)
+    box = {"x": [x - 50, x + 50], "y": [y - 50, y + 50], "z": [z - 50, z + 50]}
+    given = {"Stope": box | {"target_magnitude": 1}, "Pillar": box | {"target_magnitude": -2}}
+    cubes, table = mapped(f"sensitivity.ground={z}", f"sensitivity.areas={given}")
+    assert cubes == (table["z"] <= z).sum() == table["rock"].sum()
+    assert pd.read_csv(folder / "areas.csv")["volume_m3"][0] == pytest.approx(5e5, rel=0.02)
+    text = browse(folder / "report.html").inner_text(".verdict")
+    assert "Target not met in Pillar. Target met in Stope." in text
+    assert "in the air: the ground" in report(mine, EARLY, (0, 0, 1))["reason"]
+
+
+def test_the_sensors_own_chances_serve_from_kept_picks_of_no_later_event(mine):
+    events, rng = pd.read_csv(mine / "events.csv")[::2], np.random.default_rng(0)
+    events = events.assign(
+        event=range(len(events)), magnitude=rng.exponential(0.6, len(events)) - 2
+    )
+    ranges_m = np.linalg.norm(events[[*"xyz"]].to_numpy()[:, None] - sensors_m(mine), axis=2)
+    margins = events[["magnitude"]].to_numpy() + 2 - 1.5 * np.log10(ranges_m / 200)
+    is_picked = margins > rng.logistic(0, 0.1, margins.shape)
+
+    def figures():
+        is_kept = is_picked.sum(axis=1) >= 5
+        rows, columns = np.nonzero(is_picked & is_kept[:, None])
+        picks = events.iloc[rows][["event", "time"]].assign(
+            sensor=np.take(NAMES, columns), phase="P"
+        )
+        picks.to_csv(mine / "picks.csv", index=False)
+        events[is_kept].to_csv(mine / "events.csv", index=False)
+        make_map(mine, f"picks={mine / 'picks.csv'}", "sensitivity.model=sensors")
+        (mine / "picks.csv").unlink()
+        return report(mine, UNRECORDED)
+
+    before = figures()
+    fifth_m = np.sort(np.linalg.norm(sensors_m(mine) - before["where_m"], axis=1))[4]
+    assert before["model"] == "sensors"
+    assert before["m_min"] == pytest.approx(-2 + 1.5 * np.log10(fifth_m / 200) + 0.15, abs=0.2)
+    is_picked[events["time"] > "2024-02-26", :2] = False
+    assert figures() == before
+
+
+def test_later_days_do_not_push_earlier_ones_out_of_a_past_fit(tmp_path):
+    for day in pd.date_range("2024-01-01", periods=90).date:
+        (folder := tmp_path / "days" / str(day)).mkdir(parents=True)
+        (folder / "provenance.json").touch()
+    days = days_for_map(load_settings(out=tmp_path), dt.date(2024, 1, 31))
+    assert (days[0].day, days[-1].day) == ("2024-01-02", "2024-01-31")
 
 
 def test_stray_events_do_not_end_an_outage(mine):

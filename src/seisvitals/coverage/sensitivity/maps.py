@@ -89,7 +89,7 @@ def _map_by(
     names = ["m_min", "m_min_low", "m_min_high", "distance_m"]
     names += [] if before is None else ["m_min_before", "m_min_change"]
     fields: dict[str, NDArray[np.generic]] = {n: np.empty(grid.size, np.float32) for n in names}
-    fields["extrapolated"] = np.empty(grid.size, bool)
+    fields["extrapolated"], fields["rock"] = np.empty(grid.size, bool), np.empty(grid.size, bool)
     limit, needed, covered, lost, gained = target + _SLACK, np.zeros(len(sensors)), 0, 0, 0
 
     def credit(survey: Survey, values: Floats | Flags) -> Floats:
@@ -102,6 +102,7 @@ def _map_by(
         fields["m_min_low"][part], fields["m_min_high"][part] = survey.low, survey.high
         fields["extrapolated"][part] = survey.is_extrapolated
         counts = is_rock(centres) if is_rock else np.ones(len(centres), bool)
+        fields["rock"][part] = counts
         is_covered = counts & (survey.m_min <= limit)
         covered += int(is_covered.sum())
         needed += credit(survey, is_covered[:, None] & (survey.without > limit))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from seisvitals._core.arrays import Floats
 from seisvitals.coverage.sensitivity._choice import Choice
+from seisvitals.coverage.sensitivity._ground import Ground
 from seisvitals.coverage.sensitivity._models import CoverageModel, DistanceModel
 from seisvitals.coverage.sensitivity._outages import outage_at
 from seisvitals.coverage.sensitivity.estimates import Choices, Estimates, Gridless
@@ -42,6 +43,7 @@ class SensitivityStudy:
     outages: pd.DataFrame | None = None
     choice: Choice | None = None
     day_choice: Choice | None = None
+    ground: Ground | None = None
 
     @property
     def chosen(self) -> Choice:

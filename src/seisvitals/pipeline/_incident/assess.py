@@ -19,7 +19,7 @@ from seisvitals.coverage._incident import (
 from seisvitals.coverage.repairs.network import InstalledNetwork
 from seisvitals.coverage.repairs.volume import Volume
 from seisvitals.coverage.sensitivity._ground import Ground
-from seisvitals.coverage.sensitivity.distance import positions_m
+from seisvitals.coverage.sensitivity.distance import event_distance_m, positions_m
 from seisvitals.inputs.network.identity import places_of
 from seisvitals.inputs.settings.repairs import Repairs
 from seisvitals.inputs.settings.section import fixed
@@ -32,7 +32,7 @@ from seisvitals.pipeline._incident.sources import (
     users_conventions,
 )
 from seisvitals.pipeline.planning.days import Calendar
-from seisvitals.pipeline.stages._as_of import fit_inputs
+from seisvitals.pipeline.stages._as_of import PastFits
 from seisvitals.pipeline.stages._coverage_fit import CoverageFit
 from seisvitals.pipeline.stages.stored_map import StoredMap
 from seisvitals.results.stores._mapped_inputs import MappedInputs, read_mapped_inputs
@@ -49,8 +49,9 @@ def assess(out: Path, at: str, where: str) -> tuple[Incident, pd.DataFrame]:
     inputs = read_mapped_inputs(out)
     conventions = users_conventions(out, inputs)
     time, (point_m, place) = conventions.time(at), conventions.place(where)
-    day, calendar = day_holding(out, time), Calendar(conventions.zone)
-    _, end_ns = day.interval_ns if day else calendar.interval_ns(calendar.day_of(time.value))
+    day = day_holding(out, time)
+    calendar = day.calendar if day else Calendar(conventions.zone)
+    _, end_ns = calendar.interval_ns(calendar.day_of(time.value))
     until, checksums = pd.Timestamp(end_ns), input_checksums(out, day)
     past = inputs.before(until) if inputs else None
     if len(changed := checksums["file"][checksums["state"] == CHANGED]):
@@ -68,8 +69,11 @@ def assess(out: Path, at: str, where: str) -> tuple[Incident, pd.DataFrame]:
     estimate, reason, limits = None, network.reason, list(network.limits)
     if not reason:
         try:
-            estimate, doubts = _estimate(StoredMap(out), past, day, sensors, time, point_m)
-            limits += doubts
+            stored = StoredMap(out)
+            fit = _fit(stored, past, sensors, calendar, until)
+            assert past
+            estimate = _estimate(fit, past, day, sensors, time, point_m)
+            limits += _doubts(fit, sensors, point_m, stored.basis.get("filters", []))
         except CannotVouch as error:
             reason = str(error)
     incident = Incident(
@@ -79,43 +83,60 @@ def assess(out: Path, at: str, where: str) -> tuple[Incident, pd.DataFrame]:
     return incident, checksums
 
 
-def _estimate(
+def _fit(
     stored: StoredMap,
     past: MappedInputs | None,
-    day: FinishedDay | None,
     sensors: pd.DataFrame,
-    time: pd.Timestamp,
-    point_m: Floats,
-) -> tuple[Estimate, list[str]]:
-    settings, counted = stored._made_with(), sensors[sensors["counted"]]
-    if len(counted) < (rank := settings.sensitivity.rank):
-        raise CannotVouch(
-            f"Too few sensors: an event needs {rank}, and {len(counted)} of the {len(sensors)}"
-            " installed were recording without a fault."
-        )
+    calendar: Calendar,
+    until: pd.Timestamp,
+) -> CoverageFit:
+    settings = stored._made_with()
     if not past:
+        _check_enough(sensors, settings.sensitivity.rank)
         raise CannotVouch(
             "The results hold no catalogue, so nothing can be said of magnitudes. Do `seisvitals"
             " sensitivity` into this folder."
         )
-    if why := stored.why_not_of(places_of(sensors)):
+    if len(sensors) and (why := stored.why_not_of(places_of(sensors))):
         raise CannotVouch(f"The sensitivity map does not suit that day. {why}")
     try:
-        fit = fit_inputs(past, settings)
+        fit = PastFits(past, settings, calendar).fit_before(until)
     except InputError as error:
+        _check_enough(sensors, settings.sensitivity.rank)
         cause = str(error).removeprefix(f"{settings.catalogue}: ")
         raise CannotVouch(f"The catalogue up to that day gives no model: {cause}") from None
+    _check_enough(sensors, fit.model.rank)
+    return fit
+
+
+def _check_enough(sensors: pd.DataFrame, rank: int) -> None:
+    if (counted := sensors["counted"].sum()) < rank:
+        raise CannotVouch(
+            f"Too few sensors: an event needs {rank}, and {counted} of the {len(sensors)}"
+            " installed were recording without a fault."
+        )
+
+
+def _estimate(
+    fit: CoverageFit,
+    past: MappedInputs,
+    day: FinishedDay | None,
+    sensors: pd.DataFrame,
+    time: pd.Timestamp,
+    point_m: Floats,
+) -> Estimate:
+    counted = sensors[sensors["counted"]]
     first, last = fit.events["time"].iloc[[0, -1]]
     if time - last > _OLDEST_EVENTS:
         raise CannotVouch(f"The model's last event, on {last:%F}, is over a year old.")
     ground = Ground.assumed(positions_m(past.epochs), positions_m(fit.events))
     check_place(point_m, ground if past.ground is None else Ground(positions_m(past.ground)))
+    seen_m = event_distance_m(fit.events, past.epochs, fit.model.rank)
     test = fit.estimates.gridless.held_out
     rms = test.relation_rms if test and fit.model.kind == "d5" else 0.0
-    figures = smallest_recorded(point_m, counted, fit.model, fit.events["distance_m"], rms)
+    figures = smallest_recorded(point_m, counted, fit.model, seen_m, rms)
     about = f"Fitted on {len(fit.events):,} events from {first:%F} to {last:%F}. {fit.reason}"
-    estimate = Estimate(*figures, fit.model.kind, about, _location_error_m(day, sensors, point_m))
-    return estimate, _doubts(fit, sensors, point_m, stored.basis.get("filters", []))
+    return Estimate(*figures, fit.model.kind, about, _location_error_m(day, sensors, point_m))
 
 
 def _doubts(

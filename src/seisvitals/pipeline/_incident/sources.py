@@ -9,7 +9,9 @@ import pandas as pd
 
 from seisvitals._core.errors import InputError
 from seisvitals.inputs.archive.checksums import file_checksum
+from seisvitals.inputs.settings.schema import Day
 from seisvitals.inputs.tables._conventions import Conventions
+from seisvitals.pipeline.planning.days import Calendar
 from seisvitals.results.stores._mapped_inputs import FOLDER, MappedInputs
 from seisvitals.results.stores.atomic import read_note
 from seisvitals.results.stores.branches import BranchPaths
@@ -36,6 +38,11 @@ class FinishedDay:
     def interval_ns(self) -> tuple[int, int]:
         start_ns, end_ns = self.record["choices"]["interval_ns"]
         return start_ns, end_ns
+
+    @property
+    def calendar(self) -> Calendar:
+        day = Day.model_validate(self.record["settings"]["day"])
+        return Calendar(day.timezone, day.start)
 
     def installed(self, time: pd.Timestamp) -> pd.DataFrame:
         sensors, at_ns = pd.DataFrame(self.record["sensors"]), time.as_unit("ns").value

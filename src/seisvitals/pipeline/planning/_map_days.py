@@ -1,5 +1,7 @@
 """The finished days from which the sensitivity map learns what each sensor records."""
 
+import datetime as dt
+
 from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.results.stores.atomic import read_note
@@ -13,10 +15,10 @@ def learns_from_days(settings: Settings) -> bool:
     return not settings.picks and settings.sensitivity.model in ("auto", "sensors")
 
 
-def days_for_map(settings: Settings) -> list[DayPaths]:
+def days_for_map(settings: Settings, last: dt.date = dt.date.max) -> list[DayPaths]:
     if not learns_from_days(settings):
         return []
-    days = (DayPaths(settings.out, str(day)) for day in stored_days(settings.out))
+    days = (DayPaths(settings.out, str(day)) for day in stored_days(settings.out) if day <= last)
     return [paths for paths in days if paths.provenance.is_file()][-_MOST_DAYS:]
 
 

@@ -9,11 +9,20 @@ from seisvitals._core.arrays import Floats
 from seisvitals._core.box import Box
 from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import some_of
-from seisvitals.coverage._areas import Area, box_area, judge_areas, polygon_area
+from seisvitals.coverage._areas import (
+    MET,
+    NOT_MET,
+    UNKNOWN,
+    Area,
+    box_area,
+    judge_areas,
+    polygon_area,
+)
 from seisvitals.coverage.repairs.volume import near_the_network
 from seisvitals.coverage.sensitivity._ground import Ground
 from seisvitals.coverage.sensitivity._models import Record, model_from_record
 from seisvitals.coverage.sensitivity.distance import positions_m
+from seisvitals.coverage.sensitivity.study import SensitivityStudy
 from seisvitals.inputs.settings._areas import NamedArea
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.sensitivity import Sensitivity
@@ -64,6 +73,19 @@ def day_areas(
     )
     model = model_from_record(record) if record else None
     return judge_areas(read_areas(settings), model, working, outage)
+
+
+def mapped_areas(areas: list[Area], study: SensitivityStudy) -> pd.DataFrame:
+    """The map's areas.csv, with its what-if unless that is withheld."""
+    sensors = study.scenario.sensors if study.has_volumes else study.scenario.before
+    outage = "" if study.outage is None else "The whole system had an outage."
+    return judge_areas(areas, study.model, sensors, outage)
+
+
+def area_lines(verdicts: pd.DataFrame) -> list[str]:
+    words = {NOT_MET: "Target not met", UNKNOWN: "Target not known to be met", MET: "Target met"}
+    names = {status: verdicts["area"][verdicts["status"] == status] for status in words}
+    return [f"{words[key]} in {some_of(names[key], 12)}." for key in words if len(names[key])]
 
 
 def read_ground(chosen: Sensitivity, origin: Origin | None) -> Ground | None:

@@ -1,6 +1,6 @@
 """The model of coverage and the active volume of a past day, from no later event.
 
-A fit takes seconds, so days share one. It is renewed with each month, and whenever the catalogue
+A fit takes seconds, so days share one. It is renewed each week, and whenever the catalogue
 has grown by a tenth. Both depend on the past alone, so later events change nothing.
 """
 
@@ -19,7 +19,10 @@ from seisvitals.coverage.sensitivity.estimates import FEWEST_EVENTS
 from seisvitals.coverage.sensitivity.filters import select_events
 from seisvitals.coverage.sensitivity.relation import Relation
 from seisvitals.inputs.settings.schema import Settings
+from seisvitals.pipeline.planning._map_days import days_for_map
+from seisvitals.pipeline.planning.days import Calendar
 from seisvitals.pipeline.stages._coverage_fit import CoverageFit, _filters, fit_coverage
+from seisvitals.pipeline.stages._recorded import Recorded, _add_days
 from seisvitals.results.stores._mapped_inputs import MappedInputs
 
 _GROWTH = 1.1
@@ -34,16 +37,22 @@ class PastFit(NamedTuple):
     recent: pd.DataFrame
 
 
-def fit_inputs(inputs: MappedInputs, settings: Settings) -> CoverageFit:
-    return fit_coverage(inputs.events, inputs.epochs, settings, recorded=inputs.recorded)
-
-
 class PastFits:
     """`settings` are those that the map was made with."""
 
-    def __init__(self, inputs: MappedInputs, settings: Settings) -> None:
-        self._inputs, self._settings = inputs, settings
+    def __init__(self, inputs: MappedInputs, settings: Settings, calendar: Calendar) -> None:
+        self._inputs, self._settings, self._calendar = inputs, settings, calendar
         self._fits: dict[int, PastFit | None] = {}
+
+    def fit_before(self, end: pd.Timestamp) -> CoverageFit:
+        """On every event until then. Without picks, the finished days until then serve."""
+        past = self._inputs.before(end)
+        if (recorded := past.recorded) is None:
+            last_day = self._calendar.day_of((end - _INSTANT).as_unit("ns").value)
+            from_days = Recorded()
+            _add_days(from_days, days_for_map(self._settings, last_day), past.events)
+            recorded = from_days.table
+        return fit_coverage(past.events, past.epochs, self._settings, recorded=recorded)
 
     def before(self, end: pd.Timestamp) -> PastFit | None:
         """None if the events until then give no model."""
@@ -51,8 +60,9 @@ class PastFits:
         if (count := len(past.events)) < FEWEST_EVENTS:
             return None
         steps = np.floor(np.log(count / FEWEST_EVENTS) / np.log(_GROWTH))
-        month = (end - _INSTANT).normalize().replace(day=1)
-        shared = max(int(FEWEST_EVENTS * _GROWTH**steps), past.events["time"].searchsorted(month))
+        today = (end - _INSTANT).normalize()
+        week = today.replace(day=today.day - (today.day - 1) % 7)
+        shared = max(int(FEWEST_EVENTS * _GROWTH**steps), past.events["time"].searchsorted(week))
         if not (fit := self._fit(int(shared)) or self._fit(count)):
             return None
         recent = self._recent(past, end, fit.model.rank)
@@ -66,7 +76,7 @@ class PastFits:
         if count not in self._fits:
             self._fits[count], last = None, self._inputs.events["time"].iloc[count - 1]
             with suppress(InputError):
-                fit = fit_inputs(self._inputs.before(last + _INSTANT), self._settings)
+                fit = self.fit_before(last + _INSTANT)
                 recent = extent.recent(fit.events, last)[["time", "x", "y", "z"]].copy()
                 self._fits[count] = PastFit(fit.model, fit.estimates.gridless.relation, recent)
         return self._fits[count]

@@ -5,10 +5,10 @@ from pathlib import Path
 import pandas as pd
 
 from seisvitals.coverage.sensitivity import labels
+from seisvitals.coverage.sensitivity._ground import Ground
 from seisvitals.inputs.settings.sensitivity import Sensitivity
 from seisvitals.inputs.tables.catalogue import Catalogue
 from seisvitals.inputs.tables.sensors import SensorTable
-from seisvitals.pipeline.stages._areas import read_ground
 from seisvitals.results.stores._mapped_inputs import MappedInputs, write_mapped_inputs
 
 
@@ -17,9 +17,9 @@ def keep_inputs(
     catalogue: Catalogue,
     sensors: SensorTable,
     recorded: pd.DataFrame | None,
+    ground: Ground | None,
     chosen: Sensitivity,
 ) -> None:
-    ground = read_ground(chosen, sensors.origin)
     inputs = MappedInputs(
         _without_unused_numbers(catalogue.events, chosen),
         sensors.epochs,

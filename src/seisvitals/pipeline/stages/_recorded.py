@@ -28,6 +28,7 @@ class Recorded:
     table: pd.DataFrame | None = None
     notes: dict[str, list[str]] = field(default_factory=dict)
     doubts: list[str] = field(default_factory=list)
+    is_from_picks: bool = False
 
 
 def read_recorded(settings: Settings, catalogue: Catalogue, sensors: SensorTable) -> Recorded:
@@ -64,7 +65,7 @@ def _add_picks(
     table = pd.DataFrame(
         {"time": events["time"].to_numpy()[rows[is_used]], "sensor": names[is_used]}
     )
-    recorded.table = table.drop_duplicates(ignore_index=True)
+    recorded.table, recorded.is_from_picks = table.drop_duplicates(ignore_index=True), True
     recorded.notes[f"Picks ({path.name})"] = [*given.notes, _counted(recorded.table)]
 
 

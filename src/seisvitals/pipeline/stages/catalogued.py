@@ -40,6 +40,7 @@ class MapForDays:
         self._settings, self._map = settings, StoredMap(settings.out)
         active = read_active_volume(settings.out)
         self._volume = Volume.of_points(*active) if active else None
+        self._calendar = Calendar(settings.day.timezone, settings.day.start)
         self._fitted_by = _fitted_by(self._map.record)
         failure = self._map.failure(is_asked_for=bool(settings.catalogue))
         self._failures = [failure] if failure else []
@@ -80,12 +81,12 @@ class MapForDays:
     @cached_property
     def _past_fits(self) -> PastFits | None:
         inputs = read_mapped_inputs(self._settings.out)
-        return PastFits(inputs, self._map._made_with()) if inputs else None
+        return PastFits(inputs, self._map._made_with(), self._calendar) if inputs else None
 
     def _as_of(self, day: dt.date) -> Catalogued | None:
-        calendar = Calendar(self._settings.day.timezone, self._settings.day.start)
         if self._past_fits:
-            if not (fit := self._past_fits.before(pd.Timestamp(calendar.interval_ns(day)[1]))):
+            end = pd.Timestamp(self._calendar.interval_ns(day)[1])
+            if not (fit := self._past_fits.before(end)):
                 return None
             recent = [f"{time:%F}" for time in fit.recent["time"].iloc[[0, -1]]]
             volume = Volume.of_points(*active_volume(fit.recent))

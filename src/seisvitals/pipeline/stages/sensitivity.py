@@ -9,6 +9,7 @@ import pandas as pd
 from seisvitals._core.box import Box
 from seisvitals._core.errors import InputError
 from seisvitals.coverage.sensitivity import extent, labels
+from seisvitals.coverage.sensitivity._ground import Ground
 from seisvitals.coverage.sensitivity._outages import outage_at
 from seisvitals.coverage.sensitivity.distance import positions_m
 from seisvitals.coverage.sensitivity.estimates import (
@@ -24,6 +25,7 @@ from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.section import fixed
 from seisvitals.inputs.tables.dxf import read_outlines
 from seisvitals.inputs.tables.headers import METRES_PER_UNIT
+from seisvitals.pipeline.stages._areas import area_lines, mapped_areas, read_areas, read_ground
 from seisvitals.pipeline.stages._coverage_fit import fit_coverage
 from seisvitals.pipeline.stages._keep_inputs import keep_inputs
 from seisvitals.pipeline.stages._recorded import read_recorded
@@ -31,7 +33,9 @@ from seisvitals.pipeline.stages.branch_inputs import naming, read_events, read_i
 from seisvitals.report.sensitivity import sensitivity_report
 from seisvitals.report.sensitivity_words import summary_lines
 from seisvitals.results.stores.atomic import write_text
+from seisvitals.results.stores.paths import _AREAS
 from seisvitals.results.stores.sensitivity_maps import write_study
+from seisvitals.results.stores.tables import write_table
 from seisvitals.results.stores.verdicts import faulty_sensors, finished_day
 
 _AUTOMATIC_SHARE = 0.05
@@ -47,7 +51,8 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
     catalogue = read_events(settings, sensors)
     recorded = read_recorded(settings, catalogue, sensors)
     doubts += recorded.doubts
-    study = study_sensitivity(catalogue.events, sensors.epochs, settings, recorded.table)
+    areas, ground = read_areas(settings), read_ground(chosen, sensors.origin)
+    study = study_sensitivity(catalogue.events, sensors.epochs, settings, recorded.table, ground)
     for place_m in chosen.add:
         option = "--add " + ",".join(f"{each:.10g}" for each in place_m)
         # Each alone, or a good one would hide a mistyped one.
@@ -66,11 +71,14 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
         **recorded.notes,
     }
     write_study(folder, study)
-    keep_inputs(folder, catalogue, sensors, recorded.table, chosen)
-    page = sensitivity_report(study, inputs, doubts, outlines, chosen.slice_at)
+    picked = recorded.table if recorded.is_from_picks else None
+    keep_inputs(folder, catalogue, sensors, picked, ground, chosen)
+    if len(verdicts := mapped_areas(areas, study)):
+        write_table(folder / _AREAS, verdicts)
+    page = sensitivity_report(study, inputs, doubts, outlines, chosen.slice_at, areas, verdicts)
     write_text(folder / "report.html", page)
     read = [f"{name}: {' '.join(said)}" for name, said in inputs.items()]
-    return [*read, *doubts, *summary_lines(study)]
+    return [*read, *doubts, *summary_lines(study), *area_lines(verdicts)]
 
 
 def study_sensitivity(
@@ -78,6 +86,7 @@ def study_sensitivity(
     epochs: pd.DataFrame,
     settings: Settings,
     recorded: pd.DataFrame | None = None,
+    ground: Ground | None = None,
 ) -> SensitivityStudy:
     """The whole computation. It reads no input and writes nothing."""
     chosen, fit = settings.sensitivity, fit_coverage(catalogue, epochs, settings, None, recorded)
@@ -100,16 +109,19 @@ def study_sensitivity(
     box = extent.map_box(positions_m(events), positions_m(epochs))
     grid = Grid.over((chosen.grid or Ranges()).box().closed_by(box), fixed(chosen.spacing_m))
     recent = extent.recent(events, time)
+    if ground and not len(recent := recent[ground.is_rock(positions_m(recent))]):
+        raise InputError("sensitivity.ground: every recent event lies above it. Give it with z up.")
+    ground = ground or Ground.assumed(positions_m(epochs), positions_m(events))
     active, target = extent.active_volume(recent), fixed(chosen.target_magnitude)
     is_down = outage_at(fit.outages, time) is not None
     is_asked = scenario.is_what_if or chosen.without_faulty
     before = scenario.before if is_asked and model.supports_what_ifs and not is_down else None
     sensors = scenario.before if before is None else scenario.sensors
-    coverage = _map_by(model, grid, sensors, active, target, before)
+    coverage = _map_by(model, grid, sensors, active, target, before, ground.is_rock)
     return SensitivityStudy(
         *(events, epochs, fit.filters, fit.choices, fit.estimates, _reviewed(events, fit.choices)),
         *(scenario, recent, active, _without_promises(coverage) if is_down else coverage),
-        *(fit.outages, fit.choice, choice),
+        *(fit.outages, fit.choice, choice, ground),
     )
 
 

@@ -27,7 +27,7 @@ class MappedInputs:
     events: pd.DataFrame
     epochs: pd.DataFrame
     recorded: pd.DataFrame | None
-    """The `time` of an event and a `sensor` that recorded it."""
+    """The `time` of an event and a `sensor` that recorded it, if there are picks."""
     ground: pd.DataFrame | None
     """x, y and z of points on the ground, if the settings give it."""
     notes: dict[str, list[str]]

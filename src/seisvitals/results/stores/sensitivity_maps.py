@@ -28,6 +28,7 @@ _MEANINGS = {
     "m_min_high": ("magnitude", "the upper end of m_min's 95% band"),
     "distance_m": ("m", "D{rank}: the distance to the active sensor of rank {rank}"),
     "extrapolated": ("1", "1 where D{rank} lies outside the range that the relation was fitted on"),
+    "rock": ("1", "1 below the ground, and 0 in the air, which no volume counts"),
     "m_min_before": ("magnitude", "m_min before the what-if"),
     "m_min_change": ("magnitude", "m_min less m_min_before: positive is worse"),
 }

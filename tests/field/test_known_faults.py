@@ -66,6 +66,15 @@ def test_glitches_at_dfdp(findings, field_data, tmp_path):
     assert "gaps" not in set(table.query("severity == 'fault'")["cause"])
 
 
+def test_a_broken_axis_at_dfdp_does_not_make_its_sound_siblings_dead(
+    findings, field_data, tmp_path
+):
+    for cut in (field_data / "dfdp" / "waveforms").glob("2013-09-20-*"):
+        (tmp_path / cut.name).write_bytes(cut.read_bytes())
+    faults = findings(tmp_path, "dfdp/sensors.csv").query("severity == 'fault'")
+    assert axes(faults.query("sensor == 'WZ05'")) == {"WZ05 Z"}
+
+
 @pytest.mark.parametrize("with_picks", [False, True])
 def test_the_late_clock_at_kj(field_data, rank, with_picks):
     folder = field_data / "kj"

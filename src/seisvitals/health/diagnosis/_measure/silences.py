@@ -17,6 +17,8 @@ _QUIET_DB = 10.0
 """Ground noise is alike on a sensor's axes to well within this."""
 _QUIETEST_SITE_DB = 15.0
 """A sound sensor is seldom this much quieter than like sensors."""
+_WILD_DB = 40.0
+"""An axis this much louder than like sensors is broken itself, and is no witness."""
 _STILL_COUNTS = 1.6
 """An RMS of up to this is the digitiser's last bit."""
 _STRONG_DB = 15.0
@@ -105,6 +107,10 @@ def measure_silences(day: Day, floors: Floors) -> Iterator[Silence]:
         noise_db, count_size = windows["noise_db"].to_numpy(), windows["count_size"].min()
         counts = 10 ** (noise_db / 20) / count_size
         alike_db = float(nan_median(day.usual_noise_db[alike], 0))
+        if (
+            not day.usual_noise_db[axis] < alike_db - _QUIET_DB
+        ):  # then it is a sibling that is wrong
+            siblings = siblings[~(day.usual_noise_db[siblings] > alike_db + _WILD_DB)]
         live_db = np.fmax.reduce(
             [*day.usual_noise_db[siblings], np.quantile(noise_db, 0.9), alike_db]
         )

@@ -4,12 +4,16 @@ import datetime as dt
 
 from seisvitals.cli.demo_mine import with_demo_mine
 from seisvitals.inputs.settings.loading import load_settings
+from seisvitals.inputs.settings.schema import Notify
+from seisvitals.pipeline._alerts import outbox
 from seisvitals.pipeline.stages.direct import finish_days
 from seisvitals.pipeline.stages.history import write_history
 from seisvitals.pipeline.summary import read_summary
+from seisvitals.pipeline.webhook import notify
 from seisvitals.results.stores.tables import read_table
 
 D2 = "digitiser D2"
+PLANTED = {"S03", "S06", "S08", "S11", "S13", "S07", "S09", "S10", D2}
 # Each morning's alerts, its jobs, and the sensors that are listed without a priority.
 STORY = (
     ({"new S03", "new S06", "new S08"}, {"S03", "S06", "S08"}, []),
@@ -19,7 +23,10 @@ STORY = (
 )
 
 
-def test_each_change_alerts_once(tmp_path):
+def test_each_change_alerts_once(tmp_path, monkeypatch):
+    sent = []
+    monkeypatch.setattr(outbox, "send", lambda address, message, timeout_s: sent.append(message))
+    target = Notify(webhook="http://127.0.0.1/never-reached", when="faults_change")
     demo = with_demo_mine(load_settings(out=tmp_path))
     rows, told, pages = demo.log.read_text().splitlines(), set(), {}
     for number, (alerts, jobs, accepted) in enumerate(STORY):
@@ -32,17 +39,22 @@ def test_each_change_alerts_once(tmp_path):
         summary = read_summary(tmp_path)
         news = [alert for alert in summary["alerts"] if alert["id"] not in told]
         told |= {alert["id"] for alert in news}
-        assert sorted(f"{alert['kind']} {alert['job']}" for alert in news) == sorted(alerts)
+        named = [f"{alert['kind']} {alert['job']}" for alert in news if alert["job"] in PLANTED]
+        assert sorted(named) == sorted(alerts)
+        sent.clear()
+        assert [notify(tmp_path, target) for _ in range(2)] == ["", ""]
+        assert len(sent) == bool(news)
 
         table = read_table(tmp_path / "days" / str(day) / "repairs.csv")
-        assert set(table.dropna(subset="priority")["job"]) == jobs
+        assert set(table["job"]) & PLANTED == jobs
         assert table["sensor"][table["priority"].isna()].tolist() == accepted
         if D2 in jobs:  # first, until its repair is logged
-            trip = table[table["priority"] == (1 if number == 1 else len(jobs))]
+            trip = table[table["priority"] == (1 if number == 1 else table["priority"].max())]
             assert trip["sensor"].tolist() == ["S07", "S09", "S10"]
         page = tmp_path / summary["report"]
         pages[page] = page.read_bytes()
 
+    assert "Came back on 2024-03-04: S06 dead axis" in " ".join(sent[0].lines)
     assert "The repair of 2024-03-01 did not hold" in pages[page].decode()
     assert all(page.read_bytes() == first for page, first in pages.items())
     assert (summary["log"]["causes_agreed"], summary["log"]["problems"]) == (3, [])

@@ -53,6 +53,7 @@ def summarise(
     from seisvitals.health._maintenance.days import day_work, fault_notes
 
     day, latest, record = history.latest_day, history.dataset.isel(day=-1), history.maintenance
+    reported = reported or {}
     faults = {
         state: [
             fault.as_record()
@@ -86,7 +87,7 @@ def summarise(
         "sensors": sensors,
         **{f"{state}_faults": its for state, its in faults.items()},
         "jobs": jobs,
-        "alerts": alerts_of(record, (reported or {}).get("alerts", ())),
+        "alerts": alerts_of(record, reported.get("alerts", ()), reported.get("day", "")),
         "report": f"days/{day}/report.html",
     }
 

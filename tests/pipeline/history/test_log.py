@@ -241,6 +241,12 @@ def test_a_backfill_new_columns_and_a_late_row_alert_nothing_again(write_day):
     assert {a["id"] for a in alerts_of(again.maintenance, told)} == {a["id"] for a in told}
 
 
+def test_a_backfilled_fault_is_news_only_if_it_is_still_open(write_day):
+    days = [write_day(0, HUM, *silent("B")), write_day(1, *silent("B")), write_day(2, *silent("B"))]
+    late = alerts_of(build_history(days).maintenance, [], date(2))
+    assert [(alert["kind"], alert["job"]) for alert in late] == [("new", "B")]
+
+
 def test_the_summary_and_an_unreadable_log(write_day, tmp_path):
     def run(text):
         (tmp_path / "log.csv").write_text(text)

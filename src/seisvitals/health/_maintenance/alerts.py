@@ -37,8 +37,8 @@ class _Change(NamedTuple):
     detail: str = ""
 
 
-def alerts_of(record: Maintenance, told: Sequence[Alert] = ()) -> list[Alert]:
-    """Those of the last days, oldest first. `told` are those of the summary before."""
+def alerts_of(record: Maintenance, told: Sequence[Alert] = (), told_day: str = "") -> list[Alert]:
+    """Those of the last days, oldest first. `told` are those of the summary of `told_day`."""
     days = [digest["day"] for digest in record.digests]
     before = dict(zip(days[1:], days, strict=False))
     since = days_after(days[-1], -_KEPT_DAYS)
@@ -54,6 +54,9 @@ def alerts_of(record: Maintenance, told: Sequence[Alert] = ()) -> list[Alert]:
     alerts = {}
     for (day, kind, name), changes in sorted(grouped.items()):
         ids = [_id_if_told(change, told) for change in changes]
+        is_over = all((change.fault.closed_day or told_day) < told_day for change in changes)
+        if is_over and not any(ids):
+            continue  # a backfill has brought an old fault to light
         alert_id = min(ids) if all(ids) else f"{day} {_SAME_NEWS.get(kind, kind)} {name}".strip()
         alerts[day, kind, name] = {
             "id": alert_id,

@@ -40,7 +40,7 @@ class Paths(NamedTuple):
     p_over_s: float
 
     def of(self, chosen: Flags) -> "Paths":
-        return Paths._make([*(values[chosen] for values in self[:-1]), self.p_over_s])  # type: ignore[index]
+        return Paths._make([*(values[chosen] for values in self[:-1]), self.p_over_s])
 
     @property
     def event_count(self) -> int:

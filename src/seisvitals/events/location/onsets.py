@@ -69,7 +69,8 @@ def collect_onsets(
     over_noise_db = (seismograms["peak_db"] - seismograms["noise_db"])[rows].astype(float)
     strongest_db = np.zeros(len(owners))
     np.fmax.at(strongest_db, activation, over_noise_db)
-    by_sensor_ns, by_sensor_db = [], []
+    by_sensor_ns = []
+    by_sensor_db: list[Floats] = []
     for k in range(count):
         firsts, lasts = first[own := np.flatnonzero(owners == k)], last[own]
         lasts = lasts[lasts - firsts > apart_ns[k]]

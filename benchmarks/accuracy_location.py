@@ -39,9 +39,7 @@ Trial = tuple[Day, pd.DataFrame, pd.DataFrame]
 
 
 def loaded(case: Case, bench: Bench, has_tables: bool) -> tuple[Day, pd.DataFrame]:
-    folder = bench.cache / case.name / "mine"
-    tables = [f"{name}={folder / name}.csv" for name in ("catalogue", "picks")] * has_tables
-    (paths, *_), truth = run_case(case, replace(bench, assignments=tables))
+    (paths, *_), truth = run_case(case, bench, has_tables)
     return load_day(paths, DayRecipes(paths, "rank"), ScannedDay(paths))[0], truth
 
 
@@ -56,7 +54,7 @@ def our_trials(mines: Iterable[Mine], name: str, bench: Bench) -> Iterator[Trial
 
 
 def second_trials(simulator: Path, seeds: Iterable[int], bench: Bench) -> Iterator[Trial]:
-    for case in second_cases(simulator, seeds):
+    for case in second_cases(simulator, seeds, all_novel=True):
         day, truth = loaded(case, bench, True)
         sources = pd.read_csv(bench.cache / case.name / "mine" / "sources.csv")
         times_s = [obspy.UTCDateTime(time).timestamp for time in sources["time"]]

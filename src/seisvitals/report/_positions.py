@@ -9,7 +9,7 @@ from seisvitals.report.maps import _view
 from seisvitals.report.plot import Plot
 from seisvitals.report.results import DayResults
 
-_P, _S, _CLOCK = "series-0", "series-1", "series-2"
+_P, _S, _CLOCK, _EVENTS = "series-0", "series-1", "series-2", "series-3"
 _ANGLES = [(0, "0"), (45, "45"), (90, "90"), (135, "135"), (180, "180")]
 
 
@@ -52,7 +52,7 @@ def _place_plots(details: dict[str, Any]) -> list[Plot]:
     for across, up, view in ((0, 1, "plan"), (along, 2, "section")):
         title = f"{details['sensor']} and the events (dots), in {view}"
         plot = _view(framed_m, across, up, title, (0.55, 0.55))
-        plot.dots(events_m[:, across], events_m[:, up], _P)
+        plot.dots(events_m[:, across], events_m[:, up], _EVENTS)
         plot.line(ends_m[:, across], ends_m[:, up], _CLOCK)
         plot.marker(ends_m[0, across], ends_m[0, up], "fault", label="listed")
         plot.marker(ends_m[1, across], ends_m[1, up], "ok", label=fitted)

@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from seisvitals.events._mine_events import MineEvents
 from seisvitals.events.location._survey import NEEDS_EVENTS, NEEDS_SENSORS
@@ -134,3 +136,16 @@ def test_three_events_show_a_clock_that_is_seconds_off():
 )
 def test_other_late_signals_of_three_events_are_no_clock(signals):
     assert not timing_of(three_events(*signals)).bad_clocks
+
+
+@settings(max_examples=12)
+@given(
+    size_m=st.tuples(*[st.sampled_from([0, 0.01, 900, 200_000])] * 3),
+    sensors=st.sampled_from([1, 4, 10]),
+    events=st.sampled_from([1, 20]),
+)
+def test_no_array_or_picks_break_the_day(picked, size_m, sensors, events):
+    onsets = picked(0, size_m=size_m, sensors=sensors, events=events, clocks={0: 0.05}).onsets
+    picks = as_picks(onsets, *np.hsplit(onsets.times_s, 2))
+    survey = timing_of(listed_wrongly(onsets, {sensors - 1: 300}), picks).survey
+    assert all(np.isfinite(found.place_m).all() for found in survey.misplaced)

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisvitals._core.arrays import Floats
 from seisvitals.events.location._refit import CLOCK
-from seisvitals.events.location._survey import Misplacement
+from seisvitals.events.location._trial import Misplacement
 from seisvitals.health.diagnosis._unchecked import Unchecked
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding, severity

@@ -19,8 +19,8 @@ from seisvitals.events.activations.indicators import IndicatorMethod
 from seisvitals.events.activations.records import Records, rows_of_axis, sensor_numbers
 from seisvitals.events.expectation import Expectation, expect, reduce_by_sensor
 from seisvitals.events.grouping import shows_signal
-from seisvitals.events.location._survey import Misplacement
 from seisvitals.events.location._timing import check_timing
+from seisvitals.events.location._trial import Misplacement
 from seisvitals.events.location.catalogue import locate_all
 from seisvitals.events.location.clocks import Clock, Timing
 from seisvitals.events.location.coincidence import Shift

@@ -138,7 +138,7 @@ def test_it_fits_a_phone_and_prints_the_faulty_sensors(browse, sick_day):
     page = browse(sick_day / "report.html", width=360)
     page.eval_on_selector_all("details", "all => all.forEach(each => each.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    page.reload()
+    page = browse(sick_day / "report.html", width=360)
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("#sensor-S02 figure").first.is_visible()
@@ -170,3 +170,12 @@ def test_a_lone_slow_channel_shows_its_outage(browse, rank, field_data):
     assert "Not measurable" in page.inner_text("#answer-blind")
     assert "02:10:5" in page.inner_text("#tasks")
     assert "ENM is not measurable" in page.inner_text("#enm")
+
+
+def test_a_faultless_sensor_is_not_marked_as_lowest(browse, sick_day, write_report, tmp_path):
+    paths = DayPaths(shutil.copytree(sick_day.out, tmp_path / "copy"), sick_day.day)
+    table = pd.read_csv(paths / "ranking.csv")
+    table.loc[table["inspect"], "s"] = [0.996, 0.994]
+    table.to_csv(paths / "ranking.csv", index=False)
+    marked = browse(write_report(paths)).locator("#ranking tr:has(.tag) a").all_inner_texts()
+    assert marked == table["sensor"].tolist()[-1:]

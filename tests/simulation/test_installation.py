@@ -152,3 +152,16 @@ def test_a_recording_gets_the_same_faults(written, tmp_path):
         rows = zip(samples(planted, sensor), samples(written(FAULTY)[1], sensor), strict=True)
         assert all(np.corrcoef(ours, theirs)[0, 1] > 0.97 for ours, theirs in rows)
     assert np.ptp(samples(planted, A) - samples(written(SOUND)[1], B), axis=1).max() == 0
+
+
+def test_filler_in_a_recording_stays_filler(tmp_path):
+    (archive := tmp_path / "archive").mkdir()
+    rng = np.random.default_rng(0)
+    for start_s, data in ((0, rng.integers(-99, 99, (3, 900))), (60, np.full((3, 500), -(2**31)))):
+        header = {"station": "A", "sampling_rate": 100, "starttime": obspy.UTCDateTime(start_s)}
+        rows = zip(data.astype(np.int32), "ENZ", strict=True)
+        traces = [obspy.Trace(row, header | {"channel": f"EH{axis}"}) for row, axis in rows]
+        obspy.Stream(traces).write(archive / f"{start_s}.mseed", "MSEED", encoding="INT32")
+    plant(archive, [Fault("swapped_axes", "A", ("N", "Z"))], tmp_path / "planted")
+    planted = obspy.read(tmp_path / "planted" / "waveforms" / "60.mseed")
+    assert all((trace.data == -(2**31)).all() for trace in planted)

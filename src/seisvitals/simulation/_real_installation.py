@@ -25,6 +25,8 @@ def as_installed(
 ) -> np.ndarray:
     """A copy of `samples`, which have no offset. `station` has the unaltered traces of all axes."""
     samples, rate_hz, axis = samples.copy(), trace.stats.sampling_rate, trace.stats.channel[-1:]
+    if not np.ptp(samples):
+        return samples  # a logger's filler for lost data, which no sensor's wiring changes
     for fault in faults:
         span = distortion.sample_span(fault.start_s, fault.stop_s, start_s, rate_hz, len(samples))
         if fault.cause in FILTER_CAUSES:
@@ -47,7 +49,9 @@ def as_installed(
 def _beside(trace: obspy.Trace, axis: str, station: obspy.Stream) -> np.ndarray:
     """Another axis at the times of this trace, without its offset. It is zero where it has none."""
     samples = np.zeros(len(trace))
-    for other in (other for other in station if other.id == trace.id[:-1] + axis):
+    others = [other for other in station if other.id == trace.id[:-1] + axis]
+    # Cuts may overlap, so the one that starts with this trace comes last, and holds.
+    for other in sorted(others, key=lambda one: -abs(one.stats.starttime - trace.stats.starttime)):
         shift = round((other.stats.starttime - trace.stats.starttime) * trace.stats.sampling_rate)
         first, last = max(shift, 0), min(shift + len(other), len(trace))
         if first < last:

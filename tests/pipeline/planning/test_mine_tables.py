@@ -150,3 +150,6 @@ def test_the_audit_sees_changed_picks_and_recomputes_with_the_recorded_ones(mine
     assert len(audit.differences) == 1
     assert audit.differences[0].startswith("changed input: ")
     assert "picks.csv (the mine's events or picks differ: 3 changed)" in audit.differences[0]
+    (mine / "picks.csv").write_text("spoiled")
+    (difference,) = audit_day(mine / "results", day).differences
+    assert difference == f"changed input: {mine / 'picks.csv'}"

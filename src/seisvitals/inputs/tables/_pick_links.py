@@ -72,9 +72,9 @@ def sensor_names(
     aliases = [column for column in epochs.columns if column.startswith("alias_")]
     lookups: list[dict[str, list[dict[str, Any]]]] = []
     for column in ("sensor", "station", *aliases):
-        lookups.append(lookup := defaultdict(list))
+        lookups.append(defaultdict(list))
         for row in rows:
-            lookup[fold(str(row.get(column, "")))].append(row)
+            lookups[-1][fold(str(row.get(column, "")))].append(row)
     mapped = {fold(code): name.partition(":")[0] for code, name in (mapping or {}).items()}
 
     def name_of(code: str) -> str:

@@ -20,6 +20,7 @@ def check_catalogue(paths: DayPaths, record: Provenance) -> tuple[list[str], lis
     files = {
         name: _where_now(Path(file["path"]), paths.out / file["from_results"])
         for name, file in source["files"].items()
+        if name not in source["unreadable"]
     }
     if lost := [f"missing input: {path}" for path in files.values() if not path.exists()]:
         return lost, ["The provenance holds the day's events and picks, so it can be recomputed."]
@@ -28,7 +29,8 @@ def check_catalogue(paths: DayPaths, record: Provenance) -> tuple[list[str], lis
         settings_from(values, str(paths.provenance)), recorded_table(record.recipes)
     )
     if tables.unreadable:
-        return [], tables.source["warnings"]
+        spoiled = [files[name] for name in tables.unreadable if name in files]
+        return [f"changed input: {path}" for path in spoiled], tables.source["warnings"]
     days, interval_ns = MineDays(tables), tuple(record.recipes["scan"]["interval_ns"])
     has_rolled = days.keep_dropped(old, new := days.recipe(interval_ns), interval_ns)
     named = " or ".join(map(str, files.values()))
@@ -40,6 +42,5 @@ def check_catalogue(paths: DayPaths, record: Provenance) -> tuple[list[str], lis
 
 def _where_now(recorded: Path, beside_results: Path) -> Path:
     """A mine's folder may have been moved with the results in it."""
-    return (
-        beside_results.resolve() if beside_results.exists() and not recorded.exists() else recorded
-    )
+    has_moved = beside_results.exists() and not recorded.exists()
+    return beside_results.resolve() if has_moved else recorded

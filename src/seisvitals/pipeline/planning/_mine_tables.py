@@ -43,7 +43,7 @@ class MineTables:
     unreadable: list[str] = field(default_factory=list)
     """Either of those two, if it was given but could not be read."""
     source: dict[str, Any] = field(default_factory=dict)
-    """For the provenance: the `files`, their `settings`, `notes` and `warnings`."""
+    """For the provenance: the `files`, their `settings`, `notes`, `warnings` and `unreadable`."""
 
 
 def read_mine_tables(settings: Settings, table: SensorTable) -> MineTables:
@@ -68,6 +68,7 @@ def read_mine_tables(settings: Settings, table: SensorTable) -> MineTables:
         known = _of_known_sensors(picks.picks, table, settings, said["warnings"])
         events, tables.picks = _linked(events, known, said["notes"])
     _keep_accepted(tables, events)
+    said["unreadable"] = tables.unreadable
     return tables
 
 

@@ -9,6 +9,7 @@ from seisvitals.coverage._areas import Area
 from seisvitals.coverage.sensitivity.held_out import CLEAR_GAIN
 from seisvitals.coverage.sensitivity.study import SensitivityStudy
 from seisvitals.inputs.tables.dxf import Outline
+from seisvitals.report import _sensitivity_cautions as cautions
 from seisvitals.report import sensitivity_plots as plots
 from seisvitals.report import sensitivity_words as words
 from seisvitals.report.page import render
@@ -35,6 +36,7 @@ def sensitivity_report(
         fit=fit,
         d=f"D{fit.relation.rank}",
         words=words,
+        cautions=cautions,
         inputs=inputs,
         magnitude_notes=[
             n for notes in inputs.values() for n in notes if n.startswith("magnitude =")

@@ -3,14 +3,12 @@
 import json
 import shlex
 
-import pandas as pd
-
 from seisvitals._core.phrases import count_of, some_of
 from seisvitals.coverage.sensitivity._models import ConstantModel
-from seisvitals.coverage.sensitivity._outages import outage_at
 from seisvitals.coverage.sensitivity.estimates import Gridless
 from seisvitals.coverage.sensitivity.held_out import CLEAR_GAIN, HeldOut
 from seisvitals.coverage.sensitivity.study import SensitivityStudy
+from seisvitals.report import _sensitivity_cautions as cautions
 from seisvitals.report.wording import number
 
 METHOD_NAMES = {
@@ -18,8 +16,6 @@ METHOD_NAMES = {
     "goodness_of_fit": "Goodness of fit",
     "b_stability": "b-value stability",
 }
-# A sensor is named as weak from this far behind a typical one, or with this share of time on.
-_WEAK_DEFICIT, _WEAK_CEILING = 0.5, 0.6
 
 
 def volume(cubic_m: float) -> str:
@@ -63,49 +59,6 @@ def _evidence(study: SensitivityStudy) -> str:
     if chosen.is_tested and not fit.relation.is_informative:
         return "On held-out time, a domain's own relation clearly beats one constant m_min."
     return held_out_result(fit)
-
-
-def _outages(study: SensitivityStudy) -> str | None:
-    if study.outages is None or study.outages.empty:
-        return None
-    day = pd.Timestamp(study.scenario.day)
-    outage = study.outage
-    if outage is None:
-        outage = outage_at(study.outages, day, day + pd.Timedelta(days=1))
-    if outage is None:
-        days = (study.outages["end"] - study.outages["start"]).sum() / pd.Timedelta(days=1)
-        return (
-            f"The catalogue shows {count_of(len(study.outages), 'outage')} of the whole system, "
-            f"{days:.1f} days in all. Nothing is promised within them: see outages.csv."
-        )
-    return (
-        f"The whole system had an outage from {outage['start']:%F %R} to {outage['end']:%F %R} "
-        f"UTC, and nothing is promised within it. The catalogue has "
-        f"{count_of(outage['events'], 'event')} there, where about {outage['expected_events']:,} "
-        "were to be expected."
-    )
-
-
-def _beyond_the_catalogue(study: SensitivityStudy) -> str | None:
-    first, last = study.events["time"].iloc[[0, -1]].dt.date
-    if first <= study.scenario.day <= last:
-        return None
-    return (
-        f"The events run from {first} to {last}, so they cannot show that the system was recording "
-        f"on {study.scenario.day}."
-    )
-
-
-def _weak_sensors(study: SensitivityStudy) -> str | None:
-    if study.model.kind != "sensors" or not study.chosen.sensors:
-        return None
-    table = study.chosen.sensors.table
-    table = table[table["sensor"].isin(study.scenario.before["sensor"])]
-    is_weak = (table["deficit"] >= _WEAK_DEFICIT) | (table["ceiling"] <= _WEAK_CEILING)
-    if not is_weak.any():
-        return None
-    names = table[is_weak].sort_values("recorded")["sensor"]
-    return f"These record far less than a typical sensor, and count for less: {some_of(names, 8)}."
 
 
 def held_out_result(fit: Gridless) -> str:
@@ -210,9 +163,9 @@ def summary_lines(study: SensitivityStudy) -> list[str]:
         f"{_title(study)}. {_evidence(study)}",
         reach(study),
         advice(study),
-        _weak_sensors(study),
-        _outages(study),
-        _beyond_the_catalogue(study),
+        cautions.weak_sensors(study),
+        cautions.outages(study),
+        cautions.beyond_the_catalogue(study),
         automatic_locations(study),
         *(
             f"Domain {name}: "
@@ -222,5 +175,5 @@ def summary_lines(study: SensitivityStudy) -> list[str]:
         what_if(study),
     ]
     if study.outage is not None:
-        lines = [f"{_title(study)}.", _outages(study), what_if(study)]
+        lines = [f"{_title(study)}.", cautions.outages(study), what_if(study)]
     return [line for line in lines if line]

@@ -12,10 +12,7 @@ from seisvitals.coverage.sensitivity import extent, labels
 from seisvitals.coverage.sensitivity._ground import Ground
 from seisvitals.coverage.sensitivity._outages import outage_at
 from seisvitals.coverage.sensitivity.distance import positions_m
-from seisvitals.coverage.sensitivity.estimates import (
-    Choices,
-    estimate_gridless,
-)
+from seisvitals.coverage.sensitivity.estimates import Choices, estimate_gridless
 from seisvitals.coverage.sensitivity.maps import _map_by, _without_promises
 from seisvitals.coverage.sensitivity.scenario import build_scenario
 from seisvitals.coverage.sensitivity.space import Grid

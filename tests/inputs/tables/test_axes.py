@@ -59,6 +59,15 @@ def test_forms_of_the_table(read, axes):
     assert read(PLAIN, axes) == {"X": (350.5, 10), "Z": (0, -90)}
 
 
+def test_an_export_without_directions_reads_back_as_none(read):
+    header = "sensor,axis,azimuth,dip,x,y,z,cause,seen_on\n"
+    assert (
+        read(PLAIN, header)
+        == read(PLAIN, f"{header}S1,Z,,,1,2,3,wrong_position,2024-03-01\n")
+        == {}
+    )
+
+
 @pytest.mark.parametrize(
     ("rows", "problem"),
     [
@@ -94,6 +103,18 @@ def test_oyu_tolgois_cosines_agree_with_its_stationxml(field_data):
     first = table.orientations[0]
     listed = directions(field_data / "oyutolgoi" / "OT.xml", channels=["OT.UG04.02.GPZ"])
     assert listed == {first.axis: (first.azimuth, first.dip)} == {"Z": (6.96, -68.32)}
+
+
+def test_a_fitted_place_goes_into_the_mine_coordinates_of_stationxml(field_data, tmp_path):
+    path, place_m = field_data / "oyutolgoi" / "OT.xml", (650400.0, 4766600.0, -50.0)
+    listed_m = (650371.73, 4766640.82, -68.08)
+    about = ("UG04", "Z", ["OT.UG04.02.GPZ"], "wrong_position", "2024-03-01", DAY_NS[0])
+    text = corrected_xml(
+        [(path, path.read_bytes())], [Correction(*about, (), place_m, listed_m, None)]
+    )
+    (corrected := tmp_path / "corrected.xml").write_text(text)
+    before, after = (read_sensor_table(one).epochs[["x", "y", "z"]] for one in (path, corrected))
+    assert after[(before != after).any(axis=1)].to_numpy().tolist() == [list(place_m)]
 
 
 def test_codes_give_directions_only_where_they_are_geographic():

@@ -139,7 +139,7 @@ def with_directions_of_codes(
         names[sensor].append(axis)
     for row in directions:
         surveyed[row["sensor"]][row["axis"]] = dict(row)
-    has_boreholes = any({"X", "Y"} & set(axis_names) for axis_names in names.values())
+    has_boreholes = any({"X", "Y", "3"} & set(axis_names) for axis_names in names.values())
     completed = []
     for sensor, axis_names in names.items():
         rows = surveyed[sensor]
@@ -160,4 +160,5 @@ def with_directions_of_codes(
 def _is_left_blank(rows: Mapping[str, Mapping[str, Any]]) -> bool:
     """An inventory that was never filled in has zeros, which would lay every axis to the north."""
     angles = [(row["azimuth"], row["dip"]) for row in rows.values()]
-    return set(angles) == {(0, 0)} and list(rows) != ["N"]
+    is_meant = len(rows) == 1 and all(row.get("source") == _SOURCE for row in rows.values())
+    return set(angles) == {(0, 0)} and not is_meant

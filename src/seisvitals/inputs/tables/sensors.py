@@ -108,7 +108,8 @@ def _with_responses(table: SensorTable, path: Path, options: TableOptions) -> Se
     responses, orientations = list(table.responses), list(table.orientations)
     for file, document in _inventory_documents(path, options):
         responses += read_responses(file, document)
-        orientations += of_inventory_file(file, document)
+        with suppress(Exception):  # as with responses, the positions were read without them
+            orientations += of_inventory_file(file, document)
     return replace(table, responses=responses, orientations=orientations)
 
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import count_of, some_of
 from seisvitals.inputs.network.channels import parse_channel_code, split_channel_id
@@ -75,9 +77,9 @@ def _of_table(
         if (columns := find_date_columns(table, role, f"{role}_clock"))
     }
     starts_ns, ends_ns = _read_spans(table, dates)
-    rows = read_angles(table, azimuth, dip).assign(written=table.text(sensor))
-    rows = rows.join(table.text(axis).map(_axis_name).rename("axis"))
-    rows = rows.assign(start_ns=starts_ns[rows.index], end_ns=ends_ns[rows.index])
+    names = {"written": table.text(sensor), "axis": table.text(axis).map(_axis_name)}
+    others = pd.DataFrame(names | {"start_ns": starts_ns, "end_ns": ends_ns})
+    rows = read_angles(table, azimuth, dip).join(others)
     rows["sensor"] = sensor_names(rows["written"], sensors.epochs, mapping)
     unknown = rows["written"][rows["sensor"] == ""].unique().tolist()
     if unknown and (rows["sensor"] == "").all():

@@ -18,10 +18,9 @@ from seisvitals.health.diagnosis._unchecked import Unchecked
 from seisvitals.health.diagnosis.finding import Finding
 
 _FEWEST_RECORDS = 8
-# Correlations. Those of sound sensors reach 0.45, and a leak of half the signal gives 0.7.
-_LEAST_LEAK, _TYPICAL_LEAK, _SHORT = 0.45, 0.55, 0.9
+# Correlations. Sound sensors reach 0.47 in events and 0.3 in noise. A leak of half gives 0.7.
+_LEAK, _NOISE_LEAK, _SHORT = 0.5, 0.4, 0.9
 _COPY = 0.995  # one record proves this
-_NOISE_LEAK = 0.3
 _ODD_SHARE = 0.2
 
 
@@ -72,6 +71,5 @@ def _are_linked(likeness: Likeness, a: int, b: int) -> bool:
     if least >= (_SHORT if has_enough else _COPY):
         # Motion along one line looks the same, but it is on every axis, and not in the noise.
         others = np.delete(typical[[a, b]], [a, b], axis=1)
-        return bool(shares_noise or np.any(np.abs(others).max(axis=0) < _LEAST_LEAK))
-    is_leak = abs(typical[a, b]) >= _TYPICAL_LEAK and least >= _LEAST_LEAK
-    return bool(has_enough and is_leak and shares_noise)
+        return bool(shares_noise or np.any(np.abs(others).max(axis=0) < _LEAK))
+    return bool(has_enough and abs(typical[a, b]) >= _LEAK and shares_noise)

@@ -8,6 +8,7 @@ from seisvitals.health._orientation import sensor as verdicts
 from seisvitals.health._orientation.motions import unit
 from seisvitals.health._orientation.network import SOUND_OTHERS, judge, judge_network
 from seisvitals.health._orientation.wording import details_of, evidence_of, faulty_axes
+from seisvitals.report._orientation_plots import motion_plots
 
 ENU = np.eye(3)
 SWAP = ENU[[1, 0, 2]]
@@ -122,4 +123,8 @@ def test_one_axis_is_judged_by_blasts_that_the_network_agrees_on(sensor, agreein
         str(k): sensor(ENU if k < agreeing else -ENU, seed=k, blasts=8, events=11) for k in range(6)
     }
     network["U"] = sensor(-np.eye(1), axes=ENU[2:], blasts=8, events=9)
-    assert faults(judge_network(network)) == expected
+    judged = judge_network(network)
+    assert faults(judged) == expected
+    for name in expected:
+        details = details_of(judged.verdicts[name], judged.sensors[name], "Z")
+        assert details["fitted"] == [[0, 90]] and len(list(motion_plots(details))) == 2

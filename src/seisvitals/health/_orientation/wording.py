@@ -64,7 +64,7 @@ def _rotation(verdict: Verdict, sensor: Sensor, names: Sequence[str]) -> str:
     assert turn is not None
     fitted = map(azimuth_and_dip, turn @ sensor.axes)
     directions = ", ".join(
-        f"{name} {round(azimuth) % 360}°/{round(dip)}°"
+        f"{round(azimuth) % 360}°/{round(dip)}° for axis {name}"
         for name, (azimuth, dip) in zip(names, fitted, strict=True)
     )
     how = "is turned, and has a reversed axis too"

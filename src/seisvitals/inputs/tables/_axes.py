@@ -101,7 +101,10 @@ def _axis_name(text: str) -> str:
 def directions_in_force(
     orientations: Iterable[Orientation], axes: Sequence[Mapping[str, Any]], span_ns: Sequence[int]
 ) -> list[dict[str, Any]]:
-    """Those of a day's axes that hold at its end. `axes` have `sensor`, `axis` and `channels`."""
+    """Those of a day's axes that hold at its end. `axes` have `sensor`, `axis` and `channels`.
+
+    One that begins within the day keeps its `start_ns`.
+    """
     given = defaultdict(list)
     ranks: dict[str, int] = {}
     for one in orientations:
@@ -118,7 +121,8 @@ def directions_in_force(
             best = min(offers, key=lambda one: (ranks[one.source], -one.start_ns))
             angles = {"azimuth": round(best.azimuth, 2), "dip": round(best.dip, 2) + 0.0}
             names = {"sensor": axis["sensor"], "axis": axis["axis"]}
-            chosen.append(names | angles | {"source": best.source})
+            since = {"start_ns": int(best.start_ns)} if best.start_ns > span_ns[0] else {}
+            chosen.append(names | angles | since | {"source": best.source})
     return chosen
 
 

@@ -87,8 +87,12 @@ def _clarity_db(day: Day, axes: Integers) -> Floats:
 
 def _usable_events(day: Day, sensor: int, rows: Integers) -> tuple[Integers, float]:
     """Those that all its axes recorded at its usual rate, and that rate."""
-    # Before a change of its codes or instrument, it may have been wired otherwise.
-    since_ns = max((change.start_ns for change in day.changes(sensor)), default=-(2**62))
+    # Before a change of its codes, instrument or survey, it may have been installed otherwise.
+    name = day.sensors["sensor"][sensor]
+    starts_ns = [
+        row["start_ns"] for row in day.directions if row["sensor"] == name and "start_ns" in row
+    ]
+    since_ns = max([-(2**62), *starts_ns, *(change.start_ns for change in day.changes(sensor))])
     events = np.flatnonzero((rows >= 0).all(axis=1) & (day.responses.time_ns >= since_ns))
     rates_hz = day.column["rate_hz"][rows[events]]
     rate_hz = float(np.median(rates_hz)) if len(events) else 1.0

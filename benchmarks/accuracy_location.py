@@ -80,7 +80,7 @@ def verdicts(day: Day, truth: pd.DataFrame) -> pd.DataFrame:
     names, timing = day.sensors["sensor"], day.timing
     named = {names[clock.sensor]: "clock_offset" for clock in timing.bad_clocks}
     named |= {names[found.sensor]: "wrong_position" for found in timing.survey.misplaced}
-    planted = truth[~truth.index.duplicated()].reindex(names, fill_value="")
+    planted = truth[~truth.index.duplicated()].reindex(names)
     return planted[["cause", "grade"]].assign(named=[named.get(name, "") for name in names])
 
 

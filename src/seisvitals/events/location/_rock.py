@@ -33,8 +33,6 @@ _DEPTH_LIMIT_RADII = 0.12  # at which the 95% error is a third of the radius
 
 
 class Rock(NamedTuple):
-    unevenness: float
-    """The field's standard deviation, as a share of the slowness."""
     moments: Floats
     """The second moments of the six departures of the whole rock, and of the field's waves."""
     noise_share: float
@@ -89,8 +87,7 @@ def fit_rock(picks: Picks, model: Model, fit: Descended) -> Rock:
     )
     explained = 2 * (weights @ means) @ products[1:, 0] - np.sum(products[1:, 1:] * moments)
     noise_share = np.clip(1 - explained / max(products[0, 0], 1e-9), _LEAST_NOISE_SHARE, 1)
-    unevenness = np.sqrt(weights @ np.repeat(_STRENGTHS, len(_NOISES)) ** 2)
-    return Rock(float(unevenness), np.asarray(moments), float(noise_share))
+    return Rock(np.asarray(moments), float(noise_share))
 
 
 def rock_covariances_m2(rock: Rock, picks: Picks, model: Model, fit: Descended) -> Floats:

@@ -42,9 +42,8 @@ def _evidence(day: Day, clock: Clock | Shift) -> str:
     )
     text += f" at {1 / medium.model.slowness_s_m:,.0f} m/s." if medium else "."
     first_s, last_s = (float(np.median(part)) for part in np.array_split(offsets_s, 4)[::3])
-    if abs(last_s - first_s) > max(
-        day.criteria.clock_limit_s, 4 * medium.pick_sd_s if medium else 0
-    ):
+    scatter_s = medium.pick_sd_s if medium else 0.0  # the mine's picks need no medium of ours
+    if abs(last_s - first_s) > max(day.criteria.clock_limit_s, 4 * scatter_s):
         text += f" It went from about {_signed(first_s)} to {_signed(last_s)}."
     return text
 

@@ -153,6 +153,30 @@ def test_the_page_is_the_same_in_another_folder(sick_day, write_report, tmp_path
     assert len(page) / 8 * 68 < 10e6
 
 
+def drawn(figure, style):
+    """A line's points, as shares of the plot's width and in the units of its y ticks."""
+    ticks = figure.locator(".y-ticks text").evaluate_all(
+        "all => all.map(t => [parseFloat(t.getAttribute('y')), +t.textContent.replace('−', '-')])"
+    )
+    numbers = re.findall(r"-?\d+", figure.locator(f"path.{style}").get_attribute("d"))
+    x, y = np.array(numbers, float).reshape(-1, 2).cumsum(axis=0).T
+    return x / 1000, np.polyval(np.polyfit(*zip(*ticks, strict=True), 1), y / 10)
+
+
+def test_bursts_of_hum_are_drawn_as_high_as_the_finding_says(page, sick_day):
+    findings = pd.read_csv(sick_day / "findings.csv").query("sensor == 'S02' and axis == 'Z'")
+    claimed_db = int(re.search(r"\(\+(\d+) dB", findings["evidence"].iloc[0])[1])
+    figure = page.locator("#sensor-S02 figure", has_text="Spectrum, axis Z")
+    (x, bursts_db), background = drawn(figure, "bursts"), drawn(figure, "series-0")
+    rise_db = bursts_db - np.interp(x, *background)
+    assert rise_db.max() >= claimed_db - 3 > 15
+    assert abs(np.median(rise_db)) < 6
+    harmonic = 250 ** x[rise_db.argmax()] / 50
+    assert harmonic == pytest.approx(round(harmonic), abs=0.04)
+    # S03's tone is steady, so its background shows it.
+    assert page.locator("details:has(path.bursts) > summary b").all_text_contents() == ["S02"]
+
+
 def test_one_event_gives_no_ranking(browse, rank, field_data):
     folder = field_data / "elkcreek"
     (paths,) = rank(folder / "event_1.mseed", folder / "station_list.csv")

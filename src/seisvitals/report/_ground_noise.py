@@ -34,6 +34,7 @@ def ground_noise_plot(noise: pd.DataFrame) -> Plot | None:
         "Noise as ground acceleration, with the noisiest axes",
         height_px=240,
         key=key,
+        zooms=True,
     )
     plot.band(usual.index, usual[0.1], usual[0.9], "usual")
     plot.line(usual.index, usual[0.5], "median")

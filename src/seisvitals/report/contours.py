@@ -21,6 +21,7 @@ _RISING = np.array(
     [(255, 252, 228), (208, 236, 192), (140, 208, 200), (104, 166, 206), (122, 122, 184)]
 )
 _DIVERGING = np.array([(33, 102, 172), (146, 197, 222), (250,) * 3, (253, 184, 99), (179, 88, 6)])
+_GREYS = np.array([(0, 0, 0), (254, 254, 254)])
 _MOST_OUTLINE_POINTS = 20_000
 
 
@@ -136,6 +137,15 @@ class FieldMap(Plot):
             is_light = bands < len(self._levels) / 4
             bands[is_striped] = np.where(is_light, len(self._levels) / 2, np.nan)[is_striped]
         self.image(self._picture(bands))
+        self._keep_values(values, fine[2::4, 2::4])
+
+    def _keep_values(self, values: Floats, pixels: Floats) -> None:
+        """An unseen picture in 255 greys, from which the page reads the value at any point."""
+        if np.isfinite(values).any():
+            scale = scales.linear(values, self._quantity, margin=1e-6)
+            shares = scale.share(pixels)
+            shares[(shares < 0) | (shares > 1)] = np.nan  # beside an infinite value
+            self.image(picture(shares, _GREYS, 255), scale, is_shown=False)
 
     def _draw_contours(self, across_m: Floats, up_m: Floats, values: Floats) -> None:
         generator = contour_generator(across_m, up_m, np.ma.masked_invalid(values.T))

@@ -1,9 +1,10 @@
 """Plots as inline SVG. The data stretch with the page, while text and markers keep their size.
 
 A style is a class of `style.css`. Callers thin their data first: every point given is written.
+`plots.js` reads the values back from the drawing and its scales, so they cost no further bytes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from markupsafe import Markup, escape
@@ -34,8 +35,15 @@ class Plot:
         aspect: float | None = None,
         caption: str = "",
         key: Sequence[tuple[str, str]] = (),
+        zooms: bool = False,
+        facts: Mapping[str, str] | None = None,
     ) -> None:
-        """`aspect`, width over height, replaces the height. `key` pairs styles with meanings."""
+        """`aspect`, width over height, replaces the height. `key` pairs styles with meanings.
+
+        Only a plot without markers and texts may zoom. `facts` become `data-` attributes.
+        """
+        self._facts = {"x": _described(x), "y": _described(y), **(facts or {})}
+        self._facts |= {"zooms": ""} if zooms else {}
         self.x, self.y = x, y
         self._title, self._caption, self._key = title, caption, key
         self._size = f"aspect-ratio:{aspect:.3f}" if aspect else f"height:{height_px}px"
@@ -87,9 +95,12 @@ class Plot:
         self._path(f"M{a} 0H{b}V{_GRID}H{a}z", "column", tip)
         self._data.append("</a>")
 
-    def image(self, address: str) -> None:
-        """A picture that fills the plot."""
+    def image(self, address: str, values: Scale | None = None, *, is_shown: bool = True) -> None:
+        """A picture that fills the plot. `values` is what its first to last colours stand for."""
         size = f'width="{_GRID}" height="{_GRID}" preserveAspectRatio="none"'
+        if values:
+            size += f' data-values="{_described(values)}" data-label="{escape(values.label)}"'
+        size += ' display="none"' * (not is_shown)
         self._data.append(f'<image {size} href="{escape(address)}"/>')
 
     def marker(
@@ -122,10 +133,11 @@ class Plot:
         y_ticks = "".join(f'<text y="{a:.2f}%" x="-5" dy="4">{escape(t)}</text>' for a, t in down)
         margin_px = max(34, 8 + 7 * max((len(text) for _, text in down), default=0))
         key = "".join(f'<span><i class="{s}"></i>{escape(text)}</span>' for s, text in self._key)
+        facts = "".join(f' data-{name}="{escape(text)}"' for name, text in self._facts.items())
         return Markup(
             f'<figure class="plot"><figcaption>{escape(self._title)}</figcaption>'
             f'<div class="key"><span class="y-label">{escape(y.label)}</span>{key}</div>'
-            f'<div class="frame" style="{self._size};margin-left:{margin_px}px">'
+            f'<div class="frame" style="{self._size};margin-left:{margin_px}px"{facts}>'
             f'<svg role="group" aria-label="{escape(self._title)}">'
             f'<svg viewBox="0 0 {_GRID} {_GRID}" preserveAspectRatio="none">'
             f'<path class="line grid" d="{grid}"/>{"".join(self._data)}</svg>'
@@ -185,6 +197,13 @@ def shared_curve(name: str, values: Floats, other_edge: Floats | None = None) ->
         outlines.append(_outline(np.rint(points).astype(np.int64)))
     path = '<path id="{}" vector-effect="non-scaling-stroke" d="{}"/>'
     return Markup(path).format(name, "".join(outlines))
+
+
+def _described(scale: Scale) -> str:
+    """For `scaleOf` in `plots.js`. What is usual is left off the end."""
+    words = [f"{scale.low:.13g}", f"{scale.high:.13g}", "log" if scale.is_log else "linear"]
+    words += [scale.reading, f"{scale.row_span:.5g}"]
+    return " ".join(words).removesuffix(" 0").removesuffix(" number").removesuffix(" linear")
 
 
 def _outline(points: Integers) -> str:

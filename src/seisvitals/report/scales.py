@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,10 @@ class Scale:
     label: str
     ticks: Sequence[tuple[float, str]]
     is_log: bool = False
+    reading: Literal["number", "time", "day", "row", "hazard"] = "number"
+    """How `plots.js` puts a place on the scale into words."""
+    row_span: float = 0.0
+    """If the rows hold traces: the amplitude from one row's centre to the next."""
 
     def share(self, values: ArrayLike) -> Floats:
         """0 at `low` and 1 at `high`."""
@@ -65,7 +70,8 @@ def clock(start_ns: int, end_ns: int) -> Scale:
     step_ns = next(fitting, 86_400) * NS
     form = "%H:%M:%S" if step_ns < 60 * NS else "%H:%M"
     ticks = range(-(-start_ns // step_ns) * step_ns, end_ns + 1, step_ns)
-    return Scale(start_ns, end_ns, "Time (UTC)", [(tick, moment(tick, form)) for tick in ticks])
+    named = [(tick, moment(tick, form)) for tick in ticks]
+    return Scale(start_ns, end_ns, "Time (UTC)", named, reading="time")
 
 
 def calendar(first: int, last: int) -> Scale:
@@ -75,9 +81,21 @@ def calendar(first: int, last: int) -> Scale:
     if len(days) > _MOST_DAYS_BY_DATE:
         days, form = days[days == days.astype("datetime64[M]")], "%b %Y"
     ticks = [(day.astype(int), moment(day, form)) for day in days[:: -(-len(days) // 5)]]
-    return Scale(first - 0.5, last + 0.5, "Day", ticks)
+    return Scale(first - 0.5, last + 0.5, "Day", ticks, reading="day")
 
 
 def rows(names: Sequence[str], label: str = "") -> Scale:
     """Row k is centred on k, counted from the top."""
-    return Scale(len(names) - 0.5, -0.5, label, list(enumerate(names)))
+    return Scale(len(names) - 0.5, -0.5, label, list(enumerate(names)), reading="row")
+
+
+def _traces(names: Sequence[str], peak: float, label: str) -> Scale:
+    """Rows that share one amplitude scale. A value v of row k lies at k - v / `row_span`."""
+    span = 2.1 * (peak or 1.0)
+    power = 10.0 ** math.floor(math.log10(0.38 * span))
+    step = math.floor(0.38 * span / power) * power
+    form = ",g" if 1e-3 <= step < 1e6 else ".0e"
+    ticks: list[tuple[float, str]] = list(enumerate(names))
+    for value in (step, -step) if peak else ():
+        ticks += [(row - value / span, number(value, "+" + form)) for row in range(len(names))]
+    return Scale(len(names) - 0.5, -0.5, label, ticks, reading="row", row_span=span)

@@ -1,4 +1,4 @@
-"""Each axis's background spectrum against the network's, and its spectrogram."""
+"""Each axis's background spectrum against the network's, its bursts', and its spectrogram."""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -11,6 +11,7 @@ from seisvitals._core.arrays import Floats
 from seisvitals.events.activations.records import steady_spectra
 from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.report import scales
+from seisvitals.report._bursts import burst_spectrum
 from seisvitals.report.past import past_curve
 from seisvitals.report.plot import Plot, axis_style, shared_curve
 from seisvitals.report.raster import picture
@@ -22,22 +23,34 @@ from seisvitals.results.stores.backgrounds import (
     BackgroundCurves,
     frequencies_hz,
 )
-from seisvitals.waveforms.spectra.spectrum import Spectra
+from seisvitals.waveforms.spectra.spectrum import Spectra, Spectrum
 
 _POWER = "PSD (dB re 1 unit²/Hz)"
 _FEWEST_PEERS = 3
 _MOST_SINGLED_OUT = 5
 _SPECTRAL_CAUSES = {name for name, cause in CAUSES.items() if cause.shows_in_spectrum}
 _SPECTROGRAM_SHAPE = (64, 144)
+_DRAWN_POINTS = 700
+_PASSBAND = 0.43
+"""Of the sample rate. Above it, the anti-alias filter's fall would flatten all the rest."""
 
 Group = tuple[str, float]
 """A kind of sensor and a sample rate: only such axes are compared."""
 
 
 @dataclass(frozen=True)
+class _Line:
+    frequencies_hz: Floats
+    level_db: Floats
+
+
+@dataclass(frozen=True)
 class _Axis:
     group: Group
     level_db: Floats
+    """At the group's frequencies, to compare with other axes and days."""
+    background: _Line
+    bursts: _Line | None
     spectrogram: Plot
 
 
@@ -53,9 +66,16 @@ class NetworkSpectra:
                 spectra = steady_spectra(day.records, axis)
                 if spectra and spectra.psds.any():
                     group = (row["kind"], float(f"{spectra.rate_hz:.4g}"))
-                    level_db = _thinned_db(spectra, frequencies_hz(group[1]))
-                    spectrogram = _spectrogram(spectra, day.clock, name)
-                    self._axes[row["sensor"]][name] = _Axis(group, level_db, spectrogram)
+                    background, points_hz = spectra.mean(), frequencies_hz(group[1])
+                    level_db = _thinned_db(background, points_hz)
+                    bursts = burst_spectrum(day, row["sensor"], name)
+                    self._axes[row["sensor"]][name] = _Axis(
+                        group,
+                        level_db,
+                        _detailed(background, points_hz),
+                        _detailed(bursts, points_hz) if bursts else None,
+                        _spectrogram(spectra, day.clock, name),
+                    )
                     levels[group].append(level_db)
         self._counts = {group: len(its) for group, its in levels.items()}
         self._usual_db = {group: _quantiles(np.array(its)) for group, its in levels.items()}
@@ -80,14 +100,16 @@ class NetworkSpectra:
         """For each group, its usual spectrum and the troubled axis of its worst sensors."""
         plots = []
         for group, count in sorted(self._counts.items(), key=lambda each: (-each[1], each[0])):
-            curves: list[tuple[str, str, _Axis]] = []
+            curves: list[tuple[str, str, _Line]] = []
             for row in worst_first:
                 own = {n: a for n, a in self._axes[row["sensor"]].items() if a.group == group}
                 is_shown = count < _FEWEST_PEERS or _SPECTRAL_CAUSES & set(row["causes"].split())
                 if own and is_shown and len(curves) < _MOST_SINGLED_OUT:
                     names = troubled_axes(row["findings"], own) or own
                     name = max(names, key=lambda name: self._strangeness(own[name]))
-                    curves.append((f"{row['sensor']} {name}", f"series-{len(curves)}", own[name]))
+                    axis = own[name]
+                    label = f"{row['sensor']} {name}" + " bursts" * bool(axis.bursts)
+                    curves.append((label, f"series-{len(curves)}", axis.bursts or axis.background))
             title = f"Sampled at {group[1]:g} Hz" + f": {group[0]}" * bool(group[0])
             plots.append(self._plot(group, title, curves, 240))
         return plots
@@ -95,8 +117,15 @@ class NetworkSpectra:
     def sensor_plots(self, sensor: str) -> list[Plot]:
         plots = []
         for k, (name, axis) in enumerate(self._axes[sensor].items()):
-            curves, title = [("today", axis_style(k), axis)], f"Spectrum, axis {name}"
-            plots.append(self._plot(axis.group, title, curves, 160, past_curve(sensor, k)))
+            curves = [("today", axis_style(k), axis.background)]
+            if axis.bursts:
+                curves = [
+                    ("bursts", "bursts", axis.bursts),
+                    ("background", "series-0", axis.background),
+                ]
+            title, past = f"Spectrum, axis {name}", past_curve(sensor, k)
+            facts = {"axis": name, "kind": axis.group[0]}
+            plots.append(self._plot(axis.group, title, curves, 160, past, facts))
         return plots
 
     def spectrograms(self, sensor: str) -> list[Plot]:
@@ -109,9 +138,10 @@ class NetworkSpectra:
         self,
         group: Group,
         title: str,
-        curves: list[tuple[str, str, _Axis]],
+        curves: list[tuple[str, str, _Line]],
         height_px: int,
         past: str = "",
+        facts: dict[str, str] | None = None,
     ) -> Plot:
         points_hz, usual_db = frequencies_hz(group[1]), self._usual_db[group]
         has_peers = self._counts[group] >= _FEWEST_PEERS
@@ -119,18 +149,18 @@ class NetworkSpectra:
         key += [("past", "own past")] * bool(past)
         key += [("usual", f"{self._counts[group]} like axes")] * has_peers
         key += [("harmonic", "mains")] * bool(self._mains_hz[0] < points_hz[-1])
-        shown = np.array([*usual_db, *(axis.level_db for *_, axis in curves)])
-        # The anti-alias filter's fall would flatten all the rest.
-        power = scales.linear(shown[:, points_hz < 0.43 * group[1]], _POWER, 0.08)
+        lines = [*(_Line(points_hz, edge) for edge in usual_db), *(line for *_, line in curves)]
+        passed_db = [line.level_db[line.frequencies_hz < _PASSBAND * group[1]] for line in lines]
+        power = scales.linear(np.concatenate(passed_db), _POWER, 0.08)
         frequency = scales.logarithmic(points_hz[0], points_hz[-1], "Frequency (Hz)")
-        plot = Plot(frequency, power, title, height_px=height_px, key=key)
+        plot = Plot(frequency, power, title, height_px=height_px, key=key, zooms=True, facts=facts)
         if has_peers:
             place = list(self._usual_db).index(group)
             plot.curve(f"band-{place}", POINTS, "area usual")
             plot.curve(f"median-{place}", POINTS, "line median")
         plot.rules(self._mains_hz, "harmonic")
-        for _, style, axis in curves:
-            plot.line(points_hz, axis.level_db, style)
+        for _, style, line in curves:
+            plot.line(line.frequencies_hz, line.level_db, style)
         if past:
             plot.curve(past, POINTS, "line past")
         return plot
@@ -149,9 +179,8 @@ def _decibels(psd: Floats) -> Floats:
     return 10 * np.log10(np.where(psd > 0, psd, np.nan))
 
 
-def _thinned_db(spectra: Spectra, frequencies_hz: Floats) -> Floats:
+def _thinned_db(spectrum: Spectrum, frequencies_hz: Floats) -> Floats:
     """The highest bin near each frequency, so that a narrow line keeps its height."""
-    spectrum = spectra.mean()
     level_db, bins_hz = _decibels(spectrum.psd)[1:], spectrum.frequencies_hz[1:]
     thinned = np.interp(frequencies_hz, bins_hz, level_db, left=np.nan)
     places = np.log(bins_hz / frequencies_hz[0]) / np.log(frequencies_hz[1] / frequencies_hz[0])
@@ -159,6 +188,16 @@ def _thinned_db(spectra: Spectra, frequencies_hz: Floats) -> Floats:
     inside = (places >= 0) & (places < len(thinned))
     np.fmax.at(thinned, places[inside], level_db[inside])
     return thinned
+
+
+def _detailed(spectrum: Spectrum, points_hz: Floats) -> _Line:
+    """Enough to zoom into: the highest bin of each narrow band, at its true frequency."""
+    first = max(int(points_hz[0] / spectrum.step_hz), 1)
+    psd, bins_hz = spectrum.psd[first:], spectrum.frequencies_hz[first:]
+    shares = np.log(bins_hz / points_hz[0]) / np.log(points_hz[-1] / points_hz[0])
+    bands = np.rint(shares * _DRAWN_POINTS)
+    highest = np.lexsort((-psd, bands))[np.unique(bands, return_index=True)[1]]
+    return _Line(bins_hz[highest], _decibels(psd[highest]))
 
 
 def _quantiles(levels_db: Floats) -> Floats:
@@ -188,5 +227,6 @@ def _spectrogram(spectra: Spectra, clock: scales.Scale, name: str) -> Plot:
         height_px=130,
         key=[("ramp", f"{number(low, '.0f')} to {number(high, '.0f')} dB")],
     )
-    plot.image(picture((cells - low) / (high - low)))
+    power = scales.Scale(low, high, _POWER, ())
+    plot.image(picture(power.share(cells)), power)
     return plot

@@ -1,4 +1,4 @@
-"""A sensor's example records: its clearest, and one that shows its trouble."""
+"""A sensor's example records: its clearest, one that shows its trouble, and a neighbour's."""
 
 import numpy as np
 
@@ -7,12 +7,15 @@ from seisvitals._core.spans import NS
 from seisvitals.health.diagnosis.causes import cause_of
 from seisvitals.health.ranking.index import NOISES
 from seisvitals.report import scales
+from seisvitals.report._neighbour import beside_neighbour
 from seisvitals.report.plot import Plot, axis_style
 from seisvitals.report.results import DayResults
 from seisvitals.report.verdict import Trouble
-from seisvitals.report.wording import NOISE_NAMES, cause_name, moment, number
+from seisvitals.report.wording import NOISE_NAMES, cause_name, moment
 
 _COLUMNS = 220
+_OF_STRENGTH = ("low_gain", "high_gain", "missed_events")
+"""One record alone cannot show these: it fills its plot however weak it is."""
 
 
 def example_plots(day: DayResults, sensor: str, troubles: list[Trouble]) -> list[Plot]:
@@ -23,10 +26,21 @@ def example_plots(day: DayResults, sensor: str, troubles: list[Trouble]) -> list
     bad = _troubled_record(day, sensor, rows, troubles)
     others = rows[activation[rows] != activation[bad[0]]] if bad else rows
     examples = [_clearest_record(day, others, troubles)] if len(others) else []
-    return [
-        _record_plot(day, sensor, rows[activation[rows] == activation[row]], title)
+    names = {number: name for name, number in day.axes[sensor].items()}
+    plots = [
+        _record_plot(day, names, rows[activation[rows] == activation[row]], title)
         for row, title in examples + ([bad] if bad else [])
     ]
+    is_compared = [_during(day, rows, each) for each in troubles if each.cause in _OF_STRENGTH]
+    if is_compared and (pair := beside_neighbour(day, sensor, rows[np.any(is_compared, axis=0)])):
+        names = {
+            number: f"{owner} {name}"
+            for owner in (sensor, pair.neighbour)
+            for name, number in day.axes[owner].items()
+        }
+        title = f"One event on {sensor} and on its neighbour {pair.neighbour}"
+        plots.insert(0, _record_plot(day, names, pair.rows, title, pair.caption))
+    return plots
 
 
 def _clearest_record(day: DayResults, rows: Integers, troubles: list[Trouble]) -> tuple[int, str]:
@@ -77,10 +91,12 @@ def _clarity_db(day: DayResults, rows: Integers) -> Floats:
     return np.nan_to_num(day.column["peak_db"][rows] - day.column["noise_db"][rows], nan=-999.0)
 
 
-def _record_plot(day: DayResults, sensor: str, rows: Integers, title: str) -> Plot:
-    """The axes share one scale, so that a weak one looks weak."""
+def _record_plot(
+    day: DayResults, names: dict[int, str], rows: Integers, title: str, caption: str = ""
+) -> Plot:
+    """`names` are by axis number. The axes share one scale, so that a weak one looks weak."""
     column = day.column
-    names, numbers = list(day.axes[sensor]), list(day.axes[sensor].values())
+    numbers = list(names)
     start_ns = column["start_ns"][rows].min()
     traces = []
     for row, samples in zip(rows, day.records.samples(rows), strict=True):
@@ -94,14 +110,13 @@ def _record_plot(day: DayResults, sensor: str, rows: Integers, title: str) -> Pl
             [0, *(times_s[-1] for _, times_s, _ in traces)],
             f"Seconds from {moment(start_ns)} UTC",
         ),
-        scales.rows(
-            names, f"Each row spans ±{number(peak, ',.0f' if peak >= 100 else '.3g')} units"
-        ),
+        scales._traces(list(names.values()), peak, "Amplitude (the archive's units)"),
         title,
-        height_px=40 + 40 * len(names),
+        height_px=max(64 * len(names), 110),
+        caption=caption,
     )
     for place, times_s, values in traces:
-        plot.line(times_s, place - 0.48 * values / (peak or 1), f"thin {axis_style(place)}")
+        plot.line(times_s, place - values / plot.y.row_span, f"thin {axis_style(place)}")
     return plot
 
 

@@ -72,7 +72,9 @@ def _plot(day: DayResults, rows: list[Row], basis: str) -> Plot | None:
     styles = [axis_style(list(day.axes[sensor]).index(row["axis"])) for row in fits]
     plot = Plot(
         scales.logarithmic(*ends_s, "Time between noisy activations (s)"),
-        scales.Scale(0.004, 9.0, "Intervals that are shorter (%)", ticks, is_log=True),
+        scales.Scale(
+            0.004, 9.0, "Intervals that are shorter (%)", ticks, is_log=True, reading="hazard"
+        ),
         f"{sensor}: {NOISE_NAMES[noise].lower()}" + ", as published" * (basis == "published"),
         caption="\n".join(_caption(row, basis) for row in fits),
         key=[(style, row["axis"]) for style, row in zip(styles, fits, strict=True)],

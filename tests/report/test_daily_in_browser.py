@@ -80,7 +80,7 @@ def test_every_link_leads_somewhere(page, sick_day):
     assert len(ids) == len(set(ids))
     links = page.eval_on_selector_all("a[href]", "all => all.map(a => a.getAttribute('href'))")
     assert {link[1:] for link in links if link[0] == "#"} <= set(ids)
-    files = {link for link in links if link[0] != "#"} - {"provenance.json", "../../index.html"}
+    files = {link.partition("#")[0] for link in links} - {"", "provenance.json", "../../index.html"}
     assert files
     assert all((sick_day / name).is_file() for name in files)
 

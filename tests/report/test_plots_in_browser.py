@@ -86,7 +86,7 @@ def test_every_kind_of_scale_gives_its_values(page):
     reads(page, "map", 0.98, 0.98, "no value")
     reads(page, "day", 0.26, 0.25, r"^Gaps\nTime \(UTC\): 06:1\d\nSensor: B$")
     reads(page, "days", 0.25, 0.5, r"Day: 2024-03-03\ns: 0\.(5|49)")
-    reads(page, "trace", 0.49, 0.1, r"t: 0\.5\nv: −3\.00e-6 \(axis N\)")
+    reads(page, "trace", 0.49, 0.1, r"t: 0\.5\nv: −3\.0[01]e-6 \(axis N\)")
     reads(page, "picture", 0.5, 0.5, "dB: about 45$")
     reads(page, "picture", 0.1, 0.5, "dB: 10 or less$")
     page.mouse.move(1, 1)

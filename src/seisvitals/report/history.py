@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 import xarray as xr
@@ -54,6 +55,10 @@ def history_page(
     sensors.sort(key=lambda row: (not row["open"], not row["status"], -row["faulty_days"]))
     opened = Counter(each.first_day for each in history.episodes)
     recovered = Counter(each.closed_day for each in history.episodes if not each.is_retired)
+    ways = defaultdict(list)  # the anchors that a day's links to the previous and the next use
+    for earlier, later in pairwise(digest["day"] for digest in history.digests):
+        ways[earlier].append(f"before-{later}")
+        ways[later].append(f"after-{earlier}")
     days = [
         digest
         | {
@@ -61,6 +66,7 @@ def history_page(
             "opened": opened[digest["day"]],
             "recovered": recovered[digest["day"]],
             "median_s": median_s,
+            "ways_here": ways[digest["day"]],
         }
         for digest, median_s in zip(history.digests, nan_median(s, 0), strict=True)
     ]

@@ -58,6 +58,8 @@ class PlacementContext:
     notes: list[str]
     model: CoverageModel | None = None
     """The sensitivity map's choice. Without it, `relation` serves."""
+    has_days: bool = False
+    """Whether there is a history to link to."""
 
 
 def placement_page(study: PlacementStudy, context: PlacementContext) -> str:

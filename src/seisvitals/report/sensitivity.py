@@ -24,15 +24,17 @@ def sensitivity_report(
     slice_at_m: ArrayLike | None = None,
     areas: Sequence[Area] = (),
     verdicts: pd.DataFrame | None = None,
+    has_days: bool = False,
 ) -> str:
     """`inputs` says how each file was read, and `doubts` what the reader should check.
 
-    `verdicts` is the table of the named `areas`.
+    `verdicts` is the table of the named `areas`. With `has_days`, it links to the history.
     """
     fit = study.estimates.gridless
     return render(
         "sensitivity.html",
         study=study,
+        has_days=has_days,
         fit=fit,
         d=f"D{fit.relation.rank}",
         words=words,

@@ -51,6 +51,17 @@ def test_every_link_and_curve_leads_somewhere_and_every_plot_has_units(browse, t
     assert "1 new fault: S05 (no data)" in page.inner_text("#answer-changes")
 
 
+def test_each_day_leads_to_the_next_and_the_previous(browse, three_days):
+    page = browse(report(three_days, "2024-03-01"))
+    for link, day in (("Next", "2024-03-02"), ("Next", LATEST), ("Previous", "2024-03-02")):
+        page.click(f"nav a:has-text('{link}')")
+        page.wait_for_url(report(three_days, day).as_uri())
+    page.go_back()
+    page.wait_for_url(report(three_days).as_uri())
+    page.click("nav a:has-text('Next')")
+    assert page.inner_text(".dead-end:visible") == f"No day after {LATEST} has a report yet."
+
+
 def test_a_spectrum_is_drawn_against_its_own_past_on_the_plots_scale(browse, three_days):
     page = browse(report(three_days), fragment="#sensor-S07")
     plot = page.locator("#sensor-S07 figure", has_text="Spectrum, axis Z")

@@ -25,6 +25,7 @@ from seisvitals.inputs.tables.headers import METRES_PER_UNIT
 from seisvitals.pipeline.stages._areas import area_lines, mapped_areas, read_areas, read_ground
 from seisvitals.pipeline.stages._coverage_fit import fit_coverage
 from seisvitals.pipeline.stages._keep_inputs import keep_inputs
+from seisvitals.pipeline.stages._links import has_days
 from seisvitals.pipeline.stages._recorded import read_recorded
 from seisvitals.pipeline.stages.branch_inputs import naming, read_events, read_installed_sensors
 from seisvitals.report.sensitivity import sensitivity_report
@@ -72,7 +73,9 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
     keep_inputs(folder, catalogue, sensors, picked, ground, chosen)
     if len(verdicts := mapped_areas(areas, study)):
         write_table(folder / _AREAS, verdicts)
-    page = sensitivity_report(study, inputs, doubts, outlines, chosen.slice_at, areas, verdicts)
+    page = sensitivity_report(
+        study, inputs, doubts, outlines, chosen.slice_at, areas, verdicts, has_days(settings)
+    )
     write_text(folder / "report.html", page)
     read = [f"{name}: {' '.join(said)}" for name, said in inputs.items()]
     return [*read, *doubts, *summary_lines(study), *area_lines(verdicts)]

@@ -65,6 +65,9 @@ function filled(fold) {
 async function reveal(fragment) {
   const target = document.getElementById(fragment.slice(1));
   if (!target) return;
+  // A day's links to the previous and the next lead through the history's table of days.
+  const onward = target.matches("[data-forward]") && target.parentElement.querySelector("a");
+  if (onward) return location.replace(onward.href);
   const folds = all("details").filter((fold) => fold.contains(target));
   for (const fold of folds) fold.open = true;
   target.scrollIntoView();

@@ -32,6 +32,7 @@ from seisvitals.inputs.settings.placement import Placement, what_is_missing
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.section import fixed
 from seisvitals.inputs.tables.projection import Origin, unproject
+from seisvitals.pipeline.stages._links import has_days
 from seisvitals.pipeline.stages.branch_inputs import read_events, read_installed_sensors
 from seisvitals.pipeline.stages.placement.catalogue import telling_events
 from seisvitals.pipeline.stages.placement.network import (
@@ -135,6 +136,7 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
         warnings=[note for note in notes if note],
         notes=reader.notes,
         model=stored.model if stored else None,
+        has_days=has_days(settings),
     )
     _write_tables(folder, study, timing, candidates, table.origin)
     write_text(folder / "report.html", placement_page(study, context))

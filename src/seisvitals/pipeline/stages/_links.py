@@ -1,0 +1,9 @@
+"""What a study's page may link to."""
+
+from seisvitals.inputs.settings.schema import Settings
+from seisvitals.results.stores.paths import HISTORY_PAGE
+
+
+def has_days(settings: Settings) -> bool:
+    """With an archive, the history is written later in the same run."""
+    return bool(settings.archive) or (settings.out / HISTORY_PAGE).is_file()

@@ -76,7 +76,7 @@ document.addEventListener("pointerdown", (start) => {
   const frame = start.target.closest(".frame[data-zooms]");
   if (!frame || start.button || !start.isPrimary || start.target.matches("button")) return;
   const box = frame.getBoundingClientRect();
-  const shade = frame.appendChild(element("div", { className: "chosen" }));
+  const shade = frame.appendChild(element("div", { className: "dragged" }));
   const shares = (now) => [start, now].map(({ clientX }) => Math.min(Math.max((clientX - box.left) / box.width, 0), 1)).sort((a, b) => a - b);
   const drag = new AbortController();
   const finish = (end) => {

@@ -61,7 +61,8 @@ def _describe_log(summary: Summary) -> None:
     if more := log["problems"][_MOST_PROBLEMS:]:
         terminal.complain(f"Warning: {len(more):,} more such rows are listed in index.html.")
     if later := log["later_rows"]:
-        terminal.say(f"Not used yet: {count_of(later, 'log row')} dated after {summary['day']}.")
+        rows = count_of(later, "log row")
+        terminal.say(f"Not used yet: {rows} dated more than a day after {summary['day']}.")
     if log["causes_named"]:
         terminal.say(
             f"The diagnosis agreed with {log['causes_agreed']:,} of the"

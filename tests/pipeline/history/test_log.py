@@ -140,7 +140,7 @@ def test_a_lost_sensor_stays_listed_after_it_leaves_the_table_until_it_is_replac
     assert alerts(made) == [(0, "new", "A")]
 
 
-def test_no_day_rests_on_a_later_day_or_a_later_row(write_day):
+def test_no_past_day_rests_on_a_later_day_or_a_later_row(write_day):
     findings = [[HUM], [HUM, *silent("BC")], silent("BC"), [HUM], [HUM], [HUM, DEAD], [DEAD], []]
     days = [write_day(k, *listed, sensors="ABCDEF") for k, listed in enumerate(findings)]
     log = [row(1, "repaired"), row(2, "repaired", sensor="1"), row(3, "accepted", until=4)]
@@ -159,6 +159,30 @@ def test_no_day_rests_on_a_later_day_or_a_later_row(write_day):
     for number in range(len(days)):
         so_far = [entry for entry in log if entry.date <= date(number)]
         assert seen_on(number, days[: number + 1], so_far) == seen_on(number, days, log)
+
+
+@pytest.mark.parametrize("action", ["accepted", "lost"])
+def test_this_mornings_row_counts_at_once_and_its_alert_never_returns(write_day, action):
+    days = [write_day(0), write_day(1, HUM), write_day(2, HUM), write_day(3, HUM)]
+    told = alerts_of(build_history(days[:2]).maintenance)
+    assert len(told) == 1
+    told_day, log = date(1), [row(2, action, until=2)]
+    for jobs, kinds in ((["", ""], []), (["", "A", ""], []), (["", "A", "", "A"], ["expired"])):
+        made = build_history(days[: len(jobs)], log=log).maintenance
+        told, told_day = alerts_of(made, told, told_day), date(len(jobs) - 1)
+        assert (queues(made), [alert["kind"] for alert in told]) == (jobs, kinds)
+
+
+def test_this_morning_is_the_day_after_the_last_that_was_checked(write_day):
+    def outcome(entry, empty=()):
+        spans = {date(k): [pd.Timestamp(date(k + n)).value for n in (0, 1)] for k in empty}
+        made = build_history([write_day(0, HUM)], empty=spans, log=[entry]).maintenance
+        jobs = day_work(made, made.digests[0])["jobs"]
+        return outcomes(made)[0]["outcome"], [job["is_done"] for job in jobs]
+
+    assert outcome(row(1, "repaired")) == ("waiting", [True])
+    assert outcome(row(3, "accepted")) == ("waiting", [False])
+    assert outcome(row(3, "accepted"), empty=(1, 2)) == ("in_force", [])
 
 
 def test_the_diagnosis_is_compared_with_each_named_cause_once(record):

@@ -27,6 +27,7 @@ class Acceptance:
     """An `accepted` row, which holds for some causes, or a `lost` row, which holds for all."""
 
     row: LogRow
+    first_day: str
     causes: set[str] = field(default_factory=set)
     ended_day: str = ""
     """The first day on which it no longer held."""
@@ -35,7 +36,7 @@ class Acceptance:
     """How the fault got worse."""
 
     def holds_on(self, day: str) -> bool:
-        return self.row.date <= day and not (self.ended_day and self.ended_day <= day)
+        return self.first_day <= day and not (self.ended_day and self.ended_day <= day)
 
     def is_for(self, cause: str) -> bool:
         is_milder = cause == "gaps" and "no_data" in self.causes
@@ -49,11 +50,13 @@ class Acceptance:
             self.ended_day, self.ended_by, self.reason = day, by, reason
 
 
-def accept(row: LogRow, faults: Sequence[Episode], digests: Sequence[Digest]) -> Acceptance:
+def accept(
+    row: LogRow, first_day: str, faults: Sequence[Episode], digests: Sequence[Digest]
+) -> Acceptance:
     """`faults` are the sensor's. What holds on a day rests on no later day."""
     days = [digest for digest in digests if row.sensor in digest["sensors"]["sensor"]]
     later = [digest["day"] for digest in days if digest["day"] >= row.date]
-    acceptance = Acceptance(row)
+    acceptance = Acceptance(row, first_day)
     if row.until and (expired := [d["day"] for d in digests if d["day"] > row.until]):
         acceptance.end(expired[0], "expired")
     if row.action == "lost":

@@ -46,11 +46,13 @@ def alerts_of(record: Maintenance, told: Sequence[Alert] = (), told_day: str = "
     jobs = {}
     for fault in (fault for faults in record.faults.values() for fault in faults):
         for change in _changes(record, fault, before):
-            if change.day > since:
-                is_good = change.kind not in BAD_NEWS
-                job = record.job_of(fault, before.get(change.day, "") if is_good else change.day)
-                jobs[name := job.name if job else fault.sensor] = job
-                grouped[change.day, change.kind, name].append(change)
+            is_untold = bool(told_day) and not _id_if_told(change, told)
+            if change.day <= since or (is_untold and _is_accepted_later(record, change)):
+                continue
+            is_good = change.kind not in BAD_NEWS
+            job = record.job_of(fault, before.get(change.day, "") if is_good else change.day)
+            jobs[name := job.name if job else fault.sensor] = job
+            grouped[change.day, change.kind, name].append(change)
     alerts = {}
     for (day, kind, name), changes in sorted(grouped.items()):
         ids = [_id_if_told(change, told) for change in changes]
@@ -103,6 +105,15 @@ def _changes(record: Maintenance, fault: Episode, before: dict[str, str]) -> Ite
     for change in {change.day: change for change in changes}.values():
         if not record.acceptance_of(fault, change.day):
             yield change
+
+
+def _is_accepted_later(record: Maintenance, change: _Change) -> bool:
+    """Then the mine knows of it. And an alert that this morning's row removed must not return."""
+    return any(
+        change.day < acceptance.row.date and acceptance.covers(change.fault, acceptance.first_day)
+        for acceptance in record.acceptances.get(change.fault.sensor, ())
+        if acceptance.first_day <= record.digests[-1]["day"]
+    )
 
 
 def _id_if_told(change: _Change, told: Sequence[Alert]) -> str:

@@ -62,7 +62,7 @@ def day_work(record: Maintenance, digest: Digest) -> Plain:
     queued = {sensor for sensors in members.values() for sensor in sensors}
     earlier = defaultdict(list)
     for row in record.rows:
-        if row.sensor in queued and row.date <= day:
+        if row.sensor in queued and record.counts_from(row) <= day:
             earlier[row.sensor].append(_logged(row))
     installed = {name: sites[name] for name in table["sensor"] if name in sites}
     return {

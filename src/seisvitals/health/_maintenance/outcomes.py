@@ -58,7 +58,7 @@ def _was_watched(record: Maintenance, row: LogRow) -> bool:
 
 def _outcome(record: Maintenance, row: LogRow) -> tuple[str, str]:
     first_day, day = record.digests[0]["day"], record.digests[-1]["day"]
-    if row.date > day:
+    if record.counts_from(row) > day:
         return "waiting", ""
     if row.action in REPAIRING:
         results = [r.outcome_on(day) for r in record.repairs[row.sensor] if r.row is row]
@@ -66,6 +66,7 @@ def _outcome(record: Maintenance, row: LogRow) -> tuple[str, str]:
         return min(results, key=lambda result: _WORST_FIRST.index(result[0]), default=nothing)
     for acceptance in record.acceptances[row.sensor]:
         if acceptance.row is row:
-            is_over = not acceptance.holds_on(day)
-            return (acceptance.ended_by, acceptance.ended_day) if is_over else ("in_force", "")
+            if acceptance.holds_on(day):
+                return "in_force", ""
+            return acceptance.ended_by, acceptance.ended_day
     return "", ""

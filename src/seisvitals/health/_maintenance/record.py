@@ -1,14 +1,14 @@
-"""The log and the hardware, set against the history's faults. No day rests on a later row."""
+"""The log and the hardware, set against the history's faults. No past day rests on a later row."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
 
 from seisvitals._core.phrases import all_of
 from seisvitals.health._maintenance.accepted import Acceptance, accept
 from seisvitals.health._maintenance.jobs import Job, shared_jobs
-from seisvitals.health._maintenance.rows import family_of, faults_at, named_cause
+from seisvitals.health._maintenance.rows import days_after, family_of, faults_at, named_cause
 from seisvitals.health._maintenance.verified import Repair, verify
 from seisvitals.health.history._digest import Digest
 from seisvitals.health.history.episodes import Episode
@@ -26,9 +26,11 @@ class Maintenance:
         rows: Sequence[LogRow] = (),
         sites: Sequence[Site] = (),
         problems: Sequence[str] = (),
+        empty_days: Iterable[str] = (),
     ) -> None:
         """The rows are in order of date, and each names one sensor."""
         self.digests, self.problems = digests, list(problems)
+        self._last_checked_day = max([*empty_days, *(d["day"] for d in digests)], default="")
         self.rows: list[LogRow] = []
         self.faults: dict[str, list[Episode]] = defaultdict(list)
         self.acceptances: dict[str, list[Acceptance]] = defaultdict(list)
@@ -43,6 +45,11 @@ class Maintenance:
             elif row.action != "inspected":
                 self._add_acceptance(row, faults)
 
+    def counts_from(self, row: LogRow) -> str:
+        """Its date. But the latest day's jobs are this morning's, so they use its rows too."""
+        is_due = row.date <= days_after(self._last_checked_day, 1)
+        return min(row.date, self.digests[-1]["day"]) if is_due else row.date
+
     def acceptance_of(self, fault: Episode, day: str) -> Acceptance | None:
         earlier = reversed(self.acceptances.get(fault.sensor, ()))
         return next((acceptance for acceptance in earlier if acceptance.covers(fault, day)), None)
@@ -51,7 +58,7 @@ class Maintenance:
         """The latest by that day that was made for this fault, or after which it came back."""
         for repair in reversed(self.repairs.get(fault.sensor, ())):
             has_returned = repair.returned_as is fault and repair.returned_day <= day
-            if repair.row.date <= day and (repair.fault is fault or has_returned):
+            if (repair.fault is fault or has_returned) and self.counts_from(repair.row) <= day:
                 return repair
         return None
 
@@ -103,10 +110,10 @@ class Maintenance:
                     yield row, faults
 
     def _add_acceptance(self, row: LogRow, faults: list[Episode]) -> None:
-        acceptance = accept(row, faults, self.digests)
+        acceptance = accept(row, self.counts_from(row), faults, self.digests)
         for earlier in self.acceptances[row.sensor]:
             if row.action == "lost" or acceptance.causes >= earlier.causes:
-                earlier.end(row.date, "later_row")
+                earlier.end(acceptance.first_day, "later_row")
         self.acceptances[row.sensor].append(acceptance)
         latest = self.digests[-1]["day"]
         causes = sorted({fault.cause for fault in faults if fault.is_open_on(latest)})

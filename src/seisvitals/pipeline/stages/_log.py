@@ -65,5 +65,6 @@ def write_outcomes(record: Maintenance, settings: Settings) -> tuple[Row | None,
         return None, []
     listed, latest = outcomes(record), record.digests[-1]["day"]
     write_table(settings.out / LOG_OUTCOMES, pd.DataFrame(listed, columns=list(COLUMNS)))
-    counts = {"rows": len(listed), "later_rows": sum(row["date"] > latest for row in listed)}
+    later = {row.where for row in record.rows if record.counts_from(row) > latest}
+    counts = {"rows": len(listed), "later_rows": len(later)}
     return counts | agreement(listed) | {"problems": record.problems}, listed

@@ -105,7 +105,7 @@ def build_history(
     failures = [_failures_if_readable(paths_of[digest["day"]], digest) for digest in recent]
     dataset = _with_fits(dataset, long_series(recent, failures))
     dataset, left_out = with_faults(dataset, episodes), dict(sorted(left_out.items()))
-    maintenance = Maintenance(digests, episodes, rows, sites, problems)
+    maintenance = Maintenance(digests, episodes, rows, sites, problems, empty)
     dataset = _with_repairs(dataset, episodes, maintenance)
     return History(dataset, digests, episodes, outages, left_out, empty, unprocessed, maintenance)
 

@@ -75,6 +75,18 @@ def test_a_bad_row_costs_only_itself(tmp_path, row, words):
     assert len(problems) == 1 and "log.csv, line 2" in problems[0] and words in problems[0]
 
 
+def test_each_bad_date_is_named_by_its_own_line(tmp_path):
+    _, problems = read(tmp_path / "log.csv", f"{HEADER}\nMonday,S01,lost\ntoday,S02,lost\n")
+    assert "line 2, column 'date': 'Monday'" in problems[0]
+    assert "line 3, column 'date': 'today'" in problems[1]
+
+
+@pytest.mark.parametrize("until", ["for ever", "2999-01-01", "31.12.9999"])
+def test_an_acceptance_may_have_no_end(tmp_path, until):
+    rows, problems = read(tmp_path / "log.csv", f"{HEADER}\n2024-03-02,S01,accepted,,{until},\n")
+    assert (rows, problems) == ([("2024-03-02", "S01", "accepted", "", "", "")], [])
+
+
 def test_a_new_log_is_empty_and_another_table_is_refused(tmp_path):
     assert read(tmp_path / "log.csv", HEADER + "\n") == ([], [])
     with pytest.raises(InputError, match=r"no action column .* log_table\.columns\.action"):

@@ -39,7 +39,7 @@ _SPELLINGS = {
     "until": ("until", "accepted until", "valid until", "until date", "review date", "expires"),
     "note": ("note", "notes", "comment", "comments", "remark", "remarks", "description"),
 }
-_NO_END = r"(?i)for ?ever|always|never|permanent(?:ly)?|indefinite(?:ly)?|9999-12-31.*|.*/9999"
+_NO_END = r"(?i)for ?ever|always|never|permanent(?:ly)?|indefinite(?:ly)?|.*\b[29]999\b.*"
 _LONGEST_TEXT = 300
 
 

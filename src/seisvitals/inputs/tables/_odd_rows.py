@@ -18,8 +18,7 @@ def set_aside(table: Table, header: str, rows: pd.Series, problem: str) -> None:
     odd = rows.index[rows.to_numpy(dtype=bool)]
     if odd.empty:
         return
-    error = table.cell_error(header, rows, problem)
     if not are_few(table.source, len(odd), len(table.cells)):
-        raise error
-    for row in odd:
-        table.odd_rows.setdefault(row, str(error))
+        raise table.cell_error(header, rows, problem)
+    for row, text in zip(odd, table.text(header)[odd], strict=True):
+        table.odd_rows.setdefault(row, f"{table._quote(header, row, text)} {problem}")

@@ -87,10 +87,10 @@ class Table:
     def cell_error(self, header: str, rows: pd.Series, problem: str) -> InputError:
         """An error that quotes the first cell at which `rows` is true."""
         row = rows.index[rows.to_numpy(dtype=bool)][0]
-        value = shorten(self.text(header)[row])
-        return InputError(
-            f"{self.source.path}, {self.row_word} {row}, column '{header}': '{value}' {problem}"
-        )
+        return InputError(f"{self._quote(header, row, self.text(header)[row])} {problem}")
+
+    def _quote(self, header: str, row: int, text: str) -> str:
+        return f"{self.source.path}, {self.row_word} {row}, column '{header}': '{shorten(text)}'"
 
 
 def _has_suffix(path: Path, suffixes: Sequence[str]) -> bool:

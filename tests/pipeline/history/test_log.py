@@ -73,6 +73,13 @@ def test_accepting_a_cause_that_the_sensor_has_not_hides_nothing_and_is_explaine
     assert "To accept dead_axis, name it" in made.problems[0]
 
 
+def test_a_noise_is_accepted_under_its_real_cause_and_counts_against_the_diagnosis(record):
+    floor = ("A", "Z", "high_noise_floor", "fault")
+    made = record([[floor], [floor], [floor, HUM]], row(0, "accepted", "machine_noise"))
+    assert (queues(made), made.problems) == (["", "", "A"], [])
+    assert outcomes(made)[0]["agrees"] is False
+
+
 @pytest.mark.parametrize(
     ("accepted", "later", "kind"),
     [

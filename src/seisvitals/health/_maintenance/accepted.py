@@ -64,19 +64,27 @@ def accept(
         if day := next(working, ""):
             acceptance.end(day, "gone")
         return acceptance
-    if (cause := named_cause(row)) and cause != NO_FAULT:
-        acceptance.causes = {cause}
-    else:
-        # A row may be older than the results. It then means what the first day after it shows.
-        for day in (row.date, *later[:1]):
-            meant = _open_on(faults, day) or faults_at(faults, day)
-            acceptance.causes = acceptance.causes or {_cause(fault, day) for fault in meant}
+    # A row may be older than the results. It then means what the first day after it shows.
+    acceptance.causes = _causes_meant(named_cause(row), faults, [row.date, *later[:1]])
     if day := _day_long_gone(acceptance, faults, later):
         acceptance.end(day, "gone")
     for cause in sorted(acceptance.causes):
         if worsening := _first_worsening(row, cause, faults, days):
             acceptance.end(worsening[0], "worse", worsening[1])
     return acceptance
+
+
+def _causes_meant(named: str, faults: Sequence[Episode], days: list[str]) -> set[str]:
+    """Whoever has stood beside the fan may have another name for its noise than the diagnosis."""
+    diagnosed: set[str] = set()
+    for day in days:
+        meant = _open_on(faults, day) or faults_at(faults, day)
+        diagnosed = diagnosed or {_cause(fault, day) for fault in meant}
+    if named in ("", NO_FAULT):
+        return diagnosed
+    if cause_of(named).noise and named not in diagnosed:
+        return {named, *(cause for cause in diagnosed if cause_of(cause).noise)}
+    return {named}
 
 
 def _cause(fault: Episode, day: str) -> str:

@@ -9,6 +9,7 @@ from seisvitals.health._maintenance.outcomes import agreement, outcomes
 from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.inputs.tables._log import LogRow
 from seisvitals.inputs.tables._sites import Site
+from seisvitals.pipeline.planning._last_steps import repairs_recipe
 from seisvitals.pipeline.stages.history import write_history
 from seisvitals.pipeline.summary import has_new_faults, read_summary
 from seisvitals.results.history.record import build_history
@@ -145,6 +146,20 @@ def test_a_lost_sensor_stays_listed_after_it_leaves_the_table_until_it_is_replac
     assert [len(day) for day in listed] == [0, 1, 1, 0]
     assert listed[2][0]["position_m"] == [7, 0, 0]
     assert alerts(made) == [(0, "new", "A")]
+
+
+def test_a_lost_sensor_stays_listed_if_its_row_is_deleted_and_every_day_is_redone(
+    write_day, tmp_path
+):
+    day = write_day(0, sensors="B")
+    (log := tmp_path / "log.csv").write_text(f"date,sensor,action\n{date(0)},7,lost\n")
+    table = tmp_path / "sensors.csv"
+    for rows in ("007,50,0,0\nB,0,0,0\nC,0,9,0", "B,0,0,0\nC,0,9,0", "B,0,0,0\nC,0,8,0"):
+        table.write_text(f"sensor,x,y,z\n{rows}\n")
+        write_history(tmp_path, load_settings(log=log, sensors=table))
+    (lost,) = read_json(repairs_recipe(day))["work"]["accepted"]
+    assert (lost["sensor"], lost["position_m"]) == ("007", [50, 0, 0])
+    assert read_summary(tmp_path)["log"]["problems"] == []
 
 
 def test_no_past_day_rests_on_a_later_day_or_a_later_row(write_day):

@@ -1,5 +1,6 @@
 """The maintenance log and the sensors' hardware, for the history. No fault in them is fatal."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 
@@ -9,6 +10,7 @@ from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import count_of
 from seisvitals.health._maintenance.outcomes import COLUMNS, agreement, outcomes
 from seisvitals.health._maintenance.record import Maintenance
+from seisvitals.health._maintenance.rows import rows_by_sensor
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.tables._log import LogRow, read_log
 from seisvitals.inputs.tables._sites import Site
@@ -45,17 +47,31 @@ def log_rows(settings: Settings) -> tuple[list[LogRow], list[str]]:
     return rows, problems
 
 
-def sensor_sites(settings: Settings) -> list[Site]:
-    """They are kept between runs, since an inventory is slow to read."""
+def sensor_sites(settings: Settings, rows: Sequence[LogRow]) -> list[Site]:
+    """Also those of lost sensors whose rows were deleted from the table.
+
+    They are kept between runs, since an inventory is slow to read.
+    """
     path, source = settings.sensors, sites_source(settings.out, settings)
     kept = read_note(settings.out / SITES)
     if path and (path.is_dir() or kept.get("source") != source):
         # A run has refused an unreadable table long before, and stored days need none.
         with suppress(InputError):
-            sites = read_sensor_table(path, settings.sensor_table).sites
-            kept = {"source": source, "sites": [asdict(site) for site in sites]}
+            listed = list(map(asdict, read_sensor_table(path, settings.sensor_table).sites))
+            names = {site["sensor"] for site in listed}
+            earlier = (*kept.get("deleted", ()), *kept.get("sites", ()))
+            removed = [site for site in earlier if site["sensor"] not in names]
+            kept = {"source": source, "sites": listed, "deleted": removed}
             write_json(settings.out / SITES, kept)
-    return [Site(**site) for site in kept.get("sites", ())]
+    sites, deleted = ([Site(**site) for site in kept.get(key, ())] for key in ("sites", "deleted"))
+    return sites + _lost_among(deleted, sites, rows)
+
+
+def _lost_among(deleted: list[Site], sites: list[Site], rows: Sequence[LogRow]) -> list[Site]:
+    """A name that the table still knows, in any spelling, means the table's sensor."""
+    unknown = [row for row in rows if row.action == "lost" and rows_by_sensor([row], (), sites)[1]]
+    lost = {row.sensor for row in rows_by_sensor(unknown, (), deleted)[0]}
+    return [site for site in deleted if site.sensor in lost]
 
 
 def write_outcomes(record: Maintenance, settings: Settings) -> tuple[Row | None, list[Row]]:

@@ -47,7 +47,7 @@ def _history_step(settings: Settings) -> None:
     absences, calendar = current_absences(out), Calendar(settings.day.timezone, settings.day.start)
     empty = {str(day): calendar.interval_ns(day) for day in absences.empty}
     (rows, problems), unprocessed = log_rows(settings), map(str, absences.unprocessed)
-    sites = sensor_sites(settings)
+    sites = sensor_sites(settings, rows)
     if history := build_history(finished, unfinished, empty, unprocessed, rows, sites):
         history.maintenance.problems[:0] = problems
         by_state = faults_by_state(history, reported := read_note(out / SUMMARY))

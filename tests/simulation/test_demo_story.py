@@ -44,6 +44,7 @@ def test_each_change_alerts_once(tmp_path, monkeypatch):
         sent.clear()
         assert [notify(tmp_path, target) for _ in range(2)] == ["", ""]
         assert len(sent) == bool(news)
+        assert number != 1 or f"(suspect: {D2})" in sent[0].lines[0]
 
         table = read_table(tmp_path / "days" / str(day) / "repairs.csv")
         assert set(table["job"]) & PLANTED == jobs
@@ -55,6 +56,7 @@ def test_each_change_alerts_once(tmp_path, monkeypatch):
         pages[page] = page.read_bytes()
 
     assert "Came back on 2024-03-04: S06 dead axis" in " ".join(sent[0].lines)
+    assert f"Mended on 2024-03-04: S07, S09, S10 no data ({D2})" in " ".join(sent[0].lines)
     assert "The repair of 2024-03-01 did not hold" in pages[page].decode()
     assert all(page.read_bytes() == first for page, first in pages.items())
     assert (summary["log"]["causes_agreed"], summary["log"]["problems"]) == (3, [])

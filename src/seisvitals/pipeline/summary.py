@@ -21,19 +21,23 @@ STATES = ("new", "continuing", "recovered")
 Summary = dict[str, Any]
 
 _MOST_NAMED = 8
+_SETBACKS = ("came_back", "no_change", "worse", "expired")
+_PARTS = ("digitiser", "cable")
 
 
 def faults_by_state(history: "History", reported: Summary) -> "dict[str, list[Episode]]":
     """`reported` is the summary that stood before this one."""
-    found: dict[str, list[Episode]] = {state: [] for state in (*STATES, "accepted")}
-    for each in history.episodes:
-        if history.maintenance.acceptance_of(each, history.latest_day):
-            found["accepted"] += [each] * each.is_open_on(history.latest_day)
-        elif not each.closed_day and {each.first_day, each.last_day} & history.empty.keys():
-            found[_outage_state(each, reported)].append(each)
-        elif each.first_day <= history.latest_day:
-            found.get(each.state_on(history.latest_day), []).append(each)
-    return found
+    by_state: dict[str, list[Episode]] = {state: [] for state in (*STATES, "accepted")}
+    day = history.latest_day
+    for fault in history.episodes:
+        if history.maintenance.acceptance_of(fault, day):
+            if fault.is_open_on(day):
+                by_state["accepted"].append(fault)
+        elif not fault.closed_day and {fault.first_day, fault.last_day} & history.empty.keys():
+            by_state[_outage_state(fault, reported)].append(fault)
+        elif fault.first_day <= day and (state := fault.state_on(day)) in by_state:
+            by_state[state].append(fault)
+    return by_state
 
 
 def _outage_state(outage: "Episode", reported: Summary) -> str:
@@ -112,31 +116,35 @@ def has_new_faults(out: Path | str, also_days: Collection[str] = ()) -> bool:
     return (
         bool(summary.get("new_faults"))
         or any(fault["first_day"] in also_days for fault in older)
-        or any(still_open.intersection(alert["sensors"]) for alert in _setbacks(summary, days))
+        or any(still_open.intersection(a["sensors"]) for a in _alerts(summary, _SETBACKS, days))
     )
 
 
-def _setbacks(summary: Summary, days: Collection[str | None]) -> list[dict[str, Any]]:
-    """The alerts of these days that the lists of new and recovered faults do not tell."""
-    kinds = ("came_back", "no_change", "worse", "expired")
+def _alerts(
+    summary: Summary, kinds: Collection[str], days: Collection[str | None]
+) -> list[dict[str, Any]]:
     return [a for a in summary.get("alerts", ()) if a["kind"] in kinds and a["day"] in days]
 
 
 def change_lines(summary: Summary) -> list[str]:
     lines = []
+    parts = {job["job"] for job in summary.get("jobs", ()) if job["suspect"] in _PARTS}
     for state in STATES:
-        named = _named_by_job(summary[f"{state}_faults"], state)
+        named = _named_by_job(summary[f"{state}_faults"], state, parts)
         if len(named) > _MOST_NAMED:
             named[_MOST_NAMED:] = [f"and {len(named) - _MOST_NAMED:,} more"]
         if named:
             lines.append(f"{state.capitalize()}: {'; '.join(named)}.")
-    lines += [alert["text"] for alert in _setbacks(summary, [summary["day"]])][:_MOST_NAMED]
+    # The lists of faults say nothing of repairs and acceptances.
+    logged = _alerts(summary, (*_SETBACKS, "mended"), [summary["day"]])
+    lines += [alert["text"] for alert in logged[:_MOST_NAMED]]
     if accepted := summary.get("accepted_faults"):
         return [*lines, f"Accepted in the log: {count_of(len(accepted), 'open fault')}."]
     return lines or ["No fault is open."]
 
 
-def _named_by_job(faults: list[dict[str, Any]], state: str) -> list[str]:
+def _named_by_job(faults: list[dict[str, Any]], state: str, parts: set[str]) -> list[str]:
+    """`parts` are the jobs that are named after a digitiser or a cable."""
     by_job: dict[Any, list[dict[str, Any]]] = {}
     for number, fault in enumerate(faults):
         has_own_line = state == "new" and fault.get("repair", {}).get("outcome") == "came_back"
@@ -144,7 +152,8 @@ def _named_by_job(faults: list[dict[str, Any]], state: str) -> list[str]:
             by_job.setdefault(fault.get("job", number), []).append(fault)
     return [
         _named(shared[0] | {"sensor": some_of(sorted({f["sensor"] for f in shared}))}, state)
-        for shared in by_job.values()
+        + f" (suspect: {job})" * (state == "new" and job in parts)
+        for job, shared in by_job.items()
     ]
 
 

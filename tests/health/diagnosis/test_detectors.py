@@ -257,3 +257,11 @@ def test_a_glitch_does_not_swing_back_and_a_wave_does():
     assert is_glitch(noise - signal.lfilter([1], [1, -0.9], kick))
     for hz in (0.02, 0.05, 0.2):
         assert not is_glitch(noise + 10 * signal.lfilter(*signal.iirpeak(hz, 2, fs=1), kick))
+
+
+def test_one_peak_in_overlapping_records_is_no_soft_rail():
+    reach, peaks_db = np.r_[100, 300, [9000.0] * 6], 10.0 * np.arange(8)
+    starts_ns, extremes = 10**9 * np.arange(8), np.column_stack([-reach, reach])
+    for length_s, clipped in ((8, 0), (1, 6)):
+        spans_ns = np.column_stack([starts_ns, starts_ns + length_s * 10**9])
+        assert on_a_soft_rail(extremes, peaks_db, 2, 1.0, spans_ns).sum() == clipped

@@ -128,7 +128,8 @@ class Day:
                 clipped[rows] = np.maximum(clipped[rows], _at_full_scale(extremes))
                 if (seen := column["shows"][rows] & (column["event"][rows] >= 0)).any():
                     rows, scales = rows[seen], (float(np.median(noise_rms)), count_size)
-                    is_soft = on_a_soft_rail(extremes[seen], column["peak_db"][rows], *scales)
+                    peaks = (extremes[seen], column["peak_db"][rows])
+                    is_soft = on_a_soft_rail(*peaks, *scales, self.record_spans_ns(rows))
                     clipped[rows] = np.maximum(clipped[rows], is_soft)
         return np.maximum(clipped, wrapped_counts(self.seismograms))
 

@@ -36,11 +36,16 @@ def clipped_counts(
 
 
 def on_a_soft_rail(
-    extremes: Floats, peaks_db: Floats, noise_rms: float, count_size: float
+    extremes: Floats,
+    peaks_db: Floats,
+    noise_rms: float,
+    count_size: float,
+    spans_ns: Integers | None = None,
 ) -> Flags:
     """The records of events that stop at nearly one value, although their energies differ.
 
     An amplifier clips before the digitiser adds its hiss, so no two samples need be equal.
+    With the records' `spans_ns`, a peak counts once, however many records hold it.
     """
     on_rail, centre = np.zeros(len(extremes), bool), np.median(extremes.mean(axis=1))
     for reach in (extremes[:, 1] - centre, centre - extremes[:, 0]):
@@ -49,11 +54,17 @@ def on_a_soft_rail(
         piled = reach >= top - margin
         below = np.sum(reach >= top - 4 * margin) - piled.sum()
         is_clear = top >= max(_BEYOND_NOISE * 1.5 * noise_rms, 10 * margin)
-        if is_clear and piled.sum() >= max(_CHAIN, below):
+        repeats = 0 if spans_ns is None else _repeats(reach[piled], spans_ns[piled])
+        if is_clear and piled.sum() >= max(_CHAIN + repeats, below):
             on_rail |= (reach >= top - 2 * margin) & (
                 np.ptp(peaks_db[piled]) >= _ENERGIES_DIFFER_DB
             )
     return on_rail
+
+
+def _repeats(reach: Floats, spans_ns: Integers) -> int:
+    """How many records overlap the one before, and have the very same peak."""
+    return int(np.sum((np.diff(reach) == 0) & (spans_ns[1:, 0] < spans_ns[:-1, 1])))
 
 
 def _stops_repeatedly(

@@ -20,7 +20,7 @@ SURVEY = [
 
 @pytest.fixture
 def episodes(sensor, tmp_path):
-    def follow(mixings, moved_on=99, repairs=(), events=5, check="Orientation"):
+    def follow(mixings, moved_on=99, repairs=(), events=5, check="Orientation", turned_days=0):
         days, digests = [], []
         for k, mixing in enumerate(mixings):
             days.append(paths := DayPaths(tmp_path, f"2024-03-{k + 1:02}"))
@@ -31,6 +31,9 @@ def episodes(sensor, tmp_path):
                 "passed": {"Orientation": ["B", "C"]},
             }
             stored["waiting"] = {check: {"A": motions.as_record()}}
+            if turned_days:  # only on those had the others enough events to be judged
+                stored["has_own_grid"] = k < turned_days
+                stored["passed"] = stored["passed"] if k < turned_days else {}
             paths.folder.mkdir(parents=True, exist_ok=True)
             (paths / "assessment.json").write_text(json.dumps({"orientation": stored}))
             table = {"sensor": ["A"], "note": [""], "installation": [str(k >= moved_on)]}
@@ -62,3 +65,9 @@ def test_a_day_that_is_redone_changes_what_was_kept(episodes):
 def test_blasts_are_pooled_for_polarity(episodes):
     (fault,) = episodes([-ENU] * 3, events=1, check="Polarity")
     assert (fault.cause, fault.axes, fault.first_day) == ("reversed_polarity", {""}, "2024-03-02")
+
+
+def test_sensors_that_fit_a_turned_grid_do_not_vouch_for_days_that_cannot_show_it(episodes):
+    grid = np.array([[0.6, 0.8, 0], [-0.8, 0.6, 0], [0, 0, 1]])
+    assert episodes([grid] * 5)[0].cause == "misoriented"
+    assert not episodes([ENU, *[grid] * 5], turned_days=1)

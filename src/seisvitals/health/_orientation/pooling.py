@@ -62,7 +62,10 @@ def pool_day(
                 sensors[name], days_of[name] = Sensor(axes, motions), list(records)
 
     last_sound = {name: on for name, on in before.get("sound", {}).items() if on in stored}
-    others = {*last_sound, *passed[ORIENTATION]} - sensors.keys()
+    # A sensor that fitted only once the grid was turned does not vouch for the grid as it is.
+    grid = today["has_own_grid"]
+    witnesses = {name for name, on in last_sound.items() if stored[on]["has_own_grid"] == grid}
+    others = (witnesses | passed[ORIENTATION]) - sensors.keys()
     findings = []
     for name, check, verdict in _judge(sensors, pools, len(others)):
         if verdict.outcome:

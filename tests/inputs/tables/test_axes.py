@@ -10,10 +10,12 @@ from obspy.signal.rotate import rotate2zne
 
 from seisvitals._core._bearings import azimuth_and_dip, unit_vector
 from seisvitals._core.errors import InputError
+from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.inputs.tables._axes import directions_in_force, with_axes, with_directions_of_codes
 from seisvitals.inputs.tables._corrected_xml import Correction, corrected_xml
 from seisvitals.inputs.tables.options import TableOptions
 from seisvitals.inputs.tables.sensors import _with_responses, read_sensor_table
+from seisvitals.pipeline.stages._corrections import _corrected_inventory
 
 DAY_NS = [np.datetime64(day, "ns").astype(int) for day in ("2024-03-01", "2024-03-02")]
 PLAIN = "sensor,x,y,z\nS1,0,0,0\nS2,9,9,9\n"
@@ -154,3 +156,38 @@ def test_corrected_stationxml_is_valid_and_reads_back(tmp_path):
     north = obspy.read_inventory(corrected).select(channel="HHN")[0][0][0]
     assert north.response == inventory[0][0].select(channel="HHN")[0].response
     assert "misoriented" in north.comments[0].value
+
+
+@pytest.mark.parametrize(
+    ("rows", "azimuths"),
+    [
+        ("S1,X,10,0", {"S1.P": 10, "S1.N": 10}),
+        ("S1.P,X,10,0\nS1.N,X,20,0", {"S1.P": 10, "S1.N": 20}),
+        ("S1,X,10,0\nS1.N,X,20,0", {"S1.P": 10, "S1.N": 20}),
+        ("S1.N,X,20,0\nS2.00,X,30,0", {"S1.N": 20, "S2": 30}),
+        ("7.0,X,40,0", {"7": 40}),
+    ],
+)
+def test_a_row_of_the_sensor_table_may_hold_two_instruments(tmp_path, rows, azimuths):
+    (sensors := tmp_path / "sensors.csv").write_text(f"{PLAIN}7,5,0,5\n7.5,0,5,5\n")
+    (axes := tmp_path / "axes.csv").write_text(f"sensor,axis,azimuth,dip\n{rows}\n")
+    table = with_axes(read_sensor_table(sensors), axes, TableOptions(), {})
+    names = ("S1.P", "S1.N", "S2", "7", "7.5")
+    recorded = [{"sensor": name, "axis": "X", "channels": []} for name in names]
+    chosen = directions_in_force(table.orientations, recorded, DAY_NS, set(table.epochs["sensor"]))
+    assert {row["sensor"]: row["azimuth"] for row in chosen} == azimuths
+
+
+@pytest.mark.parametrize(("slanted", "known"), [("AB", "ABCDEFGHI"), ("ABC", "ABC")])
+def test_codes_do_not_count_where_the_survey_often_contradicts_them(slanted, known):
+    surveyed = [{"sensor": name, "axis": "Z", "azimuth": 30, "dip": 20} for name in slanted]
+    rows = with_directions_of_codes(surveyed, [(name, "Z") for name in "ABCDEFGHI"])
+    assert "".join(row["sensor"] for row in rows) == known
+
+
+def test_an_inventory_that_is_spoiled_during_the_run_costs_only_its_corrected_copy(tmp_path):
+    obspy.read_inventory().write(path := tmp_path / "stations.xml", "STATIONXML")
+    settings = load_settings(sensors=path, out=tmp_path / "results")
+    assert "FUR" in _corrected_inventory(settings, [])
+    path.write_bytes(path.read_bytes()[:9000])
+    assert _corrected_inventory(settings, []) == ""

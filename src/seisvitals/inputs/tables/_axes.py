@@ -1,13 +1,15 @@
 """The table of `--axes`, and the choice of each axis's direction among all that give one."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from seisvitals._core._bearings import unit_vector
 from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import count_of, some_of
 from seisvitals.inputs.network.channels import parse_channel_code, split_channel_id
@@ -27,6 +29,7 @@ from seisvitals.inputs.tables.text import read_bytes
 BY_CODE = "its code"
 _SOURCE = "the table of axes"
 _OF_CODES = {"E": (90.0, 0.0), "N": (0.0, 0.0), "Z": (0.0, -90.0)}
+_ALONG_CODE = np.cos(np.radians(25))
 
 
 def with_axes(
@@ -81,6 +84,12 @@ def _of_table(
     others = pd.DataFrame(names | {"start_ns": starts_ns, "end_ns": ends_ns})
     rows = read_angles(table, azimuth, dip).join(others)
     rows["sensor"] = sensor_names(rows["written"], sensors.epochs, mapping)
+    # The results name a row's instruments apart, as S1.P and S1.N. A number may end in ".0".
+    listed = set(sensors.epochs["sensor"])
+    for row, written in rows["written"].items():
+        name = _row_name(written, listed)
+        if name and rows["sensor"][row] in (name, "") and written not in (name, f"{name}.0"):
+            rows.loc[row, "sensor"] = written
     unknown = rows["written"][rows["sensor"] == ""].unique().tolist()
     if unknown and (rows["sensor"] == "").all():
         raise table.error(
@@ -93,17 +102,27 @@ def _of_table(
     return [Orientation(**row, source=_SOURCE) for row in rows.to_dict("records")], unknown
 
 
+def _row_name(sensor: str, listed: Collection[str]) -> str:
+    """The name of its row in the sensor table, which may hold several instruments; or ""."""
+    while sensor and sensor not in listed:
+        sensor = sensor.rpartition(".")[0]
+    return sensor
+
+
 def _axis_name(text: str) -> str:
     """From a letter, a channel's code or its whole id. "" is a sensor's only axis."""
     return parse_channel_code(text.rpartition(".")[2]).axis if text else ""
 
 
 def directions_in_force(
-    orientations: Iterable[Orientation], axes: Sequence[Mapping[str, Any]], span_ns: Sequence[int]
+    orientations: Iterable[Orientation],
+    axes: Sequence[Mapping[str, Any]],
+    span_ns: Sequence[int],
+    listed: Collection[str] = (),
 ) -> list[dict[str, Any]]:
     """Those of a day's axes that hold at its end. `axes` have `sensor`, `axis` and `channels`.
 
-    One that begins within the day keeps its `start_ns`.
+    One that begins within the day keeps its `start_ns`. `listed` are the sensor table's names.
     """
     given = defaultdict(list)
     ranks: dict[str, int] = {}
@@ -112,11 +131,19 @@ def directions_in_force(
         if one.start_ns < span_ns[1] and one.end_ns > span_ns[0]:
             given[channel_key(one.channel) if one.channel else (one.sensor, one.axis)].append(one)
     sensors = [axis["sensor"] for axis in axes]
+    # A row of the table that has one instrument keeps its name, though the survey may say S1.00.
+    parts = defaultdict(set)
+    for name in {key[0] for key in given if len(key) == 2}:
+        parts[_row_name(name, listed)].add(name)
     chosen = []
     for axis in axes:
-        keys = [(axis["sensor"], axis["axis"]), *map(channel_key, axis["channels"])]
+        owners = [axis["sensor"], _row_name(axis["sensor"], listed)]
+        if len(parts[axis["sensor"]]) == 1:
+            owners += parts[axis["sensor"]]
+        keys: list[tuple[str, ...]] = [(owner, axis["axis"]) for owner in owners]
+        keys += map(channel_key, axis["channels"])
         keys += [channel_key(channel, whole=False) for channel in axis["channels"]]
-        keys += [(axis["sensor"], "")] * (sensors.count(axis["sensor"]) == 1)
+        keys += [(owner, "") for owner in owners] * (sensors.count(axis["sensor"]) == 1)
         if offers := [one for key in keys for one in given[key]]:
             best = min(offers, key=lambda one: (ranks[one.source], -one.start_ns))
             angles = {"azimuth": round(best.azimuth, 2), "dip": round(best.dip, 2) + 0.0}
@@ -146,11 +173,20 @@ def with_directions_of_codes(
     for row in directions:
         surveyed[row["sensor"]][row["axis"]] = dict(row)
     has_boreholes = any({"X", "Y", "3"} & set(axis_names) for axis_names in names.values())
+    coded = {
+        sensor
+        for sensor, axis_names in names.items()
+        if set(axis_names) <= set(_OF_CODES) and not (axis_names == ["Z"] and has_boreholes)
+    }
+    # Where the survey shows that the codes are only labels, a sensor that it omits has no
+    # direction. A few exceptions, such as our own corrections, do not show that.
+    exceptions = sum(_differs_from_codes(surveyed[sensor]) for sensor in coded)
+    if exceptions >= max(2, len(coded) / 3):
+        coded = set()
     completed = []
     for sensor, axis_names in names.items():
         rows = surveyed[sensor]
-        is_geographic = set(axis_names) <= set(_OF_CODES)
-        if is_geographic and not (axis_names == ["Z"] and has_boreholes):
+        if sensor in coded:
             by_code = {
                 axis: {"sensor": sensor, "axis": axis, "source": BY_CODE}
                 | dict(zip(("azimuth", "dip"), _OF_CODES[axis], strict=True))
@@ -161,6 +197,14 @@ def with_directions_of_codes(
             rows = {}
         completed += [rows[axis] for axis in axis_names if axis in rows]
     return completed
+
+
+def _differs_from_codes(rows: Mapping[str, Mapping[str, Any]]) -> bool:
+    return not _is_left_blank(rows) and any(
+        unit_vector(row["azimuth"], row["dip"]) @ unit_vector(*_OF_CODES[axis]) < _ALONG_CODE
+        for axis, row in rows.items()
+        if axis in _OF_CODES
+    )
 
 
 def _is_left_blank(rows: Mapping[str, Mapping[str, Any]]) -> bool:

@@ -71,7 +71,10 @@ def write_out_recipes(
             "sensor_table": _table_rows(table.epochs),
         },
     }
-    if directions := directions_in_force(table.orientations, inventory.axes, inventory.interval_ns):
+    listed = set(table.epochs["sensor"])
+    if directions := directions_in_force(
+        table.orientations, inventory.axes, inventory.interval_ns, listed
+    ):
         recipes["rank"]["directions"] = directions
     return {
         stage: {"method": METHOD_VERSIONS[stage], **recipe} for stage, recipe in recipes.items()

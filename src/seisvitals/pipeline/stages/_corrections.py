@@ -38,8 +38,8 @@ def write_corrections(history: History, settings: Settings) -> None:
         pd.DataFrame([rows[key] for key in sorted(rows)], columns=_COLUMNS),
     )
     target = settings.out / _CORRECTED_XML
-    if corrections and (documents := _documents(settings)):
-        write_text(target, corrected_xml(documents, corrections))
+    if corrections and (text := _corrected_inventory(settings, corrections)):
+        write_text(target, text)
     elif target.resolve() not in {
         path.resolve() for path in (settings.sensors, settings.axes) if path
     }:
@@ -92,15 +92,15 @@ def _corrections(history: History, out: Path) -> Iterator[Correction]:
                 )
 
 
-def _documents(settings: Settings) -> list[tuple[Path, bytes]]:
-    """The inventories that gave the directions. The table is enough if they have gone since."""
+def _corrected_inventory(settings: Settings, corrections: list[Correction]) -> str:
+    """Of the inventory that gave the directions; "" if there is none, or it is spoiled or gone."""
     for path, options in (
         (settings.axes, settings.axes_table),
         (settings.sensors, settings.sensor_table),
     ):
         try:
             if path and (documents := list(_inventory_documents(path, options))):
-                return documents
-        except (InputError, OSError):
+                return corrected_xml(documents, corrections)
+        except (InputError, OSError, SyntaxError):  # the last is lxml's
             continue
-    return []
+    return ""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from seisvitals._core.errors import InputError
 from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.inputs.tables.sensors import read_sensor_table
 from seisvitals.pipeline.audit.day import audit_day
@@ -153,3 +154,17 @@ def test_the_audit_sees_changed_picks_and_recomputes_with_the_recorded_ones(mine
     (mine / "picks.csv").write_text("spoiled")
     (difference,) = audit_day(mine / "results", day).differences
     assert difference == f"changed input: {mine / 'picks.csv'}"
+
+
+def test_a_table_of_axes_that_goes_bad_counts_as_it_was_last_read(mine):
+    axes, header = mine / "axes.csv", "sensor,axis,azimuth,dip\n"
+    with pytest.raises(InputError, match="no such file"):
+        to_do(mine, axes=axes)
+    axes.write_text(f"{header}S01,Z,0,90\n")
+    finish_days(settings(mine, axes=axes))
+    assert read_provenance(DayPaths(mine / "results", FIRST)).recipes["rank"]["directions"]
+    for spoil in (lambda: axes.write_text(f"{header}S01,Z,0,900\n"), axes.unlink):
+        spoil()
+        plan = plan_run(settings(mine, axes=axes))
+        assert plan.has_bad_table and [day.stages for day in plan.days] == [(), ()]
+        assert "axes.csv" in plan.warnings[0] and "last copy" in plan.warnings[0]

@@ -15,8 +15,8 @@ from seisvitals.inputs.archive._database import folder_of
 from seisvitals.inputs.archive._update import Helper, Scope, update_index
 from seisvitals.inputs.archive.index import ArchiveIndex, IndexedFile
 from seisvitals.inputs.settings.schema import Settings
-from seisvitals.inputs.tables._axes import with_axes
 from seisvitals.inputs.tables.sensors import _with_responses, read_sensor_table
+from seisvitals.pipeline.planning._axes_copy import with_readable_axes
 from seisvitals.pipeline.planning._census import AllFiles, Census
 from seisvitals.pipeline.planning._mine_tables import read_mine_tables
 from seisvitals.pipeline.planning._planner import OUT_OF_DATE
@@ -49,7 +49,7 @@ class Plan:
     mine_notes: list[str] = field(default_factory=list)
     """How the mine's catalogue and picks were read."""
     has_bad_table: bool = False
-    """One of the two could not be read. The days are planned without it."""
+    """One of those two, or the table of axes, could not be read. The days are still planned."""
 
 
 def plan_run(
@@ -64,7 +64,7 @@ def plan_run(
     check_formats(settings.out)
     table = read_sensor_table(sensors, settings.sensor_table)
     table = _with_responses(table, sensors, settings.sensor_table)
-    table = with_axes(table, settings.axes, settings.axes_table, settings.waveforms.mapping)
+    table, axes_warnings = with_readable_axes(table, settings)
     settings.trigger.check_neighbours(set(table.epochs["sensor"]))
     cache, mine = index_cache(settings.out), read_mine_tables(settings, table)
     with closing(ArchiveIndex(archive, cache, settings.waveforms.date_order)) as index:
@@ -76,9 +76,9 @@ def plan_run(
             plan = Plan(
                 files=AllFiles(archive, cache),
                 table_notes=planner.table.notes,
-                warnings=list(mine.source["warnings"]),
+                warnings=[*axes_warnings, *mine.source["warnings"]],
                 mine_notes=mine.source["notes"],
-                has_bad_table=bool(mine.unreadable),
+                has_bad_table=bool(mine.unreadable or axes_warnings),
                 census=Census.of(database, is_partial=bool(unread.days or unread.years)),
             )
             try:

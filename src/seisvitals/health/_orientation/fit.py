@@ -63,9 +63,9 @@ class Fit:
         """How far the rays that fit lie from their mean line. A turn about that line is unseen."""
         weights = self.weights * (self.angles_deg(turn) < _INLIER_DEG)
         along = np.linalg.eigvalsh((self.expected.T * weights) @ self.expected)[-1]
-        return float(np.degrees(np.arccos(np.sqrt(min(along / (weights.sum() or 1), 1))))) * bool(
-            along
-        )
+        if not along:  # no ray fits
+            return 0.0
+        return float(np.degrees(np.arccos(np.sqrt(min(along / weights.sum(), 1)))))
 
     def best_turns(self) -> Floats:
         """The rotation that is reached from each of 24 starts, by choosing signs and refitting."""

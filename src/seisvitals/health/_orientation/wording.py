@@ -44,13 +44,8 @@ def evidence_of(verdict: Verdict, sensor: Sensor, names: Sequence[str]) -> str:
 def details_of(verdict: Verdict, sensor: Sensor, names: Sequence[str]) -> dict[str, Any]:
     assert verdict.turn is not None
     motions = sensor.motions
-    drawn = motions.only(
-        np.unique(
-            np.r_[
-                0 : motions.events : motions.events // _MOST_DRAWN + 1, np.flatnonzero(motions.push)
-            ]
-        )
-    )
+    is_sampled = np.arange(motions.events) % (motions.events // _MOST_DRAWN + 1) == 0
+    drawn = motions.only(is_sampled | (motions.push != 0))
     return {
         "names": list(names),
         "surveyed": [list(azimuth_and_dip(axis)) for axis in sensor.axes],

@@ -55,20 +55,18 @@ def _states(
     dataset: xr.Dataset, digests: Sequence[Digest], repairs: Iterable[tuple[str, str]]
 ) -> Flags:
     """Four tables of sensors by days: restarted, repaired, spoiled, and found with a wrong gain."""
-    states = np.zeros((4, *dataset["s"].shape), bool)
-    states[0] = _restarts(dataset, digests)
+    repaired, spoiled, is_wrong = np.zeros((3, *dataset["s"].shape), bool)
     rows, days = dataset.indexes["sensor"], [digest["day"] for digest in digests]
     for date, sensor in repairs:
         if sensor in rows and date <= days[-1]:
-            states[1, rows.get_loc(sensor), np.searchsorted(days, date)] = True
+            repaired[rows.get_loc(sensor), np.searchsorted(days, date)] = True
     for day, digest in enumerate(digests):
         for row in _faults(digest):
             cause = CAUSES.get(row["cause"])
             if row["sensor"] in rows and cause and cause.spoils_gain:
-                states[2 + (cause.name in _CAUSES.values()), rows.get_loc(row["sensor"]), day] = (
-                    True
-                )
-    return states
+                table = is_wrong if cause.name in _CAUSES.values() else spoiled
+                table[rows.get_loc(row["sensor"]), day] = True
+    return np.array([_restarts(dataset, digests), repaired, spoiled, is_wrong])
 
 
 def _follow(

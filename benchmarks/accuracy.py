@@ -3,7 +3,7 @@
     python benchmarks/accuracy.py [--parts working,second] [--simulator FILE] [--details]
                                   [--seeds development] [--cache DIR] [--set SECTION.KEY=VALUE]...
 
-The methods were developed on the `development` seeds. docs/accuracy.md reports the `held-out` ones.
+The methods were developed on the `development` seeds. docs/validation.md has the `held-out` ones.
 """
 
 import argparse

@@ -3,7 +3,7 @@
     SEISVITALS_FIELD_DATA=DIR python benchmarks/accuracy_location.py
         [--seeds development] [--mines 10] [--parts quiet,working] [--simulator FILE] [--cache DIR]
 
-docs/accuracy.md says what the file of a second simulator must define.
+docs/validation.md says what the file of a second simulator must define.
 """
 
 import argparse

@@ -74,7 +74,7 @@ def working_cases(seeds: Iterable[int]) -> Iterator[Case]:
 
 
 def second_cases(simulator: Path, seeds: Iterable[int], all_novel: bool = False) -> Iterator[Case]:
-    """docs/accuracy.md says what the file `simulator` must define."""
+    """docs/validation.md says what the file `simulator` must define."""
     module = runpy.run_path(str(simulator))
 
     def write(seed: int, folder: Path) -> None:

@@ -2,7 +2,7 @@
 
 python benchmarks/sensitivity_chances.py SIMULATOR.py FOLDER [SEED ...]
 
-The simulator is the second one of docs/accuracy.md. Its `sources.csv` lists every source with the
+The simulator is the second one of docs/validation.md. Its `sources.csv` lists every source with the
 sensors that it triggered. FOLDER keeps the days, without their waveforms, for the next run.
 Odd seeds have faulty sensors. The models see the catalogue and the picks of the first days only.
 """

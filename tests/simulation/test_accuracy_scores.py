@@ -1,4 +1,4 @@
-"""The accuracy benchmark counts each kind of verdict as docs/accuracy.md says."""
+"""The accuracy benchmark counts each kind of verdict as docs/validation.md says."""
 
 import runpy
 from pathlib import Path

@@ -77,7 +77,9 @@ def test_a_cancelled_job_is_retried_with_more_and_the_results_equal_a_local_run(
 def test_the_manuals_profile_with_a_sites_memory_and_headers_read_in_jobs(
     midnight_mine, checkout, tmp_path, monkeypatch
 ):
-    (example,) = re.findall(r"```yaml\n(.*?)```", (checkout / "docs/cluster.md").read_text(), re.S)
+    (example,) = re.findall(
+        r"```yaml\n(.*?)```", (checkout / "docs/operations.md").read_text(), re.S
+    )
     options = yaml.safe_load(example.replace("short", "general")) | {
         "default-resources": {"mem_mb_per_cpu": 100},
         "slurm-init-seconds-before-status-checks": 2,

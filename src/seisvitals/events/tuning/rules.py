@@ -12,7 +12,7 @@ from seisvitals.events.tuning.peaks import NO_DATA, Peaks
 
 @dataclass(frozen=True)
 class TuningRules:
-    """docs/triggers.md explains the settings of the same names."""
+    """docs/settings.md explains the settings of the same names."""
 
     level: float = 5.0
     step_db: float = 1.0

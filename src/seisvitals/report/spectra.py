@@ -108,7 +108,7 @@ class NetworkSpectra:
                     names = troubled_axes(row["findings"], own) or own
                     name = max(names, key=lambda name: self._strangeness(own[name]))
                     axis = own[name]
-                    label = f"{row['sensor']} {name}" + " bursts" * bool(axis.bursts)
+                    label = f"{row['sensor']} {name}" + ", in bursts" * bool(axis.bursts)
                     curves.append((label, f"series-{len(curves)}", axis.bursts or axis.background))
             title = f"Sampled at {group[1]:g} Hz" + f": {group[0]}" * bool(group[0])
             plots.append(self._plot(group, title, curves, 240))

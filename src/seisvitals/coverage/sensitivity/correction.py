@@ -5,7 +5,8 @@ for a fade with a standard deviation of 0.2. One window has too few events to sa
 all the windows are laid peak on peak and the fade is measured once.
 
 Only the magnitudes near the peak are used. Further up, a real catalogue's b-value drifts, and a
-fit to all of it would take that for a wide fade.
+fit to all of it would take that for a wide fade. Even there, a wide fade and a change of slope look
+alike. So a wide fade's correction is kept within narrow limits.
 """
 
 from collections.abc import Callable
@@ -20,12 +21,17 @@ from seisvitals.coverage.sensitivity.magnitudes import Bins
 from seisvitals.coverage.sensitivity.windows import Windows
 
 RECORDED_SHARE = 0.95
-_LARGEST = 0.7
+# The lower limit is too much for a fade that ends at the peak, and the upper too little for a very
+# wide normal one. Both errors are near 0.2.
+_LEAST_IF_WIDE, _LARGEST = 0.18, 0.4
+# The mean depth below the peak, in a narrow fade and in a wide one.
+_NARROW_DEPTH, _WIDE_DEPTH = 0.2, 0.27
 _QUANTILE = 0.3
 # In magnitude, on either side of the peak.
 _NEAR_PEAK = 1.0
 # The share of stray magnitudes in a bin, which would otherwise widen the fade.
 _STRAYS = 1e-4
+_BEYOND_CORNER = 0.6
 _USUAL_BETA, _BETA_BOUNDS = 2.3, (0.3, 8)
 
 _Bounds = list[tuple[float, float]]
@@ -48,9 +54,15 @@ def peak_correction(counts: Integers, peaks: Floats, bins: Bins, rng: np.random.
 
     The answer is where a normal detection curve reaches 95% (Ogata and Katsura 1993). A fade of
     another shape ends sooner than that curve says, so a curve with a corner sets an upper limit.
+    The counts below the peak alone set a lower limit.
     """
     near = _NearPeak(counts, peaks, bins)
-    return round(float(min(_normal_fade(near), _cornered_fade(near), _LARGEST)), 2) + 0.0
+    fitted = min(_normal_fade(near), _cornered_fade(near))
+    # The peak of unrounded magnitudes is given as its bin's lower edge.
+    to_centre = bins.first * bins.width - float(bins.smallest(0))
+    depth = near.mean_depth(to_centre, bins.width)
+    least = _LEAST_IF_WIDE * min((depth - _NARROW_DEPTH) / (_WIDE_DEPTH - _NARROW_DEPTH), 1)
+    return round(float(np.clip(fitted, least + to_centre, _LARGEST + to_centre)), 2) + 0.0
 
 
 class _NearPeak:
@@ -66,6 +78,12 @@ class _NearPeak:
         within_bin = np.array([-1, 0, 1]) / 3
         self._above_peak = (bins.first + places[..., None] + within_bin) * bins.width
         self._above_peak -= peaks[:, None, None]
+
+    def mean_depth(self, peak: float, width: float) -> float:
+        """How far the events that are below the peak lie below it. `width` is a bin's."""
+        depths = peak - self._above_peak.mean(axis=2)
+        shares = self._shares * np.clip(0.5 + depths / width, 0, 1)
+        return float(np.sum(shares * depths) / max(shares.sum(), _STRAYS))
 
     def fit(
         self, log_chance: Callable[..., Floats], starts: list[list[float]], bounds: _Bounds
@@ -107,7 +125,7 @@ def _cornered_fade(near: _NearPeak) -> float:
     def below_corner(chance: float, slope: float) -> float:
         return float(np.sqrt(slope**2 - 4 * np.log(chance) / width**2) - slope) * width**2 / 2
 
-    # Fitted to a fade that has no corner, this curve ends too soon, by about half the fade's
+    # Fitted to a fade that has no corner, this curve ends too soon, by a share of the fade's
     # length. That length is read from the counts as if b were 1, so that b has no say in it.
     length = below_corner(0.5, slope - beta + _USUAL_BETA)
-    return corner - below_corner(RECORDED_SHARE, slope) + length / 2
+    return corner - below_corner(RECORDED_SHARE, slope) + _BEYOND_CORNER * length

@@ -68,6 +68,11 @@ def headline(incident: Incident) -> str:
     if not (estimate := incident.estimate):
         return "This report cannot vouch for that time and place"
     m_min, low, high = (number(m, ".1f") for m in (estimate.m_min, estimate.low, estimate.high))
+    if estimate.model == "constant":
+        return (
+            f"For the mine as a whole, events were recorded from about magnitude {m_min} ({low} to"
+            f" {high}, by place and time)"
+        )
     return f"The smallest event sure to be recorded was about magnitude {m_min} ({low} to {high})"
 
 

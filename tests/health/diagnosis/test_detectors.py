@@ -89,6 +89,8 @@ OPEN_CIRCUIT = Silence(0, DAY, 20, 3, False, 50, 0, 35, 3, True, True)
         ({"has_siblings": False, "quieter_db": 11}, False),  # a quiet site
         ({"has_siblings": False}, True),
         (UNDER_HUM, True),
+        ({"has_siblings": False, "quieter_db": 0, "is_at_the_digitiser": True}, False),
+        (UNDER_HUM | {"has_siblings": False, "is_mostly_hum": True, "loss_db": 30}, True),
         (UNDER_HUM | {"best_db": 9}, False),  # the strongest events show through the hum
         (UNDER_HUM | {"loss_db": 8}, False),  # none was strong enough to show through it
     ],
@@ -107,8 +109,9 @@ LOST_GAIN, UNLISTED = Loss(0, reference(), DAY, 30, 30, 20, 18, 19), reference(s
         ({"quieter_db": 0}, "fault"),
         ({"loss_db": 11, "least_loss_db": 9, "quieter_db": 11}, "warning"),
         ({"reference": UNLISTED, "loss_db": 15, "quieter_db": 14}, None),
-        ({"reference": UNLISTED}, "fault"),
-        ({"reference": UNLISTED, "loss_db": 15, "has_only_electronic_noise": True}, "fault"),
+        ({"reference": UNLISTED}, "warning"),
+        ({"reference": UNLISTED, "loss_db": 24}, "fault"),
+        ({"reference": UNLISTED, "has_only_electronic_noise": True}, "fault"),
         ({"quieter_db": 0, "least_loss_db": 2}, None),  # a void's shadow spares some paths
         ({"low_cut_db": 20}, "warning"),  # the response changed, not the gain
         ({"events": 2, "shown": 2}, None),

@@ -1,11 +1,12 @@
 """The causes' records, and how symptoms give way."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from seisvitals.health.diagnosis._resolve import resolve
+from seisvitals.health.diagnosis._resolve import Alibi, give_way, resolve
 from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.finding import Finding
 
@@ -51,6 +52,22 @@ def test_a_deafened_triggered_sensor_leaves_no_record_of_its_fault():
     pump, missed = finding("machine_noise", span=(0, 10)), finding("missed_events", "")
     assert kept(pump, missed, continuous=False) == [("machine_noise", "Z")]
     assert len(kept(pump, missed)) == 2
+
+
+def test_silent_spells_are_no_gaps_where_hum_stops_the_triggers():
+    spells = replace(finding("gaps", ""), inferred_from="missed_events")
+    assert kept(spells, continuous=False) == [("gaps", "")]
+    assert kept(spells, finding("mains_hum", span=(0, 9)), continuous=False) == [("mains_hum", "Z")]
+
+
+def test_an_alibi_stands_in_for_the_findings_that_it_covers():
+    unread = finding("unreadable_file")
+    alibi = Alibi("A", lambda row: row.cause == "no_data", lambda covered: unread)
+    findings = [finding("no_data"), finding("no_data", sensor="B")]
+    assert [(row.sensor, row.cause) for row in give_way(findings, [alibi])] == [
+        ("B", "no_data"),
+        ("A", "unreadable_file"),
+    ]
 
 
 def test_of_one_cause_the_gravest_is_kept():

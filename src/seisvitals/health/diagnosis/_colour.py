@@ -16,8 +16,8 @@ from seisvitals.health.diagnosis.finding import Finding, Severity
 from seisvitals.health.diagnosis.references import WARNING_SHARE
 
 _FEWEST_EVENTS = 10
-_PEAK_DB = 9.0
-"""A resonance with a quality factor of 4.5 reaches this. Sound rock and most soils stay below."""
+_PEAK_DB = 9.5
+"""A resonance with a quality factor of 5 reaches this. Sound rock and most soils stay below."""
 _LOWEST_MOUNT_HZ = 40.0
 """Below this, a soil or the echoes on one path can make a peak too."""
 _CHANGE_DB = 7.0

@@ -11,13 +11,14 @@ from seisvitals.health.diagnosis._unchecked import Unchecked
 from seisvitals.health.diagnosis.finding import Finding, Severity
 from seisvitals.health.diagnosis.references import (
     _STEP_SHARE,
-    _UNLISTED_GAINS_DB,
     ITSELF,
     PEERS,
     WARNING_SHARE,
 )
 
 _FEWEST_EVENTS = 6
+_UNLISTED_GAINS_DB = 19.0
+"""A preamplifier and a soft site together seldom lift events and noise further."""
 _SIGMAS, _LEAST_SIGMAS = 4.0, 2.2
 """Of the scatter among like sensors. The second holds where that is beyond unlisted gains."""
 _NOISE_APART_DB = 12.0

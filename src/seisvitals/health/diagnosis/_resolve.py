@@ -32,7 +32,7 @@ def resolve(candidates: Iterable[Finding], times_ns: Integers, continuous: bool)
     for findings in by_sensor.values():
         roots: list[Finding] = []
         # Deeper causes come first, so that a symptom cannot explain anything itself.
-        for finding in sorted(findings, key=lambda finding: order.index(finding.cause)):
+        for finding in sorted(findings, key=lambda finding: order.index(_as_symptom(finding))):
             causes = [root for root in roots if _explains(root, finding)]
             if _covered_share(finding, causes, times_ns, continuous) <= _COVERED:
                 roots.append(finding)
@@ -67,6 +67,10 @@ def gravest(findings: Iterable[Finding]) -> list[Finding]:
     return list(kept.values())
 
 
+def _as_symptom(finding: Finding) -> str:
+    return finding.inferred_from or finding.cause
+
+
 def _explains(root: Finding, symptom: Finding) -> bool:
     cause = CAUSES[root.cause]
     is_same_axis = root.axis == symptom.axis or "" in (root.axis, symptom.axis)
@@ -75,7 +79,7 @@ def _explains(root: Finding, symptom: Finding) -> bool:
     if symptom.cause == root.cause:  # a steady line also makes its records look like bursts
         is_burst = symptom.seismograms is not None
         return root.is_steady_fault and is_burst and root.axis == symptom.axis
-    return symptom.cause in cause.explains and is_same_axis and is_as_grave
+    return _as_symptom(symptom) in cause.explains and is_same_axis and is_as_grave
 
 
 def _covered_share(
@@ -83,7 +87,7 @@ def _covered_share(
 ) -> float:
     # A sensor that a fault deafens leaves no triggered record then, so the fault's time is unknown.
     is_deafened = any(root.is_steady_fault and root.cause != "gaps" for root in causes)
-    if is_deafened and not continuous and symptom.cause == "missed_events":
+    if is_deafened and not continuous and _as_symptom(symptom) == "missed_events":
         return 1.0
     spans = sp.union(*(root.spans for root in causes))
     if symptom.seismograms is not None and len(symptom.seismograms):

@@ -34,6 +34,8 @@ class Finding:
     advice: str = ""
     details: dict[str, Any] = field(default_factory=dict, compare=False)
     """Plain values that are stored with the day, for its plot and its correction."""
+    inferred_from: str = ""
+    """The symptom that it rests on. Whatever explains that symptom explains it too."""
 
     @property
     def action(self) -> str:

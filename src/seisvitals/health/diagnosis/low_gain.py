@@ -15,7 +15,6 @@ from seisvitals.health.diagnosis.floors import Floors
 from seisvitals.health.diagnosis.gains import Gains
 from seisvitals.health.diagnosis.references import (
     _STEP_SHARE,
-    _UNLISTED_GAINS_DB,
     DEAF_SHARE,
     ITSELF,
     SIBLINGS,
@@ -28,10 +27,12 @@ _MANY_EVENTS, _HARDLY_ANY = 20, 0.1
 """Even a poor site shows some of this many strong events. With hardly any, the loss is a bound."""
 _SIGMAS = 3.0
 """Of the scatter among like sensors, which sites and unlisted gains widen."""
-_SIGMAS_IF_ELECTRONIC = 1.7
+_SIGMAS_IF_ELECTRONIC, _ELECTRONIC_DB = 1.7, 16.0
 """Less is enough where the ground's noise has gone too, which a weak site does not explain."""
 _SIGMAS_IF_HARMLESS = 4.5
 """A loss that costs no sensitivity needs more, up to what preamplifiers and sites span together."""
+_UNLISTED_GAINS_DB = 21.0
+"""A low preamplifier, a weak site and a void's shadow together seldom reach this."""
 _LEAST_SIGMAS = 2.0
 """Where like sensors scatter even more than that."""
 _DEAFENING_DB = 24.0
@@ -90,7 +91,9 @@ def _grade(loss: Loss, level_db: float) -> Severity | None:
         if loss.shown >= _MANY_EVENTS:
             excess = max(excess, (loss_db - abs(loss.quieter_db) / 2) / _BEYOND_ANY_SITE_DB)
     elif loss.has_only_electronic_noise:
-        excess = loss.loss_db / max(least_db, _SIGMAS_IF_ELECTRONIC * reference.gain_scatter_db)
+        scatter_db = reference.gain_scatter_db
+        unlisted_db = min(_SIGMAS_IF_HARMLESS * scatter_db, _ELECTRONIC_DB)
+        excess = loss.loss_db / max(least_db, unlisted_db, _SIGMAS_IF_ELECTRONIC * scatter_db)
     else:
         # It hears as well as the others, as it would with a lower gain that nobody listed.
         unlisted_db = min(_SIGMAS_IF_HARMLESS * reference.gain_scatter_db, _UNLISTED_GAINS_DB)

@@ -79,7 +79,7 @@ def _despite_its_site(day: Day, sensor: int, due: Flags, strong: Flags) -> Findi
             f"No record at all for {duration(sp.total_s(spans))}, in which"
             f" {count_of(count, 'event')} should have reached it."
         )
-        return Finding(name, "", "gaps", grade, spans, evidence)
+        return Finding(name, "", "gaps", grade, spans, evidence, inferred_from="missed_events")
     if not day.records.continuous:
         between = sp.difference(day.on_duty(sensor), recorded)
         if len(
@@ -90,7 +90,7 @@ def _despite_its_site(day: Day, sensor: int, due: Flags, strong: Flags) -> Findi
                 f" {duration(sp.total_s(spells))} in all, though events should have reached it."
                 " At other times it records well."
             )
-            return Finding(name, "", "gaps", grade, spells, evidence)
+            return Finding(name, "", "gaps", grade, spells, evidence, inferred_from="missed_events")
     evidence = (
         f"It missed {misses:,} of {count_of(count, 'event')} that were near and large"
         f" enough; a working sensor misses under {100 * (1 - SURE):.0f}% of those."

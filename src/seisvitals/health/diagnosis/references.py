@@ -29,8 +29,6 @@ DEAF_SHARE = 0.7
 """Of a limit: from here on a level is the fault, on a sensor that misses events."""
 _STEP_SHARE = 0.75
 """Of a limit: enough for a gain that steps, if the events and the noise step alike."""
-_UNLISTED_GAINS_DB = 18.0
-"""Preamplifiers and sites together seldom take a sound sensor further from like ones."""
 RATIO_LEEWAY = 1.25
 """A ratio of two levels carries the errors of both."""
 _SIGMAS = 3.0

@@ -39,6 +39,7 @@ _RINGING_SAMPLES, _CODA_SAMPLES, _SPIKE_SHARE = 8, 100, 0.75
 """An anti-alias filter rings for a few samples. A crack in the wall nearby has a longer coda."""
 _MEDIAN_OF_A_SQUARE = 0.455  # of a unit normal value
 _MOST_RECORDS = 40
+_SHARED_BY, _PAUSE_NS = 3, 600 * sp.NS
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,14 @@ class Bursts:
     """Their power lies at frequencies that the rock does not carry from the events."""
     kurtosis: float = 3.0
     """Of the samples in a burst: 1.5 for a tone, 3 for steady noise, and more for blows."""
+    is_shared_work: bool = False
+    """Several sensors have such bursts, in spells: a drill that strikes at the supply's rate."""
 
     @property
     def is_mining(self) -> bool:
         """Rock that falls or is struck shakes every axis, in blows or over a broad band."""
+        if self.is_shared_work:
+            return True
         if self.is_hum or self.is_ringing_spike or not self.is_on_every_axis:
             return False
         if is_percussive(self.lines.others, self.lines.comb_hz, duty=0.0):
@@ -91,7 +96,21 @@ def frequent(day: Day, flags: Flags) -> Iterator[tuple[int, Integers]]:
         yield axis, rows[flags[rows]]
 
 
-def measure_bursts(day: Day, is_burst: Flags) -> Iterator[Bursts]:
+def measure_bursts(day: Day, is_burst: Flags) -> list[Bursts]:
+    rows = list(_each_axis(day, is_burst))
+    in_spells = [row for row in rows if row.is_hum and _comes_in_spells(day, row)]
+    if len({day.sensor_of_axis[row.axis] for row in in_spells}) < _SHARED_BY:
+        return rows
+    axes = {row.axis for row in in_spells}
+    return [replace(row, is_shared_work=row.axis in axes) for row in rows]
+
+
+def _comes_in_spells(day: Day, bursts: Bursts) -> bool:
+    spells = sp.union(day.record_spans_ns(bursts.rows), bridging_ns=_PAUSE_NS)
+    return day.share_of_duty(bursts.axis, spells) < 0.5
+
+
+def _each_axis(day: Day, is_burst: Flags) -> Iterator[Bursts]:
     column = day.column
     is_one_sided = _on_one_axis(day)
     for axis, rows in frequent(day, is_burst):

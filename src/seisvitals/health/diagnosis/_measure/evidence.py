@@ -187,4 +187,4 @@ class Evidence:
 
     @cached_property
     def bursts(self) -> list[Bursts]:
-        return list(measure_bursts(self.day, self.odd_records[0]))
+        return measure_bursts(self.day, self.odd_records[0])

@@ -9,13 +9,14 @@ from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats, nan_median
 from seisvitals._core.spans import Spans
 from seisvitals.health.diagnosis._measure.shapes import is_hiss, low_cut_db
+from seisvitals.health.diagnosis._measure.silences import is_at_the_digitiser
 from seisvitals.health.diagnosis._measure.stretches import event_offsets_db, lowest_run
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.floors import Floors
 from seisvitals.health.diagnosis.gains import Gains
 from seisvitals.health.diagnosis.references import Reference
 
-_FEWEST_EVENTS = 3
+_FEWEST_EVENTS, _MANY_EVENTS = 3, 20
 _SHORT_STRETCH = 0.25
 _CLEAR_FALL_DB, _CLEAR_FALL_SIGMAS = 6.0, 2.5
 """Sound sensors whose noise is mostly hiss differ by less."""
@@ -100,6 +101,8 @@ def measure_losses(
             floor = floors.usual(axis, during)
             # Where most sensors are near their hiss, their noise agrees and a small fall is plain.
             is_below_them = _clear_fall_db(reference) <= min(quieter_db, _CLEAR_FALL_DB - 1)
+            is_plain = quieter_db >= _CLEAR_FALL_DB and seen.sum() >= _MANY_EVENTS
+            is_below_them |= is_plain and is_at_the_digitiser(day, axis, floor)
             is_only_hiss = is_hiss(floor) and (
                 is_below_them or not is_hiss(reference.least_floor, leeway=2)
             )

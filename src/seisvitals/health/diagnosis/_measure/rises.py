@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisvitals._core import spans as sp
-from seisvitals._core.arrays import Flags, Floats, nan_median
+from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
 from seisvitals._core.spans import Spans
 from seisvitals.health.diagnosis._measure import shapes
 from seisvitals.health.diagnosis.day import Day
@@ -25,7 +25,7 @@ _NEIGHBOURS = 3
 _STEADY_DB = 2.0
 """Electronic noise stays this close to its median from window to window. Work does not."""
 _STEADY_WINDOWS = 4
-_SPELLS = 4
+_ONE_SHIFT = 0.5
 _PART_OF_THE_DAY = 0.75
 
 
@@ -70,6 +70,8 @@ def measure_rises(
         return
     level_db = day.criteria.level_db
     own_db = ratio_db(floors.powers, floors.usual()[:, None]) - floors.network_db
+    ends_db = [_end_over_db(*pair) for pair in zip(floors.powers, floors.usual(), strict=True)]
+    own_end_db = np.fmax(own_db, np.reshape(ends_db, own_db.shape) - floors.network_db)
     for axis, powers in enumerate(floors.powers):
         known = np.isfinite(own_db[axis])
         # Noise on the whole network reaches each sensor differently.
@@ -87,8 +89,8 @@ def measure_rises(
             end_db = _end_over_db(powers, reference.most_floor) - floors.network_db
             if reference.name == SIBLINGS:  # what rose on another axis too came through the ground
                 siblings = np.setdiff1d(day.axes_of(day.sensor_of_axis[axis]), [axis])
-                shared_db = np.minimum(np.fmax.reduce(own_db[siblings]), own_db[axis]).clip(0)
-                over_db, end_db = (db - np.nan_to_num(shared_db) for db in (over_db, end_db))
+                over_db = over_db - _shared_db(own_db, axis, siblings)
+                end_db = end_db - _shared_db(own_end_db, axis, siblings)
             highest_db = np.fmax(over_db, end_db) - max(stronger_db, 0)
             raised = known & (highest_db >= _RAISED_SHARE * level_db)
             if raised.sum() < min(2, max(known.sum(), 1)):
@@ -98,9 +100,8 @@ def measure_rises(
             is_steady = nan_median(np.abs(ratio_db(powers[raised], floor)), 0) <= _STEADY_DB
             is_electronic = bool(is_steady) and shapes.is_electronic(floor)
             is_unlike = is_electronic and shapes.is_unlike_the_ground(floor, reference.most_floor)
-            # A drill's blows are as flat as hiss. They come in spells, and reach every axis.
-            is_in_spells = len(spans) >= _SPELLS and day.share_of_duty(axis, spans) < 0.5
-            is_unlike &= reference.name == SIBLINGS or not is_in_spells
+            # A drill's blows are as flat as hiss. They last a shift at most, and reach every axis.
+            is_unlike &= reference.name == SIBLINGS or day.share_of_duty(axis, spans) >= _ONE_SHIFT
             rise_db = np.median(own_db[axis, raised]) - quiet_db
             is_passing = rise_db >= RAISED_DB and day.share_of_duty(axis, spans) < _PART_OF_THE_DAY
             yield Rise(
@@ -118,6 +119,11 @@ def measure_rises(
                 float(rise_db),
                 bool(raised.sum() >= _STEADY_WINDOWS),
             )
+
+
+def _shared_db(rises_db: Floats, axis: int, siblings: Integers) -> Floats:
+    shared_db = np.minimum(np.fmax.reduce(rises_db[siblings]), rises_db[axis])
+    return np.asarray(np.nan_to_num(shared_db.clip(0)))
 
 
 def _end_over_db(powers: Floats, reference: Floats) -> Floats:

@@ -35,6 +35,8 @@ _NO_GROUND_NOISE_DB = 30.0
 """With noise this far below its siblings', an axis is dead unless it shows events."""
 _HUM_COUNTS = 2 * _HISS_COUNTS
 """With only hiss between its lines, an axis that moves by more than this holds mostly hum."""
+_MOSTLY_HUM = 1.7
+"""Its RMS over that of the noise between its lines."""
 _NOTHING_DB = 3.0
 """The noise alone peaks this far above its mean."""
 _FEWEST_EVENTS, _MANY_EVENTS = 3, 20
@@ -63,6 +65,7 @@ class Silence:
     """Between any lines, its spectrum is that of electronics, or is not known."""
     is_at_the_digitiser: bool = False
     """That hiss is a few counts. Live siblings are as quiet, where the ground is quieter still."""
+    is_mostly_hum: bool = False
 
     @property
     def is_dead(self) -> bool:
@@ -81,6 +84,10 @@ class Silence:
         is_only_hum = self.is_at_the_digitiser and self.counts > _HUM_COUNTS and is_mute
         shows_nothing = self.loss_db >= _STRONG_DB and self.best_db <= _NOTHING_DB
         if is_only_hum and shows_nothing and self.has_siblings and self.events >= _MANY_EVENTS:
+            return True
+        # Without a live sibling, the hum tells an open cable from a lost gain.
+        is_open = self.is_at_the_digitiser and self.is_mostly_hum and not self.heard
+        if is_open and self.events >= _MANY_EVENTS and self.loss_db >= _LOST_DB:
             return True
         is_quiet = self.quieter_db >= _QUIET_DB or (self.is_at_the_digitiser and is_mute)
         if not (self.is_hiss and is_quiet and self.best_db <= _TRACE_DB):
@@ -137,7 +144,9 @@ def measure_silences(day: Day, floors: Floors) -> Iterator[Silence]:
             runs = sp.runs_of(is_still | (below_db >= _QUIET_DB)).tolist()
             if has_siblings:
                 runs += _mute_run(day, axis, witness_db, times_ns)
-            for first, stop in {*map(tuple, runs), *[(0, len(windows))] * has_siblings}:
+            if has_siblings or not expectation.seen[:, sensor].any():
+                runs.append([0, len(windows)])
+            for first, stop in set(map(tuple, runs)):
                 # The window in which it died, or came back, may hold events from its live part.
                 chosen, inner = np.zeros((2, len(windows)), bool)
                 chosen[first:stop] = inner[first + (first > 0) : stop - (stop < len(windows))] = (
@@ -158,8 +167,15 @@ def measure_silences(day: Day, floors: Floors) -> Iterator[Silence]:
                     has_siblings,
                     bool(chosen.all()),
                     not has_a_shape(floor) or is_hiss(floor, leeway=2) or is_flicker(floor),
-                    bool(is_hiss(floor) and hiss_counts <= _HISS_COUNTS),
+                    is_at_the_digitiser(day, axis, floor),
+                    bool(np.median(counts[chosen]) >= _MOSTLY_HUM * hiss_counts),
                 )
+
+
+def is_at_the_digitiser(day: Day, axis: int, floor: Floats) -> bool:
+    """Whether the noise between any lines is a few counts of hiss."""
+    count_size = of_axis(day.records.windows, axis)["count_size"].min()
+    return is_hiss(floor) and bool(np.sqrt(np.nansum(floor)) <= _HISS_COUNTS * count_size)
 
 
 def _mute_run(day: Day, axis: int, witness_db: Floats, times_ns: Spans) -> list[list[int]]:

@@ -129,7 +129,10 @@ def test_a_whole_network_with_new_digitisers(network):
 
 def test_a_triaxial_sensor_replaces_a_uniaxial_one(network):
     trace = network.traces.pop("S3")
-    network.save(part(trace, 0, 120), *(part(trace, 120, 240, channel=f"HH{a}") for a in "ENZ"))
+    axes = [part(trace, 120, 240, channel=f"HH{a}") for a in "ENZ"]
+    for number, axis in enumerate(axes):  # copies of one axis would be crosstalk
+        axis.data = np.roll(axis.data, 7 * number)
+    network.save(part(trace, 0, 120), *axes)
     assert_all_sound(*network.tables()[:2])
 
 

@@ -150,7 +150,10 @@ def test_wrong_response(numerator, denominator, listed_hz, grade):
 
 
 def test_a_peak_is_a_fault_only_where_the_other_sites_have_none():
-    peak = highest_peak(over_db([1], spring(200, 0.05)), ERROR_DB, IS_CLEAR)
+    ringing_db = over_db([1], spring(200, 0.05))
+    peak = highest_peak(ringing_db, ERROR_DB, IS_CLEAR, np.tile(ringing_db, (6, 1)))
+    shared_by_half = np.outer([0, 0, 0, 1, 1, 1], ringing_db)
+    assert highest_peak(ringing_db, ERROR_DB, IS_CLEAR, shared_by_half).height_db < 2
     assert (peak.frequency_hz, peak.height_db) == pytest.approx((200, 17.5), rel=0.03)
     assert _colour._grade_peak(peak, np.linspace(0, 4, 30)) == "fault"
     assert _colour._grade_peak(peak, np.linspace(2, 14, 30)) is None

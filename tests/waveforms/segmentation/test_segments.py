@@ -1,7 +1,7 @@
 import numpy as np
 import obspy
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from obspy.signal.trigger import classic_sta_lta, trigger_onset
@@ -136,6 +136,7 @@ def test_an_s_wave_stays_with_its_p_wave(method, decay_per_s):
 
 @every_method
 @given(arrays(float, st.integers(0, 400), elements=st.floats(-1e9, 1e9) | st.just(np.nan)))
+@example(np.r_[1e-282, np.zeros(12), 1.0, np.zeros(18)])
 def test_any_samples_give_ordered_segments(method, samples):
     edges = segment(samples, 100, method).ravel()
     assert np.all(np.diff([0, *edges, len(samples) / 100]) >= 0)

@@ -35,6 +35,8 @@ _UNLISTED_GAINS_DB = 21.0
 """A low preamplifier, a weak site and a void's shadow together seldom reach this."""
 _LEAST_SIGMAS = 2.0
 """Where like sensors scatter even more than that."""
+_WARNING_IF_NOISE_FELL = 0.75
+"""Of the limit. A gain that may be only unlisted is still worth a look."""
 _DEAFENING_DB = 24.0
 """With the events that it missed, one record of such a loss is proof."""
 _NOISE_APART_DB = 10.0
@@ -103,7 +105,8 @@ def _grade(loss: Loss, level_db: float) -> Severity | None:
         excess = max(excess, (loss.loss_db + min(loss.quieter_db, 0)) / level_db)
     if excess >= 1 and is_proven and loss.low_cut_db < _RESPONSE_CHANGED_DB:
         return "fault"
-    is_notable = excess >= WARNING_SHARE and loss.events >= _FEWEST_EVENTS - 1
+    least_share = _WARNING_IF_NOISE_FELL if loss.noise_fell else WARNING_SHARE
+    is_notable = excess >= least_share and loss.events >= _FEWEST_EVENTS - 1
     return "warning" if is_notable else None
 
 

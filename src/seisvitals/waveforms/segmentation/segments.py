@@ -122,7 +122,7 @@ def _events(samples: Floats, rate_hz: float, method: SegmentationMethod, rules: 
         # Every window then holds a pulse, which makes the pulses part of the noise.
         whitened, window = whiten(samples, period), period
     known = np.flatnonzero(~np.isnan(whitened))
-    if len(known) < SHORTEST_SAMPLES or not np.ptp(whitened[known]):
+    if len(known) < SHORTEST_SAMPLES or not whitened[known].std():
         return np.empty((0, 2), np.int64)
     whitened = whitened[known]
     if method == "stalta":

@@ -14,6 +14,9 @@ from seisvitals.health.diagnosis.peers import FEWEST_PEERS, _listed_alike
 FEWEST_BANDS = 7
 _PEAK_BANDS = 3
 """A peak is measured against what lies within an octave on either side."""
+_COVERING_SHARE = 0.5
+_SHARED_BY = 0.25
+"""A peak that this share of like axes has too belongs to their type."""
 _PEAK_ERROR_DB = 2.5
 _UNKNOWN_NATURAL_HZ = 10.0
 _NATURAL_RATIOS = 2 ** (np.arange(-12, 40) / 6)
@@ -80,7 +83,9 @@ def measure_colourings(day: Day, spectra: SiteSpectra) -> Iterator[Colouring]:
         nominal = (listed.natural_hz[axis], listed.damping[axis])
         if are_alike:
             corner = fit_corner(over_db, error_db, is_clear, *nominal)
-        peak = highest_peak(over_db, spectra.error_db[axis], is_clear)
+        peak = highest_peak(
+            over_db, spectra.error_db[axis], is_clear, site_db[axis] - site_db[peers]
+        )
         yield Colouring(axis, int(spectra.events[axis]), over_db, peers, nominal[0], peak, corner)
 
 
@@ -107,27 +112,40 @@ def _typical_db(curves_db: Floats) -> Floats:
     """The median of curves that have no level of their own, and differ in their bands."""
     typical_db = nan_median(curves_db, 0)
     typical_db = nan_median(curves_db - nan_median(curves_db - typical_db, 1)[:, None], 0)
-    return np.where(np.isfinite(curves_db).sum(axis=0) >= FEWEST_PEERS - 1, typical_db, np.nan)
+    # Where many curves end, the median would step to those that remain.
+    fewest = max(FEWEST_PEERS - 1, _COVERING_SHARE * len(curves_db))
+    return np.where(np.isfinite(curves_db).sum(axis=0) >= fewest, typical_db, np.nan)
 
 
-def highest_peak(over_db: Floats, error_db: Floats, is_clear: Flags) -> Peak | None:
-    """A band that the noise hides is only an upper bound, so it can be a side but no peak."""
-    padded_db = np.pad(over_db, _PEAK_BANDS, constant_values=np.nan)
-    around_db = np.lib.stride_tricks.sliding_window_view(padded_db, 2 * _PEAK_BANDS + 1)
-    sides_db = [
-        np.fmin.reduce(side_db, axis=1)
-        for side_db in (around_db[:, :_PEAK_BANDS], around_db[:, -_PEAK_BANDS:])
-    ]
-    heights_db = np.where(
-        is_clear & (error_db <= _PEAK_ERROR_DB), over_db - np.maximum(*sides_db), np.nan
-    )
+def _heights_db(curves_db: Floats) -> Floats:
+    """Of each band over the higher of its two sides, along the last dimension."""
+    widths = [(0, 0)] * (curves_db.ndim - 1) + [(_PEAK_BANDS, _PEAK_BANDS)]
+    padded_db = np.pad(curves_db, widths, constant_values=np.nan)
+    around_db = np.lib.stride_tricks.sliding_window_view(padded_db, 2 * _PEAK_BANDS + 1, axis=-1)
+    below_db = np.fmin.reduce(around_db[..., :_PEAK_BANDS], axis=-1)
+    above_db = np.fmin.reduce(around_db[..., -_PEAK_BANDS:], axis=-1)
+    return np.asarray(curves_db - np.maximum(below_db, above_db))
+
+
+def highest_peak(
+    over_db: Floats, error_db: Floats, is_clear: Flags, over_each_db: Floats
+) -> Peak | None:
+    """The curves are over the typical like axis, and over each one.
+
+    A band that the noise hides is only an upper bound, so it can be a side but no peak.
+    """
+    heights_db = np.where(is_clear & (error_db <= _PEAK_ERROR_DB), _heights_db(over_db), np.nan)
     if not np.nanmax([0, *heights_db]) > 0:
         return None
     band = int(np.nanargmax(heights_db))
+    each_db = _heights_db(over_each_db)[:, band]
+    if len(each_db := each_db[np.isfinite(each_db)]) < FEWEST_PEERS - 1:
+        return None
+    height_db = min(heights_db[band], np.quantile(each_db, _SHARED_BY) + _SITE_ERROR_DB)
     powers = np.nan_to_num(10 ** (over_db[band - 1 : band + 2] / 10))
     frequency_hz = np.exp(np.average(np.log(BANDS_HZ[band - 1 : band + 2]), weights=powers))
     error = np.sqrt(2) * np.nanmax(error_db[band - 1 : band + 2])
-    return Peak(float(frequency_hz), float(heights_db[band]), float(error))
+    return Peak(float(frequency_hz), float(height_db), float(error))
 
 
 def fit_corner(

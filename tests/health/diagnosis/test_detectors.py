@@ -107,6 +107,8 @@ LOST_GAIN, UNLISTED = Loss(0, reference(), DAY, 30, 30, 20, 18, 19), reference(s
     [
         ({}, "fault"),
         ({"quieter_db": 0}, "fault"),
+        ({"quieter_db": 0, "loss_db": 13}, "warning"),  # a poor site
+        ({"quieter_db": 0, "loss_db": 13, "misses_events": True}, "fault"),
         ({"loss_db": 11, "least_loss_db": 9, "quieter_db": 11}, "warning"),
         ({"reference": UNLISTED, "loss_db": 15, "quieter_db": 14}, None),
         ({"reference": UNLISTED}, "warning"),

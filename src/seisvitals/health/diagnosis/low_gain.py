@@ -17,6 +17,7 @@ from seisvitals.health.diagnosis.references import (
     _STEP_SHARE,
     DEAF_SHARE,
     ITSELF,
+    PEERS,
     SIBLINGS,
     WARNING_SHARE,
 )
@@ -27,7 +28,7 @@ _MANY_EVENTS, _HARDLY_ANY = 20, 0.1
 """Even a poor site shows some of this many strong events. With hardly any, the loss is a bound."""
 _SIGMAS = 3.0
 """Of the scatter among like sensors, which sites and unlisted gains widen."""
-_SIGMAS_IF_ELECTRONIC, _ELECTRONIC_DB = 1.7, 16.0
+_ELECTRONIC_DB = 16.0
 """Less is enough where the ground's noise has gone too, which a weak site does not explain."""
 _SIGMAS_IF_HARMLESS = 4.5
 """A loss that costs no sensitivity needs more, up to what preamplifiers and sites span together."""
@@ -41,6 +42,8 @@ _DEAFENING_DB = 24.0
 """With the events that it missed, one record of such a loss is proof."""
 _NOISE_APART_DB = 10.0
 """A gain that steps moves the events and the noise alike, to within this."""
+_POOR_SITE_LEEWAY = 1.2
+"""A weak sensor that still records what it should may well be at a poor site."""
 _BEYOND_ANY_SITE_DB = 27.0
 """No site makes events this much weaker and leaves the noise, however like sensors scatter."""
 _PATH_SCATTER_DB = 4.0
@@ -90,12 +93,14 @@ def _grade(loss: Loss, level_db: float) -> Severity | None:
         excess = max(
             loss_db / limit_db, (loss_db - max(loss.quieter_db, 0)) / reference.ratio_limit_db
         )
+        if reference.name == PEERS and not loss.misses_events:
+            excess /= _POOR_SITE_LEEWAY
         if loss.shown >= _MANY_EVENTS:
             excess = max(excess, (loss_db - abs(loss.quieter_db) / 2) / _BEYOND_ANY_SITE_DB)
     elif loss.has_only_electronic_noise:
         scatter_db = reference.gain_scatter_db
         unlisted_db = min(_SIGMAS_IF_HARMLESS * scatter_db, _ELECTRONIC_DB)
-        excess = loss.loss_db / max(least_db, unlisted_db, _SIGMAS_IF_ELECTRONIC * scatter_db)
+        excess = loss.loss_db / max(least_db, unlisted_db, _LEAST_SIGMAS * scatter_db)
     else:
         # It hears as well as the others, as it would with a lower gain that nobody listed.
         unlisted_db = min(_SIGMAS_IF_HARMLESS * reference.gain_scatter_db, _UNLISTED_GAINS_DB)

@@ -39,6 +39,7 @@ _RINGING_SAMPLES, _CODA_SAMPLES, _SPIKE_SHARE = 8, 100, 0.75
 """An anti-alias filter rings for a few samples. A crack in the wall nearby has a longer coda."""
 _MEDIAN_OF_A_SQUARE = 0.455  # of a unit normal value
 _MOST_RECORDS = 40
+_SMEARED_LINES, _SMEARED_DB = 3, 21.0
 _SHARED_BY, _PAUSE_NS = 3, 600 * sp.NS
 
 
@@ -59,13 +60,13 @@ class Bursts:
     """Their power lies at frequencies that the rock does not carry from the events."""
     kurtosis: float = 3.0
     """Of the samples in a burst: 1.5 for a tone, 3 for steady noise, and more for blows."""
-    is_shared_work: bool = False
-    """Several sensors have such bursts, in spells: a drill that strikes at the supply's rate."""
+    is_drill: bool = False
+    """They come in spells, and their lines are smeared, or are hum on several sensors."""
 
     @property
     def is_mining(self) -> bool:
         """Rock that falls or is struck shakes every axis, in blows or over a broad band."""
-        if self.is_shared_work:
+        if self.is_drill:
             return True
         if self.is_hum or self.is_ringing_spike or not self.is_on_every_axis:
             return False
@@ -98,11 +99,23 @@ def frequent(day: Day, flags: Flags) -> Iterator[tuple[int, Integers]]:
 
 def measure_bursts(day: Day, is_burst: Flags) -> list[Bursts]:
     rows = list(_each_axis(day, is_burst))
-    in_spells = [row for row in rows if row.is_hum and _comes_in_spells(day, row)]
-    if len({day.sensor_of_axis[row.axis] for row in in_spells}) < _SHARED_BY:
-        return rows
-    axes = {row.axis for row in in_spells}
-    return [replace(row, is_shared_work=row.axis in axes) for row in rows]
+    in_spells = [row for row in rows if _comes_in_spells(day, row)]
+    drills = {row.axis for row in in_spells if _is_smeared(row)}
+    humming = {row.axis for row in in_spells if row.is_hum}
+    if len({day.sensor_of_axis[axis] for axis in humming}) >= _SHARED_BY:
+        drills |= humming
+    return [replace(row, is_drill=row.axis in drills) for row in rows]
+
+
+def _is_smeared(bursts: Bursts) -> bool:
+    """A drill's rate changes from hole to hole, which leaves several low lines."""
+    lines = bursts.lines.mains + bursts.lines.others
+    is_lines = (
+        bursts.mains_share + bursts.machine_share > LINE_SHARE and len(lines) >= _SMEARED_LINES
+    )
+    return (
+        is_lines and bursts.is_on_every_axis and max(line.height_db for line in lines) < _SMEARED_DB
+    )
 
 
 def _comes_in_spells(day: Day, bursts: Bursts) -> bool:

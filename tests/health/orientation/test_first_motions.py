@@ -1,12 +1,16 @@
 """First motions and crosstalk, on pulses whose direction is known."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import signal
 
 from seisvitals.health._orientation.motions import unit
+from seisvitals.health.diagnosis import _crosstalk
 from seisvitals.health.diagnosis._crosstalk import _are_linked
 from seisvitals.health.diagnosis._measure.motions import Likeness
+from seisvitals.health.diagnosis.finding import Finding
 from seisvitals.waveforms._first_motion import (
     first_motions,
     half_window,
@@ -71,3 +75,11 @@ def test_crosstalk_is_in_the_wires_and_not_in_the_ground_or_the_hum(
     noise = wires @ noise + 20 * np.sin(np.arange(256) * 0.314)
     likeness = Likeness(None, signal_likeness(np.dot(wires, ground) @ waves), noise_likeness(noise))
     assert _are_linked(likeness, 0, 1) == is_linked
+
+
+@pytest.mark.parametrize(("linked", "named"), [(2, 2), (4, 0)])
+def test_crosstalk_on_much_of_the_network_is_taken_for_the_waves(monkeypatch, linked, named):
+    findings = [Finding(f"S{k}", "Z", "crosstalk", "fault", None, "") for k in range(linked)]
+    monkeypatch.setattr(_crosstalk, "_each_sensor", lambda _: iter(findings))
+    results = _crosstalk.detect(SimpleNamespace(motions=range(10)))
+    assert sum(isinstance(result, Finding) for result in results) == named

@@ -22,9 +22,19 @@ _FEWEST_RECORDS = 8
 _LEAK, _NOISE_LEAK, _SHORT = 0.5, 0.4, 0.9
 _COPY = 0.995  # one record proves this
 _ODD_SHARE = 0.2
+# On this many sensors at once, it is the waves that keep to one line.
+_FEWEST_ALIKE, _ALIKE_SHARE = 3, 0.3
 
 
 def detect(evidence: Evidence) -> Iterator[Finding | Unchecked]:
+    results = list(_each_sensor(evidence))
+    linked = {result.sensor for result in results if isinstance(result, Finding)}
+    if len(linked) < max(_FEWEST_ALIKE, _ALIKE_SHARE * len(evidence.motions)):
+        return iter(results)
+    return iter([Unchecked("Crosstalk", "", "waves that move the ground in several directions")])
+
+
+def _each_sensor(evidence: Evidence) -> Iterator[Finding | Unchecked]:
     day = evidence.day
     for measured in evidence.motions:
         name, likeness = day.sensors["sensor"][measured.sensor], measured.likeness

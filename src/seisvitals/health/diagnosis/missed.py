@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -31,7 +32,7 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
     ordinary = expectation.expected()
     expected = expectation.expected(_ANY_SITE_DB)
     strong = expectation.expected(_ANY_SITE_DB, margin_db=_STRONG_DB)
-    holes = [] if day.records.continuous else [row.has_hole for row in _breaks(day)]
+    holes = cache(lambda: [row.has_hole for row in _breaks(day)])  # most days need none
     for sensor in np.unique(day.sensor_of_axis):
         axes = day.axes_of(sensor)
         listening = sp.contains(day.on_duty(sensor), times_ns)
@@ -39,8 +40,8 @@ def missed_events(day: Day, explained: list[Spans]) -> Iterator[Finding]:
         if day.records.continuous:
             listening &= np.isfinite(day.responses.peak_db[:, axes]).any(axis=1)
         finding = _despite_its_site(day, sensor, expected[:, sensor] & listening, strong[:, sensor])
-        if finding and holes and finding.cause == "missed_events":
-            finding = _if_its_link_drops(finding, max((holes[axis] for axis in axes), key=np.sum))
+        if finding and finding.cause == "missed_events" and not day.records.continuous:
+            finding = _if_its_link_drops(finding, max((holes()[axis] for axis in axes), key=np.sum))
         if finding := finding or _nearly_deaf(day, sensor, ordinary[:, sensor] & listening):
             yield finding
 

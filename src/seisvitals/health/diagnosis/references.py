@@ -105,10 +105,10 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
                     widened_db = scatters_db * np.sqrt(1 + 1 / len(peers))
                     limits_db = (limit_db, ratio_limit_db, *widened_db)
                     references[axis].append(reference(PEERS, axis, peers, *limits_db))
-                elif len(others := geophones[geophones != sensor]) >= FEWEST_PEERS:
+                elif sensor in geophones and len(geophones) > FEWEST_PEERS:
+                    others = geophones[geophones != sensor]
                     limits_db = (np.inf, max(_UNLIKE_RATIO_DB, ratio_limit_db), np.inf, np.inf)
-                    if sensor in geophones:
-                        references[axis].append(reference(_UNLIKE, axis, others, *limits_db))
+                    references[axis].append(reference(_UNLIKE, axis, others, *limits_db))
                 if len(siblings := np.setdiff1d(day.axes_of(sensor), [axis])):
                     references[axis].append(
                         reference(SIBLINGS, axis, siblings, level_db, RATIO_LEEWAY * level_db)

@@ -101,3 +101,10 @@ def test_sensors_are_found_by_name_code_or_mapping(tmp_path):
     codes = pd.Series(["north", "XX.East.00.EHZ", "007", "G1", "West"])
     names = sensor_names(codes, read_sensor_table(path).epochs, {"G1": "East:Z"})
     assert list(names) == ["North", "East", "North", "East", ""]
+
+
+def test_a_picks_channel_tells_two_instruments_at_one_station_apart(tmp_path):
+    rows = "A,GPZ,0,0,0\nA,GNZ,0,0,0\nB,GPZ,9,0,0\n"
+    (path := tmp_path / "sensors.csv").write_text(f"station,channel,x,y,z\n{rows}")
+    codes = pd.Series(["XX.A..GPZ", "XX.A..HNE", "XX.B..GPZ", "A"])
+    assert list(sensor_names(codes, read_sensor_table(path).epochs)) == ["A.P", "A.N", "B", ""]

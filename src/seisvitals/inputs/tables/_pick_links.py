@@ -9,6 +9,7 @@ import pandas as pd
 
 from seisvitals._core.arrays import Integers
 from seisvitals._core.spans import NS
+from seisvitals.inputs.network.channels import parse_channel_code
 from seisvitals.inputs.network.roster import fold
 from seisvitals.inputs.tables._revisions import event_header
 
@@ -80,12 +81,15 @@ def sensor_names(
     def name_of(code: str) -> str:
         parts = code.split(".")
         network, station, location, channel = [*parts, "", ""][:4] if parts[1:] else [""] * 4
+        wanted = {"network": network, "location": location.strip("-")}
+        wanted["instrument"] = parse_channel_code(channel).instrument
+        if not channel:  # only in a whole id does an empty code tell two sensors apart
+            wanted = {column: value for column, value in wanted.items() if value}
         for key in filter(None, (code, station, network * (len(parts) == 2))):
             key = fold(mapped.get(fold(key), key))
             if listed := next((lookup[key] for lookup in lookups if key in lookup), None):
-                wanted = {"network": network, "location": location, "instrument": channel[:2]}
                 for column, value in wanted.items():
-                    listed = [r for r in listed if value and r.get(column) == value] or listed
+                    listed = [row for row in listed if row.get(column) == value] or listed
                 names = {row["sensor"] for row in listed}
                 return code if code in names else names.pop() if len(names) == 1 else ""
         return ""

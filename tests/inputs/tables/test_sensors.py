@@ -363,3 +363,11 @@ def test_round_trip(read, sensors, style, encoding):
 def test_a_spreadsheet_error_in_the_first_column_is_no_comment(read, error):
     with pytest.raises(InputError, match="line 3, column 'x'"):
         read(f"x,y,z,sensor\n1,2,3,A\n{error},5,6,B\n7,8,9,C\n")
+
+
+@pytest.mark.parametrize(("kind", "channel"), [("MEMS", "HNZ"), ("FBA", ""), ("accel", "")])
+def test_an_accelerometer_needs_only_its_sensitivity(tmp_path, kind, channel):
+    rows = f"A,0,0,0,{kind},{channel},1000\nB,9,0,0,{kind},{channel},1000\n"
+    (path := tmp_path / "sensors.csv").write_text(f"sensor,x,y,z,kind,channel,sensitivity\n{rows}")
+    responses = read_sensor_table(path).responses
+    assert [set(response["gain_db"].split()) for response in responses] == [{"60.00"}] * 2

@@ -117,7 +117,7 @@ def _data_sheet(
     """An accelerometer is flat. A geophone is a damped mass on a spring, with a coil."""
     if not abs(sensitivity) > 0:
         return None
-    if "acc" in epoch.kind.lower() or epoch.instrument[1:2] == "N":
+    if epoch.instrument == "N" or any(word in epoch.kind.lower() for word in ("acc", "fba")):
         return np.full(len(FREQUENCIES_HZ), abs(sensitivity))
     if not natural_frequency_hz > 0 or damping <= 0:
         return None

@@ -191,3 +191,16 @@ def test_an_inventory_that_is_spoiled_during_the_run_costs_only_its_corrected_co
     assert "FUR" in _corrected_inventory(settings, [])
     path.write_bytes(path.read_bytes()[:9000])
     assert _corrected_inventory(settings, []) == ""
+
+
+@pytest.mark.parametrize(("header", "code"), [("channel", "GP"), ("component", "")])
+def test_a_sensor_table_with_a_row_for_each_channel_gives_directions(read, header, code):
+    rows = f"S1,{code}X,0,0,0,350.5,10\nS1,{code}Z,0,0,0,,-90\nS2,{code}X,9,9,9,1,2\n"
+    table = f"sensor,{header},x,y,z,azimuth,dip\n{rows}"
+    assert read(table) == {"X": (350.5, 10), "Z": (0, -90)}
+
+
+def test_the_direction_of_a_borehole_is_not_taken_for_that_of_an_axis(tmp_path):
+    rows = "S1,1,0,0,0,350,10\nS2,2,9,9,9,1,2\n"
+    (path := tmp_path / "sensors.csv").write_text(f"sensor,channel,x,y,z,azimuth,dip\n{rows}")
+    assert read_sensor_table(path).orientations == []

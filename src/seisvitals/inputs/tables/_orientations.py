@@ -10,6 +10,7 @@ import pandas as pd
 
 from seisvitals._core._bearings import azimuth_and_dip
 from seisvitals._core.errors import InputError
+from seisvitals._core.phrases import count_of
 from seisvitals.inputs.network.channels import parse_channel_code
 from seisvitals.inputs.tables.columns import chosen_by_user
 from seisvitals.inputs.tables.epochs import FOR_EVER, SINCE_EVER, Epoch
@@ -33,6 +34,7 @@ _COMPASS = {
 }
 _INITIALS = {"e": "east", "n": "north", "u": "up", "d": "down", "w": "west", "s": "south"}
 _UNIT_WITHIN = 0.03
+_SOURCE = "the sensor table"
 
 
 class Orientation(NamedTuple):
@@ -85,6 +87,8 @@ def of_sensor_table(
     try:
         if azimuth and dip and any(epoch.channel for epoch in epochs):
             return list(_of_channels(read_angles(table, azimuth, dip), epochs))
+        if azimuth and dip and (names := _axis_of_each_row(table, epochs)):
+            return _of_axis_rows(table, read_angles(table, azimuth, dip), names, epochs)
         return list(_of_cosines(table, positions, epochs))
     except InputError as error:
         problem = str(error).removeprefix(f"{table.source.path}, ")
@@ -98,7 +102,36 @@ def _of_channels(angles: pd.DataFrame, epochs: Iterable[Epoch]) -> Iterator[Orie
             channel = ".".join((epoch.network, epoch.station, epoch.location, epoch.channel))
             azimuth, dip = angles.loc[epoch.row].tolist()
             span = epoch.start_ns, epoch.end_ns
-            yield Orientation("", "", azimuth, dip, "the sensor table", *span, channel)
+            yield Orientation("", "", azimuth, dip, _SOURCE, *span, channel)
+
+
+def _axis_of_each_row(table: Table, epochs: Sequence[Epoch]) -> dict[int, str]:
+    """Empty unless there is a row for each axis. A sensor's one row gives its borehole's angles."""
+    if not (header := angle_header(table, "axis")):
+        return {}
+    labels = table.filled_text(header)
+    codes = {e.row: parse_channel_code(labels[e.row]) for e in epochs if labels[e.row]}
+    axes = {(epoch.sensor, codes[epoch.row].axis) for epoch in epochs if epoch.row in codes}
+    has_several_axes = len(axes) > len({sensor for sensor, _ in axes})
+    if not (has_several_axes or all(code.band for code in codes.values())):
+        return {}
+    table.used.add(header)
+    return {row: code.axis for row, code in codes.items()}
+
+
+def _of_axis_rows(
+    table: Table, angles: pd.DataFrame, names: dict[int, str], epochs: Iterable[Epoch]
+) -> list[Orientation]:
+    orientations = []
+    for epoch in epochs:
+        if epoch.row in names and epoch.row in angles.index:
+            azimuth, dip = angles.loc[epoch.row].tolist()
+            span = epoch.start_ns, epoch.end_ns
+            orientations.append(
+                Orientation(epoch.sensor, names[epoch.row], azimuth, dip, _SOURCE, *span)
+            )
+    table.notes.append(f"Its azimuth and dip give {count_of(len(orientations), 'direction')}.")
+    return orientations
 
 
 def _of_cosines(
@@ -120,7 +153,7 @@ def _of_cosines(
                 axis = parse_channel_code(labels[epoch.row]).axis if labels[epoch.row] else ""
                 angles = azimuth_and_dip(vectors.loc[epoch.row].to_numpy())
                 span = epoch.start_ns, epoch.end_ns
-                yield Orientation(epoch.sensor, axis, *angles, "the sensor table", *span)
+                yield Orientation(epoch.sensor, axis, *angles, _SOURCE, *span)
     if triples:
         pointing = [
             next(word for word, vector in _COMPASS.items() if vector == tuple(row))

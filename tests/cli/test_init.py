@@ -84,6 +84,13 @@ def test_a_table_that_is_found_is_copied_so_that_sensors_csv_works(command, plac
     pd.testing.assert_frame_equal(copy[found.columns], found)
 
 
+def test_runs_read_the_original_if_the_copy_would_lose_something(command, places):
+    places.assign(cable="C1", natural_frequency_hz=14).to_excel("stations.xlsx", index=False)
+    assert "the copy lacks its responses and hardware" in command("init", "waveforms")[1]
+    table = read_sensor_table(load_settings(Path("seisvitals.yaml")).sensors)
+    assert ({site.cable for site in table.sites}, len(table.responses)) == ({"C1"}, 4)
+
+
 def test_a_folder_of_stationxml_becomes_one_table(command, places):
     Path("stations").mkdir()
     for number, name in enumerate(places["sensor"]):

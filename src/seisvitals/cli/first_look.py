@@ -5,9 +5,10 @@ from functools import partial
 from pathlib import Path
 
 from seisvitals._core.errors import InputError
-from seisvitals._core.phrases import count_of
+from seisvitals._core.phrases import all_of, count_of
 from seisvitals.cli import terminal
 from seisvitals.cli.onboarding.starters import (
+    _lost_in_a_copy,
     archive_within,
     best_table,
     blank_sensor_table,
@@ -34,7 +35,8 @@ def set_up(folder: Path, out: Path) -> None:
     near = [table, *others, *(path.parent for path in others), *sorted(archive.parent.glob("*"))]
     sensors, placed = best_table(dict.fromkeys(near), survey) or (table, 0)
     # The settings name the file that the user is told to edit.
-    edited = sensors if table.exists() else table
+    lost = _lost_in_a_copy(sensors) if placed and not table.exists() else []
+    edited = sensors if lost or table.exists() else table
     given = {"archive": archive, "sensors": edited, "out": out / "results"}
     writers = {
         settings: lambda: write_text(settings, starter_file(given)),
@@ -60,7 +62,9 @@ def set_up(folder: Path, out: Path) -> None:
             "so there is nothing to fill in" if placed >= len(blank) else "so add the others to it"
         )
         terminal.say(f"{edited} already places {placed} of {stations}, {rest}.")
-        if edited != sensors:
+        if lost:
+            terminal.say(f"Runs read the original, since the copy lacks its {all_of(lost)}.")
+        elif edited != sensors:
             terminal.say(
                 f"Runs read the copy. To follow changes to {sensors} instead, name it as "
                 f"`sensors` in {settings}."

@@ -11,8 +11,9 @@ import pandas as pd
 from seisvitals._core.errors import InputError
 from seisvitals.cli.onboarding.survey import Survey
 from seisvitals.inputs.network.matching import match_channels
+from seisvitals.inputs.tables.options import TableOptions
 from seisvitals.inputs.tables.projection import unproject
-from seisvitals.inputs.tables.sensors import read_sensor_table
+from seisvitals.inputs.tables.sensors import _with_responses, read_sensor_table
 from seisvitals.pipeline.planning.days import date_in_name
 from seisvitals.results.stores.atomic import replacing
 from seisvitals.results.stores.tables import write_table
@@ -55,6 +56,21 @@ def copy_sensor_table(found: Path, target: Path) -> None:
     )
     rows = rows.drop(columns="instrument").replace("", None).dropna(axis=1, how="all")
     write_table(target, rows)
+
+
+def _lost_in_a_copy(path: Path) -> list[str]:
+    """What the file says of its sensors that `copy_sensor_table` leaves out."""
+    if path.suffix.lower() in _TEXT_SUFFIXES:
+        return []
+    table = _with_responses(read_sensor_table(path), path, TableOptions())
+    contents = {
+        "responses": table.responses,
+        "directions of axes": table.orientations,
+        "hardware and places": [
+            s for s in table.sites if s.digitiser + s.cable + s.level + s.place
+        ],
+    }
+    return [name for name, rows in contents.items() if rows]
 
 
 def stations_in_table(path: Path, survey: Survey) -> int:

@@ -84,3 +84,10 @@ def test_a_second_run_is_refused_until_the_first_ends(command, moved_mine):
     assert code == 2
     assert "another run is using this folder (process" in err
     assert command(*RUN)[0] == 0
+
+
+def test_a_lost_catalogue_stops_a_dry_run_no_more_than_the_run_itself(command):
+    code, out, error = command(*RUN, "--catalogue", "lost.csv", "--dry-run")
+    assert code == 0
+    assert "could not read the catalogue" in error
+    assert "dry run" in out

@@ -67,7 +67,7 @@ def _rehearse(settings: Settings, cores: int, *, is_demo: bool, has_days: bool =
         check_paths(settings)
         _check_before_planning(settings)
     for name in (asked := asked_branches(settings)):
-        check_branch(settings, name)
+        check_branch(settings, name, is_daily=has_days)
     if mixing.is_demo_in_the_way(settings):
         terminal.say(f"The demo's results would be moved to {free_folder(settings.out)}.")
         settings = settings.model_copy(update={"out": free_folder(settings.out)})  # an empty one

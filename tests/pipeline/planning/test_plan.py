@@ -246,3 +246,11 @@ def test_a_read_error_that_passes_is_mended_by_the_next_run(mine, monkeypatch):
     finish_days(settings(mine))
     assert quality.read_bytes() == whole
     assert to_do(mine) == {}
+
+
+def test_a_corrected_response_redoes_the_diagnosis_but_not_the_events(mine):
+    header, *rows = (table := mine / "sensors.csv").read_text().splitlines()
+    table.write_text("\n".join([f"{header},natural_frequency_hz", *(f"{r},14" for r in rows)]))
+    (day,) = plan_run(settings(mine, day=FIRST)).days
+    assert day.steps == ("noise", "diagnose", "weibull", "activation_ratio", "rank", "provenance")
+    assert day.reasons == ["the responses of sensors changed: S01, S02, S03, S04"]

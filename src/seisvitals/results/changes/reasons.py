@@ -9,6 +9,13 @@ from seisvitals.results.stores.provenance import REMARKS, Recipes, settings_of
 
 Input = dict[str, Any]
 
+# Lists in the rank stage's recipe: what each is called, and how a row of it is named.
+_LISTS = {
+    "bad_files": ("the damaged and unreadable files", "{path}"),
+    "directions": ("the directions of axes", "{sensor} {axis}"),
+    "responses": ("the responses of sensors", "{sensor}{channel}"),
+}
+
 
 def why_different(old: Recipes, new: Recipes) -> list[str]:
     inputs = input_changes(old["report"]["inputs"], new["report"]["inputs"])
@@ -23,17 +30,10 @@ def why_different(old: Recipes, new: Recipes) -> list[str]:
         *_sensor_changes(old["activations"]["sensors"], new["activations"]["sensors"]),
         *_catalogue_changes(old["rank"], new["rank"]),
     ]
-    before, after = (
-        {file["path"]: file for file in each["rank"]["bad_files"]} for each in (old, new)
-    )
-    if names := differing_keys(before, after):
-        reasons.append(f"the damaged and unreadable files changed: {some_of(names)}")
-    before, after = (
-        {f"{row['sensor']} {row['axis']}": row for row in recipes["rank"].get("directions", [])}
-        for recipes in (old, new)
-    )
-    if names := differing_keys(before, after):
-        reasons.append(f"the directions of axes changed: {some_of(names)}")
+    for entry, (words, naming) in _LISTS.items():
+        before, after = (_by_name(one["rank"].get(entry, []), naming) for one in (old, new))
+        if names := differing_keys(before, after):
+            reasons.append(f"{words} changed: {some_of(names)}")
     if not reasons:  # what remains follows from the above, so it is named only when alone
         reasons = [
             f"the {stage} stage's {name.replace('_', ' ')} changed"
@@ -64,6 +64,13 @@ def input_changes(old: list[Input], new: list[Input]) -> dict[str, list[str]]:
 
 def differing_keys(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
     return sorted(key for key in old | new if old.get(key) != new.get(key))
+
+
+def _by_name(rows: list[dict[str, Any]], naming: str) -> dict[str, list[dict[str, Any]]]:
+    named: dict[str, list[dict[str, Any]]] = {}
+    for row in rows:
+        named.setdefault(naming.format_map(row), []).append(row)
+    return named
 
 
 def _setting_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:

@@ -14,7 +14,10 @@ class Step:
     needs: tuple[str, ...]
     outputs: tuple[str, ...]
     ignores: tuple[str, ...] = ()
-    """The entries and settings of its stage's recipe that cannot change its results."""
+    """The entries and settings of its stage's recipe that cannot change its results.
+
+    Take one out as soon as the step reads it, or a change of it will leave stale results.
+    """
 
 
 _OF_DIAGNOSIS = ("findings", "bad_files", "unknown_channels", "directions")
@@ -35,17 +38,10 @@ STEPS = {
         ("responses", "ranking", *_OF_DIAGNOSIS),
     ),
     "diagnose": Step(
-        "rank",
-        ("events",),
-        ("findings.csv", "exclusions.csv", "quality.csv"),
-        ("responses", "ranking"),
+        "rank", ("events",), ("findings.csv", "exclusions.csv", "quality.csv"), ("ranking",)
     ),
-    "weibull": Step(
-        "rank", ("diagnose",), ("weibull.csv",), ("responses", "ranking.inspect_share")
-    ),
-    "activation_ratio": Step(
-        "rank", ("diagnose",), ("activation_ratio.csv",), ("responses", "ranking")
-    ),
+    "weibull": Step("rank", ("diagnose",), ("weibull.csv",), ("ranking.inspect_share",)),
+    "activation_ratio": Step("rank", ("diagnose",), ("activation_ratio.csv",), ("ranking",)),
     "rank": Step(
         "rank", ("weibull", "activation_ratio", "noise"), ("ranking.csv", "assessment.json")
     ),

@@ -254,3 +254,15 @@ def test_a_corrected_response_redoes_the_diagnosis_but_not_the_events(mine):
     (day,) = plan_run(settings(mine, day=FIRST)).days
     assert day.steps == ("noise", "diagnose", "weibull", "activation_ratio", "rank", "provenance")
     assert day.reasons == ["the responses of sensors changed: S01, S02, S03, S04"]
+
+
+@pytest.mark.parametrize(("axes", "is_misnamed"), [("Z", False), ("ENZ", False), ("123", True)])
+def test_directions_for_axes_that_no_channel_has_give_a_warning(tiny, axes, is_misnamed):
+    tiny.write("a.mseed", f"{FIRST} 12:00")
+    rows = "".join(f"S2,{axis},10,0\n" for axis in axes)
+    (table := tiny.folder / "axes.csv").write_text(f"sensor,axis,azimuth,dip\n{rows}")
+    warning = (
+        "Some directions of S2 are not used, as no channel has their axis. For S2, they are given"
+        " for 1, 2, 3, but its axes are Z. Use those names."
+    )
+    assert tiny.plan(f"axes={table}").warnings == [warning] * is_misnamed

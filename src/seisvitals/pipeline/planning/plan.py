@@ -16,7 +16,7 @@ from seisvitals.inputs.archive._update import Helper, Scope, update_index
 from seisvitals.inputs.archive.index import ArchiveIndex, IndexedFile
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.tables.sensors import _with_responses, read_sensor_table
-from seisvitals.pipeline.planning._axes_copy import with_readable_axes
+from seisvitals.pipeline.planning._axes_copy import misnamed_axes, with_readable_axes
 from seisvitals.pipeline.planning._census import AllFiles, Census
 from seisvitals.pipeline.planning._mine_tables import read_mine_tables
 from seisvitals.pipeline.planning._planner import OUT_OF_DATE
@@ -150,6 +150,7 @@ def _plan_days(plan: Plan, planner: Planner, settings: Settings, on_days: Progre
         raise InputError(f"{settings.archive}, {lost[0]}: {unread[lost[0]]}. Restore the files.")
     if not plan.days:
         raise InputError(" ".join([_nothing_to_do(settings, present, plan.census), *plan.warnings]))
+    plan.warnings += misnamed_axes(planner.table, DayPaths(settings.out, plan.days[-1].day))
     write_absences(settings.out, absences)
 
 

@@ -17,54 +17,54 @@ NoiseColour = Literal["white", "pink", "brown"]
 
 @dataclass(frozen=True)
 class Mine:
-    """Everything that decides a simulation's bytes. docs/simulation.md explains each field."""
+    """Everything that decides a simulation's bytes. A field's comment says what it means."""
 
     seed: int = 0
     layout: Layout = "continuous"
 
     sensors: int = 12
     geometry: Geometry = "volume"
-    extent_m: float = 800.0
-    outlying_sensor: bool = False
-    rates_hz: tuple[int, ...] = (1000,)
-    uniaxial_share: float = 0.15
-    second_kind_share: float = 0.0
+    extent_m: float = 800.0  # the longest side of the box of sensors
+    outlying_sensor: bool = False  # moves the last sensor over three extents away
+    rates_hz: tuple[int, ...] = (1000,)  # shared evenly among the sensors
+    uniaxial_share: float = 0.15  # sensors with only a Z axis
+    second_kind_share: float = 0.0  # 4.5 Hz geophones among the 14 Hz ones; quiet mines only
     second_kind_gain_db: float = 12.0
-    kind_in_table: bool = True
-    site_spread_db: float = 2.5
+    kind_in_table: bool = True  # if False, the table calls every sensor "geophone"
+    site_spread_db: float = 2.5  # the standard deviation of the sites' amplification and noise
 
     start: date = date(2024, 3, 1)
     days: int = 1
-    duration_s: float = 1800.0
+    duration_s: float = 1800.0  # of each day, from midnight UTC
 
     events_per_h: float = 60.0
-    working_areas: int = 3
+    working_areas: int = 3  # the events cluster in these
     smallest_magnitude: float = -1.5
     b_value: float = 1.0
-    smallest_event_snr_db: float = 17.0
-    corner_hz: float = 200.0
+    smallest_event_snr_db: float = 17.0  # its peak over the median sensor's noise; sets the gain
+    corner_hz: float = 200.0  # of the smallest event's S wave; falls tenfold in two magnitudes
     p_velocity_m_s: float = 5500.0
     s_velocity_m_s: float = 3200.0
     quality_factor: float = 150.0
-    coda_s: float = 0.08
+    coda_s: float = 0.08  # the coda's decay time at 500 m
 
     noise_colour: NoiseColour = "pink"
-    noise_counts: float = 40.0
-    knocks_per_h: float = 0.5
+    noise_counts: float = 40.0  # RMS at an average site
+    knocks_per_h: float = 0.5  # local transients at each healthy sensor
     mains_hz: float = 50.0
-    faint_mains_share: float = 0.3
+    faint_mains_share: float = 0.3  # healthy sensors with a faint line of hum
 
-    record_s: float = 2.0
+    record_s: float = 2.0  # of a triggered record
     pre_trigger_share: float = 0.1
-    saves_all_sensors: bool = False
-    trigger_ratio: float = 6.0
+    saves_all_sensors: bool = False  # save every sensor once three have fired
+    trigger_ratio: float = 6.0  # the mine's STA/LTA level, in energy
 
     miniseed_version: int = 2
-    miniseed_record_bytes: int | None = None
+    miniseed_record_bytes: int | None = None  # None: 4096 in day files, 512 in triggered ones
 
     faults: tuple[Fault, ...] = ()
 
-    working: bool = False
+    working: bool = False  # a working mine, as docs/simulation.md describes it
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -20,8 +20,9 @@ the folder that the command runs in. Everything is checked before any job starts
 
 `auto` leaves a value to the data. The meaning then says how it is chosen, and the report and
 `provenance.json` say what was chosen. [config/config.yaml](../config/config.yaml) holds every
-default. `make reference` writes both from `settings/schema.py`.
+default. `make reference` writes both from `inputs/settings/schema.py`.
 """
+_LIKE_SENSOR_TABLE = ("catalogue_table", "log_table")
 
 
 def default_file() -> str:
@@ -56,6 +57,9 @@ def _settings_file(head: str, entry: Callable[[str, str, str], str]) -> str:
 def reference_page() -> str:
     lines = [_PAGE_HEAD.rstrip()]
     for section, title, entries in _sections():
+        if section in _LIKE_SENSOR_TABLE:
+            lines += ["", f"## {title}", "", f"`{section}` has the same keys as `sensor_table`."]
+            continue
         lines += ["", f"## {title}", "", "| Setting | Default | Meaning |", "| --- | --- | --- |"]
         for name, default, meaning in entries:
             key = f"{section}.{name}" if section else name

@@ -18,7 +18,7 @@ def coverage(
     ],
     out: OutOption = None,
 ) -> None:
-    """Report what the network could record at one time and place, on one page."""
+    """Write an incident report: what the network could record at one time and place."""
     from seisvitals.cli import terminal
     from seisvitals.pipeline._incident.assess import assess
     from seisvitals.pipeline._incident.folder import write_incident

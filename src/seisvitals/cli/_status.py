@@ -18,7 +18,7 @@ def status(
     config: ConfigOption = None,
     assignments: SetOption = None,
 ) -> None:
-    """Say which sensors have fallen silent, from the newest headers, and alert once. For cron."""
+    """List the sensors that have fallen silent, and alert once. Run it every hour."""
     from seisvitals.cli import terminal
     from seisvitals.inputs.settings.loading import load_settings
     from seisvitals.pipeline._status.check import check_status

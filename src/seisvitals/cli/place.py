@@ -56,13 +56,15 @@ def place(
             " list such as x,z or 1,1,0 or x:1,z:2.",
         ),
     ] = None,
-    on: Annotated[str | None, _option("--on", "DAY", "The day whose sensors count.")] = None,
+    on: Annotated[str | None, _option("--on", "DAY", "Start from the network on this day.")] = None,
     without: Annotated[
-        list[str] | None, _option("--without", "SENSOR", "Leave this out. Repeat for more.")
+        list[str] | None, _option("--without", "SENSOR", "Leave out this sensor. Repeat for more.")
     ] = None,
     without_faulty: Annotated[
         str | None,
-        _option("--without-faulty", "DAY", "Leave out what this day, or `latest`, found faulty."),
+        _option(
+            "--without-faulty", "DAY", "Leave out the sensors faulty on this day, or `latest`."
+        ),
     ] = None,
     from_day: Annotated[
         str | None,

@@ -49,11 +49,15 @@ def run(
     assignments: SetOption = None,
     keep_past: Annotated[
         bool,
-        typer.Option("--keep-past", help="Do not redo finished days for new settings or methods."),
+        typer.Option(
+            "--keep-past", help="Keep finished days after an upgrade or a changed setting."
+        ),
     ] = False,
     force: Annotated[
         bool,
-        typer.Option("--force", help="Redo days that have lost inputs, or are of another network."),
+        typer.Option(
+            "--force", help="Redo days even if their files are gone, or their network differs."
+        ),
     ] = False,
     picks: PicksOption = None,
     log: Annotated[

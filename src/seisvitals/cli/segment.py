@@ -36,19 +36,22 @@ def segment(
     channel: Annotated[
         str, typer.Option(metavar="PATTERN", help="Only these channels, such as '*Z'.")
     ] = "*",
-    split: Annotated[bool, typer.Option(help="Part close events, and refine onsets.")] = True,
+    split: Annotated[bool, typer.Option(help="Split close events, and refine onsets.")] = True,
     separation: Annotated[
         float,
-        typer.Option(metavar="SECONDS", min=0.01, max=600, help="A sooner arrival is an S wave."),
+        typer.Option(
+            metavar="SECONDS", min=0.01, max=600, help="The least time between two events."
+        ),
     ] = 0.225,
     shortest: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, help="Drop shorter segments.")
     ] = 0.01,
     gap: Annotated[
-        int, typer.Option(metavar="SAMPLES", min=0, max=10**6, help="Close shorter gaps.")
+        int,
+        typer.Option(metavar="SAMPLES", min=0, max=10**6, help="Join segments closer than this."),
     ] = 5,
 ) -> None:
-    """Print each event in a waveform file as CSV, in seconds from its channel's first sample."""
+    """Print each event's start and end as CSV, in seconds from its channel's first sample."""
     from seisvitals.inputs.archive.recordings import open_waveforms
     from seisvitals.waveforms.segmentation.segments import Rules, segment_in_parts
 

@@ -27,27 +27,30 @@ def sensitivity(
     sensors: SensorsOption = None,
     on: Annotated[
         str | None,
-        typer.Option(metavar="DAY", help="Map this day's network.", show_default="last event's"),
+        typer.Option(
+            metavar="DAY", help="Map the network on this day.", show_default="last event's"
+        ),
     ] = None,
     without: Annotated[
         list[str] | None,
-        typer.Option(metavar="SENSOR", help="What if this sensor were lost. Repeat for more."),
+        typer.Option(metavar="SENSOR", help="Map without this sensor. Repeat for more."),
     ] = None,
     add: Annotated[
         list[str] | None,
-        typer.Option(metavar="X,Y,Z", help="What if a sensor were here, in metres. Repeat too."),
+        typer.Option(metavar="X,Y,Z", help="Add a sensor here, in metres. Repeat for more."),
     ] = None,
     without_faulty: Annotated[
         str | None,
         typer.Option(
-            metavar="DAY", help="What if the sensors faulty on this day, or `latest`, were lost."
+            metavar="DAY", help="Map without the sensors that were faulty on this day, or `latest`."
         ),
     ] = None,
     target: Annotated[
-        float | None, typer.Option(metavar="MAGNITUDE", help="Give volumes at this magnitude.")
+        float | None,
+        typer.Option(metavar="MAGNITUDE", help="The magnitude that should be recorded."),
     ] = None,
     outlines: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A DXF drawing of the workings.")
+        Path | None, typer.Option(metavar="FILE", help="A DXF of the workings, to draw on the map.")
     ] = None,
     profile: ProfileOption = None,
     out: OutOption = None,
@@ -56,7 +59,7 @@ def sensitivity(
     assignments: SetOption = None,
     picks: PicksOption = None,
     test: Annotated[
-        bool, typer.Option("--test", help="Test the stored map on later events, and keep it.")
+        bool, typer.Option("--test", help="Only test the stored map on later events.")
     ] = False,
 ) -> None:
     """Map the smallest event that the network is sure to record."""

@@ -21,7 +21,7 @@ def tuning(
     steady: Annotated[bool, typer.Option("--steady", help="Simulate steady noise only.")] = False,
     archive: Annotated[
         Path | None,
-        typer.Option(metavar="PATH", help="Instead, tune this recording from 3 and from 12."),
+        typer.Option(metavar="PATH", help="Tune a real recording, from the levels 3 and 12."),
     ] = None,
     sensors: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The sensor table of --archive.")

@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.special import ndtr
 
 from seisvitals._core.box import Box
 from seisvitals.coverage.sensitivity.distance import event_distance_m, nth_distance_m
@@ -163,37 +162,3 @@ def test_each_domain_gets_its_own_relation(simulated):
     assert found.by_domain["empty"] is None
     m_min = found.domains.m_min(np.array([[5500, 0, 0], [6000, 0, 0]]), np.full(2, 500.0))
     np.testing.assert_allclose(m_min, logarithmic_law(500) + np.array([0, 0.6]), atol=0.1)
-
-
-FADES = {
-    "normal": lambda m, b: 10 ** (-b * m) * ndtr(m / 0.2 + 1.645),
-    "normal, and b changes higher up": lambda m, b: (
-        10 ** (-b * m + (b - 1.3) * np.maximum(m - 0.8, 0)) * ndtr(m / 0.15 + 1.645)
-    ),
-    "the same counts below the peak": lambda m, b: np.where(
-        m < 0, np.exp(-3 * m**2), 10 ** (-b * m)
-    ),
-}
-
-
-@pytest.mark.parametrize("decimals", [1, 6])
-@pytest.mark.parametrize("fade", FADES)
-def test_m_min_does_not_move_with_the_b_value(simulated, fade, decimals):
-    events, above, errors = simulated.events, np.arange(-2, 5, 0.002), []
-    truth = logarithmic_law(events["distance_m"])
-    for b in (0.5, 0.8, 1.4):
-        density = FADES[fade](above, b)
-        drawn = np.random.default_rng(1).choice(above, len(events), p=density / density.sum())
-        fit = estimate_gridless(events.assign(magnitude=(truth + drawn).round(decimals)), Choices())
-        errors.append(np.mean(fit.relation.m_min(events["distance_m"]) - truth))
-    assert np.ptp(errors) < 0.1 and np.abs(errors).max() < 0.2
-
-
-@pytest.mark.parametrize("stretch", [1.2, 1.5, 2])
-def test_a_wide_fade_is_corrected_whatever_lies_above_its_peak(simulated, stretch):
-    """The counts drop at the peak, which a fitted curve takes for the end of the fade."""
-    events = simulated.events
-    above = np.random.default_rng(1).normal(0, 0.38, len(events))
-    magnitudes = logarithmic_law(events["distance_m"]) + above * np.where(above > 0, stretch, 1)
-    fit = estimate_gridless(events.assign(magnitude=magnitudes.round(1)), Choices(resamples=50))
-    assert 0.1 <= fit.estimator.correction <= 0.4

@@ -1,40 +1,33 @@
 """How far above the fullest magnitude bin a catalogue is complete.
 
 The fullest bin is a steady estimate, but lies too low where detection fades gradually: by 0.25
-for a fade with a standard deviation of 0.2. One window has too few events to say by how much, so
-all the windows are laid peak on peak and the fade is measured once.
+for a fade with a standard deviation of 0.2. It also moves with the b-value. One window has too few
+events to say by how much, so all the windows are laid peak on peak and the fade is measured once.
 
-Only the magnitudes near the peak are used. Further up, a real catalogue's b-value drifts, and a
-fit to all of it would take that for a wide fade. Even there, a wide fade and a change of slope look
-alike. So a wide fade's correction is kept within narrow limits.
+Counts are Gutenberg–Richter's law times a detection curve, so weighting them by 10^(k·m) changes b
+and nothing else. They are first weighted to b = 1. Catalogues that differ only in b then give the
+same counts, and so the same m_min, whatever the shape of their fade.
 """
 
-from collections.abc import Callable
-
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import log_ndtr, ndtri
+from scipy.optimize import brentq, least_squares
+from scipy.special import log_ndtr, ndtr
 
 from seisvitals._core.arrays import Floats, Integers
+from seisvitals.coverage.sensitivity._stack import UNIT_BETA, Stack
 from seisvitals.coverage.sensitivity.fitting import local_lines
 from seisvitals.coverage.sensitivity.magnitudes import Bins
 from seisvitals.coverage.sensitivity.windows import Windows
 
 RECORDED_SHARE = 0.95
-# The lower limit is too much for a fade that ends at the peak, and the upper too little for a very
-# wide normal one. Both errors are near 0.2.
-_LEAST_IF_WIDE, _LARGEST = 0.18, 0.4
-# The mean depth below the peak, in a narrow fade and in a wide one.
-_NARROW_DEPTH, _WIDE_DEPTH = 0.2, 0.27
 _QUANTILE = 0.3
-# In magnitude, on either side of the peak.
-_NEAR_PEAK = 1.0
-# The share of stray magnitudes in a bin, which would otherwise widen the fade.
-_STRAYS = 1e-4
-_BEYOND_CORNER = 0.6
-_USUAL_BETA, _BETA_BOUNDS = 2.3, (0.3, 8)
-
-_Bounds = list[tuple[float, float]]
+# In magnitude, from the peak at b = 1. Further up, a real catalogue's b drifts, and that cannot be
+# told from the end of a very wide fade.
+_FITTED_RANGE, _HIGHEST = (-1.2, 0.9), 0.4
+# Counts below this share of the events per unit of magnitude weigh little: they may be strays.
+_SPARSE = 0.02
+# What it costs the fit to change β by 1, and to make the fade wholly angular.
+_SLOPE_COST, _SKEW_COST = 0.06, 0.03
 
 
 def steady_peaks(windows: Windows, peaks: Floats, bins: Bins) -> Floats:
@@ -52,80 +45,46 @@ def steady_peaks(windows: Windows, peaks: Floats, bins: Bins) -> Floats:
 def peak_correction(counts: Integers, peaks: Floats, bins: Bins, rng: np.random.Generator) -> float:
     """`counts` is by window and bin, and `peaks` are the windows' `steady_peaks`. `rng` is unused.
 
-    The answer is where a normal detection curve reaches 95% (Ogata and Katsura 1993). A fade of
-    another shape ends sooner than that curve says, so a curve with a corner sets an upper limit.
-    The counts below the peak alone set a lower limit.
+    The answer is where a fitted detection curve reaches 95% (after Ogata and Katsura 1993).
     """
-    near = _NearPeak(counts, peaks, bins)
-    fitted = min(_normal_fade(near), _cornered_fade(near))
-    # The peak of unrounded magnitudes is given as its bin's lower edge.
-    to_centre = bins.first * bins.width - float(bins.smallest(0))
-    depth = near.mean_depth(to_centre, bins.width)
-    least = _LEAST_IF_WIDE * min((depth - _NARROW_DEPTH) / (_WIDE_DEPTH - _NARROW_DEPTH), 1)
-    return round(float(np.clip(fitted, least + to_centre, _LARGEST + to_centre)), 2) + 0.0
+    stack = Stack.of(counts, peaks, bins).at_unit_b()
+    curve = _fit_detection(stack)
+    complete = stack.peak + _HIGHEST
+    if _detection(complete, *curve) > RECORDED_SHARE:
+        complete = brentq(lambda m: _detection(m, *curve) - RECORDED_SHARE, curve[0] - 1, complete)
+    return round(complete, 2) + 0.0
 
 
-class _NearPeak:
-    """The counts near each window's peak, to which detection curves are fitted."""
+def _detection(magnitudes: Floats | float, mean: float, spread: float, skew: float) -> Floats:
+    """The chance of exceeding a threshold that is a normal variable less an exponential one.
 
-    def __init__(self, counts: Integers, peaks: Floats, bins: Bins) -> None:
-        reach = max(round(_NEAR_PEAK / bins.width), 2)
-        fullest = np.rint(peaks / bins.width - bins.first).astype(int).clip(0, bins.count - 1)
-        places = fullest[:, None] + np.arange(-reach, reach + 1)
-        # The empty bins below the smallest magnitude are evidence too.
-        near = np.take_along_axis(np.pad(counts, ((0, 0), (reach, reach))), places + reach, axis=1)
-        self._shares = near / near.sum()
-        within_bin = np.array([-1, 0, 1]) / 3
-        self._above_peak = (bins.first + places[..., None] + within_bin) * bins.width
-        self._above_peak -= peaks[:, None, None]
-
-    def mean_depth(self, peak: float, width: float) -> float:
-        """How far the events that are below the peak lie below it. `width` is a bin's."""
-        depths = peak - self._above_peak.mean(axis=2)
-        shares = self._shares * np.clip(0.5 + depths / width, 0, 1)
-        return float(np.sum(shares * depths) / max(shares.sum(), _STRAYS))
-
-    def fit(
-        self, log_chance: Callable[..., Floats], starts: list[list[float]], bounds: _Bounds
-    ) -> list[float]:
-        """The most likely β of Gutenberg–Richter's law, and then the curve's own parameters."""
-
-        def misfit(parameters: Floats) -> float:
-            beta, *shape = parameters
-            log_density = log_chance(self._above_peak, *shape) - beta * self._above_peak
-            density = np.exp(log_density - log_density.max(axis=(1, 2), keepdims=True)).sum(axis=2)
-            density /= density.sum(axis=1, keepdims=True)
-            return float(-np.sum(self._shares * np.log(density + _STRAYS)))
-
-        fits = [
-            minimize(misfit, [_USUAL_BETA, *start], bounds=[_BETA_BOUNDS, *bounds])
-            for start in starts
-        ]
-        return list(min(fits, key=lambda fit: fit.fun).x)
+    `skew` is the exponential's share of the `spread`. At 0 the fade is normal. At 1 it is angular:
+    it rises exponentially, and ends at a corner.
+    """
+    normal, exponential = spread * np.sqrt(1 - skew**2) + 1e-3, spread * skew + 1e-3
+    z, ratio = (magnitudes - mean - exponential) / normal, normal / exponential
+    return np.asarray(ndtr(z) + np.exp(z * ratio + ratio**2 / 2 + log_ndtr(-z - ratio)))
 
 
-def _normal_fade(near: _NearPeak) -> float:
-    def log_chance(magnitudes: Floats, halfway: float, spread: float) -> Floats:
-        return np.asarray(log_ndtr((magnitudes - halfway) / spread))
+def _fit_detection(stack: Stack) -> list[float]:
+    """The mean, spread and skew of `_detection`, by least squares on the counts' square roots.
 
-    _, halfway, spread = near.fit(log_chance, [[-0.1, 0.15]], [(-1, 1), (0.02, 1)])
-    return float(halfway + ndtri(RECORDED_SHARE) * spread)
+    The end of a wide fade lowers the b that is measured above the peak, so b may still change.
+    """
+    weights, magnitudes = stack.between(*_FITTED_RANGE), stack.within_bins
 
+    def roots(counts: Floats) -> Floats:
+        shares = counts * weights / max(counts @ weights, 1e-300)
+        return np.sqrt(shares + _SPARSE * stack.width)
 
-def _cornered_fade(near: _NearPeak) -> float:
-    """All is recorded above a corner. At x below it, the chance is exp(−slope·x − (x/width)²)."""
+    seen = roots(stack.counts)
 
-    def log_chance(magnitudes: Floats, corner: float, slope: float, width: float) -> Floats:
-        below = np.maximum(corner - magnitudes, 0)
-        return -slope * below - (below / width) ** 2
+    def misfits(parameters: Floats) -> Floats:
+        mean, spread, skew, slope = parameters
+        sizes = np.exp(-(UNIT_BETA + slope) * magnitudes)
+        expected = np.sum(sizes * _detection(magnitudes, mean, spread, skew), axis=1)
+        return np.append(seen - roots(expected), [_SLOPE_COST * slope, _SKEW_COST * skew**2])
 
-    starts, bounds = [[0, 1, 0.4], [0.25, 1, 0.4]], [(-0.5, 1.0), (0, 30), (0.03, 5)]
-    beta, corner, slope, width = near.fit(log_chance, starts, bounds)
-
-    def below_corner(chance: float, slope: float) -> float:
-        return float(np.sqrt(slope**2 - 4 * np.log(chance) / width**2) - slope) * width**2 / 2
-
-    # Fitted to a fade that has no corner, this curve ends too soon, by a share of the fade's
-    # length. That length is read from the counts as if b were 1, so that b has no say in it.
-    length = below_corner(0.5, slope - beta + _USUAL_BETA)
-    return corner - below_corner(RECORDED_SHARE, slope) + _BEYOND_CORNER * length
+    start, bounds = [stack.peak - 0.1, 0.2, 0.5, 0], ([-2, 0.005, 0, -2], [2, 1, 1, 2])
+    fit = least_squares(misfits, start, bounds=bounds, x_scale=[0.1, 0.1, 0.5, 0.3], ftol=1e-4)
+    return list(fit.x[:3])

@@ -140,6 +140,14 @@ def test_quiet_nights_and_an_insensitive_sensor_are_usual_in_a_triggered_archive
     assert [len(lines) for lines in mine.sent] == [1, 1]
 
 
+@pytest.mark.parametrize(("last_day", "is_usual"), [(7, True), (6, False)])
+def test_one_quiet_weekend_makes_the_next_usual_but_no_weekday(mine, last_day, is_usual):
+    for day in (0, *range(3, last_day + 1)):  # day 0 is a Friday
+        mine.trigger(shift(day)[::6])
+    assert (mine.check(24 * last_day + 18 + 59) == WELL) == is_usual
+    assert "whole network is silent" in mine.check(24 * last_day + 18 + 80)[0]
+
+
 def test_it_runs_beside_a_daily_run_and_leaves_the_archive_alone(mine, contents):
     mine.record(range(2))
     before, command = contents(mine.archive), ["status", mine.archive, "--sensors", mine.table]

@@ -23,6 +23,7 @@ _LONGEST_USUAL_S = 36 * 3600.0
 """For a continuous archive, which at worst is copied once a day."""
 _FEWEST_EVENTS, _BY_CHANCE = 20, 1e-6
 _FEW_NIGHTS_NS = 3 * DAY_NS
+_SAME_HOUR_NS, _WEEKEND_S, _TIMES_WEEKLY = 3 * 3600 * NS, 72 * 3600.0, 1.25
 
 
 @dataclass(frozen=True)
@@ -114,11 +115,25 @@ def _watch_network(recent: Recent, before: Watch, active: Spans, shortest_s: flo
         # With few nights to go by, the longest silence may be the only one that shows a night.
         rank = 1 if (last_ns or 0) - first_ns < _FEW_NIGHTS_NS else 2
         usual_s = max(_ranked(sizes_s, rank), _ranked(list(np.diff(times_ns) / NS), rank))
-        limit_s = max(shortest_s, _TIMES_USUAL * usual_s)
+        pauses = [*past, *zip(times_ns[:-1].tolist(), np.diff(times_ns) / NS, strict=True)]
+        weekly_s = _pause_a_week_before_s(last_ns or 0, pauses)
+        limit_s = max(shortest_s, _TIMES_USUAL * usual_s, _TIMES_WEEKLY * weekly_s)
     else:
         limit_s = _continuous_limit_s(_ranked(sizes_s, _USUAL_RANK), recent.file_s, shortest_s)
     silence_s = max(recent.now_ns - (last_ns or recent.now_ns), 0) / NS
     return _judged(Watch(last_ns, silence_s, limit_s, None, past), before, recent.now_ns)
+
+
+def _pause_a_week_before_s(start_ns: int, pauses: list[tuple[int, float]]) -> float:
+    """One weekend is enough to expect the next. A pause longer than a weekend was an outage."""
+    return max(
+        (
+            size_s
+            for earlier_ns, size_s in pauses
+            if abs(start_ns - earlier_ns - 7 * DAY_NS) < _SAME_HOUR_NS and size_s < _WEEKEND_S
+        ),
+        default=0.0,
+    )
 
 
 def _judged(watch: Watch, before: Watch, now_ns: int, is_long: bool = True) -> Watch:

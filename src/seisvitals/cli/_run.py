@@ -53,8 +53,10 @@ class Run:
             return lambda wildcards, attempt: of(self._jobs)[name](wildcards, attempt)
 
         named = of(Jobs(self.folder, {}, self._cluster))
-        own = {name: planned(name) if callable(value) else value for name, value in named.items()}
-        return _slurm.fitted_to_profile(own, kind, self._workflow)
+        amounts = {
+            name: planned(name) if callable(value) else value for name, value in named.items()
+        }
+        return _slurm.fitted_to_profile(amounts, kind, self._workflow)
 
     def scan_group(self, wildcards: Any) -> str | None:
         can_join = _slurm.can_scan_join_its_day(self._workflow)

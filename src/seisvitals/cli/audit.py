@@ -26,13 +26,13 @@ def audit(
 
     date, out = to_day(day, "DAY"), (out or Path("results")).expanduser().resolve()
     with terminal.progress() as show:
-        found = audit_day(
+        result = audit_day(
             out, date, archive, recompute=recompute, cores=cores or available_cores(), show=show
         )
-    for line in found.differences + found.notes:
+    for line in result.differences + result.notes:
         terminal.say(line)
-    checked = f"{count_of(found.inputs, 'input')} and {count_of(found.outputs, 'output file')}"
-    verdict = count_of(len(found.differences), "difference") if found.differences else "all match"
-    also = ", and recomputed the day" if found.recomputed else ""
+    checked = f"{count_of(result.inputs, 'input')} and {count_of(result.outputs, 'output file')}"
+    verdict = count_of(len(result.differences), "difference") if result.differences else "all match"
+    also = ", and recomputed the day" if result.recomputed else ""
     terminal.say(f"{date}: checked {checked}{also}: {verdict}.")
-    raise typer.Exit(1 if found.differences else 0)
+    raise typer.Exit(1 if result.differences else 0)

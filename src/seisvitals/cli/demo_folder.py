@@ -51,7 +51,7 @@ def is_in_the_way(out: Path, inputs: Iterable[Path]) -> bool:
     if not _has_demo(out) or _has_others_days(out):
         return False
     demos = _written(out)
-    return not any(path.is_relative_to(each) for path in inputs for each in demos)
+    return not any(path.is_relative_to(written) for path in inputs for written in demos)
 
 
 def free_folder(out: Path) -> Path:

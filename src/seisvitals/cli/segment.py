@@ -73,10 +73,10 @@ def segment(
         spans_s = {}
         for name, recordings in chosen.items():
             spans_s[name] = [
-                (each.time_s(first), each.time_s(stop))
-                for each in recordings
+                (recording.time_s(first), recording.time_s(stop))
+                for recording in recordings
                 for first, stop in segment_in_parts(
-                    each.read, each.size, each.rate_hz, method.value, rules
+                    recording.read, recording.size, recording.rate_hz, method.value, rules
                 ).tolist()
             ]
             writer.writerows([name, round(start, 6), round(end, 6)] for start, end in spans_s[name])
@@ -105,8 +105,8 @@ def _draw(
     figure.suptitle(title, parse_math=False)
     panels = figure.subplots(len(channels), squeeze=False)[:, 0]
     for panel, (name, recordings) in zip(panels, channels.items(), strict=True):
-        for each in recordings:
-            draw_record(panel, each.read, each.size, each.time_s)
+        for recording in recordings:
+            draw_record(panel, recording.read, recording.size, recording.time_s)
         draw_segments(panel, np.array(spans_s[name]).reshape(-1, 2))
         panel.set_ylabel(name, fontsize="small", parse_math=False)
     panels[-1].set_xlabel("Seconds from the channel's first sample")

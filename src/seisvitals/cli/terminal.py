@@ -30,7 +30,7 @@ def complain(text: str) -> None:
 
 def _printable(text: str) -> str:
     encoding = sys.stdout.encoding or "ascii"
-    text = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+    text = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
@@ -154,13 +154,15 @@ def _describe_worst(ranking: Any, findings: Any) -> None:
         say("Worst sensors:" if ranking["s"].notna().any() else "Sensors with findings:")
     width = max(map(len, worst["sensor"]), default=0)
     for row in worst.itertuples():
-        own = findings[findings["sensor"] == row.sensor]
+        sensor_findings = findings[findings["sensor"] == row.sensor]
         index = f"s = {row.s:.2f} ({row.s_low:.2f}-{row.s_high:.2f})" if row.s == row.s else "no s"
         why = row.note or "no finding"
-        if len(own):
-            lead = own.iloc[0]
-            alike = (own["cause"] == lead["cause"]) & (own["severity"] == lead["severity"])
-            axes = ",".join(own["axis"][alike & (own["axis"] != "")])
+        if len(sensor_findings):
+            lead = sensor_findings.iloc[0]
+            alike = (sensor_findings["cause"] == lead["cause"]) & (
+                sensor_findings["severity"] == lead["severity"]
+            )
+            axes = ",".join(sensor_findings["axis"][alike & (sensor_findings["axis"] != "")])
             where = f" on {axes}" if axes else ""
             why = f"{lead['cause']}{where} ({lead['severity']}): {lead['evidence']}"
         say(f"  {row.sensor:<{width}}  {index}  {why}")

@@ -43,9 +43,9 @@ def faults_by_state(history: "History", reported: Summary) -> "dict[str, list[Ep
 def _outage_state(outage: "Episode", reported: Summary) -> str:
     """Empty days come to light several at a time, so their outage is new when first reported."""
     for state in ("new", "continuing"):
-        for each in reported.get(f"{state}_faults", ()):
-            if each["cause"] == outage.cause and each["last_day"] >= outage.first_day:
-                return state if each["last_day"] == outage.last_day else "continuing"
+        for fault in reported.get(f"{state}_faults", ()):
+            if fault["cause"] == outage.cause and fault["last_day"] >= outage.first_day:
+                return state if fault["last_day"] == outage.last_day else "continuing"
     return "new"
 
 
@@ -87,9 +87,9 @@ def summarise(
         "days_without_data": sorted(history.empty),
         "days_not_processed": history.unprocessed,
         "common_horizon_h": history.dataset.attrs["common_horizon_h"],
-        "statuses": Counter(each["status"] for each in sensors),
+        "statuses": Counter(row["status"] for row in sensors),
         "sensors": sensors,
-        **{f"{state}_faults": its for state, its in faults.items()},
+        **{f"{state}_faults": rows for state, rows in faults.items()},
         "jobs": jobs,
         "alerts": alerts_of(record, reported.get("alerts", ()), reported.get("day", "")),
         "report": f"days/{day}/report.html",
@@ -159,9 +159,9 @@ def _named_by_job(faults: list[dict[str, Any]], state: str, parts: set[str]) -> 
 
 def silence_lines(summary: Summary) -> list[str]:
     """What is known of the days after the latest results, which their report cannot say."""
-    for each in summary["new_faults"] + summary["continuing_faults"]:
-        if each["last_day"] > summary["day"]:
-            return [f"Network outage (fault), still open: {each['evidence']}"]
+    for fault in summary["new_faults"] + summary["continuing_faults"]:
+        if fault["last_day"] > summary["day"]:
+            return [f"Network outage (fault), still open: {fault['evidence']}"]
     later = day_ranges(day for day in summary.get("days_without_data", ()) if day > summary["day"])
     return [f"The archive has no waveforms for {some_of(later)}."] if later else []
 

@@ -51,5 +51,5 @@ def _news(summary: Summary, when: str) -> list[Any]:
     return [
         summary["day"],
         named,
-        [[each["sensor"], each["status"]] for each in summary["sensors"]],
+        [[row["sensor"], row["status"]] for row in summary["sensors"]],
     ]

@@ -91,7 +91,7 @@ def best_table(files: Iterable[Path], survey: Survey) -> tuple[Path, int] | None
             counts[file] = stations_in_table(file, survey)
         except InputError:
             continue
-    return max(counts.items(), key=lambda each: each[1]) if any(counts.values()) else None
+    return max(counts.items(), key=lambda item: item[1]) if any(counts.values()) else None
 
 
 def _may_be_a_table(path: Path) -> bool:

@@ -20,9 +20,9 @@ def quality_table(
     constant = records.spans[records.spans["kind"].isin(["zeros", "stuck"])]
     rows = []
     for number, axis in zip(axes.index, axes.to_dict("records"), strict=True):
-        own = coverage.axes[number]
+        axis_coverage = coverage.axes[number]
         if records.continuous:
-            gaps = sp.difference(day, own.present)
+            gaps = sp.difference(day, axis_coverage.present)
             # The first sample of a day is seldom at midnight exactly.
             gaps = gaps[sp.lengths_s(gaps) > 0.5 / axis["rate_hz"]]
             if (
@@ -33,11 +33,11 @@ def quality_table(
                 gaps = gaps[1:]
             available = 1 - sp.total_s(gaps) / sp.total_s(day)
         else:
-            gaps = holes_in_records(own, record_s[number])
+            gaps = holes_in_records(axis_coverage, record_s[number])
             available = np.nan  # between records, nobody can tell whether the sensor listened
         windows = of_axis(records.windows, number)
         flats = of_axis(constant, number)
-        statistics = _statistics(windows, flats[sp.contains(own.flat, flats["start_ns"])])
+        statistics = _statistics(windows, flats[sp.contains(axis_coverage.flat, flats["start_ns"])])
         rows.append(
             {
                 "sensor": axis["sensor"],

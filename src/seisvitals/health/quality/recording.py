@@ -77,8 +77,8 @@ def find_coverage(table: pd.DataFrame, sensor_of_axis: list[int], continuous: bo
         axes.append(AxisCoverage(recorded[axis], filled, flat, calibrating[axis]))
     if not continuous:
         return Coverage(axes, sp.hull(sp.union(*recorded)))
-    up = [sp.union(*(moving[axis] for axis in own)) for own in siblings.values()]
-    up = [each for each in up if len(each)]
+    up = [sp.union(*(moving[axis] for axis in group)) for group in siblings.values()]
+    up = [spans for spans in up if len(spans)]
     network = sp.shared_by(up, max(ceil(len(up) / 3), 1))
     if not len(network):  # sensors that took turns, or none that moved
         network = sp.union(*up) if up else sp.union(*recorded)
@@ -135,7 +135,7 @@ def holes_in_records(coverage: AxisCoverage, record_s: float) -> Spans:
 
 def usual_record_s(coverage: Coverage, rates_hz: pd.Series) -> pd.Series:
     """For each axis, the median record length of the axes at its rate."""
-    own = [
+    medians_s = [
         np.median(sp.lengths_s(a.recorded)) if len(a.recorded) else np.nan for a in coverage.axes
     ]
-    return pd.Series(own).groupby(rates_hz).transform("median")
+    return pd.Series(medians_s).groupby(rates_hz).transform("median")

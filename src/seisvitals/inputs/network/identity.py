@@ -24,7 +24,7 @@ def places_of(table: pd.DataFrame) -> Places:
 def is_same_network(one: Places, other: Places) -> bool:
     """Whether several sensors have the same name, and about the same place, in both."""
     names, offsets_m = _offsets_m(one, other)
-    fewest = min(_FEWEST_SHARED, *(len({name for name, *_ in each}) for each in (one, other)))
+    fewest = min(_FEWEST_SHARED, *(len({name for name, *_ in places}) for places in (one, other)))
     return bool(names) and len(set(np.array(names)[_is_small(offsets_m, one)])) >= fewest
 
 
@@ -41,7 +41,7 @@ def _offsets_m(one: Places, other: Places) -> tuple[list[str], Floats]:
     known = defaultdict(list)
     for name, *place in other:
         known[name].append(place)
-    pairs = [(name, place, each) for name, *place in one for each in known[name]]
+    pairs = [(name, place, other_place) for name, *place in one for other_place in known[name]]
     ends_m = np.array([ends for _, *ends in pairs], float).reshape(-1, 2, 3)
     return [name for name, *_ in pairs], ends_m[:, 0] - ends_m[:, 1]
 

@@ -38,12 +38,12 @@ class ChannelMapping:
 def _target(key: str, text: str, names: set[str], roster: Roster) -> tuple[str, str | None]:
     name, _, axis = (part.strip() for part in text.rpartition(":"))
     readings = [(text, None), (name, axis.upper())] if axis.isalnum() else [(text, None)]
-    for sensor, its_axis in readings:
+    for sensor, named_axis in readings:
         if sensor in names:
-            return sensor, its_axis
-    for sensor, its_axis in readings:
+            return sensor, named_axis
+    for sensor, named_axis in readings:
         if spelled := roster.name_like(sensor):
-            return spelled, its_axis
+            return spelled, named_axis
     raise InputError(
         f"waveforms.mapping sends '{key}' to '{text}', which is not in the sensor table. "
         "Use the table's name for the sensor, followed by :AXIS if needed."

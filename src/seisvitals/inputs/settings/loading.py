@@ -114,9 +114,9 @@ def _with_dates_for_words(values: dict[str, Any]) -> dict[str, Any]:
 def _with_absolute_paths(value: Any) -> Any:
     """Jobs run in the results folder."""
     if isinstance(value, BaseModel):
-        return value.model_copy(update={name: _with_absolute_paths(each) for name, each in value})
+        return value.model_copy(update={name: _with_absolute_paths(part) for name, part in value})
     if isinstance(value, dict):
-        return {name: _with_absolute_paths(each) for name, each in value.items()}
+        return {name: _with_absolute_paths(part) for name, part in value.items()}
     if isinstance(value, list | tuple):
         return type(value)(map(_with_absolute_paths, value))
     return value.expanduser().resolve() if isinstance(value, Path) else value
@@ -133,7 +133,7 @@ def _refuse_retyped(values: Mapping[str, Any], source: str) -> None:
     """Snakemake's own YAML reads 010 as 8, NO as false and 18:00 as 1080, past any undoing."""
     texts = [(name, values.get(name)) for name in _PATHS]
     for section, key in _TEXTS:
-        value = its.get(key) if isinstance(its := values.get(section), Mapping) else None
+        value = keys.get(key) if isinstance(keys := values.get(section), Mapping) else None
         parts = [*value, *value.values()] if isinstance(value, Mapping) else [value]
         texts += [(f"{section}.{key}", part) for part in parts]
     for name, text in texts:

@@ -95,7 +95,7 @@ class Sensitivity(Section):
         if not isinstance(columns, dict):
             return columns
         return {
-            column: [str(each) for each in (values if isinstance(values, list) else [values])]
+            column: [str(value) for value in (values if isinstance(values, list) else [values])]
             for column, values in columns.items()
         }
 

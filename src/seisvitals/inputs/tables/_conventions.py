@@ -46,7 +46,7 @@ class Conventions:
         zone, plan, origin, height = (
             re.search(pattern, "\n".join(notes)) for pattern in (_ZONE, _PLAN, _ORIGIN, _HEIGHT)
         )
-        orders = [each for each in (DAY_FIRST, MONTH_FIRST) if order_note(each) in notes]
+        orders = [order for order in (DAY_FIRST, MONTH_FIRST) if order_note(order) in notes]
         return cls(
             zone[1] if zone else "UTC",
             orders[0] == DAY_FIRST if orders else None,

@@ -191,9 +191,9 @@ def _grid(table: Table, triple: list[str], positions: PositionColumns) -> np.nda
     Unless their headers say, they follow the table's coordinates: by name, or else in their order.
     """
     last_words = [(words(header) or [""])[-1] for header in triple]
-    said = [_COMPASS.get(_INITIALS.get(word, word), (0, 0, 0)) for word in last_words]
-    if np.linalg.det(said):
-        return np.array(said, float)
+    named_ways = [_COMPASS.get(_INITIALS.get(word, word), (0, 0, 0)) for word in last_words]
+    if np.linalg.det(named_ways):
+        return np.array(named_ways, float)
     ways = [(1, 0, 0), (0, 1, 0), (0, 0, -1 if positions.is_depth else 1)]
     plan = [set(words(header)) for header in (positions.east, positions.north)]
     headers = list(table.cells.columns)

@@ -58,14 +58,14 @@ def _of_phase(table: Table, phase: str) -> Table | None:
     of_phase: dict[str, tuple[str, str]] = {}
     shared: dict[str, tuple[str, str]] = {}
     for header in table.cells.columns:
-        said = [word for word in words(header) if word not in _ARRIVAL_WORDS]
-        if phase.lower() in said:
-            rest = " ".join(word for word in said if word != phase.lower())
+        terms = [word for word in words(header) if word not in _ARRIVAL_WORDS]
+        if phase.lower() in terms:
+            rest = " ".join(word for word in terms if word != phase.lower())
             if not rest and table.text(header).str.contains(r"\d:\d").any():
                 rest = "time"
             if (role := _role(rest)) in (*_DATE_ROLES, "second", "time"):
                 of_phase.setdefault(role, (rest, header))
-        elif (role := _role(header)) in _DATE_ROLES or said == ["date"]:
+        elif (role := _role(header)) in _DATE_ROLES or terms == ["date"]:
             shared["date" if role == "time" else role] = (header, header)
     if not of_phase.keys() & {"second", "time"}:
         return None

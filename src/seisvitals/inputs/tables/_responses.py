@@ -83,9 +83,9 @@ def of_table(table: Table, epochs: Iterable[Epoch]) -> list[Response]:
         responses.append(_response(epoch.sensor, "", epoch.start_ns, epoch.end_ns, gains))
         if is_relative:
             responses[-1]["is_relative"] = True
-    said = ", ".join(f"{role} = '{header}'" for role, header in headers.items())
+    choices = ", ".join(f"{role} = '{header}'" for role, header in headers.items())
     without = f" No response for {some_of(dict.fromkeys(lacking))}." if lacking else ""
-    table.notes.append(f"{said}.{without}")
+    table.notes.append(f"{choices}.{without}")
     return responses
 
 

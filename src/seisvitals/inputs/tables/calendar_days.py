@@ -18,10 +18,10 @@ def readings(text: str) -> dict[str, dt.date]:
         first, mark, second, third = numbers.groups()
         if len(first) == 4:
             return _certain(_date(first, second, third))
-        found = {DAY_FIRST: _date(third, second, first), MONTH_FIRST: _date(third, first, second)}
+        days = {DAY_FIRST: _date(third, second, first), MONTH_FIRST: _date(third, first, second)}
         if len(first) == len(second) == len(third) == 2 and mark != ".":
-            found[YEAR_FIRST] = _date(first, second, third)
-        return {order: day for order, day in found.items() if day}
+            days[YEAR_FIRST] = _date(first, second, third)
+        return {order: day for order, day in days.items() if day}
     if re.fullmatch(r"\d{8}", text):
         return _certain(_date(text[:4], text[4:6], text[6:]))
     if ordinal := re.fullmatch(r"([12]\d{3})[-.,/ ]?(\d{3})", text):

@@ -111,8 +111,8 @@ def _read_parts(
                 raise
             odd_files.append(str(error))
         CATALOGUE_LIMITS.check_rows(whole.path, rows)
-    said = {note for part in parts for note in part.table.notes}
-    orders = [order for order in (DAY_FIRST, MONTH_FIRST) if order_note(order) in said]
+    notes = {note for part in parts for note in part.table.notes}
+    orders = [order for order in (DAY_FIRST, MONTH_FIRST) if order_note(order) in notes]
     for source, data, question in unsettled:
         if len(orders) != 1:
             raise question

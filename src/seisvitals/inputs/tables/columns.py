@@ -37,14 +37,14 @@ def same_header(header: str, wanted: str) -> bool:
 def candidates(table: Table, role: str) -> list[str]:
     """Headers that name the role and that the user gave no other, best first."""
     taken = table.options.columns.values()
-    found = [
+    headers = [
         header
         for header in table.cells.columns
         if (meaning := meaning_of(header))
         and meaning.role == role
         and not any(same_header(header, wanted) for wanted in taken)
     ]
-    return sorted(found, key=standing)
+    return sorted(headers, key=standing)
 
 
 def _column_named(table: Table, role: str, spellings: Sequence[str]) -> str | None:
@@ -70,22 +70,22 @@ def standing(header: str) -> tuple[bool, int]:
 def find_column(table: Table, role: str) -> str | None:
     if role in table.options.columns:
         return chosen_by_user(table, role)
-    found = candidates(table, role)
-    if len(found) > 1:
-        found = [header for header in found if not table.is_empty(header)] or found[:1]
-    if len(found) > 1 and standing(found[0]) == standing(found[1]):
+    headers = candidates(table, role)
+    if len(headers) > 1:
+        headers = [header for header in headers if not table.is_empty(header)] or headers[:1]
+    if len(headers) > 1 and standing(headers[0]) == standing(headers[1]):
         raise table.error(
-            f"both '{found[0]}' and '{found[1]}' could be the {role} column. Choose one with "
-            f"{table.source.setting(f'columns.{role}', repr(found[0]))}."
+            f"both '{headers[0]}' and '{headers[1]}' could be the {role} column. Choose one with "
+            f"{table.source.setting(f'columns.{role}', repr(headers[0]))}."
         )
-    return found[0] if found else None
+    return headers[0] if headers else None
 
 
 def find_date_columns(table: Table, role: str, clock_role: str) -> tuple[str, str | None] | None:
     """The column with the date, and the one with the time of day if that stands apart."""
-    found = candidates(table, role)
-    clocks = [header for header in found if _holds_clock_times(table, header)]
-    dates = [header for header in found if header not in clocks]
+    headers = candidates(table, role)
+    clocks = [header for header in headers if _holds_clock_times(table, header)]
+    dates = [header for header in headers if header not in clocks]
     tied = len(dates) > 1 and standing(dates[0]) == standing(dates[1])
     clear = dates and not tied and role not in table.options.columns
     date = dates[0] if clear else find_column(table, role)

@@ -106,20 +106,20 @@ def _split(table: Table, column: DateColumn) -> pd.DataFrame:
         size_s = _number(zone["hour"]) * 3600 + _number(zone["minute"]) * 60
         offset_s = offset_s.fillna(size_s.where(zone["sign"] == "+", -size_s))
         text = text.str.replace(_OFFSET, r"\1", regex=True)
-    found = _extract(text.str.replace("\n", " ", regex=False), _DATE_AND_CLOCK)
-    hour, minute, second = (_number(found[name]) for name in ("hour", "minute", "second"))
-    half = found["half"].str.lower().str[:1]
+    fields = _extract(text.str.replace("\n", " ", regex=False), _DATE_AND_CLOCK)
+    hour, minute, second = (_number(fields[name]) for name in ("hour", "minute", "second"))
+    half = fields["half"].str.lower().str[:1]
     bad = (minute > 59) | (second > 60) | (hour * 60 + minute > 1440) | ((half != "") & (hour > 12))
     set_aside(table, column.clock or column.header, bad, f"is not a time. {_EXAMPLE}")
     # Locators count from a whole minute, and so write -0.12 s for a time just before it.
-    second = (second + _number("0." + found["fraction"])) * np.where(found["minus"] == "", 1, -1)
+    second = (second + _number("0." + fields["fraction"])) * np.where(fields["minus"] == "", 1, -1)
     hour = hour.where(half == "", hour % 12 + 12 * (half == "p").astype(int))
     return pd.DataFrame(
         {
-            "date": found["date"],
+            "date": fields["date"],
             "clock_s": hour * 3600 + minute * 60 + second,
-            "bare": (found["hour"] == "").astype(bool),
-            "offset_s": offset_s.mask(found["utc"] != "", 0.0),
+            "bare": (fields["hour"] == "").astype(bool),
+            "offset_s": offset_s.mask(fields["utc"] != "", 0.0),
         }
     )
 

@@ -84,9 +84,9 @@ def words(header: str) -> list[str]:
 
 def unit_in(header: str) -> str | None:
     """The length unit that a header names, "other" for one that is not supported."""
-    found = words(header)
-    unit = next((_UNIT_WORDS[word] for word in reversed(found) if word in _UNIT_WORDS), None)
-    return "us_ft" if unit == "ft" and {"us", "survey"} & set(found) else unit
+    terms = words(header)
+    unit = next((_UNIT_WORDS[word] for word in reversed(terms) if word in _UNIT_WORDS), None)
+    return "us_ft" if unit == "ft" and {"us", "survey"} & set(terms) else unit
 
 
 def names_local_time(header: str) -> bool:
@@ -103,64 +103,64 @@ def meaning_of(header: str) -> Meaning | None:
         return None
     plain = words(_ZONE_HINT.sub("local", _FORMAT_HINT.sub("", header)))
     # "Source depth" is the event's depth, but "depth source" says who gave it.
-    found = frozenset(plain[1:] if plain[:1] == ["source"] else plain)
-    if not found:
+    terms = frozenset(plain[1:] if plain[:1] == ["source"] else plain)
+    if not terms:
         return None
-    return _code(found) or _name(found) or _date(found) or _magnitude(found) or _coordinate(found)
+    return _code(terms) or _name(terms) or _date(terms) or _magnitude(terms) or _coordinate(terms)
 
 
-def _code(found: frozenset[str]) -> Meaning | None:
-    core = found - {"code", "id"}
+def _code(terms: frozenset[str]) -> Meaning | None:
+    core = terms - {"code", "id"}
     for role, spellings in (
         ("network", {"network", "net"}),
         ("location", {"location", "loc"}),
         ("channel", {"channel", "chan", "cha"}),
     ):
         if core and core <= spellings:
-            return Meaning(role, rank=int(found == core))
-    if found - _HOLDERS in ({"kind"}, {"type"}) or found == {"sensortype"}:
-        return Meaning("kind", rank=0 if "kind" in found else 1 if len(found) > 1 else 2)
+            return Meaning(role, rank=int(terms == core))
+    if terms - _HOLDERS in ({"kind"}, {"type"}) or terms == {"sensortype"}:
+        return Meaning("kind", rank=0 if "kind" in terms else 1 if len(terms) > 1 else 2)
     if core and core <= {"unit", "units", "length", "coordinate"} and core & {"unit", "units"}:
         return Meaning("unit")
     return None
 
 
-def _name(found: frozenset[str]) -> Meaning | None:
-    if len(found) == 1:
-        (word,) = found
+def _name(terms: frozenset[str]) -> Meaning | None:
+    if len(terms) == 1:
+        (word,) = terms
         label = next((s for s in _LABELS if word.endswith(s) and word[: -len(s)] in _HOLDERS), "")
-        found = frozenset({word.removesuffix(label), label} - {""})
-    if not found <= _HOLDERS | _LABELS:
+        terms = frozenset({word.removesuffix(label), label} - {""})
+    if not terms <= _HOLDERS | _LABELS:
         return None
-    if found & {"id", "no", "nr", "number"}:
-        return Meaning("sensor", 5 if found & _HOLDERS else 6)
-    if "sensor" in found:
+    if terms & {"id", "no", "nr", "number"}:
+        return Meaning("sensor", 5 if terms & _HOLDERS else 6)
+    if "sensor" in terms:
         return Meaning("sensor", 0)
-    if found & {"station", "sta", "stn", "stat", "kstnm"} and "name" not in found:
+    if terms & {"station", "sta", "stn", "stat", "kstnm"} and "name" not in terms:
         return Meaning("sensor", 1)
-    return Meaning("sensor", 2 if "name" in found else 3 if "code" in found else 4)
+    return Meaning("sensor", 2 if "name" in terms else 3 if "code" in terms else 4)
 
 
-def _date(found: frozenset[str]) -> Meaning | None:
-    rest = found - _WHEN - {"active", "valid", "sensor", "station", "service", "in"}
-    rank = 2 * ("local" in found)
-    clock_only = "time" in found and not found & {"date", "day"}
+def _date(terms: frozenset[str]) -> Meaning | None:
+    rest = terms - _WHEN - {"active", "valid", "sensor", "station", "service", "in"}
+    rank = 2 * ("local" in terms)
+    clock_only = "time" in terms and not terms & {"date", "day"}
     for role, spellings in (("start", _START), ("end", _END)):
         if rest and rest <= spellings:
             return Meaning(role, rank + (clock_only or bool(rest & {"starttime", "endtime"})))
-    if found in ({"on"}, {"on", "date"}, {"on", "time"}):
+    if terms in ({"on"}, {"on", "date"}, {"on", "time"}):
         return Meaning("start", clock_only)
-    if found in ({"day", "of", "year"}, {"julian", "day"}):
+    if terms in ({"day", "of", "year"}, {"julian", "day"}):
         return Meaning("day_of_year")
-    part = found - {"origin", "event", "utc"}
+    part = terms - {"origin", "event", "utc"}
     for role, spellings in _DATE_PARTS.items():
         if len(part) == 1 and part <= spellings:
             return Meaning(role)
     dates = {"date", "datetime", "timestamp", "eventdate", "origindate"}
     times = {"time", "origintime", "eventtime", "otime", "ot"}
-    if (found & (dates | times) or found == {"utc"}) and not found & _ABOUT_A_VALUE:
-        other = found - dates - times - _WHEN - {"event", "origin", "and"}
-        return Meaning("time", rank + (not found & dates), bool(other))
+    if (terms & (dates | times) or terms == {"utc"}) and not terms & _ABOUT_A_VALUE:
+        other = terms - dates - times - _WHEN - {"event", "origin", "and"}
+        return Meaning("time", rank + (not terms & dates), bool(other))
     return None
 
 
@@ -175,21 +175,21 @@ _DATE_PARTS = {
 }
 
 
-def _magnitude(found: frozenset[str]) -> Meaning | None:
-    if found in ({"m"}, {"m", "l"}, {"m", "w"}):
-        return Meaning("magnitude", 1 if "l" in found else 2 if "w" in found else 3)
-    if not found & _MAGNITUDES or found & _ABOUT_A_VALUE:
+def _magnitude(terms: frozenset[str]) -> Meaning | None:
+    if terms in ({"m"}, {"m", "l"}, {"m", "w"}):
+        return Meaning("magnitude", 1 if "l" in terms else 2 if "w" in terms else 3)
+    if not terms & _MAGNITUDES or terms & _ABOUT_A_VALUE:
         return None
-    other = found - _MAGNITUDES - {"local", "moment", "event", "preferred", "m", "l", "w"}
-    local, moment = found & {"local", "ml", "mlocal", "l"}, found & {"moment", "mw", "w"}
+    other = terms - _MAGNITUDES - {"local", "moment", "event", "preferred", "m", "l", "w"}
+    local, moment = terms & {"local", "ml", "mlocal", "l"}, terms & {"moment", "mw", "w"}
     return Meaning("magnitude", 1 if local else 2 if moment else 0, bool(other))
 
 
-def _coordinate(found: frozenset[str]) -> Meaning | None:
-    if found & _ABOUT_A_VALUE:
+def _coordinate(terms: frozenset[str]) -> Meaning | None:
+    if terms & _ABOUT_A_VALUE:
         return None
     for rank, (role, spellings) in enumerate(_COORDINATES):
-        if found & spellings:
-            other = found - spellings - _PLAIN_POSITION - _UNIT_WORDS.keys() - set("xyzensw")
+        if terms & spellings:
+            other = terms - spellings - _PLAIN_POSITION - _UNIT_WORDS.keys() - set("xyzensw")
             return Meaning(role, rank, bool(other))
     return None

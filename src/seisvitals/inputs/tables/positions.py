@@ -169,5 +169,5 @@ def _degrees(table: Table, header: str, values: pd.Series, limit: int) -> pd.Ser
     values = values.mask(bad)
     # "Longitude (W)" counts westwards, unless the values carry their own sign.
     backwards = {"s", "south"} if limit == 90 else {"w", "west"}
-    found = set(words(table.label(header)))
-    return -values.abs() if found & backwards and not found & {"n", "e"} else values
+    terms = set(words(table.label(header)))
+    return -values.abs() if terms & backwards and not terms & {"n", "e"} else values

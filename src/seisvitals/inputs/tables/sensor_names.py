@@ -15,15 +15,15 @@ _MAX_NAME_LENGTH = 200
 
 def read_identities(table: Table, dated: bool) -> pd.DataFrame:
     """Columns sensor, station, network, location, channel, instrument, kind and aliases."""
-    found = candidates(table, "sensor")
-    found = [header for header in found if (table.text(header) != "").any()] or found
+    headers = candidates(table, "sensor")
+    headers = [header for header in headers if (table.text(header) != "").any()] or headers
     station = chosen_by_user(table, "station") or next(
-        (header for header in found if standing(header)[1] == _STATION_RANK), None
+        (header for header in headers if standing(header)[1] == _STATION_RANK), None
     )
     codes = {role: _code_column(table, role) for role in ("network", "location", "channel")}
     repeats_expected = dated or any(codes.values())
     name = (
-        chosen_by_user(table, "sensor") or _name_column(table, found, repeats_expected) or station
+        chosen_by_user(table, "sensor") or _name_column(table, headers, repeats_expected) or station
     )
     if name is None:
         raise missing_column(table, "sensor")
@@ -50,14 +50,14 @@ def read_identities(table: Table, dated: bool) -> pd.DataFrame:
     parsed = [_parse(code) for code in frame["channel"]]
     frame["kind"] = table.filled_text(kind) if kind else [code.kind for code in parsed]
     frame["instrument"] = [code.instrument for code in parsed]
-    found += [header for header in table.cells.columns if re.fullmatch(r"alias_\d+", header)]
-    others = [header for header in [name, *found] if header != (station or name)]
+    headers += [header for header in table.cells.columns if re.fullmatch(r"alias_\d+", header)]
+    others = [header for header in [name, *headers] if header != (station or name)]
     aliases = [_names(table, header).tolist() for header in dict.fromkeys(others)]
     frame["aliases"] = list(zip(*aliases, strict=True)) if aliases else [()] * len(frame)
     used = {"sensor": name, "station": station if station != name else None, **codes, "kind": kind}
-    said = [f"{role} = '{header}'" for role, header in used.items() if header]
-    said += [f"other name = '{header}'" for header in dict.fromkeys(others) if header != name]
-    table.notes.append(", ".join(said) + ".")
+    choices = [f"{role} = '{header}'" for role, header in used.items() if header]
+    choices += [f"other name = '{header}'" for header in dict.fromkeys(others) if header != name]
+    table.notes.append(", ".join(choices) + ".")
     table.used.update(header for header in (*used.values(), *others) if header)
     return frame
 
@@ -68,14 +68,14 @@ def _names(table: Table, header: str) -> pd.Series:
     return text.str.replace("[\ufeff\u200b]", "", regex=True).str.normalize("NFC")
 
 
-def _name_column(table: Table, found: list[str], repeats_expected: bool) -> str | None:
+def _name_column(table: Table, headers: list[str], repeats_expected: bool) -> str | None:
     """The best header, passing over one such as Sensor or Site that holds a model or a mine."""
-    for header in found:
+    for header in headers:
         text = table.text(header)
         distinct = text[text != ""].nunique()
         if distinct > len(table.cells) / 2 or (repeats_expected and distinct > 1):
             return header
-    return found[0] if found else None
+    return headers[0] if headers else None
 
 
 def _code_column(table: Table, role: str) -> str | None:
@@ -93,9 +93,9 @@ def _kind_column(table: Table) -> str | None:
     if "kind" in table.options.columns:
         return chosen_by_user(table, "kind")
     # A column of type numbers says nothing to a reader, so words are preferred.
-    found = candidates(table, "kind")
-    worded = [header for header in found if table.text(header).str.contains("[^0-9.]").any()]
-    return next(iter(worded or found), None)
+    headers = candidates(table, "kind")
+    worded = [header for header in headers if table.text(header).str.contains("[^0-9.]").any()]
+    return next(iter(worded or headers), None)
 
 
 def _whole_code(channel: str) -> str:

@@ -162,9 +162,9 @@ def _from_table(table: Table) -> SensorTable:
     table = seismic_rows(with_fdsn_rules(table) if is_fdsn else table)
     columns = positions_beside_cosines(table)
     dates = {
-        role: DateColumn(*found, is_end=role == "end", is_start=role == "start")
+        role: DateColumn(*headers, is_end=role == "end", is_start=role == "start")
         for role in ("start", "end")
-        if (found := find_date_columns(table, role, f"{role}_clock"))
+        if (headers := find_date_columns(table, role, f"{role}_clock"))
     }
     rows = read_identities(table, dated=bool(dates))
     lists_channels = is_fdsn and (rows["channel"] != "").all()

@@ -51,23 +51,24 @@ def _choose_sheet(source: Source, sheets: list[Any]) -> tuple[Any, int]:
             raise InputError(
                 f"{source.path}: no sheet '{wanted}'. Set {source.section}.sheet to one of {names}."
             )
-    found, first_cell = [], ""
+    tables, first_cell = [], ""
     for sheet in sheets:
         head = list(islice(_rows(sheet), HEADER_SEARCH_LINES))
         first_cell = first_cell or next((str(c) for row in head for c in row if c != ""), "")
         scores = [header_score(source, row) for row in head]
         if max(scores, default=0) >= 2:
-            found.append((max(scores), sheet, scores.index(max(scores))))
-    if not found:
+            tables.append((max(scores), sheet, scores.index(max(scores))))
+    if not tables:
         raise no_header(source, first_cell)
-    found.sort(key=lambda entry: -entry[0])
+    tables.sort(key=lambda entry: -entry[0])
     # A name or a time, and three coordinates, make a table that could be the one meant.
-    if len(found) > 1 and found[1][0] >= 4:
+    if len(tables) > 1 and tables[1][0] >= 4:
+        best, second = (sheet.title for _, sheet, _ in tables[:2])
         raise InputError(
-            f"{source.path}: the sheets '{found[0][1].title}' and '{found[1][1].title}' both hold "
-            f"a table. Choose one with {source.setting('sheet', repr(found[0][1].title))}."
+            f"{source.path}: the sheets '{best}' and '{second}' both hold a table. Choose one with "
+            f"{source.setting('sheet', repr(best))}."
         )
-    return found[0][1:]
+    return tables[0][1:]
 
 
 def _read_sheet(source: Source, sheet: Any, above: int) -> Table:

@@ -66,12 +66,12 @@ def audit_day(
     damaged = dict(output_differences(paths, record))
     audit.differences += [f"{how}: {name}" for name, how in damaged.items()]
     added = addition_differences(paths)
-    audit.differences += [each for each in added if each not in audit.differences]
+    audit.differences += [line for line in added if line not in audit.differences]
     audit.differences += _record_differences(record)
     differences, notes = check_catalogue(paths, record)
     audit.differences += differences
     audit.notes += notes
-    archive = archive or next((each for each in record.archives if each.exists()), None)
+    archive = archive or next((path for path in record.archives if path.exists()), None)
     if archive is None:
         audit.differences += [f"missing input: {file['path']}" for file in inputs]
         audit.notes.append(
@@ -146,11 +146,11 @@ def _check_inputs(
 
         planner, surveyed = index.database.despite_damage(survey)
     recorded = record.recipes["report"]["inputs"]
-    found = {file["path"] for file in (surveyed[1]["report"]["inputs"] if surveyed else [])}
-    found |= {file["path"] for file in recorded if os.path.lexists(index.root / file["path"])}
+    input_paths = {file["path"] for file in (surveyed[1]["report"]["inputs"] if surveyed else [])}
+    input_paths |= {file["path"] for file in recorded if os.path.lexists(index.root / file["path"])}
     present = []
-    for done, path in enumerate(sorted(found)):
-        show("checking inputs", done, len(found))
+    for done, path in enumerate(sorted(input_paths)):
+        show("checking inputs", done, len(input_paths))
         present.append(_as_input(index.root, path))
     changes = input_changes(recorded, present)
     if renamed := changes.pop("renamed"):
@@ -175,10 +175,10 @@ def _as_input(root: Path, path: str) -> dict[str, Any]:
 def _unreadable_differences(old: Recipes, new: Recipes, root: Path) -> list[str]:
     """Files without samples have no checksum, but the day's findings name them."""
     before, after = (
-        {file["path"].rpartition("/")[2]: file["path"] for file in each["rank"]["bad_files"]}
-        for each in (old, new)
+        {file["path"].rpartition("/")[2]: file["path"] for file in recipes["rank"]["bad_files"]}
+        for recipes in (old, new)
     )
-    listed = {file["path"] for each in (old, new) for file in each["report"]["inputs"]}
+    listed = {file["path"] for recipes in (old, new) for file in recipes["report"]["inputs"]}
     return [
         f"{'missing' if name in before else 'new'} unreadable input: {path}"
         for name in sorted(before.keys() ^ after.keys())
@@ -194,6 +194,6 @@ def _version_notes(record: Provenance, fresh: DayPaths) -> list[str]:
         then = record.receipts[stage]["versions"] | {"method": record.recipes[stage]["method"]}
         now = receipt["versions"] | {"method": METHOD_VERSIONS[stage]}
         if names := differing_keys(then, now):
-            said = ", ".join(f"{name} {then.get(name)} (now {now.get(name)})" for name in names)
-            notes.append(f"The {stage} stage was made with {said}.")
+            versions = ", ".join(f"{name} {then.get(name)} (now {now.get(name)})" for name in names)
+            notes.append(f"The {stage} stage was made with {versions}.")
     return notes

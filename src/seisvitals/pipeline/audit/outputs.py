@@ -27,7 +27,9 @@ from seisvitals.results.stores.slots import filled, fillings
 
 
 def recorded_outputs(record: Provenance) -> dict[str, str]:
-    return {name: v for each in record.receipts.values() for name, v in each["outputs"].items()}
+    return {
+        name: v for receipt in record.receipts.values() for name, v in receipt["outputs"].items()
+    }
 
 
 def output_differences(paths: DayPaths, record: Provenance) -> Iterator[tuple[str, str]]:

@@ -30,7 +30,9 @@ def recomputed_differences(
     a store differ, its values decide.
     """
     recorded = recorded_outputs(record)
-    made = {n: v for each in stored_receipts(fresh).values() for n, v in each["outputs"].items()}
+    made = {
+        n: v for receipt in stored_receipts(fresh).values() for n, v in receipt["outputs"].items()
+    }
     expected = (name for stage in RECOMPUTED_STAGES for name in record.receipts[stage]["outputs"])
     differing = {name for name in (*made, *expected) if made.get(name) != recorded.get(name)}
     # A table that came with a later format is no difference.

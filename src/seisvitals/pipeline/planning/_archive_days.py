@@ -102,8 +102,8 @@ class ArchiveDays:
             unread = ""
             if bad and not files.has_own:
                 unread = f"none of its files could be read, such as {bad[0].path} ({bad[0].reason})"
-            own = self.pieces(day, files.waveforms)["channel"] if files.has_own else ()
-            channels = sorted(set(own))
+            by_piece = self.pieces(day, files.waveforms)["channel"] if files.has_own else ()
+            channels = sorted(set(by_piece))
             key = f"channels {xxhash.xxh3_64_hexdigest(ascii(channels).encode())}"
             self._database.keep_note(key, channels)
             note = [self.version(day), files.has_own, unread, key]

@@ -49,13 +49,13 @@ class MineTables:
 def read_mine_tables(settings: Settings, table: SensorTable) -> MineTables:
     """A file that cannot be used gives a warning, and never an error."""
     tables, picks = MineTables(source=_source(settings)), None
-    events, said = tables.events.assign(is_rejected=False), tables.source
+    events, source = tables.events.assign(is_rejected=False), tables.source
     if settings.catalogue:
         with _at_worst_a_warning(tables, "catalogue", settings.catalogue):
-            events = _read_events(settings.catalogue, settings, table, said)
+            events = _read_events(settings.catalogue, settings, table, source)
     elif settings.picks and not _has_suffix(settings.picks, NEVER_BULLETINS):
         with suppress(InputError):  # a bulletin has origins, and a table of picks has none
-            events = _read_events(settings.picks, settings, table, said)
+            events = _read_events(settings.picks, settings, table, source)
     if holder := settings.picks or (None if tables.unreadable else settings.catalogue):
         with _at_worst_a_warning(tables, "picks", holder):
             options = (settings.picks_table, settings.catalogue_table)
@@ -64,11 +64,11 @@ def read_mine_tables(settings: Settings, table: SensorTable) -> MineTables:
         if len(rows):
             tables.spans_ns[name] = (rows["time"].min().value, rows["time"].max().value)
     if picks:
-        said["notes"] += [f"Picks: {note}" for note in picks.notes]
-        known = _of_known_sensors(picks.picks, table, settings, said["warnings"])
-        events, tables.picks = _linked(events, known, said["notes"])
+        source["notes"] += [f"Picks: {note}" for note in picks.notes]
+        known = _of_known_sensors(picks.picks, table, settings, source["warnings"])
+        events, tables.picks = _linked(events, known, source["notes"])
     _keep_accepted(tables, events)
-    said["unreadable"] = tables.unreadable
+    source["unreadable"] = tables.unreadable
     return tables
 
 
@@ -96,15 +96,15 @@ def _at_worst_a_warning(tables: MineTables, name: str, path: Path) -> Iterator[N
 
 
 def _read_events(
-    path: Path, settings: Settings, table: SensorTable, said: dict[str, Any]
+    path: Path, settings: Settings, table: SensorTable, source: dict[str, Any]
 ) -> pd.DataFrame:
     options = settings.catalogue_table
     catalogue = _read_catalogue(path, options, table.origin, keeps_unsized=True)
     notes = (note for note in catalogue.notes if not note.startswith("Columns not used"))
-    said["notes"] += [f"Catalogue: {note}" for note in notes]
+    source["notes"] += [f"Catalogue: {note}" for note in notes]
     events = catalogue.events
     if why := _other_frame(catalogue, table, settings.sensitivity.check_frame):
-        said["warnings"].append(f"{path}: its positions are not used in the daily check: {why}.")
+        source["warnings"].append(f"{path}: its positions are not used in the daily check: {why}.")
         events = events.assign(x=np.nan, y=np.nan, z=np.nan)
     if header := options.columns.get("type"):
         chosen = next((name for name in events if same_header(name, header)), None)

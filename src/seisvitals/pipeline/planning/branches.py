@@ -148,11 +148,11 @@ def _checksums(settings: Settings, name: str) -> Iterator[tuple[str, str]]:
 def _values(settings: Settings, name: str) -> Iterator[tuple[str, Any]]:
     def within(key: str, value: Any) -> Iterator[tuple[str, Any]]:
         if isinstance(value, BaseModel):
-            for part, each in value:
-                yield from within(f"{key}.{part}", each)
+            for part, item in value:
+                yield from within(f"{key}.{part}", item)
         elif isinstance(value, list | tuple | dict):
-            for each in value.values() if isinstance(value, dict) else value:
-                yield from within(key, each)
+            for item in value.values() if isinstance(value, dict) else value:
+                yield from within(key, item)
         else:
             yield key, value
 

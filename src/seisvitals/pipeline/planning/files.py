@@ -57,7 +57,7 @@ def _spans(file: IndexedFile, index: ArchiveIndex) -> list[list[int]]:
 
 def _days_of(spans: list[list[int]], calendar: Calendar) -> tuple[set[dt.date], set[dt.date]]:
     """The days that may need some of these samples, and those that hold more than an overhang."""
-    near, own = set(), set()
+    near, main = set(), set()
     for start_ns, end_ns in spans:
         for day in calendar.days_between(start_ns - _MARGIN_NS, end_ns + _MARGIN_NS):
             near.add(day)
@@ -67,8 +67,8 @@ def _days_of(spans: list[list[int]], calendar: Calendar) -> tuple[set[dt.date], 
             if is_its_event or inside_ns > _OVERHANG_SHARE * min(
                 end_ns - start_ns, last_ns - first_ns
             ):
-                own.add(day)
-    return near, own
+                main.add(day)
+    return near, main
 
 
 def _place_others(
@@ -80,14 +80,14 @@ def _place_others(
     """
     by_name: dict[dt.date | None, set[dt.date]] = defaultdict(set)
     by_folder: dict[str, set[dt.date]] = defaultdict(set)
-    for path, own in own_days.items():
-        by_name[date_in_name(path)] |= own
-        by_folder[posixpath.dirname(path)] |= own
+    for path, file_days in own_days.items():
+        by_name[date_in_name(path)] |= file_days
+        by_folder[posixpath.dirname(path)] |= file_days
     every_day = set().union(*by_folder.values())
     for file in others:
         if named := date_in_name(file.path):
-            its_days = by_name.get(named) or {named}
+            likely_days = by_name.get(named) or {named}
         else:
-            its_days = by_folder.get(posixpath.dirname(file.path)) or every_day
-        for day in its_days:
+            likely_days = by_folder.get(posixpath.dirname(file.path)) or every_day
+        for day in likely_days:
             days[day].others.append(file)

@@ -100,16 +100,18 @@ def take_inventory(
     else:
         pieces, is_own = _as_records(pieces, is_own, interval_ns)
         wanted = is_own
-    own, pieces = pieces[is_own], pieces[wanted]
-    if own.empty:
+    day_pieces, pieces = pieces[is_own], pieces[wanted]
+    if day_pieces.empty:
         return None
-    edges_ns = layouts.window_edges_ns(own, interval_ns, layout, fixed(settings.scan.window_s))
+    edges_ns = layouts.window_edges_ns(
+        day_pieces, interval_ns, layout, fixed(settings.scan.window_s)
+    )
     if layout == "continuous":
         shards = shards_by_sensor(pieces, settings.scan.shard_samples)
     else:
         windows = np.searchsorted(edges_ns[1:-1], pieces["record_ns"], side="right")
         shards = shards_by_window(pieces, windows, settings.scan.shard_samples)
-    content = own[_CONTENT].drop_duplicates().sort_values(_CONTENT).to_numpy(np.int64)
+    content = day_pieces[_CONTENT].drop_duplicates().sort_values(_CONTENT).to_numpy(np.int64)
     return Inventory(
         day=day,
         interval_ns=interval_ns,
@@ -119,8 +121,8 @@ def take_inventory(
         axes=_axes(names, match, channels, read_channels),
         pieces=pieces.assign(shard=shards),
         files=files.waveforms,
-        inputs=[files.waveforms[k] for k in np.union1d(read, own["file"])],
-        digest=xxhash.xxh3_64_hexdigest(content.tobytes() + len(own).to_bytes(8)),
+        inputs=[files.waveforms[k] for k in np.union1d(read, day_pieces["file"])],
+        digest=xxhash.xxh3_64_hexdigest(content.tobytes() + len(day_pieces).to_bytes(8)),
         ran_before=ran_before,
     )
 

@@ -103,9 +103,9 @@ def record_starts_ns(pieces: pd.DataFrame, sensors: Integers) -> tuple[Integers,
 
     The event's start decides the day, so that its records stay together at midnight.
     """
-    own, _ = cluster_spans(pieces, sensors)
+    record_ns, _ = cluster_spans(pieces, sensors)
     first, last = cluster_spans(pieces, np.zeros(len(pieces), np.int64))
-    return own, np.where(last - first <= LONGEST_EVENT_NS, first, own)
+    return record_ns, np.where(last - first <= LONGEST_EVENT_NS, first, record_ns)
 
 
 def window_edges_ns(
@@ -118,7 +118,9 @@ def window_edges_ns(
         return [start_ns, end_ns]
     if window_s is None:
         span_s = sp.total_s(recorded if layout == "continuous" else sp.hull(recorded))
-        window_s = max(each for each in _WINDOWS_S if each <= max(span_s / _FEWEST_WINDOWS, 30))
+        window_s = max(
+            length_s for length_s in _WINDOWS_S if length_s <= max(span_s / _FEWEST_WINDOWS, 30)
+        )
         # Slow data needs longer windows to hold a few segments.
         window_s = (
             max(window_s, min(60 * np.ceil(4 * 256 / pieces["rate"].min() / 60), 600))

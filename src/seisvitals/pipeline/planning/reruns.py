@@ -123,16 +123,18 @@ def only_edges_are_gone(old: Recipes, new: Recipes) -> bool:
 
     The stored scan saw more than a new one could, so it stands.
     """
-    own = {file["checksum"] for file in old["report"]["inputs"] if file["own"]}
-    if not _only_lost_inputs(old, new) or own - {f["checksum"] for f in new["report"]["inputs"]}:
+    day_checksums = {file["checksum"] for file in old["report"]["inputs"] if file["own"]}
+    if not _only_lost_inputs(old, new) or day_checksums - {
+        f["checksum"] for f in new["report"]["inputs"]
+    }:
         return False
     before, after = (
         (
-            [each["scan"][name] for name in ("method", "settings", "interval_ns", "layout")],
-            [each["report"]["settings"][name] for name in ("scan", "waveforms")],
-            [sensor["sensor"] for sensor in each["activations"]["sensors"]],
+            [recipes["scan"][name] for name in ("method", "settings", "interval_ns", "layout")],
+            [recipes["report"]["settings"][name] for name in ("scan", "waveforms")],
+            [sensor["sensor"] for sensor in recipes["activations"]["sensors"]],
         )
-        for each in (old, new)
+        for recipes in (old, new)
     )
     return before == after and all(axis in old["scan"]["axes"] for axis in new["scan"]["axes"])
 
@@ -140,8 +142,10 @@ def only_edges_are_gone(old: Recipes, new: Recipes) -> bool:
 def _only_lost_inputs(old: Recipes, new: Recipes) -> bool:
     """A neighbour's file may have grown meanwhile: the next day's is often still being written."""
     changes = input_changes(old["report"]["inputs"], new["report"]["inputs"])
-    own = {file["path"] for file in new["report"]["inputs"] if file["own"]}
-    return bool(changes["missing"]) and not changes["new"] and own.isdisjoint(changes["changed"])
+    day_paths = {file["path"] for file in new["report"]["inputs"] if file["own"]}
+    return (
+        bool(changes["missing"]) and not changes["new"] and day_paths.isdisjoint(changes["changed"])
+    )
 
 
 def _receipts(paths: DayPaths, record: Provenance | None) -> dict[str, Receipt]:

@@ -48,7 +48,7 @@ def read_areas(settings: Settings) -> list[Area]:
     for name, given in chosen.areas.items():
         area, where = _area(name, given, chosen, origin), f"sensitivity.areas: '{name}'"
         if table and not near_the_network(area.points_m, positions_m(table.epochs)).any():
-            centre = ", ".join(f"{each:.0f}" for each in positions_m(table.epochs).mean(axis=0))
+            centre = ", ".join(f"{value:.0f}" for value in positions_m(table.epochs).mean(axis=0))
             raise InputError(
                 f"{where} lies far from the sensors, which are around x, y, z = {centre} m. Give"
                 " it in metres, with z up. A flat drawing needs its z, and may need drawing_unit."
@@ -94,7 +94,7 @@ def read_ground(chosen: Sensitivity, origin: Origin | None) -> Ground | None:
         return None if isinstance(path, str) else Ground.level(path)
     if _is_drawing(path):
         outlines = read_outlines(path, METRES_PER_UNIT[chosen.drawing_unit])
-        points_m = np.vstack([each.points_m for each in outlines])
+        points_m = np.vstack([outline.points_m for outline in outlines])
     else:
         points_m = read_points(path, "points on the ground", origin=origin).metres
     return Ground(points_m[:: -(-len(points_m) // _MOST_GROUND_POINTS)])
@@ -115,9 +115,9 @@ def _area(name: str, given: NamedArea, chosen: Sensitivity, origin: Origin | Non
 
 def _drawn(path: Path, layer: str | None, unit_m: float) -> list[Floats]:
     outlines = read_outlines(path, unit_m)
-    lines = [each.points_m for each in outlines if _is_on(each.layer, layer)]
+    lines = [outline.points_m for outline in outlines if _is_on(outline.layer, layer)]
     if not lines:
-        layers = some_of(sorted({each.layer for each in outlines}), 30)
+        layers = some_of(sorted({outline.layer for outline in outlines}), 30)
         raise InputError(f"{path}: has no lines on the layer {layer}. Its layers are {layers}.")
     closed = [line for line in lines if np.linalg.norm(line[0] - line[-1]) < _CLOSED_M]
     if polygons := [line[:-1] for line in closed if len(line) > 3]:

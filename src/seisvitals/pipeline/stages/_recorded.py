@@ -100,5 +100,5 @@ def recorded_on(paths: DayPaths, times: pd.Series) -> pd.DataFrame:
 def _counted(table: pd.DataFrame) -> str:
     events = table["time"].nunique()
     too_few = f" Each sensor's own chance needs {FEWEST_RECORDED_EVENTS}."
-    said = f"They say which sensors recorded {count_of(events, 'event')} of the catalogue."
-    return said + too_few * (events < FEWEST_RECORDED_EVENTS)
+    note = f"They say which sensors recorded {count_of(events, 'event')} of the catalogue."
+    return note + too_few * (events < FEWEST_RECORDED_EVENTS)

@@ -37,7 +37,9 @@ class ContextWriter:
         self._region = read_region(settings)
         self._map = MapForDays(settings)
         self._days = [DayPaths(settings.out, digest["day"]) for digest in history.digests]
-        marks = (each["day"] + each["checksums"].get(BACKGROUNDS, "") for each in history.digests)
+        marks = (
+            digest["day"] + digest["checksums"].get(BACKGROUNDS, "") for digest in history.digests
+        )
         self._marks = np.array([*map(xxhash.xxh3_64_intdigest, map(str.encode, marks)), 0], "<u8")
         self._choices = settings.repairs.model_dump(mode="json") | {
             "rank": settings.sensitivity.rank,

@@ -234,8 +234,8 @@ def _summary(
                 "observed_s": series.observed_s.round(3).tolist(),
                 "steady_share": float(series.steady_share),
             }
-            for (sensor, axis), its in zip(names, fits.series, strict=True)
-            for noise, series in zip(NOISES, its, strict=True)
+            for (sensor, axis), by_noise in zip(names, fits.series, strict=True)
+            for noise, series in zip(NOISES, by_noise, strict=True)
             if len(series.times_s)
         ],
     }

@@ -28,7 +28,7 @@ def read_region(settings: Settings) -> Volume | None:
     if table:
         sensors_m = table.epochs[["x", "y", "z"]].to_numpy(float)
         if not near_the_network(volume.points_m, sensors_m).any():
-            centre = ", ".join(f"{each:.0f}" for each in sensors_m.mean(axis=0))
+            centre = ", ".join(f"{value:.0f}" for value in sensors_m.mean(axis=0))
             raise InputError(
                 f"{name}: the region lies far from the sensors, which are around x, y, z ="
                 f" {centre} m. Give it in their coordinates, with z up."

@@ -24,7 +24,9 @@ def report_day(paths: DayPaths) -> None:
 def _provenance_step(paths: DayPaths) -> None:
     recipes = DayRecipes(paths, "report").by_stage
     _write_backgrounds(paths, recipes)
-    earlier = {stage: each for stage, each in stored_receipts(paths).items() if stage != "report"}
+    earlier = {
+        stage: receipt for stage, receipt in stored_receipts(paths).items() if stage != "report"
+    }
     receipts = {stage: earlier.get(stage) or new_receipt(paths, stage) for stage in STAGES}
     record = new_provenance(paths, recipes, receipts) | {
         "replaces": note_replacement(paths, recipes)

@@ -52,7 +52,7 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
     areas, ground = read_areas(settings), read_ground(chosen, sensors.origin)
     study = study_sensitivity(catalogue.events, sensors.epochs, settings, recorded.table, ground)
     for place_m in chosen.add:
-        option = "--add " + ",".join(f"{each:.10g}" for each in place_m)
+        option = "--add " + ",".join(f"{value:.10g}" for value in place_m)
         # Each alone, or a good one would hide a mistyped one.
         points_m = np.array([place_m]), positions_m(sensors.epochs)
         if doubt := extent.frame_doubt(*points_m, "given coordinates", option):
@@ -77,7 +77,7 @@ def map_sensitivity(settings: Settings, folder: Path) -> list[str]:
         study, inputs, doubts, outlines, chosen.slice_at, areas, verdicts, has_days(settings)
     )
     write_text(folder / "report.html", page)
-    read = [f"{name}: {' '.join(said)}" for name, said in inputs.items()]
+    read = [f"{name}: {' '.join(notes)}" for name, notes in inputs.items()]
     return [*read, *doubts, *summary_lines(study), *area_lines(verdicts)]
 
 

@@ -45,18 +45,20 @@ def tune_triggers(
         return selection.at_fixed_level(seismograms, day, trigger.level, trigger.scan_level), {}
     return selection.at_tuned_levels(seismograms, day, trigger.scan_level), {
         "trigger_level": selection.judging_level(day, trigger.scan_level),
-        "driven_up": {names[sensor]: each._asdict() for sensor, each in driven_up(day).items()},
+        "driven_up": {names[sensor]: rise._asdict() for sensor, rise in driven_up(day).items()},
     }
 
 
 def _to_raise(
     raised: dict[int, str], names: list[str], seismograms: pd.DataFrame
 ) -> dict[str, Any]:
-    found = {}
+    by_name = {}
     for sensor, evidence in raised.items():
         times_ns = seismograms["time_ns"][seismograms["sensor"] == sensor]
-        found[names[sensor]] = Raised(int(times_ns.min()), int(times_ns.max()), evidence)._asdict()
-    return found
+        by_name[names[sensor]] = Raised(
+            int(times_ns.min()), int(times_ns.max()), evidence
+        )._asdict()
+    return by_name
 
 
 def rules_of(settings: Settings) -> TuningRules:

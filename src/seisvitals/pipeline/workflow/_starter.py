@@ -112,8 +112,8 @@ def _work(connection: socket.socket, job: Callable[[list[str]], None]) -> NoRetu
         request, streams, *_ = socket.recv_fds(connection, _LONGEST_REQUEST, len(_STREAMS))
         folder, *arguments = json.loads(request)
         os.chdir(folder)
-        for given, own in zip(streams, _STREAMS, strict=True):
-            os.dup2(given, own)
+        for given, standard in zip(streams, _STREAMS, strict=True):
+            os.dup2(given, standard)
         connection.sendall(_ACCEPTED)
         threading.Thread(target=_end_with_command, args=[connection], daemon=True).start()
         try:

@@ -61,10 +61,11 @@ def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> 
         return f"{DISK_FULL}."
     # Each of Snakemake's messages starts with a time.
     messages = re.split(r"^\[\w{3} ", output, flags=re.MULTILINE)
-    errors = [each for each in messages if "Error in " in each and named in each]
+    errors = [message for message in messages if "Error in " in message and named in message]
     if not errors:
-        said = [line.strip() for line in output.splitlines() if "error" in line.lower()]
-        return f"Snakemake stopped before it{': ' + said[-1] if said else ''} (see {output_log})"
+        error_lines = [line.strip() for line in output.splitlines() if "error" in line.lower()]
+        why = f": {error_lines[-1]}" if error_lines else ""
+        return f"Snakemake stopped before it{why} (see {output_log})"
     if job := _SLURM_LOG.search(errors[-1]):
         return _slurm_end(errors[-1], job[2], Path(job[1]))
     if refusal := _REFUSAL.search(errors[-1]):

@@ -33,13 +33,13 @@ def find_profile(name: str, cluster: Cluster) -> Profile:
     from snakemake.cli import get_profile_dir
 
     ours = workflow_root() / "workflow" / "profiles"
-    found = get_profile_dir(str(Path(name).expanduser())) or get_profile_dir(str(ours / name))
-    if not found:
+    located = get_profile_dir(str(Path(name).expanduser())) or get_profile_dir(str(ours / name))
+    if not located:
         raise InputError(
             f"--profile {name}: there is no such profile. Give `slurm`, or a folder with a"
             f" config.yaml like the one in {ours / 'slurm'}."
         )
-    file = found[1].resolve()
+    file = located[1].resolve()
     try:
         options = yaml.safe_load(file.read_bytes())
         executor = str(options.get("executor", "local"))
@@ -64,5 +64,5 @@ def _check_slurm(name: str, cluster: Cluster) -> None:
         command = ["sbatch", "--test-only", *options, "--wrap=true"]
         answer = subprocess.run(command, capture_output=True, text=True, errors="replace").stderr
         # Other refusals may be for options that the profile supplies.
-        if found := re.search(r"invalid (partition|account).*", answer, re.IGNORECASE):
-            raise InputError(f"Slurm says: {found[0]}. Correct cluster.{found[1].lower()}.")
+        if refusal := re.search(r"invalid (partition|account).*", answer, re.IGNORECASE):
+            raise InputError(f"Slurm says: {refusal[0]}. Correct cluster.{refusal[1].lower()}.")

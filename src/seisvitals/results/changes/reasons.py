@@ -47,7 +47,7 @@ def why_different(old: Recipes, new: Recipes) -> list[str]:
 def input_changes(old: list[Input], new: list[Input]) -> dict[str, list[str]]:
     """Paths by kind of change. A file is `renamed` if its bytes are found under a new name."""
     before, after = (
-        {file["path"]: (file["size"], file["checksum"]) for file in each} for each in (old, new)
+        {file["path"]: (file["size"], file["checksum"]) for file in files} for files in (old, new)
     )
     gone = {path: content for path, content in before.items() if path not in after}
     came = {path: content for path, content in after.items() if path not in before}
@@ -57,7 +57,9 @@ def input_changes(old: list[Input], new: list[Input]) -> dict[str, list[str]]:
         "missing": [path for path, content in gone.items() if content not in new_names],
         "new": [path for path, content in came.items() if content not in moved],
         "renamed": [
-            f"{path} to {new_names[its]}" for path, its in gone.items() if its in new_names
+            f"{path} to {new_names[content]}"
+            for path, content in gone.items()
+            if content in new_names
         ],
     }
 
@@ -77,7 +79,7 @@ def _setting_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     for section in differing_keys(old, new):
         before, after = old.get(section, {}), new.get(section, {})
         for key in differing_keys(before, after):
-            was, now = (json.dumps(each.get(key)).strip('"') for each in (before, after))
+            was, now = (json.dumps(values.get(key)).strip('"') for values in (before, after))
             yield f"{section}.{key} went from {was} to {now}"
 
 
@@ -91,8 +93,8 @@ def _catalogue_changes(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str
     elif before is not None and after is not None and before != after:
         came, gone = len(set(after) - set(before)), len(set(before) - set(after))
         counts = {"new": came - gone, "removed": gone - came, "changed": min(came, gone)}
-        said = ", ".join(f"{count:,} {how}" for how, count in counts.items() if count > 0)
-        yield f"the mine's events or picks differ: {said}"
+        summary = ", ".join(f"{count:,} {how}" for how, count in counts.items() if count > 0)
+        yield f"the mine's events or picks differ: {summary}"
 
 
 def _sensor_changes(old: list[dict[str, Any]], new: list[dict[str, Any]]) -> Iterator[str]:

@@ -48,8 +48,8 @@ def note_replacement(paths: DayPaths, recipes: Recipes) -> dict[str, Any] | None
         for name in tables
         if (change := table_change(last / name, paths / name))
     ]
-    lines = [f"This version of {paths.day} was replaced because:", *(f"- {each}" for each in why)]
-    lines += ["", "What changed:", *(f"- {each}" for each in changed or ["no table"])]
+    lines = [f"This version of {paths.day} was replaced because:", *(f"- {text}" for text in why)]
+    lines += ["", "What changed:", *(f"- {text}" for text in changed or ["no table"])]
     write_text(last / "changes.txt", "\n".join(lines) + "\n")
     return {"folder": last.relative_to(paths.folder).as_posix(), "why": why, "changed": changed}
 

@@ -28,8 +28,8 @@ def table_change(old: Path, new: Path) -> str:
         "removed": [key for key in before if key not in after],
         "changed": [f"{key} ({_cell_changes(before[key], after[key])})" for key in changed],
     }
-    said = "; ".join(f"{verb} {some_of(rows)}" for verb, rows in parts.items() if rows)
-    return said or "the same rows, in another order or spelling"
+    summary = "; ".join(f"{verb} {some_of(rows)}" for verb, rows in parts.items() if rows)
+    return summary or "the same rows, in another order or spelling"
 
 
 def _rows(path: Path) -> _Rows:

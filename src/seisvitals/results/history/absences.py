@@ -49,7 +49,7 @@ def remembered_absences(out: Path) -> Absences:
 def day_ranges(days: Iterable[dt.date | str]) -> list[str]:
     """Each run of consecutive days in words, the earliest first."""
     runs: list[list[dt.date]] = []
-    for day in sorted(dt.date.fromisoformat(str(each)) for each in days):
+    for day in sorted(dt.date.fromisoformat(str(given)) for given in days):
         if runs and (day - runs[-1][1]).days == 1:
             runs[-1][1] = day
         else:

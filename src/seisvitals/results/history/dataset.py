@@ -43,9 +43,9 @@ def daily_dataset(
 ) -> xr.Dataset:
     """A sensor that was not in a day's table has NaN, and an empty status."""
     sensors = pd.Index(
-        sorted({s for each in digests for s in each["sensors"]["sensor"]}), dtype=object
+        sorted({s for digest in digests for s in digest["sensors"]["sensor"]}), dtype=object
     )
-    axes = pd.Index(sorted({a for each in digests for a in each["axes"]["axis"]}), dtype=object)
+    axes = pd.Index(sorted({a for digest in digests for a in digest["axes"]["axis"]}), dtype=object)
     shape = (len(sensors), len(digests))
     arrays: dict[str, Any] = {name: np.full(shape, np.nan) for name in _BY_SENSOR}
     arrays |= {name: np.full((shape[0], len(axes), shape[1]), np.nan, "f4") for name in _BY_AXIS}
@@ -55,11 +55,11 @@ def daily_dataset(
         status[rows, day] = digest["sensors"]["status"]
         for name, values in _sensor_columns(digest, reliability, horizon_h).items():
             arrays[name][rows, day] = values
-        its = digest["axes"]
-        places = sensors.get_indexer(its["sensor"]), axes.get_indexer(its["axis"]), day
+        by_axis = digest["axes"]
+        places = sensors.get_indexer(by_axis["sensor"]), axes.get_indexer(by_axis["axis"]), day
         for name in _BY_AXIS:
-            arrays[name][places] = np.array(its[name], float)
-    arrays |= {name: np.array([each[name] for each in digests], float) for name in _BY_DAY}
+            arrays[name][places] = np.array(by_axis[name], float)
+    arrays |= {name: np.array([digest[name] for digest in digests], float) for name in _BY_DAY}
     variables = {
         name: (dimensions, arrays[name], {"units": units, "long_name": meaning})
         for dimensions, group in (
@@ -69,7 +69,7 @@ def daily_dataset(
         )
         for name, (units, meaning) in group.items()
     }
-    days = np.array([each["day"] for each in digests], "datetime64[ns]")
+    days = np.array([digest["day"] for digest in digests], "datetime64[ns]")
     return xr.Dataset(
         variables | {"status": (("sensor", "day"), status, {"long_name": "as in ranking.csv"})},
         coords={"sensor": sensors.to_numpy(), "axis": axes.to_numpy(), "day": days},
@@ -78,7 +78,7 @@ def daily_dataset(
 
 
 def with_faults(dataset: xr.Dataset, episodes: Sequence[Episode]) -> xr.Dataset:
-    rows = [each.as_record() for each in episodes]
+    rows = [episode.as_record() for episode in episodes]
     columns = {
         name: np.array([row[name] for row in rows], object)
         for name in ("sensor", "cause", "evidence")
@@ -143,17 +143,17 @@ def _with_fits(dataset: xr.Dataset, series: Mapping[tuple[str, str], Series]) ->
 
 
 def _sensor_columns(digest: Digest, reliability: list[float], horizon_h: float) -> dict[str, Any]:
-    own = digest["sensors"]
+    table = digest["sensors"]
     is_long_enough = horizon_h == digest["horizon_h"] or digest["recorded_s"] >= horizon_h * HOUR_S
     common = np.array(reliability) if is_long_enough else np.nan
     day_s = np.ptp(digest["interval_ns"]) / NS
-    uptime_pct = np.array(own["availability_pct"]) * day_s / (digest["recorded_s"] or np.nan)
+    uptime_pct = np.array(table["availability_pct"]) * day_s / (digest["recorded_s"] or np.nan)
     if not digest["is_continuous"]:
-        uptime_pct = np.array(own.get("estimated_uptime_pct", uptime_pct))
+        uptime_pct = np.array(table.get("estimated_uptime_pct", uptime_pct))
     return {
-        "s": common * np.array(own["activation_ratio"]),
+        "s": common * np.array(table["activation_ratio"]),
         "reliability": common,
         "uptime_pct": np.minimum(uptime_pct, 100),
-        **{f"s_daily{end}": own[f"s{end}"] for end in ("", "_low", "_high")},
-        **{name: own[name] for name in ("activation_ratio", "availability_pct", "enm_pct")},
+        **{f"s_daily{end}": table[f"s{end}"] for end in ("", "_low", "_high")},
+        **{name: table[name] for name in ("activation_ratio", "availability_pct", "enm_pct")},
     }

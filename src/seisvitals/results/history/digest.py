@@ -37,8 +37,11 @@ _AXIS_COLUMNS = ("sensor", "axis", "gain_db", "gain_error_db", "noise_db")
 
 def stamp(paths: DayPaths) -> list[int]:
     """Changes whenever one of the day's files does."""
-    found = [path.stat() for name in _SOURCES if (path := paths / name).is_file()]
-    return [METHOD_VERSION, *(n for each in found for n in (each.st_size, each.st_ctime_ns))]
+    statuses = [path.stat() for name in _SOURCES if (path := paths / name).is_file()]
+    return [
+        METHOD_VERSION,
+        *(n for status in statuses for n in (status.st_size, status.st_ctime_ns)),
+    ]
 
 
 def day_digest(paths: DayPaths) -> Digest:
@@ -54,10 +57,10 @@ def reliability_at(paths: DayPaths, digest: Digest, horizon_h: float) -> list[fl
     if horizon_h == digest["horizon_h"]:
         return list(digest["sensors"]["reliability"])
     if digest.get("other_horizon_h") != horizon_h:
-        found = recomputed_reliability(paths, horizon_h)
+        recomputed = recomputed_reliability(paths, horizon_h)
         # A sensor that never worked has no series, and the same reliability at any horizon.
-        own = zip(digest["sensors"]["sensor"], digest["sensors"]["reliability"], strict=True)
-        values = [found.get(sensor, value) for sensor, value in own]
+        stored = zip(digest["sensors"]["sensor"], digest["sensors"]["reliability"], strict=True)
+        values = [recomputed.get(sensor, value) for sensor, value in stored]
         digest.update(other_horizon_h=horizon_h, other_reliability=values)
         write_text(_cache(paths), json.dumps(digest))
     return list(digest["other_reliability"])

@@ -50,7 +50,7 @@ class History:
     @property
     def ongoing_outage(self) -> Episode | None:
         """The outage that lasts through the last day known, if that is after the latest results."""
-        outages = (each for each in self.episodes if each.cause == "network_outage")
+        outages = (episode for episode in self.episodes if episode.cause == "network_outage")
         return next((e for e in outages if not e.closed_day and e.last_day > self.latest_day), None)
 
     def days_open(self, episode: Episode) -> int:
@@ -75,7 +75,7 @@ def build_history(
         except _DAMAGE:
             left_out[paths.day] = _unreadable(paths)
     horizons = Counter(digest["horizon_h"] for digest in read.values())
-    horizon_h = min(horizons, key=lambda each: (-horizons[each], each), default=0.0)
+    horizon_h = min(horizons, key=lambda hours: (-horizons[hours], hours), default=0.0)
     digests, reliabilities = [], []
     for paths, digest in read.items():
         try:
@@ -100,7 +100,7 @@ def build_history(
         *follow_faults(with_pooled_findings(stepped, read, repairs)),
         *find_declines(dataset, stepped),
     ]
-    episodes.sort(key=lambda each: (each.first_day, each.sensor))
+    episodes.sort(key=lambda episode: (episode.first_day, episode.sensor))
     recent, paths_of = recent_digests(digests), {paths.day: paths for paths in read}
     failures = [_failures_if_readable(paths_of[digest["day"]], digest) for digest in recent]
     dataset = _with_fits(dataset, long_series(recent, failures))

@@ -30,12 +30,12 @@ def frequencies_hz(rate_hz: float) -> Floats:
 
 
 def write_backgrounds(paths: DayPaths, backgrounds: BackgroundCurves) -> None:
-    rows = [(sensor, *each) for sensor, axes in backgrounds.items() for each in axes.items()]
-    levels_db = np.array([each.level_db for *_, each in rows], np.float32).ravel()
+    rows = [(sensor, *item) for sensor, axes in backgrounds.items() for item in axes.items()]
+    levels_db = np.array([curve.level_db for *_, curve in rows], np.float32).ravel()
     columns = {
         "sensor": pa.array([sensor for sensor, *_ in rows], pa.string()),
         "axis": pa.array([axis for _, axis, _ in rows], pa.string()),
-        "rate_hz": pa.array([each.rate_hz for *_, each in rows], pa.float64()),
+        "rate_hz": pa.array([curve.rate_hz for *_, curve in rows], pa.float64()),
         "level_db": pa.FixedSizeListArray.from_arrays(levels_db.round(1), POINTS),
     }
     write_stamped(paths / BACKGROUNDS, columns)

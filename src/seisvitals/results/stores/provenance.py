@@ -58,12 +58,16 @@ def new_provenance(
         | {name: recipes["scan"][name] for name in ("layout", "interval_ns")},
         "versions": receipts["report"]["versions"],
         "stages": stages,
-        "outputs": {name: v for each in receipts.values() for name, v in each["outputs"].items()},
+        "outputs": {
+            name: v for receipt in receipts.values() for name, v in receipt["outputs"].items()
+        },
     }
 
 
 def settings_of(recipes: Recipes) -> dict[str, Any]:
-    return {name: values for each in recipes.values() for name, values in each["settings"].items()}
+    return {
+        name: values for recipe in recipes.values() for name, values in recipe["settings"].items()
+    }
 
 
 def read_provenance(paths: DayPaths, file: Path | None = None) -> Provenance | None:

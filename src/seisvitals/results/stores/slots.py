@@ -17,8 +17,8 @@ def slot(name: str, first_text: str) -> str:
 def filled(page: str, texts: Mapping[str, str]) -> str:
     """Each slot holds its text, or its first one if `texts` has none for it."""
 
-    def fill(found: re.Match[str]) -> str:
-        name, first = found[1], found[3] if found[2] is None else found[2]
+    def fill(match: re.Match[str]) -> str:
+        name, first = match[1], match[3] if match[2] is None else match[2]
         if name not in texts:
             return slot(name, first)
         return f"<!--slot {name} was {first}-->{texts[name]}<!--/slot-->"
@@ -27,4 +27,4 @@ def filled(page: str, texts: Mapping[str, str]) -> str:
 
 
 def fillings(page: str) -> dict[str, str]:
-    return {found[1]: found[3] for found in _SLOT.finditer(page) if found[2] is not None}
+    return {match[1]: match[3] for match in _SLOT.finditer(page) if match[2] is not None}

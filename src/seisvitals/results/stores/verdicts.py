@@ -15,7 +15,7 @@ LATEST = "latest"
 
 def finished_day(out: Path, day: dt.date | str) -> DayPaths:
     """`day` is a date, or `latest`."""
-    stored = (DayPaths(out, str(each)) for each in stored_days(out))
+    stored = (DayPaths(out, str(date)) for date in stored_days(out))
     finished = [paths for paths in stored if paths.provenance.is_file()]
     wanted = [paths for paths in finished if day == LATEST or paths.day == str(day)]
     if wanted:

@@ -38,5 +38,5 @@ def refuse_newer(paths: DayPaths) -> None:
     for name in _STAMPED:
         with suppress(OSError), (paths / name).open("rb") as file:
             head = file.read(1 << 15) + file.readline()  # it mostly comes before the long lists
-            if found := _STAMP.search(head) or _STAMP.search(file.read()):
-                check_format(int(found[1]), paths / name)
+            if stamp := _STAMP.search(head) or _STAMP.search(file.read()):
+                check_format(int(stamp[1]), paths / name)

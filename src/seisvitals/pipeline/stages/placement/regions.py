@@ -80,7 +80,7 @@ class RegionReader:
     def candidates(self, path: Path, sensors_m: Floats) -> Candidates:
         given, apart_m = self._settings, 0.0
         if _is_drawing(path):
-            lines = [each.points_m for each in self._layers(path, "candidate")]
+            lines = [shape.points_m for shape in self._layers(path, "candidate")]
             points, step_m = self._spaced(
                 lambda step: regions.line_points(lines, step), lines, "candidate", _USUAL_CANDIDATES
             )
@@ -98,7 +98,7 @@ class RegionReader:
         zones = self._polygons(given.exclude, "exclude") if given.exclude else []
         barred = regions.in_zones(points, zones, given.exclude_margin_m, given.exclude_height_m)
         extent = Box.around(points)
-        for box in (each.box() for each in given.exclude_boxes):
+        for box in (shape.box() for shape in given.exclude_boxes):
             barred |= box.widened(given.exclude_margin_m).holds(points)
             drawn = box.closed_by(extent)
             low, high = drawn.low, drawn.high
@@ -156,19 +156,19 @@ class RegionReader:
 
     def _layers(self, path: Path, what: str) -> list[Outline]:
         outlines, wanted = self._drawing(path), getattr(self._settings, f"{what}_layers")
-        held = {each.layer.lower(): each.layer for each in outlines}
+        held = {outline.layer.lower(): outline.layer for outline in outlines}
         if unknown := [name for name in wanted if name.lower() not in held]:
             raise InputError(
                 f"{path}: has no lines on the layer {some_of(unknown)}. Set"
                 f" placement.{what}_layers to some of {some_of(sorted(held.values()), 30)}."
             )
         chosen = {name.lower() for name in wanted} or held
-        return [each for each in outlines if each.layer.lower() in chosen]
+        return [outline for outline in outlines if outline.layer.lower() in chosen]
 
     def _polygons(self, path: Path, what: str) -> list[Floats]:
         """Each one's corners, with the first not repeated."""
         if _is_drawing(path):
-            lines = [each.points_m for each in self._layers(path, what)]
+            lines = [outline.points_m for outline in self._layers(path, what)]
             if closed := [line[:-1] for line in lines if len(line) > 3 and _is_closed(line)]:
                 return closed
             raise InputError(f"{path}: holds no closed outline. Close the zones' polylines.")

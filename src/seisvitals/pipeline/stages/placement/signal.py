@@ -90,7 +90,7 @@ def assume_signal(
 
 def measure_day(paths: DayPaths) -> MeasuredSignal:
     records = day_records(paths)
-    low_hz = lower_band_edge_hz(min((each.rate_hz for each in records), default=1.0))
+    low_hz = lower_band_edge_hz(min((record.rate_hz for record in records), default=1.0))
     if measured := measure_signal(records, low_hz):
         return measured
     raise InputError(

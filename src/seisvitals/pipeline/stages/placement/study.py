@@ -258,7 +258,7 @@ def _write_tables(
     placed = steps[["x", "y", "z"]].assign(
         worst_sd_m=steps["worst_sd_m"].iloc[-1],
         order=steps["sensors"],
-        name=[sites.names[each] for each in study.chosen],
+        name=[sites.names[site] for site in study.chosen],
         method=study.method,
     )
     if origin:

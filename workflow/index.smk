@@ -4,26 +4,26 @@ import sys
 from pathlib import Path
 
 from seisvitals.pipeline.workflow._slurm import fitted_to_profile
-from seisvitals.pipeline.workflow.jobs import INDEX_FOLDER, Jobs
+from seisvitals.pipeline.workflow.jobs import _INDEX_FOLDER, Jobs
 from seisvitals.results.stores.atomic import read_json
 from seisvitals.results.stores.lock import follow_run
 
 follow_run(Path.cwd(), gently=workflow.is_main_process)
-PLAN = read_json(INDEX_FOLDER / "parts.json")
+PLAN = read_json(_INDEX_FOLDER / "parts.json")
 RESOURCES = Jobs(Path.cwd(), {}, PLAN["cluster"]).index_resources(PLAN["parts"])
 
 
 rule all:
     input:
-        expand(INDEX_FOLDER / "{part}.gz", part=list(PLAN["parts"])),
+        expand(_INDEX_FOLDER / "{part}.gz", part=list(PLAN["parts"])),
 
 
 rule index:
     """Read the headers and take the checksums of one list of files."""
     input:
-        ancient(INDEX_FOLDER / "{part}.json"),
+        ancient(_INDEX_FOLDER / "{part}.json"),
     output:
-        INDEX_FOLDER / "{part}.gz",
+        _INDEX_FOLDER / "{part}.gz",
     log:
         "logs/index/{part}.log",
     params:

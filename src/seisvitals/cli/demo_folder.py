@@ -10,11 +10,11 @@ from seisvitals.results.stores.branches import BRANCHES, BranchPaths
 from seisvitals.results.stores.networks import foreign_days, read_places
 from seisvitals.results.stores.paths import (
     _CORRECTIONS,
+    _LOG_OUTCOMES,
     _METRICS,
     _SENSOR_DAYS,
     HISTORY_PAGE,
     HISTORY_STORE,
-    LOG_OUTCOMES,
     stored_days,
 )
 
@@ -25,7 +25,7 @@ _DAY = "????-??-??"
 # All that a run writes, but for the locks and the compiled code. A user's own files stay.
 _WRITTEN = (
     *("days", HISTORY_PAGE, HISTORY_STORE, SUMMARY, ".snakemake", *BRANCHES),
-    *(_SENSOR_DAYS, _METRICS, LOG_OUTCOMES, _CORRECTIONS, "summaries"),
+    *(_SENSOR_DAYS, _METRICS, _LOG_OUTCOMES, _CORRECTIONS, "summaries"),
     *(f"logs/{name}" for name in (_DAY, "snakemake.log", "history.log")),
     *(f"{top}/{name}.*" for top in ("logs", "work") for name in BRANCHES),
     *(f"work/{name}" for name in (_DAY, "history*", "index.sqlite*", "*.json", f"{MINE}.txt")),

@@ -23,7 +23,7 @@ SensorsOption = Annotated[
 CatalogueOption = Annotated[
     Path | None, typer.Option(metavar="PATH", help="The event catalogue: a file or a folder.")
 ]
-PicksOption = Annotated[
+_PicksOption = Annotated[
     Path | None, typer.Option(metavar="PATH", help="The mine's P and S picks: a file or a folder.")
 ]
 ProfileOption = Annotated[

@@ -12,10 +12,10 @@ from seisvitals.cli.options import (
     ConfigOption,
     CoresOption,
     OutOption,
-    PicksOption,
     ProfileOption,
     SensorsOption,
     SetOption,
+    _PicksOption,
     available_cores,
     parse_day,
 )
@@ -59,7 +59,7 @@ def run(
             "--force", help="Redo days even if their files are gone, or their network differs."
         ),
     ] = False,
-    picks: PicksOption = None,
+    picks: _PicksOption = None,
     log: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The maintenance log: what was repaired or accepted."),

@@ -12,10 +12,10 @@ from seisvitals.cli.options import (
     ConfigOption,
     CoresOption,
     OutOption,
-    PicksOption,
     ProfileOption,
     SensorsOption,
     SetOption,
+    _PicksOption,
     available_cores,
     parse_day,
     parse_finished_day,
@@ -57,7 +57,7 @@ def sensitivity(
     cores: CoresOption = None,
     config: ConfigOption = None,
     assignments: SetOption = None,
-    picks: PicksOption = None,
+    picks: _PicksOption = None,
     test: Annotated[
         bool, typer.Option("--test", help="Only test the stored map on later events.")
     ] = False,

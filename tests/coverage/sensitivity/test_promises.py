@@ -15,7 +15,7 @@ from seisvitals.pipeline.stages.sensitivity import map_sensitivity
 from seisvitals.results.stores.arrays import TIME_UNITS, writing_store
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.paths import DayPaths
-from seisvitals.results.stores.sensitivity import read_model
+from seisvitals.results.stores.sensitivity import _read_model
 from seisvitals.results.stores.tables import read_table
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -52,7 +52,7 @@ def test_a_constant_gives_its_spread_and_promises_no_volume_and_no_what_if(run, 
     is_late = np.arange(len(events)) >= 2000
     above = np.random.default_rng(0).exponential(0.434, len(events))
     folder, said = run("without=[S20]", events=events.assign(magnitude=above + 0.3 * is_late))
-    model, facts = read_model(folder.parent), summary(folder)
+    model, facts = _read_model(folder.parent), summary(folder)
     assert model.kind == "constant" and model.high - model.low == pytest.approx(0.45, abs=0.12)
     assert model.low < model.value < model.high
     assert (facts["what_if"], facts["at_target"]["volume_m3"], facts["without"]) == (None, None, [])
@@ -86,7 +86,7 @@ def test_picks_give_a_map_and_a_what_if_by_the_sensors_of_that_day(desk, picked,
             facts["at_target"]["active_m_min"] - facts["what_if"]["before"]["active_m_min"]
         )
     assert rises[0] > 0.01 and rises[1] < 0.002
-    assert "count for less: S11, S03, S07" in said and read_model(folder.parent).kind == "sensors"
+    assert "count for less: S11, S03, S07" in said and _read_model(folder.parent).kind == "sensors"
     assert read_table(folder / "models.csv").set_index("model")["gain"].idxmax() == "sensors"
     (tmp_path / "picks.csv").write_text("no,picks\n1,2\n")
     assert "made without the picks" in make_map(desk(*given))
@@ -113,7 +113,7 @@ def test_finished_days_serve_for_picks_and_a_new_one_makes_the_map_stale(desk, p
     assert "Finished days" not in make_map(settings)
     events = finish("2024-05-01")
     assert f"which sensors recorded {events} events" in make_map(settings)
-    assert read_model(settings.out).kind == "sensors" and make_map(settings) is None
+    assert _read_model(settings.out).kind == "sensors" and make_map(settings) is None
 
 
 def test_a_stored_map_is_tested_on_later_events(desk, simulated):

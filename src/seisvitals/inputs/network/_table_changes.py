@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from seisvitals._core import spans as sp
 from seisvitals.inputs.network._succession import Change, follow_each_other, overlap_mostly
 from seisvitals.inputs.network.roster import Entry, Roster, fold, is_of_kind
-from seisvitals.inputs.network.streams import Stream, by_codes, time_recorded
+from seisvitals.inputs.network.streams import Stream, _time_recorded, by_codes
 
 
 def find_successors(
@@ -22,7 +22,7 @@ def find_successors(
         _codes(group[0])
         for group, entries in groups
         for entry in entries
-        if overlap_mostly(time_recorded(group), time_recorded(listed.get(entry.sensor, [])))
+        if overlap_mostly(_time_recorded(group), _time_recorded(listed.get(entry.sensor, [])))
     }
     foreign = _foreign_networks(strays, listed, roster)
     offers = []
@@ -38,13 +38,13 @@ def find_successors(
     for likeness, sensor, group, may_stand_in in offers:
         if earlier := listed.get(sensor, []) + successors[sensor]:
             is_accepted = _codes(group[0]) not in barred and follow_each_other(
-                time_recorded(earlier), time_recorded(group)
+                _time_recorded(earlier), _time_recorded(group)
             )
         else:
             is_accepted = may_stand_in and not any(
                 (rival_likeness, may_too) == (likeness, True)
                 and (rival_sensor == sensor) != (rival is group)
-                and overlap_mostly(*(sp.hull(time_recorded(one)) for one in (group, rival)))
+                and overlap_mostly(*(sp.hull(_time_recorded(one)) for one in (group, rival)))
                 for rival_likeness, rival_sensor, rival, may_too in offers
                 if rival_sensor == sensor or rival is group
             )

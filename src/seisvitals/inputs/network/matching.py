@@ -21,8 +21,8 @@ from seisvitals.inputs.network.mapping import ChannelMapping
 from seisvitals.inputs.network.roster import Entry, Roster, is_of_kind, not_installed
 from seisvitals.inputs.network.streams import (
     Stream,
-    by_axis,
-    latest_streams,
+    _by_axis,
+    _latest_streams,
     split_instruments,
     streams_of,
     suffixes,
@@ -87,7 +87,7 @@ def match_channels(
         ):
             sensors.append(sensor)
             choices = [
-                choose_streams(axis, prefer_fastest=prefer_fastest) for axis in by_axis(instrument)
+                choose_streams(axis, prefer_fastest=prefer_fastest) for axis in _by_axis(instrument)
             ]
             for choice in choices:
                 ignored |= _repeats(sensor.sensor, choice)
@@ -167,7 +167,7 @@ def _as_sensors(entry: Entry, instruments: list[list[Stream]], taken: set[str]) 
 
 
 def _kind(instrument: list[Stream]) -> str:
-    return max(stream.code.kind for stream in latest_streams(instrument))
+    return max(stream.code.kind for stream in _latest_streams(instrument))
 
 
 def _repeats(sensor: str, choice: Choice) -> dict[str, str]:

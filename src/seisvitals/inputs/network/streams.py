@@ -54,7 +54,7 @@ def simultaneous(first: Stream, second: Stream) -> bool:
     return overlap_mostly(first.recorded, second.recorded)
 
 
-def time_recorded(streams: list[Stream]) -> sp.Spans:
+def _time_recorded(streams: list[Stream]) -> sp.Spans:
     return sp.union(*(stream.recorded for stream in streams))
 
 
@@ -87,10 +87,10 @@ def split_instruments(streams: list[Stream]) -> list[list[Stream]]:
 
 def _chains(groups: list[list[Stream]]) -> list[list[Stream]]:
     """Join each group to the most similar of the earlier ones that it takes over from."""
-    if len(groups) < 2 or not all(len(time_recorded(group)) for group in groups):
+    if len(groups) < 2 or not all(len(_time_recorded(group)) for group in groups):
         return groups
     chains: list[list[Stream]] = []
-    for group in sorted(groups, key=lambda group: time_recorded(group)[0, 0]):
+    for group in sorted(groups, key=lambda group: _time_recorded(group)[0, 0]):
         earlier = [chain for chain in chains if _continues(chain, group)]
         if earlier:
             max(earlier, key=lambda chain: _likeness(chain[-1], group[0])).extend(group)
@@ -100,7 +100,7 @@ def _chains(groups: list[list[Stream]]) -> list[list[Stream]]:
 
 
 def _continues(chain: list[Stream], group: list[Stream]) -> bool:
-    times = time_recorded(chain), time_recorded(group)
+    times = _time_recorded(chain), _time_recorded(group)
     if (chain[-1].code.instrument == "N") != (group[0].code.instrument == "N"):
         # An accelerometer that triggers once, after the geophone's last record, replaces nothing.
         first, second = map(sp.hull, times)
@@ -121,7 +121,7 @@ def _likeness(first: Stream, second: Stream) -> tuple[bool, bool, bool]:
 
 def _with_last_axis_names(instrument: list[Stream]) -> list[Stream]:
     recorded = {
-        axis: time_recorded([stream for stream in instrument if stream.code.axis == axis])
+        axis: _time_recorded([stream for stream in instrument if stream.code.axis == axis])
         for axis in {stream.code.axis for stream in instrument}
     }
     names = axis_successors({axis: spans for axis, spans in recorded.items() if len(spans)})
@@ -133,24 +133,24 @@ def _with_last_axis_names(instrument: list[Stream]) -> list[Stream]:
 
 def slower_copies(instrument: list[Stream]) -> list[tuple[Stream, Stream]]:
     """Each stream that repeats an axis which is kept, with the stream that it repeats."""
-    return [copy for axis in by_axis(instrument) for copy in choose_streams(axis).copies]
+    return [copy for axis in _by_axis(instrument) for copy in choose_streams(axis).copies]
 
 
-def by_axis(instrument: list[Stream]) -> list[list[Stream]]:
+def _by_axis(instrument: list[Stream]) -> list[list[Stream]]:
     axes = defaultdict(list)
     for stream in instrument:
         axes[stream.code.axis].append(stream)
     return list(axes.values())
 
 
-def latest_streams(instrument: list[Stream]) -> list[Stream]:
+def _latest_streams(instrument: list[Stream]) -> list[Stream]:
     """Those with the codes that the instrument had last."""
-    return max(by_codes(instrument), key=lambda group: time_recorded(group).max(initial=0))
+    return max(by_codes(instrument), key=lambda group: _time_recorded(group).max(initial=0))
 
 
 def suffixes(instruments: list[list[Stream]]) -> list[str]:
     """For each instrument, the codes that tell it from the others at its station."""
-    firsts = [max(latest_streams(group), key=lambda stream: stream.rate) for group in instruments]
+    firsts = [max(_latest_streams(group), key=lambda stream: stream.rate) for group in instruments]
     labels: list[tuple[str, ...]] = [() for _ in firsts]
     for codes in (
         [stream.location for stream in firsts],

@@ -20,11 +20,11 @@ from seisvitals.results.stores.context import REPAIRS, is_sealed, read_context
 from seisvitals.results.stores.paths import (
     _AREAS,
     _CORRECTIONS,
+    _LOG_OUTCOMES,
     _METRICS,
     _SENSOR_DAYS,
     HISTORY_PAGE,
     HISTORY_STORE,
-    LOG_OUTCOMES,
     WORK_ORDERS,
     DayPaths,
     stored_days,
@@ -44,7 +44,7 @@ def is_history_stale(out: Path, settings: Settings) -> bool:
 def has_history_changed(out: Path, settings: Settings) -> bool:
     """Its inputs or its own outputs. This reads no day's files."""
     recorded = read_note(out / HISTORY_RECEIPT).get("digest")
-    outputs = [out / name for name in (*HISTORY_OUTPUTS, *[LOG_OUTCOMES] * bool(settings.log))]
+    outputs = [out / name for name in (*HISTORY_OUTPUTS, *[_LOG_OUTCOMES] * bool(settings.log))]
     return is_stale(history_digest(out, settings), recorded, outputs)
 
 

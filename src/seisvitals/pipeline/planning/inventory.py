@@ -135,7 +135,7 @@ def _as_records(
     A record belongs to the day in which its event began, but a long one is cut at midnight.
     """
     sensors, (start_ns, end_ns) = pieces["sensor"].to_numpy(), interval_ns
-    is_long = layouts.in_long_records(pieces, sensors)
+    is_long = layouts._in_long_records(pieces, sensors)
     record_ns, is_own = layouts.cluster_spans(pieces, sensors)[0], in_day.copy()
     if not is_long.all():
         _, event_ns = layouts.record_starts_ns(pieces[~is_long], sensors[~is_long])

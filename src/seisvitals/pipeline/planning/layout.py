@@ -90,7 +90,7 @@ def _mostly_on_whole_minutes(times_ns: Integers) -> bool:
     return bool(np.mean((times_ns + NS // 2) % (60 * NS) < NS) >= 0.5)
 
 
-def in_long_records(pieces: pd.DataFrame, sensors: Integers) -> Flags:
+def _in_long_records(pieces: pd.DataFrame, sensors: Integers) -> Flags:
     """On a triggered day, the pieces of records that are too long to be one event's."""
     starts, ends = cluster_spans(pieces, sensors)
     lengths_s = (ends - starts) / NS

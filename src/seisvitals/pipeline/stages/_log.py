@@ -18,7 +18,7 @@ from seisvitals.inputs.tables.sensors import read_sensor_table
 from seisvitals.pipeline.planning._last_steps import SITES, sites_source
 from seisvitals.report.wording import Row
 from seisvitals.results.stores.atomic import discard, read_note, write_json
-from seisvitals.results.stores.paths import LOG_OUTCOMES
+from seisvitals.results.stores.paths import _LOG_OUTCOMES
 from seisvitals.results.stores.tables import write_table
 
 _LAST_READ = "work/history/log.json"
@@ -77,10 +77,10 @@ def _lost_among(deleted: list[Site], sites: list[Site], rows: Sequence[LogRow]) 
 def write_outcomes(record: Maintenance, settings: Settings) -> tuple[Row | None, list[Row]]:
     """Write `log_outcomes.csv`. Returns what the summary says of the log, and the table's rows."""
     if not settings.log:
-        discard(settings.out / LOG_OUTCOMES)
+        discard(settings.out / _LOG_OUTCOMES)
         return None, []
     listed, latest = outcomes(record), record.digests[-1]["day"]
-    write_table(settings.out / LOG_OUTCOMES, pd.DataFrame(listed, columns=list(COLUMNS)))
+    write_table(settings.out / _LOG_OUTCOMES, pd.DataFrame(listed, columns=list(COLUMNS)))
     later = {row.where for row in record.rows if record.counts_from(row) > latest}
     counts = {"rows": len(listed), "later_rows": len(later)}
     return counts | agreement(listed) | {"problems": record.problems}, listed

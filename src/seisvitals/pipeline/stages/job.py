@@ -20,7 +20,7 @@ from seisvitals.results.stores._steps import (
 )
 from seisvitals.results.stores.atomic import discard, write_json
 from seisvitals.results.stores.lock import follow_run
-from seisvitals.results.stores.paths import DISK_FULL_MARK, DayPaths
+from seisvitals.results.stores.paths import _DISK_FULL_MARK, DayPaths
 from seisvitals.results.stores.receipts import new_receipt
 
 
@@ -83,7 +83,7 @@ def as_job(out: Path) -> Iterator[None]:
     except Exception as error:
         if is_disk_full(error):
             with suppress(OSError):  # the log may have no room, but an empty file needs none
-                (out / DISK_FULL_MARK).touch()
+                (out / _DISK_FULL_MARK).touch()
         if not isinstance(error, InputError):
             traceback.print_exc()
         sys.exit(last_words(error))

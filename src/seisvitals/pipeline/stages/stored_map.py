@@ -10,7 +10,7 @@ from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.sensitivity import Sensitivity
 from seisvitals.results.stores.atomic import read_note
 from seisvitals.results.stores.branches import BranchPaths
-from seisvitals.results.stores.sensitivity import read_basis, read_model, read_relation
+from seisvitals.results.stores.sensitivity import _read_model, read_basis, read_relation
 
 Note = list[str]
 """Its gist, and then the reason. A list, so that it comes back from JSON unchanged."""
@@ -26,7 +26,7 @@ class StoredMap:
         self._paths = BranchPaths(out, "sensitivity")
         self.record = read_note(self._paths.provenance)
         self.relation, self.basis = read_relation(out), read_basis(out)
-        self.model = read_model(out)
+        self.model = _read_model(out)
 
     def why_not_of(self, network: Places) -> str | None:
         if not (sensors := self.basis.get("sensors")):

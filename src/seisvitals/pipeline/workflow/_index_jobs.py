@@ -16,7 +16,7 @@ from seisvitals.inputs.archive._update import ToRead
 from seisvitals.inputs.archive.headers import read_headers
 from seisvitals.inputs.archive.pieces import Contents, Piece
 from seisvitals.pipeline.workflow.driver import _run_snakefile, snakemake_log
-from seisvitals.pipeline.workflow.jobs import INDEX_FOLDER
+from seisvitals.pipeline.workflow.jobs import _INDEX_FOLDER
 from seisvitals.pipeline.workflow.profiles import Profile, workflow_root
 from seisvitals.results.stores.atomic import read_json, remove, replacing, write_json
 
@@ -32,7 +32,7 @@ def read_in_jobs(
     files: Iterator[ToRead],
 ) -> Iterator[tuple[ToRead, Contents]]:
     """A part is named after its list, so the next run takes up those that were finished."""
-    folder, sizes = out / INDEX_FOLDER, {}
+    folder, sizes = out / _INDEX_FOLDER, {}
     for part in _parts(files):
         listing = {"root": str(root), "files": part}
         name = xxhash.xxh3_64_hexdigest(json.dumps(listing).encode())

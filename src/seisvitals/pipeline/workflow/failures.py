@@ -15,7 +15,7 @@ from seisvitals._core.errors import (
     is_disk_full,
 )
 from seisvitals.results.stores.branches import BranchPaths
-from seisvitals.results.stores.paths import DISK_FULL_MARK, DayPaths
+from seisvitals.results.stores.paths import _DISK_FULL_MARK, DayPaths
 
 _LAST_FREE_BYTES = 1 << 20
 _SLURM_LOG = re.compile(r"(?:log:|,) (/[^\n,]*/(\d+)\.log)")
@@ -52,7 +52,7 @@ def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> 
     for log in logs:
         if (last := _last_line(log)).startswith((FAILED, REFUSED, TOO_LITTLE)):
             return f"{last.partition(': ')[2].rstrip('.')} (see {log})"
-    if (paths.out / DISK_FULL_MARK).exists():  # and so its log is empty, or cut short
+    if (paths.out / _DISK_FULL_MARK).exists():  # and so its log is empty, or cut short
         return f"{DISK_FULL}."
     for log in filter(Path.is_file, logs):  # such as a library that cannot be imported
         if "Traceback (most recent call last)" in log.read_text(encoding="utf-8", errors="replace"):

@@ -9,7 +9,7 @@ from typing import Any
 from seisvitals.results.stores.atomic import read_json
 
 RUN_FILE = Path("work") / "run.json"
-INDEX_FOLDER = Path("work") / "headers"
+_INDEX_FOLDER = Path("work") / "headers"
 SETTINGS_FILE = Path("work") / "settings.json"
 # Set by `seisvitals run` for the Snakemake that it starts: `local` or `cluster`.
 DRIVEN_VARIABLE = "SEISVITALS_DRIVEN"

@@ -10,7 +10,7 @@ from seisvitals.pipeline.planning.branches import uses_a_day
 from seisvitals.pipeline.planning.reruns import PlannedDay, _steps_to_run, restore_receipts
 from seisvitals.pipeline.workflow.jobs import RUN_FILE, SETTINGS_FILE, Jobs
 from seisvitals.results.stores.atomic import remove, write_json
-from seisvitals.results.stores.paths import DISK_FULL_MARK, DayPaths
+from seisvitals.results.stores.paths import _DISK_FULL_MARK, DayPaths
 
 
 def prepare_jobs(
@@ -24,7 +24,7 @@ def prepare_jobs(
     for day in days:
         restore_receipts(paths := DayPaths(settings.out, day.day), day)
         _forget_failures(paths)
-    remove(settings.out / DISK_FULL_MARK)
+    remove(settings.out / _DISK_FULL_MARK)
     # After a crash, Snakemake's copy of an output may be older than the output that it is for.
     remove(settings.out / ".snakemake" / "backups")
     jobs = _jobs(settings, days, branches, asked, with_history)

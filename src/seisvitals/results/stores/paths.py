@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BACKGROUNDS = "background.parquet"
-DISK_FULL_MARK = "work/disk-full"
+_DISK_FULL_MARK = "work/disk-full"
 HISTORY_STORE, HISTORY_PAGE = "history.zarr", "index.html"
 _SENSOR_DAYS, _METRICS = "sensor_days.csv", "metrics.prom"
 _CORRECTIONS, _CORRECTED_XML = "corrections.csv", "corrected.xml"
@@ -31,7 +31,7 @@ OUTPUTS = {
     "report": ("report.html", BACKGROUNDS, "provenance.json"),
 }
 STAGES = tuple(OUTPUTS)
-WORK_ORDERS, LOG_OUTCOMES = "work-orders.html", "log_outcomes.csv"
+WORK_ORDERS, _LOG_OUTCOMES = "work-orders.html", "log_outcomes.csv"
 # What the repairs rule adds to a finished day. The second vouches for the others.
 ADDITIONS = ("repairs.csv", "context.json", WORK_ORDERS)
 _AREAS = "areas.csv"  # one more, if the settings name areas

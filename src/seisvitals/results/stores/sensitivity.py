@@ -47,7 +47,7 @@ def read_relation(out: Path) -> Relation | None:
         raise _damaged(folder) from None
 
 
-def read_model(out: Path) -> CoverageModel | None:
+def _read_model(out: Path) -> CoverageModel | None:
     """The model that the map chose. A map of an earlier release has only its relation."""
     if not (relation := read_relation(out)):
         return None

@@ -25,11 +25,7 @@ def quality_table(
             gaps = sp.difference(day, axis_coverage.present)
             # The first sample of a day is seldom at midnight exactly.
             gaps = gaps[sp.lengths_s(gaps) > 0.5 / axis["rate_hz"]]
-            if (
-                len(gaps)
-                and gaps[0, 0] == day[0, 0]
-                and gaps[0, 1] - day[0, 0] < NS / axis["rate_hz"]
-            ):
+            if len(gaps) and gaps[0, 0] == day[0, 0] and np.ptp(gaps[0]) < NS / axis["rate_hz"]:
                 gaps = gaps[1:]
             available = 1 - sp.total_s(gaps) / sp.total_s(day)
         else:

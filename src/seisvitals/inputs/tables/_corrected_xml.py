@@ -72,9 +72,8 @@ def _move(channel: Channel, correction: Correction) -> None:
         latitude, longitude = unproject(x, y, correction.origin)
         channel.child("Latitude").text = f"{latitude:.7f}"
         channel.child("Longitude").text = f"{longitude:.7f}"
-        channel.child(
-            "Elevation"
-        ).text = f"{channel.number('Elevation') + z - correction.listed_m[2]:.1f}"
+        elevation_m = channel.number("Elevation") + z - correction.listed_m[2]
+        channel.child("Elevation").text = f"{elevation_m:.1f}"
         return
     # Mine coordinates, which may be the station's. Their values tell which is which.
     for element in (*channel.element.iterfind("*"), *channel.element.getparent().iterfind("*")):

@@ -1,19 +1,17 @@
 """Picks from QuakeML, from the other bulletins that ObsPy reads, and from HYPO71's phase cards."""
 
-import io
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
-from xml.etree.ElementTree import Element, ParseError, iterparse
+from xml.etree.ElementTree import Element
 
 import pandas as pd
 
-from seisvitals._core.errors import InputError
 from seisvitals.inputs.tables._obspy_events import _preferred, _row, obspy_events
 from seisvitals.inputs.tables._obspy_formats import obspy_format
 from seisvitals.inputs.tables.formats import open_source
 from seisvitals.inputs.tables.limits import MAX_XML_BYTES
-from seisvitals.inputs.tables.quakeml import _is_quakeml, _split
+from seisvitals.inputs.tables.quakeml import _event_elements, _is_quakeml, _split
 from seisvitals.inputs.tables.table import Source, Table, _has_suffix
 
 NEVER_BULLETINS = (".csv", ".tsv", ".xlsx", ".parquet", ".pq")
@@ -39,12 +37,13 @@ def bulletin_picks(source: Source, data: bytes) -> pd.DataFrame | None:
     if _has_suffix(source.path, NEVER_BULLETINS):
         return None
     if _is_quakeml(data) and not isinstance(document := open_source(source, data), Table):
-        rows = list(_from_quakeml(source, document))
+        events = _event_elements(source, document)
+        rows = [pick for event in events for pick in _from_quakeml(event)]
     elif _CARD.match(data[:80].decode("latin_1")):
         rows = list(_from_cards(source, data))
     elif len(data) <= MAX_XML_BYTES and (name := obspy_format("event", data)):
-        events, _ = obspy_events(source, name, data)
-        rows = [pick for event in events for pick in _from_obspy(event)]
+        readable, _ = obspy_events(source, name, data)
+        rows = [pick for event in readable for pick in _from_obspy(event)]
     else:
         return None
     picks = pd.DataFrame(rows, columns=_Pick._fields)
@@ -82,20 +81,9 @@ def _from_obspy(event: Any) -> Iterator[_Pick]:
             yield _Pick(name, pick.waveform_id.get_seed_string(), phase, str(pick.time), row.time)
 
 
-def _from_quakeml(source: Source, document: bytes) -> Iterator[_Pick]:
-    try:
-        for _, element in iterparse(io.BytesIO(document)):
-            namespace, name = _split(element.tag)
-            if name == "event" and (not namespace or "quakeml" in namespace.lower()):
-                yield from _of_event(element, {"": namespace})
-                element.clear()
-    except ParseError as error:
-        raise InputError(
-            f"{source.path}: not valid QuakeML ({error}). Correct it, or export it again."
-        ) from None
+def _from_quakeml(event: Element) -> Iterator[_Pick]:
+    spaces = {"": _split(event.tag)[0]}
 
-
-def _of_event(event: Element, spaces: dict[str, str]) -> Iterator[_Pick]:
     def text(element: Element, path: str) -> str:
         return (element.findtext(path, namespaces=spaces) or "").strip()
 

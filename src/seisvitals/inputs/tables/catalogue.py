@@ -70,11 +70,8 @@ def _read_catalogue(
     events = _complete(path, events, COLUMNS if has_magnitudes else COLUMNS[:-1], notes)
     events = _once_each(events, parts, notes)
     if keeps_unsized:
-        is_placeholder = (
-            events["magnitude"]
-            .round(5)
-            .isin(_placeholders(events.dropna(subset="magnitude"), options))
-        )
+        placeholders = _placeholders(events.dropna(subset="magnitude"), options)
+        is_placeholder = events["magnitude"].round(5).isin(placeholders)
         events = events.assign(magnitude=events["magnitude"].mask(is_placeholder))
     else:
         events = _without_placeholders(source, events, notes)

@@ -63,6 +63,10 @@ def read_outlines(path: str | Path, metres_per_unit: float = 1.0) -> list[Outlin
     return outlines
 
 
+def _is_drawing(path: Path) -> bool:
+    return path.suffix.lower() in (".dxf", ".dwg")
+
+
 def _entities(
     entities: Iterable[Any], depth: int = 0, inherited_layer: str = "0"
 ) -> Iterator[tuple[Any, str]]:

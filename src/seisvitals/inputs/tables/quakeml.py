@@ -24,22 +24,28 @@ def read_quakeml(source: Source, document: bytes, prefer_geographic: bool = Fals
         raise InputError(f"{source.path}: XML, but not QuakeML. Give QuakeML or a table of events.")
     rows: list[EventRow] = []
     in_mine: list[Position | None] = []
+    for event in _event_elements(source, document):
+        row, position = _read_event(event, source.options.length_unit)
+        rows.append(row)
+        in_mine.append(position)
+    on_globe = sum(bool((row.latitude + row.longitude).strip("0.-")) for row in rows)
+    placed = sum(position is not None for position in in_mine)
+    is_geographic = on_globe >= placed / 2 if prefer_geographic else placed <= on_globe / 2
+    return event_table(source, "QuakeML", rows, () if is_geographic else in_mine)
+
+
+def _event_elements(source: Source, document: bytes) -> Iterator[Element]:
+    """Each is emptied when the next is asked for, so that a large file takes little memory."""
     try:
         for _, element in iterparse(io.BytesIO(document)):
             namespace, name = _split(element.tag)
             if name == "event" and (not namespace or "quakeml" in namespace.lower()):
-                row, position = _read_event(element, source.options.length_unit)
-                rows.append(row)
-                in_mine.append(position)
+                yield element
                 element.clear()
     except ParseError as error:
         raise InputError(
             f"{source.path}: not valid QuakeML ({error}). Correct it, or export it again."
         ) from None
-    on_globe = sum(bool((row.latitude + row.longitude).strip("0.-")) for row in rows)
-    placed = sum(position is not None for position in in_mine)
-    is_geographic = on_globe >= placed / 2 if prefer_geographic else placed <= on_globe / 2
-    return event_table(source, "QuakeML", rows, () if is_geographic else in_mine)
 
 
 def _is_quakeml(document: bytes) -> bool:

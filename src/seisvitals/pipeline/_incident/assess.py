@@ -188,6 +188,5 @@ def _events_around(
         return None, None
     times = past.events["time"]
     after = int(times.searchsorted(time, "right"))
-    return times.iloc[after - 1] if after else None, times.iloc[after] if after < len(
-        times
-    ) else None
+    previous = times.iloc[after - 1] if after else None
+    return previous, times.iloc[after] if after < len(times) else None

@@ -11,6 +11,7 @@ from seisvitals.inputs.archive.index import IndexedFile
 from seisvitals.inputs.network.identity import Places, is_same_network
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning.days import date_in_name
+from seisvitals.pipeline.planning.files import _lies_mostly_in
 from seisvitals.pipeline.planning.inventory import Inventory
 from seisvitals.pipeline.planning.recipes import METHOD_VERSIONS
 from seisvitals.results.stores.paths import DayPaths
@@ -26,7 +27,6 @@ class InputsNow:
 
     def __init__(self, scanned: Recipes, files: list[IndexedFile]) -> None:
         recorded = scanned["report"]["inputs"]
-        start_ns, end_ns = scanned["scan"]["interval_ns"]
         then = {file["checksum"] for file in recorded}
         paths, checksums = {file.path for file in files}, {file.checksum for file in files}
         self.own = [file for file in recorded if file["own"]]
@@ -38,9 +38,7 @@ class InputsNow:
         self.arrived = [
             file.path
             for file in files
-            if file.checksum not in then
-            and 2 * (min(file.end_ns, end_ns) - max(file.start_ns, start_ns))
-            >= min(file.end_ns - file.start_ns, end_ns - start_ns)
+            if file.checksum not in then and _lies_mostly_in(file, scanned["scan"]["interval_ns"])
         ]
         self.share_a_file = bool(then & checksums)
 

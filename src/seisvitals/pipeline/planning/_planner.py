@@ -37,16 +37,12 @@ from seisvitals.results.stores.retries import files_to_retry
 OUT_OF_DATE = "it was made with other settings, another table or an earlier release"
 """The reason of a day that `keep_past` leaves alone."""
 
-_NOT_IN_RECIPES = {"sensors", "out", "first_day", "last_day", "cluster", "notify", "repairs"}
-_NOT_IN_RECIPES |= {
-    "catalogue",
-    "catalogue_table",
-    "picks",
-    "picks_table",
-    "sensitivity",
-    "placement",
+# A day's recipes do not depend on these settings, or only through the tables that they name.
+_NOT_IN_RECIPES = {
+    *("sensors", "axes", "axes_table", "catalogue", "catalogue_table", "picks", "picks_table"),
+    *("log", "log_table", "repairs", "sensitivity", "placement"),
+    *("out", "first_day", "last_day", "cluster", "notify", "keep_past", "force"),
 }
-_NOT_IN_RECIPES |= {"keep_past", "force", "log", "log_table", "axes", "axes_table"}
 
 
 class Planner:

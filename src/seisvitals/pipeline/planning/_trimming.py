@@ -19,10 +19,8 @@ def trim_pieces(
         return pieces
     rates = pieces["rate"].map({rate: nominal_rate(rate) for rate in pieces["rate"].unique()})
     # The reader finds a part by its time, which it cannot where two rates share their bytes.
-    can_trim = rates.groupby([pieces[k] for k in ("file", "offset", "channel")]).transform(
-        "nunique"
-    )
-    can_trim = can_trim.to_numpy() == 1
+    by_bytes = rates.groupby([pieces[name] for name in ("file", "offset", "channel")])
+    can_trim = by_bytes.transform("nunique").to_numpy() == 1
     times_ns = pieces[["start_ns", "end_ns"]].to_numpy(np.int64)
     is_whole, parts = np.ones(len(pieces), bool), []
     for key, rows in pieces.groupby(["channel", rates]).indices.items():

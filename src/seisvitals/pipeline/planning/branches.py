@@ -13,7 +13,7 @@ from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.section import fixed
 from seisvitals.pipeline.planning._map_days import day_marks, learns_from_days
-from seisvitals.pipeline.planning._staleness import is_stale
+from seisvitals.pipeline.planning._staleness import is_missing
 from seisvitals.results.stores._velocity import latest_velocity
 from seisvitals.results.stores.atomic import as_json, read_note, write_json
 from seisvitals.results.stores.branches import BranchPaths
@@ -100,7 +100,6 @@ def plan_branches(
             recipe["fitted"] = latest_velocity(settings.out)
         paths = BranchPaths(settings.out, name)
         record = read_note(paths.provenance)
-        outputs = (paths.folder / output for output in record.get("outputs", ()))
         follows_days = days_change and uses_a_day(settings, name)
         if name == "placement":  # it warns of the faulty sensors that it counts as working
             faulty = _known_faults(settings.out, settings.placement)[1]
@@ -108,7 +107,7 @@ def plan_branches(
         # A placement that follows a map in this run will find that map on the present days.
         days = day_marks(settings, "sensitivity" if "sensitivity" in names else name)
         follows_days |= days != record.get("days", {})
-        if follows_days or is_stale(digests[name], record.get("digest"), outputs):
+        if follows_days or digests[name] != _stored_digest(paths):
             to_do.append(name)
             if not dry_run:
                 paths.receipt.unlink(missing_ok=True)
@@ -126,9 +125,10 @@ def _is_ours(paths: BranchPaths) -> bool:
 
 
 def _stored_digest(paths: BranchPaths) -> str | None:
+    """The digest that the branch's results were made from, or None if one of them is missing."""
     record = read_note(paths.provenance)
-    is_whole = all((paths.folder / name).is_file() for name in record.get("outputs", ()))
-    return record.get("digest") if is_whole else None
+    outputs = (paths.folder / name for name in record.get("outputs", ()))
+    return None if any(map(is_missing, outputs)) else record.get("digest")
 
 
 def _checksums(settings: Settings, name: str) -> Iterator[tuple[str, str]]:

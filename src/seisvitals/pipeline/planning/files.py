@@ -3,6 +3,7 @@
 import datetime as dt
 import posixpath
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from seisvitals._core import spans as sp
@@ -44,6 +45,13 @@ def files_by_day(
     if others := [file for file in files if file.path not in own_days]:
         _place_others(others, own_days, days)
     return dict(days)
+
+
+def _lies_mostly_in(file: IndexedFile, interval_ns: Sequence[int]) -> bool:
+    """Whether half of the file lies in the day, or it covers half of the day."""
+    start_ns, end_ns = interval_ns
+    inside_ns = min(file.end_ns, end_ns) - max(file.start_ns, start_ns)
+    return 2 * inside_ns >= min(file.end_ns - file.start_ns, end_ns - start_ns)
 
 
 def _spans(file: IndexedFile, index: ArchiveIndex) -> list[list[int]]:

@@ -122,11 +122,8 @@ def window_edges_ns(
             length_s for length_s in _WINDOWS_S if length_s <= max(span_s / _FEWEST_WINDOWS, 30)
         )
         # Slow data needs longer windows to hold a few segments.
-        window_s = (
-            max(window_s, min(60 * np.ceil(4 * 256 / pieces["rate"].min() / 60), 600))
-            if pieces["rate"].min() < 40
-            else window_s
-        )
+        if (slowest_hz := pieces["rate"].min()) < 40:
+            window_s = max(window_s, min(60 * np.ceil(4 * 256 / slowest_hz / 60), 600))
         if layout == "triggered" and span_s > 12 * 3600:
             window_s = 1800
     # What is scanned a window at a time must fit in memory.

@@ -17,7 +17,7 @@ from seisvitals.inputs.tables._axes import directions_in_force
 from seisvitals.inputs.tables._orientations import Orientation
 from seisvitals.inputs.tables.projection import Origin
 from seisvitals.inputs.tables.sensors import SensorTable
-from seisvitals.pipeline.planning.files import DayFiles
+from seisvitals.pipeline.planning.files import DayFiles, _lies_mostly_in
 from seisvitals.pipeline.planning.inventory import Inventory
 from seisvitals.results.stores.atomic import as_json
 from seisvitals.results.stores.paths import STAGES
@@ -135,15 +135,10 @@ def _lead_in_digest(inventory: Inventory) -> str:
 
 def _inputs(inventory: Inventory) -> list[dict[str, Any]]:
     """A file is `own` unless it lies mostly in another day, and only lends its edge to this one."""
-    start_ns, end_ns = inventory.interval_ns
-
-    def is_own(file: IndexedFile) -> bool:
-        inside_ns = min(file.end_ns, end_ns) - max(file.start_ns, start_ns)
-        return 2 * inside_ns >= min(file.end_ns - file.start_ns, end_ns - start_ns)
-
     scanned = (inventory.files[number] for number in inventory.pieces["file"].unique())
     return [
-        {"path": file.path, "size": file.size, "checksum": file.checksum, "own": is_own(file)}
+        {"path": file.path, "size": file.size, "checksum": file.checksum}
+        | {"own": _lies_mostly_in(file, inventory.interval_ns)}
         for file in sorted({*inventory.inputs, *scanned})
     ]
 

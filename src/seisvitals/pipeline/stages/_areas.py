@@ -26,7 +26,7 @@ from seisvitals.coverage.sensitivity.study import SensitivityStudy
 from seisvitals.inputs.settings._areas import NamedArea
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.sensitivity import Sensitivity
-from seisvitals.inputs.tables.dxf import read_outlines
+from seisvitals.inputs.tables.dxf import _is_drawing, read_outlines
 from seisvitals.inputs.tables.headers import METRES_PER_UNIT
 from seisvitals.inputs.tables.points import read_points
 from seisvitals.inputs.tables.projection import Origin
@@ -140,7 +140,3 @@ def _tabled(path: Path, zone: str | None, origin: Origin | None) -> list[Floats]
 
 def _is_on(layer: str, wanted: str | None) -> bool:
     return wanted is None or layer.casefold() == wanted.casefold()
-
-
-def _is_drawing(path: Path) -> bool:
-    return path.suffix.lower() in (".dxf", ".dwg")

@@ -82,10 +82,8 @@ class PastFits:
         return self._fits[count]
 
     def _recent(self, past: MappedInputs, end: pd.Timestamp, rank: int) -> pd.DataFrame:
-        events, filters = (
-            extent.recent(past.events, end),
-            _filters(self._settings.sensitivity, None),
-        )
+        events = extent.recent(past.events, end)
+        filters = _filters(self._settings.sensitivity, None)
         try:
             return select_events(events, past.epochs, rank, filters)[0]
         except InputError:  # none of them has a value that the user asked for

@@ -69,7 +69,6 @@ def _findings(table: pd.DataFrame, is_by_place: bool) -> list[str]:
         f"  {'' if is_by_place else f'{row.start:%F} to {row.end:%F}: '}"
         f"mapped {number(row.m_min)} ({number(row.m_min_low)} to {number(row.m_min_high)}), "
         f"seen {number(row.seen)} ({number(row.seen_low)} to {number(row.seen_high)})"
-        + ", which is worse"
-        * (not row.holds)
+        + ("" if row.holds else ", which is worse")
         for row in table.itertuples()
     ]

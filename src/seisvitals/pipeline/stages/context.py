@@ -103,7 +103,7 @@ class ContextWriter:
         sensors, earlier = day.digest["sensors"]["sensor"], read_note(repairs_recipe(paths))
         recipe: dict[str, Any] = {
             "context": context,
-            "page": _page_source(paths, earlier.get("page", {}) if is_sealed(earlier) else {}),
+            "page": _page_source(paths, earlier),
             "settings": self._settings.model_dump(
                 mode="json", include={"repairs", "sensitivity", "sensors", "sensor_table"}
             )
@@ -124,13 +124,16 @@ class ContextWriter:
 
 def _is_drawn_from(paths: DayPaths, context: Context) -> bool:
     """Whether the day's page stands on this context, and on the day's present results."""
-    seal, earlier = read_seal(paths), read_note(repairs_recipe(paths))
-    source = _page_source(paths, earlier.get("page", {}) if is_sealed(earlier) else {})
+    seal, source = read_seal(paths), _page_source(paths, read_note(repairs_recipe(paths)))
     return bool(seal and (seal.results, seal.context) == (source["results"], context.get("inputs")))
 
 
-def _page_source(paths: DayPaths, earlier: dict[str, Any]) -> dict[str, Any]:
-    """The digest of the results to draw, or None. A provenance can be large, so it is read once."""
+def _page_source(paths: DayPaths, last_recipe: dict[str, Any]) -> dict[str, Any]:
+    """Its `results` are the digest of those to draw, or None if the page is never redrawn.
+
+    A provenance can be large, so it is read only if it has changed since the last recipe.
+    """
+    earlier: dict[str, Any] = last_recipe.get("page", {}) if is_sealed(last_recipe) else {}
     if earlier.get("changed_ns") == (changed_ns := paths.provenance.stat().st_ctime_ns):
         return earlier
     record = read_provenance(paths)

@@ -19,9 +19,11 @@ from seisvitals.results.stores._steps import (
     with_followers,
 )
 from seisvitals.results.stores.atomic import discard, write_json
-from seisvitals.results.stores.lock import follow_run
+from seisvitals.results.stores.lock import _take, follow_run
 from seisvitals.results.stores.paths import _DISK_FULL_MARK, DayPaths
 from seisvitals.results.stores.receipts import new_receipt
+
+_PATIENCE_S = 600.0
 
 
 def run_stage(paths: DayPaths, stage: str, work: Callable[[DayPaths], None]) -> None:
@@ -58,8 +60,7 @@ def _clear(paths: DayPaths, steps: list[str]) -> None:
 def _alone_in(folder: Path) -> Iterator[None]:
     """Two steps of a day may start together, and only one must set the old results aside."""
     with (folder / "steps.lock").open("ab") as file:
-        with suppress(OSError):  # a file system without locks
-            fcntl.flock(file, fcntl.LOCK_EX)
+        _take(file, fcntl.LOCK_EX, _PATIENCE_S)
         yield
 
 

@@ -8,6 +8,7 @@ from seisvitals._core.phrases import some_of
 from seisvitals.inputs.network.identity import Places, is_same_network
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.sensitivity import Sensitivity
+from seisvitals.pipeline.workflow.failures import _last_line
 from seisvitals.results.stores.atomic import read_note
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.sensitivity import _read_model, read_basis, read_relation
@@ -61,10 +62,8 @@ class StoredMap:
         if not self.relation:
             return ["No sensitivity map could be made.", why]
         if self._catalogue(self.record) not in ([], self._catalogue(tried)):
-            name, recent = (
-                Path(self._settings(self.record)["catalogue"]).name,
-                self.basis.get("recent"),
-            )
+            name = Path(self._settings(self.record)["catalogue"]).name
+            recent = self.basis.get("recent")
             until = f", with events up to {recent[1]}" if recent else ""
             return [
                 "The sensitivity map is from an earlier catalogue.",
@@ -77,9 +76,7 @@ class StoredMap:
         return Settings.model_validate(self._settings(self.record) | {"out": self._paths.out})
 
     def _last_words(self, tried: dict[str, Any]) -> str:
-        log = self._paths.log
-        text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
-        mark, _, cause = text.strip().rpartition("\n")[2].partition(": ")
+        mark, _, cause = _last_line(self._paths.log).partition(": ")
         if f"{mark}: " not in (FAILED, REFUSED, TOO_LITTLE):
             return "Its job did not finish."
         for key in ("catalogue", "sensors"):

@@ -1,6 +1,7 @@
 """Keeping the results that a new run replaces, with what changed and why."""
 
 import shutil
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +28,7 @@ def _keep_a_copy(paths: DayPaths) -> None:
     if not (copy and copy.is_file() and copy.read_bytes() == paths.provenance.read_bytes()):
         with replacing(paths.replaced / f"{int(last.name) + 1 if last else 1:03d}") as folder:
             folder.mkdir()
-            for name in (
-                name for names in (*OUTPUTS.values(), ADDITIONS, [_AREAS]) for name in names
-            ):
+            for name in chain(*OUTPUTS.values(), ADDITIONS, [_AREAS]):
                 if (paths / name).is_file():
                     shutil.copy2(paths / name, folder)
 

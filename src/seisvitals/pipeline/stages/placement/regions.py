@@ -14,7 +14,7 @@ from seisvitals.coverage.placement import regions
 from seisvitals.coverage.sensitivity.distance import nth_distance_m
 from seisvitals.inputs.settings.placement import Placement
 from seisvitals.inputs.settings.section import fixed
-from seisvitals.inputs.tables.dxf import Outline, read_outlines
+from seisvitals.inputs.tables.dxf import Outline, _is_drawing, read_outlines
 from seisvitals.inputs.tables.headers import METRES_PER_UNIT
 from seisvitals.inputs.tables.points import Points, read_points
 from seisvitals.inputs.tables.projection import Origin
@@ -183,10 +183,6 @@ class RegionReader:
                     " List them in order, with a `zone` column if there are several polygons."
                 )
         return polygons
-
-
-def _is_drawing(path: Path) -> bool:
-    return path.suffix.lower() in (".dxf", ".dwg")
 
 
 def _is_closed(line: Floats) -> bool:

@@ -10,15 +10,15 @@ catalogue: null
 log: null
 # The folder that results go to.
 out: results
-# The first day to do; else the archive's first.
+# The first day to do. The archive's first if unset.
 first_day: null
-# The last day to do, or `yesterday`; else the archive's last.
+# The last day to do, or `yesterday`. The archive's last if unset.
 last_day: null
 # Leave finished days alone after an upgrade, or a change of settings or table.
 keep_past: false
-# Redo finished days even if they have lost inputs, or are of another network.
+# Redo finished days even if their files are gone, or were another network's.
 force: false
-# The mine's P and S picks: a file or a folder; else those that the catalogue holds.
+# The mine's P and S picks: a file or a folder. Those in the catalogue if unset.
 picks: null
 # How a table of picks is read, with the keys of `catalogue_table`.
 picks_table: {}
@@ -41,7 +41,7 @@ waveforms:
   # From a station code, a trace number or a pattern of channel ids to a sensor of the table,
   # optionally with an axis: {"1": "Shaft north:Z"}.
   mapping: {}
-  # How a SEG-2 date such as 03/12/2024 is read; as the other files show.
+  # How a SEG-2 date such as 03/12/2024 is read. `auto` follows the other files.
   date_order: auto
 
 # How the sensor table is read
@@ -148,7 +148,7 @@ log_table:
 
 # The pass over the samples
 scan:
-  # The length of a background spectrum's window; 30 to 600 s by the span recorded.
+  # The length of a background spectrum's window. `auto` is 30 to 600 s.
   window_s: auto
   # The most samples that one scan job should take.
   shard_samples: 2000000000
@@ -159,25 +159,25 @@ trigger:
   level: 5.0
   # Let each sensor's tuned level, not `level`, decide the day's activations.
   self_tuning: false
-  # The ratio from which the scan keeps a waveform; `level`, and at most 5.
+  # The ratio from which the scan keeps a waveform. `auto` is `level`, and at most 5.
   record_level: auto
   # The ratio below which an activation ends.
   off_level: 2.0
-  # The short window; 50 samples, and at least 0.05 s.
+  # The short window. `auto` is 50 samples, and at least 0.05 s.
   sta_s: auto
-  # The long window; 40 short ones.
+  # The long window. `auto` is 40 short ones.
   lta_s: auto
-  # The band's lower edge; rate / 40, at most 10 Hz.
+  # The band's lower edge. `auto` is rate / 40, at most 10 Hz.
   low_hz: auto
-  # The band's upper edge; 0.4 × rate.
+  # The band's upper edge. `auto` is 0.4 × rate.
   high_hz: auto
   # What is tuned for each sensor: its level alone, or its windows or band too.
   choose: level
-  # Who votes on a sensor's detections. `learned` is those that fire with it.
+  # Which sensors confirm a detection. `learned` is those that trigger with it.
   neighbourhood: nearest
   # How many neighbours are `nearest` or `learned`.
   neighbour_count: 6
-  # The reach of `distance`; what gives the median sensor `neighbour_count`.
+  # The radius for `distance`. `auto` gives the median sensor `neighbour_count`.
   neighbour_radius_m: auto
   # For `list`: {S01: [S02, S03, S07]}. A sensor without an entry takes its nearest.
   neighbours: {}
@@ -190,17 +190,17 @@ segmentation:
   method: stalta
   # Make separate activations of events that follow closely.
   split: true
-  # An arrival sooner than this after an onset is that event's S wave; 0.225 s, and more for waves
-  # below 20 Hz or rates below 500 Hz.
+  # An arrival sooner than this after an onset is that event's S wave. `auto` is 0.225 s, and more
+  # for waves below 20 Hz or rates below 500 Hz.
   separation_s: auto
   # `gaussian` and `markov` close a gap of fewer samples.
   gap_samples: 5
-  # `gaussian` and `markov` drop a shorter segment; the paper has 0.4 s.
+  # `gaussian` and `markov` drop a shorter segment. The paper has 0.4 s.
   shortest_s: 0.01
 
 # The three noise indicators
 noise:
-  # The supply's frequency; 50 or 60 Hz, whichever the spectra show.
+  # The supply's frequency. `auto` finds 50 or 60 Hz in the spectra.
   mains_hz: auto
   # How many harmonics of the supply ENM sums.
   harmonics: 20
@@ -208,11 +208,11 @@ noise:
   drift_hz: 0.25
   # The half-width of a line, in bins; 0 gives ENM as the paper prints it.
   lobe_bins: 3.0
-  # The lower edge of every indicator's band; rate / 40, at most 10 Hz.
+  # The lower edge of every indicator's band. `auto` is rate / 40, at most 10 Hz.
   low_hz: auto
-  # The upper edge of ENM's band (f_lim); just past the last harmonic.
+  # The upper edge of ENM's band (f_lim). `auto` is just past the last harmonic.
   limit_hz: auto
-  # HFNR's cut-off; from events that several sensors saw. `per_record` is the paper's form.
+  # HFNR's cut-off. `auto` takes it from the day's events. `per_record` is the paper's form.
   hfnr_cutoff_hz: auto
   # The share of the events' power below that cut-off.
   hfnr_share: 0.95
@@ -234,13 +234,13 @@ events:
 
 # Locating the day's events
 location:
-  # The P velocity of location, repairs and placement; fitted to each day's events.
+  # The P velocity for location, repairs and placement. `auto` fits it to each day.
   p_velocity_m_s: auto
-  # The P velocity over the S velocity; fitted likewise.
+  # The P velocity divided by the S velocity. `auto` fits it to each day.
   p_over_s: auto
-  # No event lies above this z. It settles the depth under a flat array.
+  # No event lies above this z. A flat array needs it to tell above from below.
   highest_z_m: null
-  # A clock that measures this far off is a fault, so that 20 ms is found.
+  # A clock this far off is a fault. The default finds an error of 20 ms.
   clock_limit_s: 0.014
   # The reference system of x and y, such as EPSG:32719, to put events.xml on the globe.
   crs: null
@@ -249,7 +249,7 @@ location:
 findings:
   # A spectral line this high above its surroundings is reported.
   line_db: 15.0
-  # A noise floor or a gain this far from its peers' is a fault; more where they scatter.
+  # A noise floor or a gain this far from similar sensors' is a fault. More if they scatter.
   level_db: 12.0
   # Losing this share of the time or the records is a fault.
   lost_share: 0.05
@@ -258,26 +258,26 @@ findings:
 
 # The s-index
 ranking:
-  # The time t* that reliability looks ahead; 0.5 h, less on a short or busy day.
+  # The time t* that reliability looks ahead. `auto` is 0.5 h, less on a short or busy day.
   horizon_h: auto
-  # The intervals that a Weibull fit needs to stand alone, and for `s_published`.
+  # The intervals needed to trust a Weibull fit fully, and for `s_published`.
   min_intervals: 50
   # The lowest share of the ranking, marked for inspection.
   inspect_share: 0.15
 
 # What to fix first
 repairs:
-  # Where coverage counts: the first there is of the region, the catalogue's recent events and the
-  # day's own.
+  # Where coverage counts. `auto` takes the region, or else the catalogue's recent events, or else
+  # the day's events.
   volume: auto
   # The volume that matters: a file of x, y, z points, or a box: `{x: [0, 300], y: [0, 200], z:
   # [-500, -400]}`.
   region: null
-  # Another P velocity for repairs alone; that of `location`, else 5,500.
+  # A P velocity for repairs alone. `auto` is that of `location`, or 5,500.
   velocity_m_s: auto
-  # A pick's standard error, in every page's location error.
+  # A pick's standard error, for all location errors.
   pick_sd_s: 0.001
-  # The share of each travel time that is a further error of its pick.
+  # This share of the travel time is added to each pick's error.
   velocity_error: 0.02
   # A place is weakened where faults multiply D5 or the location error by this.
   blind_ratio: 1.25
@@ -286,23 +286,23 @@ repairs:
 sensitivity:
   # How many sensors the system needs for an event: 5 gives D5.
   rank: 5
-  # What the map rests on; the model that best predicts held-out time.
+  # The map's model. `auto` is the one that best predicts events left out of its fit.
   model: auto
-  # The smallest magnitude that the sensors' band allows; the catalogue's smallest.
+  # The smallest magnitude that the sensors' band allows. `auto` is the catalogue's.
   floor: auto
   # How m_min is read from a frequency-magnitude distribution.
   method: max_curvature
-  # Added to maximum curvature; measured from how gradually detection fades.
+  # Added to maximum curvature. `auto` measures how gradually detection fades.
   correction: auto
-  # The width of a magnitude bin; 0.1. Rounded to whole steps of the catalogue's.
+  # The width of a magnitude bin, rounded to the catalogue's steps. `auto` is 0.1.
   bin_width: auto
-  # The fewest events in a window of D5; 100 to 500, or 2% of the events if more.
+  # The fewest events in a window of D5. `auto` is 100 to 500, or 2% of all if more.
   window_events: auto
   # The side of a cell of the direct estimate.
   cell_m: 50.0
   # The fewest events in a cell.
   cell_events: 50
-  # Bootstrap resamples; cells take at most 80.
+  # Bootstrap resamples. Cells take at most 80.
   resamples: 200
   # Boxes that get a relation of their own: `{east: {x: [500, null]}}`.
   domains: {}
@@ -318,7 +318,7 @@ sensitivity:
   drop_rejected: true
   # Leave out locations far from the network and other events.
   drop_wild: true
-  # The largest location error or residual, in its column's unit; 10 × the median.
+  # The largest location error or residual, in its column's unit. `auto` is 10 medians.
   max_location_error: auto
   # Leave out events located by fewer sensors.
   min_sensors_used: null
@@ -328,21 +328,21 @@ sensitivity:
   drop: {}
   # Refuse a catalogue that lies far from the sensors.
   check_frame: true
-  # The day of the network to map; else that of the last event.
+  # Map the network of this day. That of the last event if unset.
   on_day: null
   # What if these sensors were lost.
   without: []
   # What if sensors were added at these x, y, z in metres.
   add: []
-  # What if the sensors that this day's run found faulty were lost; or `latest`.
+  # What if the sensors that were faulty on this day, or the `latest`, were lost.
   without_faulty: null
-  # The magnitude that volumes are given at; m_min where half the recent events are.
+  # The magnitude for which volumes are given. `auto` is recent events' median m_min.
   target_magnitude: auto
-  # The map's box; else around the sensors and the events.
+  # The map's box. Around the sensors and events if unset.
   grid: null
-  # The map's spacing; a round one that gives at most 300,000 points.
+  # The map's spacing. `auto` gives at most 300,000 points.
   spacing_m: auto
-  # The x, y, z that the plan and sections pass through; else the busiest place of late.
+  # The x, y, z that the plan and sections pass through. The busiest place if unset.
   slice_at: null
   # A DXF drawing of the workings, to draw on the maps.
   outlines: null
@@ -351,18 +351,20 @@ sensitivity:
   # Named areas, each with a `target_magnitude`, and a box, a `polygon` or a `file`: `{stope:
   # {target_magnitude: -1.5, x: [0, 300], y: [0, 200], z: [-500, -400]}}`.
   areas: {}
-  # Where the air begins: a z in metres, or a table or DXF drawing of the surface; level with the
-  # highest sensor, or with the top of the bulk of the events.
+  # Where the air begins: a z in metres, or a table or DXF drawing of the surface. `auto` is level
+  # with the highest sensor, or with the top of most of the events.
   ground: auto
 
 # Where the next sensors should go
 placement:
   # How many sensors to add.
   count: null
-  # The least worst error; nearest the worst source; or the least mean ellipsoid.
+  # `minmax` makes the worst error smallest. `maxsrc` goes nearest to the worst source. `doptimal`
+  # makes the mean error ellipsoid smallest.
   algorithm: minmax
-  # Where the error counts: x, y, z; `both` or `all` for the worst of two or three; `average` or
-  # `average3` for their mean; or a list such as `x,z`, `1,1,0;-1,1,0` or `x:1,z:2`.
+  # The directions in which the error counts: x, y or z; `both` or `all` for the worst of two or
+  # three; `average` or `average3` for their mean; or a list such as `x,z`, `1,1,0;-1,1,0` or
+  # `x:1,z:2`.
   directions: both
   # A table of x, y, z where events are expected, optionally with a `weight`.
   sources: null
@@ -370,15 +372,15 @@ placement:
   source_box: null
   # Or polygons to fill: a table of corners, or a DXF drawing's closed outlines.
   source_polygon: null
-  # The layers of that drawing; else all.
+  # The layers to read from that drawing. All if empty.
   source_layers: []
   # The thickness of the polygons.
   source_thickness_m: 0.0
-  # The step between sources; a round one that gives up to 400.
+  # The step between sources. `auto` gives up to 400 sources.
   source_spacing_m: auto
-  # With none of those, the sources are the catalogue's events of so many days.
+  # If no sources are given, the catalogue's events of this many last days are used.
   catalogue_days: 90.0
-  # The densest share of them that counts.
+  # The share of those events to use, from the densest places.
   catalogue_share: 0.8
   # Use only the events in this box.
   catalogue_box: null
@@ -386,68 +388,68 @@ placement:
   prefer_reviewed: true
   # A table of x, y, z where a sensor could go, or a DXF drawing of the workings.
   candidates: null
-  # The layers of that drawing; else all.
+  # The layers to read from that drawing. All if empty.
   candidate_layers: []
-  # The step along the workings; a round one that gives up to 1,000.
+  # The step along the workings. `auto` gives up to 1,000 candidates.
   candidate_spacing_m: auto
-  # The least distance from a new sensor to any other; none for a table of candidates, and along
-  # workings up to a twentieth of their extent.
+  # The least distance from a new sensor to any other. `auto` is 0 for a table of candidates, and up
+  # to a twentieth of the extent of a drawing.
   apart_m: auto
   # Zones where no sensor may go: a table of corners, or a drawing's closed outlines.
   exclude: null
-  # The layers of that drawing; else all.
+  # The layers to read from that drawing. All if empty.
   exclude_layers: []
   # More such zones, as boxes: `[{x: [0, 300]}]`.
   exclude_boxes: []
   # How far to keep from the zones.
   exclude_margin_m: 0.0
-  # How far a polygon's zone reaches above and below it; else all the way.
+  # How far a polygon's zone reaches above and below it. Without limit if unset.
   exclude_height_m: null
-  # A DXF drawing for the maps; else the candidates' own.
+  # A DXF drawing for the maps. That of the candidates if unset.
   outlines: null
   # The unit of the DXF drawings.
   drawing_unit: m
   # How the tables of points are read, with the keys of `sensor_table`.
   point_table: {}
-  # The day whose sensors count; else the day or catalogue used, else today.
+  # Start from this day's sensors. If unset: the day used, the last event's, or today.
   on_day: null
   # Sensors to leave out.
   without: []
-  # Leave out what this day, or the `latest`, found faulty.
+  # Leave out the sensors that were faulty on this day, or the `latest`.
   without_faulty: null
   # Measure the signal and the noise on this day, or the `latest`.
   from_day: null
-  # Another P velocity for placement alone, in m/s; that of `location`, else 2,581.
+  # A P velocity for placement alone, in m/s. `auto` is that of `location`, or 2,581.
   velocity: auto
-  # An event's length in s; that day's, else 0.8.
+  # An event's length in s. `auto` is measured on `from_day`, or 0.8.
   duration: auto
-  # An event's energy over the noise's in that time; that day's, else -11.5.
+  # An event's energy over the noise's in that time. `auto` is measured, or -11.5.
   snr_db: auto
-  # White noise reaches this far, in Hz; that day's spectra, else 138.26.
+  # The band of white noise, in Hz. `auto` uses the measured spectra, or 138.26.
   bandwidth: auto
-  # An event's RMS frequency in Hz; that day's spectra, else 85.26.
+  # An event's RMS frequency in Hz. `auto` uses the measured spectra, or 85.26.
   signal_frequency: auto
-  # Where the SNR holds: at one distance, found or given in m, so that all events have one energy;
-  # or `per_source`, the thesis's mean distance to old and new sensors.
+  # The distance at which `snr_db` holds. With `fixed`, or a number of metres, all events have the
+  # same energy. `per_source` is the thesis's mean distance to old and new sensors.
   snr_reference: fixed
-  # Another pick error for placement alone, in s; `repairs.pick_sd_s`.
+  # A pick error for placement alone, in s. `auto` is `repairs.pick_sd_s`.
   pick_sd_s: auto
-  # Another velocity error for placement alone; `repairs.velocity_error`.
+  # A velocity error for placement alone. `auto` is `repairs.velocity_error`.
   time_share: auto
-  # The most sensors for which every set is tried.
+  # Up to this `count`, every set of candidates is tried.
   exact_up_to: 3
-  # With more sets than this, the heuristic is used for those too.
+  # With more sets than this, a heuristic search is used instead.
   most_sets: 3000000000
-  # How often the heuristic starts afresh; 100, and fewer for over 14 sensors.
+  # How often that search starts again. `auto` is 100, and fewer for over 14 sensors.
   restarts: auto
-  # The heuristic's seed.
+  # The seed of that search.
   seed: 0
 
 # Jobs on a cluster, with --profile
 cluster:
-  # The Slurm partition; else the cluster's default.
+  # The Slurm partition. The cluster's default if unset.
   partition: null
-  # The Slurm account to charge; else the user's default.
+  # The Slurm account to charge. Your default if unset.
   account: null
   # Multiplies the time that each job asks for.
   time_factor: 1.0

@@ -23,12 +23,15 @@ _Sized = Annotated[float, Field(ge=1e-6, le=1e8)]
 class Placement(Section):
     count: int | None = setting(None, "How many sensors to add.", ge=1, le=100)
     algorithm: Literal["minmax", "maxsrc", "doptimal"] = setting(
-        "minmax", "The least worst error; nearest the worst source; or the least mean ellipsoid."
+        "minmax",
+        "`minmax` makes the worst error smallest. `maxsrc` goes nearest to the worst source."
+        " `doptimal` makes the mean error ellipsoid smallest.",
     )
     directions: str = setting(
         "both",
-        "Where the error counts: x, y, z; `both` or `all` for the worst of two or three; `average`"
-        " or `average3` for their mean; or a list such as `x,z`, `1,1,0;-1,1,0` or `x:1,z:2`.",
+        "The directions in which the error counts: x, y or z; `both` or `all` for the worst of two"
+        " or three; `average` or `average3` for their mean; or a list such as `x,z`,"
+        " `1,1,0;-1,1,0` or `x:1,z:2`.",
     )
     sources: Path | None = setting(
         None, "A table of x, y, z where events are expected, optionally with a `weight`."
@@ -39,81 +42,89 @@ class Placement(Section):
     source_polygon: Path | None = setting(
         None, "Or polygons to fill: a table of corners, or a DXF drawing's closed outlines."
     )
-    source_layers: _Names = setting([], "The layers of that drawing; else all.")
+    source_layers: _Names = setting([], "The layers to read from that drawing. All if empty.")
     source_thickness_m: float = setting(0.0, "The thickness of the polygons.", ge=0, le=1e5)
     source_spacing_m: Positive | Auto = setting(
-        "auto", "The step between sources; a round one that gives up to 400."
+        "auto", "The step between sources. `auto` gives up to 400 sources."
     )
     catalogue_days: Positive = setting(
-        90.0, "With none of those, the sources are the catalogue's events of so many days."
+        90.0, "If no sources are given, the catalogue's events of this many last days are used."
     )
-    catalogue_share: float = setting(0.8, "The densest share of them that counts.", gt=0, le=1)
+    catalogue_share: float = setting(
+        0.8, "The share of those events to use, from the densest places.", gt=0, le=1
+    )
     catalogue_box: Ranges | None = setting(None, "Use only the events in this box.")
     prefer_reviewed: bool = setting(True, "Leave out automatic locations, if 200 others remain.")
     candidates: Path | None = setting(
         None, "A table of x, y, z where a sensor could go, or a DXF drawing of the workings."
     )
-    candidate_layers: _Names = setting([], "The layers of that drawing; else all.")
+    candidate_layers: _Names = setting([], "The layers to read from that drawing. All if empty.")
     candidate_spacing_m: Positive | Auto = setting(
-        "auto", "The step along the workings; a round one that gives up to 1,000."
+        "auto", "The step along the workings. `auto` gives up to 1,000 candidates."
     )
     apart_m: Annotated[float, Field(ge=0, le=1e8)] | Auto = setting(
         "auto",
-        "The least distance from a new sensor to any other; none for a table of candidates, and"
-        " along workings up to a twentieth of their extent.",
+        "The least distance from a new sensor to any other. `auto` is 0 for a table of candidates,"
+        " and up to a twentieth of the extent of a drawing.",
     )
     exclude: Path | None = setting(
         None, "Zones where no sensor may go: a table of corners, or a drawing's closed outlines."
     )
-    exclude_layers: _Names = setting([], "The layers of that drawing; else all.")
+    exclude_layers: _Names = setting([], "The layers to read from that drawing. All if empty.")
     exclude_boxes: list[Ranges] = setting([], "More such zones, as boxes: `[{x: [0, 300]}]`.")
     exclude_margin_m: float = setting(0.0, "How far to keep from the zones.", ge=0)
     exclude_height_m: Positive | None = setting(
-        None, "How far a polygon's zone reaches above and below it; else all the way."
+        None, "How far a polygon's zone reaches above and below it. Without limit if unset."
     )
-    outlines: Path | None = setting(None, "A DXF drawing for the maps; else the candidates' own.")
+    outlines: Path | None = setting(
+        None, "A DXF drawing for the maps. That of the candidates if unset."
+    )
     drawing_unit: LengthUnit = setting("m", "The unit of the DXF drawings.")
     point_table: TableOptions = setting(
         TableOptions(), "How the tables of points are read, with the keys of `sensor_table`."
     )
     on_day: dt.date | None = setting(
-        None, "The day whose sensors count; else the day or catalogue used, else today."
+        None, "Start from this day's sensors. If unset: the day used, the last event's, or today."
     )
     without: _Names = setting([], "Sensors to leave out.")
-    without_faulty: _Day = setting(None, "Leave out what this day, or the `latest`, found faulty.")
+    without_faulty: _Day = setting(
+        None, "Leave out the sensors that were faulty on this day, or the `latest`."
+    )
     from_day: _Day = setting(None, "Measure the signal and the noise on this day, or the `latest`.")
     velocity: _Sized | Auto = setting(
-        "auto", "Another P velocity for placement alone, in m/s; that of `location`, else 2,581."
+        "auto", "A P velocity for placement alone, in m/s. `auto` is that of `location`, or 2,581."
     )
-    duration: _Sized | Auto = setting("auto", "An event's length in s; that day's, else 0.8.")
+    duration: _Sized | Auto = setting(
+        "auto", "An event's length in s. `auto` is measured on `from_day`, or 0.8."
+    )
     snr_db: Annotated[float, Field(ge=-200, le=200)] | Auto = setting(
-        "auto", "An event's energy over the noise's in that time; that day's, else -11.5."
+        "auto", "An event's energy over the noise's in that time. `auto` is measured, or -11.5."
     )
     bandwidth: _Sized | Auto = setting(
-        "auto", "White noise reaches this far, in Hz; that day's spectra, else 138.26."
+        "auto", "The band of white noise, in Hz. `auto` uses the measured spectra, or 138.26."
     )
     signal_frequency: _Sized | Auto = setting(
-        "auto", "An event's RMS frequency in Hz; that day's spectra, else 85.26."
+        "auto", "An event's RMS frequency in Hz. `auto` uses the measured spectra, or 85.26."
     )
     snr_reference: Literal["fixed", "per_source"] | _Sized = setting(
         "fixed",
-        "Where the SNR holds: at one distance, found or given in m, so that all events have one"
-        " energy; or `per_source`, the thesis's mean distance to old and new sensors.",
+        "The distance at which `snr_db` holds. With `fixed`, or a number of metres, all events have"
+        " the same energy. `per_source` is the thesis's mean distance to old and new sensors.",
     )
     pick_sd_s: _Sized | Auto = setting(
-        "auto", "Another pick error for placement alone, in s; `repairs.pick_sd_s`."
+        "auto", "A pick error for placement alone, in s. `auto` is `repairs.pick_sd_s`."
     )
     time_share: Annotated[float, Field(ge=0, le=1)] | Auto = setting(
-        "auto", "Another velocity error for placement alone; `repairs.velocity_error`."
+        "auto", "A velocity error for placement alone. `auto` is `repairs.velocity_error`."
     )
-    exact_up_to: int = setting(3, "The most sensors for which every set is tried.", ge=0)
+    exact_up_to: int = setting(3, "Up to this `count`, every set of candidates is tried.", ge=0)
     most_sets: int = setting(
-        3_000_000_000, "With more sets than this, the heuristic is used for those too.", ge=1
+        3_000_000_000, "With more sets than this, a heuristic search is used instead.", ge=1
     )
     restarts: Annotated[int, Field(ge=0)] | Auto = setting(
-        "auto", "How often the heuristic starts afresh; 100, and fewer for over 14 sensors."
+        "auto", "How often that search starts again. `auto` is 100, and fewer for over 14 sensors."
     )
-    seed: int = setting(0, "The heuristic's seed.", ge=0)
+    seed: int = setting(0, "The seed of that search.", ge=0)
 
     @field_validator("directions", mode="before")
     @classmethod

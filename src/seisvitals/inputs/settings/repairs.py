@@ -12,8 +12,8 @@ from seisvitals.inputs.settings.section import Auto, Positive, Section, setting
 class Repairs(Section):
     volume: Literal["auto", "region", "catalogue", "events"] = setting(
         "auto",
-        "Where coverage counts: the first there is of the region, the catalogue's recent"
-        " events and the day's own.",
+        "Where coverage counts. `auto` takes the region, or else the catalogue's recent events,"
+        " or else the day's events.",
     )
     region: ClosedRanges | Path | None = setting(
         None,
@@ -21,11 +21,11 @@ class Repairs(Section):
         " `{x: [0, 300], y: [0, 200], z: [-500, -400]}`.",
     )
     velocity_m_s: Positive | Auto = setting(
-        "auto", "Another P velocity for repairs alone; that of `location`, else 5,500."
+        "auto", "A P velocity for repairs alone. `auto` is that of `location`, or 5,500."
     )
-    pick_sd_s: Positive = setting(0.001, "A pick's standard error, in every page's location error.")
+    pick_sd_s: Positive = setting(0.001, "A pick's standard error, for all location errors.")
     velocity_error: float = setting(
-        0.02, "The share of each travel time that is a further error of its pick.", ge=0, lt=1
+        0.02, "This share of the travel time is added to each pick's error.", ge=0, lt=1
     )
     blind_ratio: float = setting(
         1.25, "A place is weakened where faults multiply D5 or the location error by this.", gt=1

@@ -51,13 +51,13 @@ class Waveforms(Section):
         ' optionally with an axis: {"1": "Shaft north:Z"}.',
     )
     date_order: Literal["auto", "day_first", "month_first"] = setting(
-        "auto", "How a SEG-2 date such as 03/12/2024 is read; as the other files show."
+        "auto", "How a SEG-2 date such as 03/12/2024 is read. `auto` follows the other files."
     )
 
 
 class Scan(Section):
     window_s: Annotated[float, Field(ge=10, le=3600)] | Auto = setting(
-        "auto", "The length of a background spectrum's window; 30 to 600 s by the span recorded."
+        "auto", "The length of a background spectrum's window. `auto` is 30 to 600 s."
     )
     shard_samples: int = setting(
         2_000_000_000, "The most samples that one scan job should take.", ge=1000
@@ -66,7 +66,7 @@ class Scan(Section):
 
 class Noise(Section):
     mains_hz: Annotated[float, Field(ge=10, le=1000)] | Auto = setting(
-        "auto", "The supply's frequency; 50 or 60 Hz, whichever the spectra show."
+        "auto", "The supply's frequency. `auto` finds 50 or 60 Hz in the spectra."
     )
     harmonics: int = setting(20, "How many harmonics of the supply ENM sums.", ge=1, le=200)
     drift_hz: float = setting(0.25, "How far the supply may drift.", ge=0, le=2)
@@ -74,14 +74,14 @@ class Noise(Section):
         3.0, "The half-width of a line, in bins; 0 gives ENM as the paper prints it.", ge=0, le=20
     )
     low_hz: Annotated[float, Field(ge=0)] | Auto = setting(
-        "auto", "The lower edge of every indicator's band; rate / 40, at most 10 Hz."
+        "auto", "The lower edge of every indicator's band. `auto` is rate / 40, at most 10 Hz."
     )
     limit_hz: Positive | Auto = setting(
-        "auto", "The upper edge of ENM's band (f_lim); just past the last harmonic."
+        "auto", "The upper edge of ENM's band (f_lim). `auto` is just past the last harmonic."
     )
     hfnr_cutoff_hz: Positive | Literal["auto", "per_record"] = setting(
         "auto",
-        "HFNR's cut-off; from events that several sensors saw. `per_record` is the paper's form.",
+        "HFNR's cut-off. `auto` takes it from the day's events. `per_record` is the paper's form.",
     )
     hfnr_share: Share = setting(0.95, "The share of the events' power below that cut-off.")
     noise_sigma: Literal["whole_record", "sampled"] = setting(
@@ -101,10 +101,11 @@ class Events(Section):
 
 class Ranking(Section):
     horizon_h: Positive | Auto = setting(
-        "auto", "The time t* that reliability looks ahead; 0.5 h, less on a short or busy day."
+        "auto",
+        "The time t* that reliability looks ahead. `auto` is 0.5 h, less on a short or busy day.",
     )
     min_intervals: int = setting(
-        50, "The intervals that a Weibull fit needs to stand alone, and for `s_published`.", ge=5
+        50, "The intervals needed to trust a Weibull fit fully, and for `s_published`.", ge=5
     )
     inspect_share: Share = setting(0.15, "The lowest share of the ranking, marked for inspection.")
 
@@ -115,15 +116,15 @@ class Findings(Section):
     )
     level_db: Positive = setting(
         12.0,
-        "A noise floor or a gain this far from its peers' is a fault; more where they scatter.",
+        "A noise floor or a gain this far from similar sensors' is a fault. More if they scatter.",
     )
     lost_share: Share = setting(0.05, "Losing this share of the time or the records is a fault.")
     missed_share: Share = setting(0.25, "Missing this share of the expected events is a fault.")
 
 
 class Cluster(Section):
-    partition: str | None = setting(None, "The Slurm partition; else the cluster's default.")
-    account: str | None = setting(None, "The Slurm account to charge; else the user's default.")
+    partition: str | None = setting(None, "The Slurm partition. The cluster's default if unset.")
+    account: str | None = setting(None, "The Slurm account to charge. Your default if unset.")
     time_factor: Positive = setting(1.0, "Multiplies the time that each job asks for.")
     memory_factor: Positive = setting(1.0, "Multiplies the memory that each job asks for.")
 
@@ -178,9 +179,9 @@ class Settings(Section):
     catalogue: Path | None = setting(None, "The event catalogue: a file, or a folder of them.")
     log: Path | None = setting(None, "The maintenance log: what was repaired, accepted or lost.")
     out: Path = setting(Path("results"), "The folder that results go to.")
-    first_day: dt.date | None = setting(None, "The first day to do; else the archive's first.")
+    first_day: dt.date | None = setting(None, "The first day to do. The archive's first if unset.")
     last_day: dt.date | None = setting(
-        None, "The last day to do, or `yesterday`; else the archive's last."
+        None, "The last day to do, or `yesterday`. The archive's last if unset."
     )
     day: Day = setting(Day(), "Where one day ends and the next begins")
     waveforms: Waveforms = setting(Waveforms(), "How the archive is read")
@@ -204,10 +205,10 @@ class Settings(Section):
         False, "Leave finished days alone after an upgrade, or a change of settings or table."
     )
     force: bool = setting(
-        False, "Redo finished days even if they have lost inputs, or are of another network."
+        False, "Redo finished days even if their files are gone, or were another network's."
     )
     picks: Path | None = setting(
-        None, "The mine's P and S picks: a file or a folder; else those that the catalogue holds."
+        None, "The mine's P and S picks: a file or a folder. Those in the catalogue if unset."
     )
     picks_table: TableOptions = setting(
         TableOptions(), "How a table of picks is read, with the keys of `catalogue_table`."

@@ -14,12 +14,12 @@ class Segmentation(Section):
     split: bool = setting(True, "Make separate activations of events that follow closely.")
     separation_s: Annotated[float, Field(ge=0.01, le=600)] | Auto = setting(
         "auto",
-        "An arrival sooner than this after an onset is that event's S wave; 0.225 s, and more"
-        " for waves below 20 Hz or rates below 500 Hz.",
+        "An arrival sooner than this after an onset is that event's S wave. `auto` is 0.225 s, and"
+        " more for waves below 20 Hz or rates below 500 Hz.",
     )
     gap_samples: int = setting(
         5, "`gaussian` and `markov` close a gap of fewer samples.", ge=0, le=1_000_000
     )
     shortest_s: float = setting(
-        0.01, "`gaussian` and `markov` drop a shorter segment; the paper has 0.4 s.", ge=0
+        0.01, "`gaussian` and `markov` drop a shorter segment. The paper has 0.4 s.", ge=0
     )

@@ -18,26 +18,26 @@ Date = Annotated[dt.date, Field(ge=dt.date(1700, 1, 1), le=dt.date(2200, 1, 1))]
 class Sensitivity(Section):
     rank: int = setting(5, "How many sensors the system needs for an event: 5 gives D5.", ge=1)
     model: Literal["auto", "sensors", "d5", "constant"] = setting(
-        "auto", "What the map rests on; the model that best predicts held-out time."
+        "auto", "The map's model. `auto` is the one that best predicts events left out of its fit."
     )
     floor: Magnitude | Auto = setting(
-        "auto", "The smallest magnitude that the sensors' band allows; the catalogue's smallest."
+        "auto", "The smallest magnitude that the sensors' band allows. `auto` is the catalogue's."
     )
     method: Literal["max_curvature", "goodness_of_fit", "b_stability"] = setting(
         "max_curvature", "How m_min is read from a frequency-magnitude distribution."
     )
     correction: Annotated[float, Field(ge=-1, le=2)] | Auto = setting(
-        "auto", "Added to maximum curvature; measured from how gradually detection fades."
+        "auto", "Added to maximum curvature. `auto` measures how gradually detection fades."
     )
     bin_width: Annotated[float, Field(ge=0.02, le=1)] | Auto = setting(
-        "auto", "The width of a magnitude bin; 0.1. Rounded to whole steps of the catalogue's."
+        "auto", "The width of a magnitude bin, rounded to the catalogue's steps. `auto` is 0.1."
     )
     window_events: Annotated[int, Field(ge=50)] | Auto = setting(
-        "auto", "The fewest events in a window of D5; 100 to 500, or 2% of the events if more."
+        "auto", "The fewest events in a window of D5. `auto` is 100 to 500, or 2% of all if more."
     )
     cell_m: float = setting(50.0, "The side of a cell of the direct estimate.", ge=1)
     cell_events: int = setting(50, "The fewest events in a cell.", ge=20)
-    resamples: int = setting(200, "Bootstrap resamples; cells take at most 80.", ge=20, le=2000)
+    resamples: int = setting(200, "Bootstrap resamples. Cells take at most 80.", ge=20, le=2000)
     domains: dict[str, Ranges] = setting(
         {}, "Boxes that get a relation of their own: `{east: {x: [500, null]}}`."
     )
@@ -48,7 +48,8 @@ class Sensitivity(Section):
     drop_rejected: bool = setting(True, "Leave out events that it marks as rejected or as noise.")
     drop_wild: bool = setting(True, "Leave out locations far from the network and other events.")
     max_location_error: Positive | Auto | None = setting(
-        "auto", "The largest location error or residual, in its column's unit; 10 × the median."
+        "auto",
+        "The largest location error or residual, in its column's unit. `auto` is 10 medians.",
     )
     min_sensors_used: int | None = setting(None, "Leave out events located by fewer sensors.", ge=1)
     keep: dict[str, list[str]] = setting(
@@ -57,24 +58,24 @@ class Sensitivity(Section):
     drop: dict[str, list[str]] = setting({}, "Leave out events with these values in a column.")
     check_frame: bool = setting(True, "Refuse a catalogue that lies far from the sensors.")
     on_day: Date | None = setting(
-        None, "The day of the network to map; else that of the last event."
+        None, "Map the network of this day. That of the last event if unset."
     )
     without: list[str] = setting([], "What if these sensors were lost.")
     add: list[tuple[Coordinate, Coordinate, Coordinate]] = setting(
         [], "What if sensors were added at these x, y, z in metres."
     )
     without_faulty: Date | Literal["latest"] | None = setting(
-        None, "What if the sensors that this day's run found faulty were lost; or `latest`."
+        None, "What if the sensors that were faulty on this day, or the `latest`, were lost."
     )
     target_magnitude: Magnitude | Auto = setting(
-        "auto", "The magnitude that volumes are given at; m_min where half the recent events are."
+        "auto", "The magnitude for which volumes are given. `auto` is recent events' median m_min."
     )
-    grid: Ranges | None = setting(None, "The map's box; else around the sensors and the events.")
+    grid: Ranges | None = setting(None, "The map's box. Around the sensors and events if unset.")
     spacing_m: Annotated[float, Field(ge=0.1, le=1e6)] | Auto = setting(
-        "auto", "The map's spacing; a round one that gives at most 300,000 points."
+        "auto", "The map's spacing. `auto` gives at most 300,000 points."
     )
     slice_at: tuple[Coordinate, Coordinate, Coordinate] | None = setting(
-        None, "The x, y, z that the plan and sections pass through; else the busiest place of late."
+        None, "The x, y, z that the plan and sections pass through. The busiest place if unset."
     )
     outlines: Path | None = setting(None, "A DXF drawing of the workings, to draw on the maps.")
     drawing_unit: LengthUnit = setting("m", "The unit of the DXF drawings.")
@@ -85,8 +86,8 @@ class Sensitivity(Section):
     )
     ground: Annotated[Coordinate | Auto | Path, Field(union_mode="left_to_right")] = setting(
         "auto",
-        "Where the air begins: a z in metres, or a table or DXF drawing of the surface; level with"
-        " the highest sensor, or with the top of the bulk of the events.",
+        "Where the air begins: a z in metres, or a table or DXF drawing of the surface. `auto` is"
+        " level with the highest sensor, or with the top of most of the events.",
     )
 
     @field_validator("keep", "drop", mode="before")

@@ -22,26 +22,28 @@ class Trigger(Section):
         False, "Let each sensor's tuned level, not `level`, decide the day's activations."
     )
     record_level: Annotated[float, Field(gt=1)] | Auto = setting(
-        "auto", "The ratio from which the scan keeps a waveform; `level`, and at most 5."
+        "auto", "The ratio from which the scan keeps a waveform. `auto` is `level`, and at most 5."
     )
     off_level: float = setting(2.0, "The ratio below which an activation ends.", ge=1)
     sta_s: Annotated[float, Field(gt=0, le=10)] | Auto = setting(
-        "auto", "The short window; 50 samples, and at least 0.05 s."
+        "auto", "The short window. `auto` is 50 samples, and at least 0.05 s."
     )
-    lta_s: Positive | Auto = setting("auto", "The long window; 40 short ones.")
-    low_hz: Positive | Auto = setting("auto", "The band's lower edge; rate / 40, at most 10 Hz.")
-    high_hz: Positive | Auto = setting("auto", "The band's upper edge; 0.4 × rate.")
+    lta_s: Positive | Auto = setting("auto", "The long window. `auto` is 40 short ones.")
+    low_hz: Positive | Auto = setting(
+        "auto", "The band's lower edge. `auto` is rate / 40, at most 10 Hz."
+    )
+    high_hz: Positive | Auto = setting("auto", "The band's upper edge. `auto` is 0.4 × rate.")
     choose: Literal["level", "windows", "band", "both"] = setting(
         "level", "What is tuned for each sensor: its level alone, or its windows or band too."
     )
     neighbourhood: Literal["nearest", "distance", "list", "learned"] = setting(
-        "nearest", "Who votes on a sensor's detections. `learned` is those that fire with it."
+        "nearest", "Which sensors confirm a detection. `learned` is those that trigger with it."
     )
     neighbour_count: int = setting(
         6, "How many neighbours are `nearest` or `learned`.", ge=2, le=50
     )
     neighbour_radius_m: Positive | Auto = setting(
-        "auto", "The reach of `distance`; what gives the median sensor `neighbour_count`."
+        "auto", "The radius for `distance`. `auto` gives the median sensor `neighbour_count`."
     )
     neighbours: dict[str, list[str]] = setting(
         {}, "For `list`: {S01: [S02, S03, S07]}. A sensor without an entry takes its nearest."

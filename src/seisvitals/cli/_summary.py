@@ -22,7 +22,7 @@ def summary(
     last: Annotated[str | None, typer.Option("--to", metavar="DAY", help="The last day.")] = None,
     out: OutOption = None,
 ) -> None:
-    """Write a printable summary of a period for management, beside the period before."""
+    """Write a printable summary of a period for management, compared with the period before."""
     from seisvitals.cli import terminal
     from seisvitals.pipeline.summary import read_summary
     from seisvitals.report._period import headline, missing_lines, period_page
@@ -53,7 +53,7 @@ def _dates(
     """The first day of the period before, and the period's own first and last."""
     if month and not (first or last):
         if not re.fullmatch(r"(19|20)\d\d-(0[1-9]|1[0-2])", month, re.ASCII):
-            raise InputError(f"--month {month}: this is no month. Write it as YYYY-MM.")
+            raise InputError(f"--month {month}: this is not a month. Write it as YYYY-MM.")
         start = dt.date.fromisoformat(f"{month}-01")
         end = start.replace(day=calendar.monthrange(start.year, start.month)[1])
         return (start - _ONE_DAY).replace(day=1), start, end

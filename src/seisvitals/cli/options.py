@@ -51,7 +51,7 @@ def to_day(text: str, option: str) -> dt.date:
     try:
         day = dt.date.fromisoformat(text)
     except ValueError:
-        raise InputError(f"{option} {text}: this is no date. Write it as YYYY-MM-DD.") from None
+        raise InputError(f"{option} {text}: this is not a date. Write it as YYYY-MM-DD.") from None
     if not FIRST_DATE <= day <= LAST_DATE:
         raise InputError(f"{option} {text}: give {DATE_RANGE}.")
     return day

@@ -41,7 +41,7 @@ def place(
         _option("--candidates", "FILE", "Where a sensor could go: a table, or a DXF of workings."),
     ] = None,
     exclude: Annotated[
-        Path | None, _option("--exclude", "FILE", "Zones where none may go: a table or a DXF.")
+        Path | None, _option("--exclude", "FILE", "Zones where no sensor may go: a table or a DXF.")
     ] = None,
     count: Annotated[int | None, _option("--count", "K", "How many sensors to add.")] = None,
     algorithm: Annotated[
@@ -52,8 +52,8 @@ def place(
         _option(
             "--directions",
             "WHICH",
-            "Where the error counts: x, y, z, both (the default), average, all, average3, or a"
-            " list such as x,z or 1,1,0 or x:1,z:2.",
+            "The directions in which the location error counts: x, y, z, both (the default),"
+            " average, all, average3, or a list such as x,z or 1,1,0 or x:1,z:2.",
         ),
     ] = None,
     on: Annotated[str | None, _option("--on", "DAY", "Start from the network on this day.")] = None,

@@ -41,7 +41,8 @@ def run(
         bool, typer.Option("--dry-run", "-n", help="Say what would run and why, and stop.")
     ] = False,
     fail_on_new_faults: Annotated[
-        bool, typer.Option("--fail-on-new-faults", help="Exit 3 if a fault has just appeared.")
+        bool,
+        typer.Option("--fail-on-new-faults", help="Exit with status 3 if there is a new fault."),
     ] = False,
     out: OutOption = None,
     cores: CoresOption = None,

@@ -44,7 +44,7 @@ def segment(
         ),
     ] = 0.225,
     shortest: Annotated[
-        float, typer.Option(metavar="SECONDS", min=0, help="Drop shorter segments.")
+        float, typer.Option(metavar="SECONDS", min=0, help="Drop segments shorter than this.")
     ] = 0.01,
     gap: Annotated[
         int,

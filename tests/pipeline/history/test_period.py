@@ -91,7 +91,7 @@ def test_an_uptime_that_is_not_measurable_is_not_good(write_day, tmp_path):
     [
         ((), "Give either --month"),
         (("--month", "2024-03", "--to", "2024-03-02"), "Give either --month"),
-        (("--month", "2024-13"), "this is no month"),
+        (("--month", "2024-13"), "this is not a month"),
         (("--from", "2024-03-02", "--to", "2024-03-01"), "is after --to"),
         (("--month", "2024-03"), "there is no history here"),
     ],

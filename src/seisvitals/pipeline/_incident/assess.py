@@ -94,11 +94,11 @@ def _fit(
     if not past:
         _check_enough(sensors, settings.sensitivity.rank)
         raise CannotVouch(
-            "The results hold no catalogue, so nothing can be said of magnitudes. Do `seisvitals"
-            " sensitivity` into this folder."
+            "The results hold no catalogue, so nothing can be said of magnitudes. Run `seisvitals"
+            " sensitivity` with the same --out."
         )
     if len(sensors) and (why := stored.why_not_of(places_of(sensors))):
-        raise CannotVouch(f"The sensitivity map does not suit that day. {why}")
+        raise CannotVouch(f"The sensitivity map cannot be used for that day. {why}")
     try:
         fit = PastFits(past, settings, calendar).fit_before(until)
     except InputError as error:
@@ -146,13 +146,13 @@ def _doubts(
     if not fit.model.supports_what_ifs:
         doubts.append(
             "The figure is one constant for the whole mine, and its range is how far it differs"
-            " between places and times. It does not follow this place or these sensors."
+            " between places and times. It does not depend on this place or these sensors."
         )
         now_m, whole_m = (fit.model.distance_m(point_m[None], s)[0] for s in (counted, sensors))
         if now_m >= Repairs().blind_ratio * whole_m:
             doubts.append(
-                f"The true figure is probably higher: it took {now_m:,.0f} m to reach"
-                f" {fit.model.rank} sound sensors, against {whole_m:,.0f} m with no fault."
+                f"The true figure is probably higher: the nearest {fit.model.rank} working sensors"
+                f" were up to {now_m:,.0f} m away, against {whole_m:,.0f} m with no fault."
             )
     if fit.model.extrapolates(point_m[None], counted)[0]:
         doubts.append("The sensors lie nearer or farther than for the events of the fit.")

@@ -51,7 +51,7 @@ def network_at(
             return _by_waveforms(hour, day.installed(time)[_PLACES], outage, until)
     if not past:
         reason = (
-            "The results hold no finished day for that time, and no catalogue. Do `seisvitals run`"
+            "The results hold no finished day for that time, and no catalogue. Use `seisvitals run`"
             " for that day, with --catalogue."
         )
         return Network("nothing", pd.DataFrame(columns=[*_PLACES, "recording", "counted"]), reason)
@@ -104,7 +104,7 @@ def _by_waveforms(
     if outage is not None:
         limits.append(
             f"The catalogue is silent from {outage['start']:%F %R} UTC. The waveforms show that the"
-            " sensors recorded, but not that the mine's system made events of them."
+            " sensors recorded, but not that the mine's system detected events."
         )
     return Network(basis, sensors, None, limits)
 

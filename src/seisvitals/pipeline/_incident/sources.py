@@ -60,7 +60,7 @@ def users_conventions(out: Path, inputs: MappedInputs | None) -> Conventions:
         )
     if not BranchPaths(out, "sensitivity").provenance.is_file():
         raise InputError(
-            f"{out}: holds no finished day and no sensitivity map. Do `seisvitals run` or"
+            f"{out}: holds no finished day and no sensitivity map. Use `seisvitals run` or"
             " `seisvitals sensitivity` first, or name the results folder with --out."
         )
     return Conventions()

@@ -99,7 +99,7 @@ def _required_provenance(paths: DayPaths) -> Provenance:
         return record
     if paths.provenance.exists():
         raise InputError(
-            f"{paths.provenance}: this is damaged, so nothing vouches for the day. Restore it from"
+            f"{paths.provenance}: this is damaged, so the day cannot be checked. Restore it from"
             " a backup, or run the day again."
         )
     if paths.folder.exists():

@@ -78,8 +78,8 @@ def refuse_another_network(
         and not is_same_network(_places(then), _places(now))
     ):
         raise InputError(
-            f"{paths.folder}: this day is of another network than {settings.archive} and"
-            f" {settings.sensors}, with other sensors and other waveforms. {cure}"
+            f"{paths.folder}: this day is of another network. Its sensors and waveforms are not"
+            f" those in {settings.sensors} and {settings.archive}. {cure}"
         )
 
 

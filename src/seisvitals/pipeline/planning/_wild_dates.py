@@ -122,8 +122,10 @@ class WildDates:
             cure = " If the date is right, give the sensors their start dates in the table."
             if stations:
                 lines.append(
-                    f"Records of {some_of(stations)} are dated {dates}, far from the network's."
-                    f" That is taken as a clock fault, and makes no day.{cure * could_be}"
+                    f"Records of {some_of(stations)} are dated {dates}, far from the network's"
+                    " other dates. That is taken as a clock fault, and makes no day of results."
+                    + cure
+                    * could_be
                 )
         return lines
 

@@ -156,7 +156,7 @@ def _plan_days(plan: Plan, planner: Planner, settings: Settings, on_days: Progre
 
 def _wild_warnings(planner: Planner, out: Path) -> list[str]:
     made = [DayPaths(out, str(day)).folder for day in stored_days(out) if day in planner.wild.days]
-    cure = "was made from a wild date. Delete that folder, to take it out of the history."
+    cure = "was made from a wild date, which a faulty clock gave. Delete that folder."
     return [*planner.wild.describe(), *(f"{folder} {cure}" for folder in made)]
 
 

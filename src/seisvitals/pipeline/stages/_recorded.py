@@ -99,6 +99,6 @@ def recorded_on(paths: DayPaths, times: pd.Series) -> pd.DataFrame:
 
 def _counted(table: pd.DataFrame) -> str:
     events = table["time"].nunique()
-    too_few = f" Each sensor's own chance needs {FEWEST_RECORDED_EVENTS}."
+    too_few = f" A model of each sensor needs at least {FEWEST_RECORDED_EVENTS}."
     note = f"They say which sensors recorded {count_of(events, 'event')} of the catalogue."
     return note + too_few * (events < FEWEST_RECORDED_EVENTS)

@@ -29,7 +29,7 @@ _NOT_OF_THE_FIT = {
 }
 
 _TOO_EARLY = "A day uses no later events, and those up to this day give no model."
-_ONLY_LATER = "It rests on later events. Make it again, and this day gets a model of its own time."
+_ONLY_LATER = "It uses events after this day. Run `seisvitals sensitivity` again to leave them out."
 
 Catalogued = dict[str, Any]
 """All that a day takes from the sensitivity branch, in the form that its context keeps."""

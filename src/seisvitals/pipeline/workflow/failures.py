@@ -65,7 +65,7 @@ def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> 
     if not errors:
         error_lines = [line.strip() for line in output.splitlines() if "error" in line.lower()]
         why = f": {error_lines[-1]}" if error_lines else ""
-        return f"Snakemake stopped before it{why} (see {output_log})"
+        return f"Snakemake stopped before it came to this job{why} (see {output_log})"
     if job := _SLURM_LOG.search(errors[-1]):
         return _slurm_end(errors[-1], job[2], Path(job[1]))
     if refusal := _REFUSAL.search(errors[-1]):
@@ -73,7 +73,7 @@ def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> 
     elif "Error in group" in errors[-1]:
         cause = "the cluster refused or lost its job. Check the partition's limits and the account"
     else:
-        cause = "a job was ended from outside, perhaps for want of memory"
+        cause = "a job was ended from outside, perhaps because the memory ran out"
     return f"{cause} (see {output_log})"
 
 

@@ -20,7 +20,7 @@ def finished_day(out: Path, day: dt.date | str) -> DayPaths:
     wanted = [paths for paths in finished if day == LATEST or paths.day == str(day)]
     if wanted:
         return wanted[-1]
-    held = f"Its last is {finished[-1].day}." if finished else "Do `seisvitals run` first."
+    held = f"Its last is {finished[-1].day}." if finished else "Use `seisvitals run` first."
     which = "" if day == LATEST else f" {day}"
     raise InputError(f"{out}: there is no finished day{which} in this results folder. {held}")
 

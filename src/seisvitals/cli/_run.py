@@ -63,7 +63,7 @@ class Run:
         return self._jobs.scan_group(wildcards) if can_join else None
 
     def archive(self, wildcards: Any) -> list[str]:
-        """The planner has listed the files, which may be millions."""
+        """A scan declares no inputs. The planner has listed its files, which may be millions."""
         can_scan = self._jobs.days.get(wildcards.day, {}).get("shards")
         return [] if can_scan else self._not_planned(wildcards.day)
 
@@ -143,7 +143,7 @@ class Run:
         return jobs
 
     def _settle_polling(self) -> None:
-        """For plain Snakemake on Slurm. `seisvitals run` has done it."""
+        """Choose `squeue` or `sacct` for plain Snakemake on Slurm, as `seisvitals run` does."""
         options = getattr(self._workflow, "executor_settings", None)
         is_polled = getattr(options, "status_command", "") == "squeue"
         if options and is_polled and not snakefile._is_planned(self._workflow):

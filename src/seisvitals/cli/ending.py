@@ -8,7 +8,7 @@ from seisvitals.results.stores.paths import DayPaths
 
 
 def finish_days(settings: Settings, own: list[DayPaths], others: list[str]) -> bool:
-    """Whether the history could be written. `others` are the days of another network."""
+    """Whether the history could be written. `own` are this network's days, `others` another's."""
     day = own[-1].day if own and ends_with_another(own, others) else None
     if not finish_history(settings, day):
         return False

@@ -47,7 +47,7 @@ def finish_history(settings: Settings, own_day: str | None = None) -> bool:
 
 
 def describe_silence(out: Path) -> None:
-    """A run's last word, since the latest day with results may look healthy."""
+    """Say last if the archive has stopped, since the latest day with results may look healthy."""
     if summary := read_summary(out):
         for line in silence_lines(summary):
             terminal.say(line)

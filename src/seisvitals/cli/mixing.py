@@ -34,14 +34,14 @@ def in_demo_folder(settings: Settings) -> Settings:
 
 
 def other_networks_days(settings: Settings, own: Collection[str]) -> list[str]:
-    """The stored days that share no sensor with this run. `own` are known to be its own."""
+    """The stored days that share no sensor with this run. The days in `own` are not checked."""
     assert settings.sensors
     network = places_of(read_sensor_table(settings.sensors, settings.sensor_table).epochs)
     return foreign_days(settings.out, network, own)
 
 
 def warn_of_other_networks(settings: Settings, plan: Plan) -> None:
-    """Before the jobs start, since they would replace such a day if the dates are the same."""
+    """Call this before the jobs start, since they would replace such a day of the same date."""
     up_to_date = {day.day for day in plan.days if not (day.is_kept or day.stages)}
     if days := other_networks_days(settings, up_to_date):
         terminal.complain(

@@ -81,7 +81,7 @@ def _rehearse(settings: Settings, cores: int, *, is_demo: bool, has_days: bool =
 
 
 def _first_demo(settings: Settings) -> Jobs:
-    """Its days are known without writing its waveforms."""
+    """The demo's jobs, which are known without writing its waveforms."""
     from seisvitals.simulation.demo import demo_mine
 
     mine, shards = demo_mine(), [{"samples": 0, "sensors": 0}]

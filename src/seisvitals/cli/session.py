@@ -17,7 +17,7 @@ from seisvitals.pipeline.workflow.profiles import Profile, find_profile
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.paths import DayPaths
 
-# With no more to redo, the new days need only come first among the jobs.
+# With more old days than this to redo, the new days get a Snakemake run of their own first.
 _FEW_OLD_DAYS = 2
 
 
@@ -80,7 +80,7 @@ def run_days(
 def _do_held_up_branches(
     names: list[str], settings: Settings, cores: int, profile: Profile | None
 ) -> str:
-    """A map waits for the days, but can do without one that failed."""
+    """Run the branches that Snakemake skipped because a day failed. They can do without it."""
     held_up = [name for name in names if not BranchPaths(settings.out, name).log.exists()]
     if not held_up:
         return ""
@@ -92,7 +92,7 @@ def _do_held_up_branches(
 def _do_new_days(
     days: list[PlannedDay], settings: Settings, cores: int, profile: Profile | None
 ) -> str:
-    """With their pages and the summary, which would otherwise wait for all the old days."""
+    """Do these first, with their pages and the summary, so that they wait for no old day."""
     prepare_jobs(settings, days, with_history=True)
     with terminal.progress() as show:
         output = run_snakemake(settings.out, cores, profile, show)

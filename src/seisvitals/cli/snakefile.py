@@ -70,7 +70,7 @@ def _driven() -> str | None:
 
 
 def _is_planned(workflow: Any) -> bool:
-    """By `seisvitals run`, or by the Snakemake that sent this job to a cluster."""
+    """Whether `seisvitals run` has planned already, or the Snakemake that sent this job here."""
     return bool(_driven()) or not workflow.is_main_process
 
 
@@ -109,7 +109,7 @@ def _planned_jobs(config: Mapping[str, Any], workflow: Any, folder: Path, script
 
 
 def _settings(config: Mapping[str, Any]) -> tuple["Settings", bool]:
-    """With whether they ask for the demo."""
+    """The settings, and whether they ask for the demo."""
     from seisvitals.inputs.settings.loading import settings_from
 
     settings = settings_from(config, "Snakemake's configuration")

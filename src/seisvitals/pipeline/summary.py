@@ -41,7 +41,7 @@ def faults_by_state(history: "History", reported: Summary) -> "dict[str, list[Ep
 
 
 def _outage_state(outage: "Episode", reported: Summary) -> str:
-    """Empty days come to light several at a time, so their outage is new when first reported."""
+    """Several empty days may be found at once, so their outage is new when first reported."""
     for state in ("new", "continuing"):
         for fault in reported.get(f"{state}_faults", ()):
             if fault["cause"] == outage.cause and fault["last_day"] >= outage.first_day:

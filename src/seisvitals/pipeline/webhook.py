@@ -42,7 +42,7 @@ def _digest(value: Any) -> str:
 
 
 def _news(summary: Summary, when: str) -> list[Any]:
-    """A backfill that only makes an open fault older is no news."""
+    """What must change for another message. An open fault that only grows older is left out."""
     faults = summary["new_faults"] + summary["continuing_faults"]
     # Two outages of the network are two faults, however close together.
     named = sorted([f["sensor"], f["cause"], "" if f["sensor"] else f["start"]] for f in faults)

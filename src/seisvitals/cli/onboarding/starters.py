@@ -95,7 +95,7 @@ def best_table(files: Iterable[Path], survey: Survey) -> tuple[Path, int] | None
 
 
 def _may_be_a_table(path: Path) -> bool:
-    """Or a folder with a StationXML file for each station."""
+    """By its name. A folder with a StationXML file for each station counts too."""
     with suppress(OSError):
         if path.is_dir():
             files = [file for file in islice(path.iterdir(), _MOST_FILES) if file.name[0] != "."]

@@ -35,12 +35,12 @@ class Survey:
     others: list[str]
     troubles: dict[str, str]
     pieces: pd.DataFrame
-    """Those of ground motion, at their nominal rates."""
+    """The pieces of ground motion, at their nominal rates."""
     ignored: dict[str, str]
 
     @property
     def layout(self) -> Layout:
-        """As the busiest day has it."""
+        """The layout of the day with the most pieces."""
         days = self.pieces["start_ns"] // DAY_NS
         return detect_layout(self.pieces[days == days.mode()[0]])
 

@@ -75,7 +75,10 @@ def accept(
 
 
 def _causes_meant(named: str, faults: Sequence[Episode], days: list[str]) -> set[str]:
-    """Whoever has stood beside the fan may have another name for its noise than the diagnosis."""
+    """The causes that a row accepts. If it names none, those that the sensor had then.
+
+    A technician may name a noise differently, so a named noise also accepts those diagnosed.
+    """
     diagnosed: set[str] = set()
     for day in days:
         meant = _open_on(faults, day) or faults_at(faults, day)
@@ -88,7 +91,7 @@ def _causes_meant(named: str, faults: Sequence[Episode], days: list[str]) -> set
 
 
 def _cause(fault: Episode, day: str) -> str:
-    """The gaps of the day on which a sensor fell silent are its "no data"."""
+    """The fault's cause on that day. The gaps of the day that a sensor stopped are "no data"."""
     has_stopped = fault.silent_from <= days_after(fault.first_day, 1)
     return fault.cause if has_stopped else fault.cause_on(day)
 
@@ -98,7 +101,7 @@ def _open_on(faults: Sequence[Episode], day: str) -> list[Episode]:
 
 
 def _day_long_gone(acceptance: Acceptance, faults: Sequence[Episode], later: list[str]) -> str:
-    """A fan that stops for a weekend stays accepted. A fault that returns next year is new."""
+    """The day on which the fault had been gone for `RETURN_DAYS`, which ends its acceptance."""
     last_open = ""
     for day in later:
         if any(acceptance.is_for(fault.cause_on(day)) for fault in _open_on(faults, day)):
@@ -111,7 +114,10 @@ def _day_long_gone(acceptance: Acceptance, faults: Sequence[Episode], later: lis
 def _first_worsening(
     row: LogRow, cause: str, faults: Sequence[Episode], days: Sequence[Digest]
 ) -> tuple[str, str] | None:
-    """The day, and how. It is judged against its last days up to the row, or else its first."""
+    """The first day on which the fault was clearly worse, and how.
+
+    It is compared with its last days up to the row's date, or else with its first day.
+    """
     accepted: list[tuple[Digest, set[str]]] = []
     for digest in days:
         still_open = _open_on(faults, day := digest["day"])

@@ -38,7 +38,7 @@ class _Change(NamedTuple):
 
 
 def alerts_of(record: Maintenance, told: Sequence[Alert] = (), told_day: str = "") -> list[Alert]:
-    """Those of the last days, oldest first. `told` are those of the summary of `told_day`."""
+    """The last days' alerts, oldest first. `told` are those of the summary of `told_day`."""
     days = [digest["day"] for digest in record.digests]
     before = dict(zip(days[1:], days, strict=False))
     since = days_after(days[-1], -_KEPT_DAYS)
@@ -58,7 +58,7 @@ def alerts_of(record: Maintenance, told: Sequence[Alert] = (), told_day: str = "
         ids = [_id_if_told(change, told) for change in changes]
         is_over = all((change.fault.closed_day or told_day) < told_day for change in changes)
         if is_over and not any(ids):
-            continue  # a backfill has brought an old fault to light
+            continue  # older days were added, and show a fault that is long over
         alert_id = min(ids) if all(ids) else f"{day} {_SAME_NEWS.get(kind, kind)} {name}".strip()
         alerts[day, kind, name] = {
             "id": alert_id,
@@ -108,7 +108,7 @@ def _changes(record: Maintenance, fault: Episode, before: dict[str, str]) -> Ite
 
 
 def _is_accepted_later(record: Maintenance, change: _Change) -> bool:
-    """Then the mine knows of it. And an alert that this morning's row removed must not return."""
+    """Whether a later row accepts the fault. The mine then knows of it, and needs no alert."""
     return any(
         change.day < acceptance.row.date and acceptance.covers(change.fault, acceptance.first_day)
         for acceptance in record.acceptances.get(change.fault.sensor, ())
@@ -117,7 +117,10 @@ def _is_accepted_later(record: Maintenance, change: _Change) -> bool:
 
 
 def _id_if_told(change: _Change, told: Sequence[Alert]) -> str:
-    """A backfill moves a fault's first day, and an edited table regroups it. Neither is news."""
+    """The id of an earlier alert about this change, or "".
+
+    Adding older days may move a fault's first day, and an edited table may change its job.
+    """
     fault, news = change.fault, _SAME_NEWS.get(change.kind, change.kind)
     is_movable = news == "new" and change.day == fault.first_day
     last_day = fault.last_day if is_movable else change.day

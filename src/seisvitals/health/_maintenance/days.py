@@ -83,7 +83,7 @@ def day_work(record: Maintenance, digest: Digest) -> Plain:
 
 
 def _faults_to_list(record: Maintenance, sensor: str, day: str, is_faulty: bool) -> list[Episode]:
-    """Those seen on that day. Else those that it had too few events to show, since none heals."""
+    """The faults seen on that day. If none, the open ones that it had too few events to show."""
     faults = [
         fault
         for fault in record.faults.get(sensor, ())
@@ -103,7 +103,7 @@ def _last_sign_day(fault: Episode, day: str) -> str:
 
 
 def _findings_of_other_days(faults: list[Episode], digest: Digest) -> list[Plain]:
-    """Those that are not in the day's own table: they are pooled from several days, or older."""
+    """The findings that the day's table lacks: those pooled from several days, or older."""
     findings = []
     for fault in faults:
         seen_on = _last_sign_day(fault, digest["day"])
@@ -117,7 +117,7 @@ def _findings_of_other_days(faults: list[Episode], digest: Digest) -> list[Plain
 
 
 def _job(sensors: list[str], shared: Job | None, sites: dict[str, Site]) -> Plain:
-    """A group's other sensors may be well today, or belong to a larger job."""
+    """The job's record. Of a shared job only one sensor may be left, which then names it."""
     if not shared or len(sensors) == 1:
         return {"job": sensors[0], "sensors": sensors, "suspect": ""}
     others = []

@@ -33,7 +33,7 @@ class Job:
 def shared_jobs(
     faults: Sequence[Episode], digest: Digest, sites: Mapping[str, Site], first_ns: int
 ) -> list[Job]:
-    """Among a day's open faults. No failure was seen to start before `first_ns`."""
+    """The jobs that several of a day's open faults share. The results begin at `first_ns`."""
     by_family: dict[str, dict[str, Episode]] = defaultdict(dict)
     for fault in faults:
         if cause_of(fault.cause).shared_by:
@@ -82,13 +82,13 @@ def _on_hardware(
 
 
 def _may_be_chance(fault: Episode, first_ns: int) -> bool:
-    """Two sensors with a common fault share nothing, unless they were seen to fail together."""
+    """Whether the fault is a usual one whose start was not seen, so that it proves no link."""
     is_rare = family_of(fault.cause) in ("no_data", "clock_offset")
     return not is_rare and fault.start_ns <= first_ns + _NEIGHBOURS_WITHIN_NS
 
 
 def _begun_together(faults: list[Episode]) -> list[Episode]:
-    """The most that began on one day or the next: a sensor with few events shows a fault late."""
+    """The largest group that began within two days: with few events, a fault shows late."""
     groups = (
         [other for other in faults if first <= other.first_day <= days_after(first, 1)]
         for first in sorted({fault.first_day for fault in faults})

@@ -46,7 +46,7 @@ class Maintenance:
                 self._add_acceptance(row, faults)
 
     def counts_from(self, row: LogRow) -> str:
-        """Its date. But the latest day's jobs are this morning's, so they use its rows too."""
+        """The first day that the row applies to. This morning's rows apply to the latest day."""
         is_due = row.date <= days_after(self._last_checked_day, 1)
         return min(row.date, self.digests[-1]["day"]) if is_due else row.date
 
@@ -125,7 +125,7 @@ class Maintenance:
             )
 
     def _add_repair(self, row: LogRow, faults: list[Episode]) -> None:
-        """It is for the fault that it names. Else for all but the accepted, if there are others."""
+        """A repair is for the fault that it names, or else those not accepted, or else all."""
         cause = family_of(named_cause(row))
         named = [fault for fault in faults if family_of(fault.cause) == cause]
         unaccepted = [fault for fault in faults if not self.acceptance_of(fault, row.date)]

@@ -49,7 +49,7 @@ def family_of(cause: str) -> str:
 
 
 def faults_at(episodes: Iterable[Episode], day: str) -> list[Episode]:
-    """Those that were open when the day began. Else those that began on it, or had just ended."""
+    """The faults open when the day began. If none, those that began on it or had just ended."""
     recent = days_after(day, -LOGGED_LATE_DAYS)
     faults = [e for e in episodes if e.first_day <= day and (e.closed_day or day) >= recent]
     still_open = [fault for fault in faults if (fault.closed_day or day) >= day]

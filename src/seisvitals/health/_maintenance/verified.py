@@ -23,7 +23,7 @@ class Repair:
     returned_as: Episode | None = None
 
     def outcome_on(self, day: str) -> tuple[str, str]:
-        """With the day on which that was known."""
+        """The outcome as of that day, and the day on which it became known."""
         for outcome, since in (
             ("came_back", self.returned_day),
             ("mended", self.mended_day),
@@ -40,34 +40,35 @@ def verify(
     """The first day that could show the fault decides. `faults` are all the sensor's."""
     later = [digest for digest in digests if digest["day"] > row.date]
     if fault.closed_day and fault.closed_day <= row.date:
-        return _watched(row, fault, row.date, faults, later)
+        return _mended(row, fault, row.date, faults, later)
     for number, digest in enumerate(later):
         day = digest["day"]
         if not fault.is_open_on(day):
             if fault.is_retired and row.sensor not in digest["sensors"]["sensor"]:
                 break
-            return _watched(row, fault, day, faults, later)
+            return _mended(row, fault, day, faults, later)
         if fault.cause in DECLINES:
             # A decline is a mean of several days, which must all be after the repair.
             if number >= RECENT_DAYS:
                 return Repair(row, fault, unchanged_day=day)
         elif not fault.is_seen_on(day):
             if fault.signs.get(day):  # no more than a warning is left
-                return _watched(row, fault, day, faults, later)
+                return _mended(row, fault, day, faults, later)
         elif day > days_after(row.date, 1) or _lasts_past_noon(fault, digest):
             return Repair(row, fault, unchanged_day=day)
     return Repair(row, fault)
 
 
 def _lasts_past_noon(fault: Episode, digest: Digest) -> bool:
-    """A night shift's work is logged under the day on which the shift began."""
+    """A night shift logs its work under the day before, so a fault may last into the morning."""
     end_ns = max(sign["end"] for sign in fault.signs[digest["day"]])
     return bool(end_ns > sum(digest["recorded_ns"]) / 2)
 
 
-def _watched(
+def _mended(
     row: LogRow, fault: Episode, mended_day: str, faults: Sequence[Episode], later: Sequence[Digest]
 ) -> Repair:
+    """A repair that worked, with the day on which the fault came back, if it soon did."""
     alike = [other for other in faults if family_of(other.cause) == family_of(fault.cause)]
     for day in (digest["day"] for digest in later):
         if mended_day < day <= days_after(mended_day, RETURN_DAYS):

@@ -1,4 +1,4 @@
-"""A sensor outlives its codes. Streams that follow one another are one sensor, and one axis."""
+"""A sensor's codes may change. Streams that follow one another are one sensor, and one axis."""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -34,7 +34,7 @@ def overlap_mostly(first: sp.Spans, second: sp.Spans) -> bool:
 
 
 def follow_each_other(first: sp.Spans, second: sp.Spans) -> bool:
-    """Two instruments that trigger on different events take turns all day, and so do not."""
+    """Whether one ends as the other begins. Two that trigger in turns all day do not count."""
     return not overlap_mostly(sp.hull(first), sp.hull(second))
 
 
@@ -65,7 +65,7 @@ def _rank(old: str, new: str) -> int:
 
 
 def changes_of(axes: list[list[tuple[str, sp.Spans]]]) -> list[Change]:
-    """In order of time, given each axis's channel ids with the times at which they are read."""
+    """The changes of codes in order of time, from each axis's channels and when each is read."""
     by_step = defaultdict(list)
     for streams in axes:
         if len(streams) < 2:

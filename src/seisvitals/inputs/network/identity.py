@@ -29,7 +29,10 @@ def is_same_network(one: Places, other: Places) -> bool:
 
 
 def share_a_sensor(one: Places, other: Places) -> bool:
-    """Allows for a shift of them all, since a geographic table's origin follows its sensors."""
+    """Whether any sensor has the same name and place in both.
+
+    All may be shifted alike, since the origin of a table in degrees moves with its sensors.
+    """
     names, offsets_m = _offsets_m(one, other)
     return bool(names) and any(
         _is_small(offsets_m - shift_m, one).any() for shift_m in (0, np.median(offsets_m, axis=0))
@@ -37,7 +40,7 @@ def share_a_sensor(one: Places, other: Places) -> bool:
 
 
 def _offsets_m(one: Places, other: Places) -> tuple[list[str], Floats]:
-    """Between each two places of the same name."""
+    """The offset between each two places that have the same name."""
     known = defaultdict(list)
     for name, *place in other:
         known[name].append(place)

@@ -112,7 +112,7 @@ def _with_dates_for_words(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_absolute_paths(value: Any) -> Any:
-    """Jobs run in the results folder."""
+    """Paths must be absolute, since jobs run in the results folder."""
     if isinstance(value, BaseModel):
         return value.model_copy(update={name: _with_absolute_paths(part) for name, part in value})
     if isinstance(value, dict):
@@ -130,7 +130,7 @@ def setting_names(model: type[BaseModel] = Settings, prefix: str = "") -> Iterat
 
 
 def _refuse_retyped(values: Mapping[str, Any], source: str) -> None:
-    """Snakemake's own YAML reads 010 as 8, NO as false and 18:00 as 1080, past any undoing."""
+    """Snakemake's YAML reads 010 as 8, NO as false and 18:00 as 1080, which cannot be undone."""
     texts = [(name, values.get(name)) for name in _PATHS]
     for section, key in _TEXTS:
         value = keys.get(key) if isinstance(keys := values.get(section), Mapping) else None

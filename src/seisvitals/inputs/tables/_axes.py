@@ -120,7 +120,7 @@ def directions_in_force(
     span_ns: Sequence[int],
     listed: Collection[str] = (),
 ) -> list[dict[str, Any]]:
-    """Those of a day's axes that hold at its end. `axes` have `sensor`, `axis` and `channels`.
+    """Each axis's direction at the day's end. `axes` have `sensor`, `axis` and `channels`.
 
     One that begins within the day keeps its `start_ns`. `listed` are the sensor table's names.
     """

@@ -29,7 +29,7 @@ class Listing(NamedTuple):
 
 
 def list_channels(path: Path, inventory: Any, options: TableOptions) -> list[Listing]:
-    """Those that record ground motion. A station that lists none at all stands for one."""
+    """The channels that record ground motion. A station without any channels counts as one."""
     stations = [(network.code.strip(), station) for network in inventory for station in network]
     has_seismic = any(_is_seismic(channel) for _, station in stations for channel in station)
     is_wanted = _is_seismic if has_seismic else lambda channel: is_slow_axis(channel.code)

@@ -88,7 +88,7 @@ def _inventory(path: Path, document: bytes) -> tuple[str, Any]:
 
 
 def _uses_mine_coordinates(listings: list[Listing], options: TableOptions) -> bool:
-    """Where the standard elements hold stand-ins: zeros, or one place for the whole mine."""
+    """True where latitude and longitude are not real: zeros, or one place for the whole mine."""
     placed = [(one.epoch.position, one.mine_position) for one in listings if one.mine_position]
     if not placed or options.columns.get("latitude"):
         return False

@@ -103,7 +103,7 @@ def _headers(table: Table) -> dict[str, str]:
 
 
 def _date_columns(table: Table, until: str | None) -> tuple[Table, dict[str, DateColumn]]:
-    """Also the table, in which an `until` that says "for ever" is empty."""
+    """The table, with an `until` such as "for ever" made empty, and its columns of dates."""
     others = replace(table, cells=table.cells.drop(columns=[until] if until else []))
     named = chosen_by_user(table, "date")
     date = (named, None) if named else find_date_columns(others, "time", "clock")

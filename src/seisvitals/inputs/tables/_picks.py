@@ -33,7 +33,7 @@ def picks_of(
     options: TableOptions = _DEFAULTS,
     catalogue_options: TableOptions = _DEFAULTS,
 ) -> Picks | None:
-    """Those given, or else those that the catalogue holds. They share its zone unless set."""
+    """The picks in `picks`, or else in the catalogue. Its time zone is theirs unless set."""
     if picks:
         shared = {
             name: getattr(catalogue_options, name)

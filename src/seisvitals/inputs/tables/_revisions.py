@@ -67,7 +67,7 @@ def _by_name(names: np.ndarray, times: np.ndarray) -> np.ndarray:
 
 
 def _by_instant(events: pd.DataFrame) -> np.ndarray:
-    """Alike in place and size too. Whole seconds are shared by chance, so only finer times tell."""
+    """Group rows of one time, place and size. Times in whole seconds may agree by chance."""
     times, points_m = events["time"].to_numpy(), events[["x", "y", "z"]].to_numpy(float)
     order = np.argsort(times, kind="stable")
     is_same = np.diff(times[order]) == np.timedelta64(0, "s")

@@ -114,7 +114,7 @@ def _with_responses(table: SensorTable, path: Path, options: TableOptions) -> Se
 
 
 def _inventory_documents(path: Path, options: TableOptions) -> Iterator[tuple[Path, bytes]]:
-    """None if `path` is a table."""
+    """Each inventory file with its document. Nothing if `path` is a table."""
     for file in files_in(path, _INVENTORY_SUFFIXES, _is_seed_file) if path.is_dir() else [path]:
         if isinstance(document := _open(file, options)[1], bytes):
             yield file, document

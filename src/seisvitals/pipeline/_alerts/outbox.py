@@ -52,7 +52,10 @@ def deliver(
 
 
 def _key(address: str) -> str:
-    """A weak password could be guessed from a hash. And a corrected one should get what waits."""
+    """A hash of the address, without an e-mail password.
+
+    A weak password could be guessed from the hash, and a corrected one should get what is waiting.
+    """
     if address.startswith("mailto"):
         address = _MAIL_PASSWORD.sub("", address)
     return hashlib.sha256(address.encode(errors="replace")).hexdigest()
@@ -67,7 +70,7 @@ def _resolved(address: str) -> str:
 
 
 def _name(address: str, settings: Notify) -> str:
-    """Only a web address is sure to have no secret where its host is."""
+    """The target, for a message. Only a web address shows its host: another's may be a secret."""
     host = re.match(r"https?://([\w.-]+|\[[\da-f:]+\])(?=(:\d+)?([/?]|$))", address)
     place = address if address.startswith("env:") else host[1] if host else address.split(":")[0]
     if address == settings.webhook:

@@ -45,7 +45,7 @@ _OF_THE_PICKS = ("velocity_m_s", "pick_sd_s", "velocity_error")
 
 
 def assess(out: Path, at: str, where: str) -> tuple[Incident, pd.DataFrame]:
-    """With the checksums of its inputs."""
+    """The incident, and the checksums of its inputs."""
     inputs = read_mapped_inputs(out)
     conventions = users_conventions(out, inputs)
     time, (point_m, place) = conventions.time(at), conventions.place(where)
@@ -167,7 +167,7 @@ def _doubts(
 
 
 def _location_error_m(day: FinishedDay | None, sensors: pd.DataFrame, point_m: Floats) -> float:
-    """As that day's own report takes it."""
+    """With the velocity and the pick errors that the day's report used."""
     chosen = read_context(day.paths).get("settings", {}) if day else {}
     given = Repairs(**{key: chosen[key] for key in _OF_THE_PICKS if key in chosen})
     velocity_m_s = fixed(given.velocity_m_s) or (day_velocity_m_s(day.paths) if day else None)

@@ -50,7 +50,7 @@ class FinishedDay:
 
 
 def users_conventions(out: Path, inputs: MappedInputs | None) -> Conventions:
-    """The catalogue's, since an event is copied from there; else the sensor table's."""
+    """The zone and units of the catalogue, from which users copy an event, or of the sensors."""
     if inputs:
         return Conventions.from_notes(inputs.notes["catalogue"])
     if day := _last_finished(out, None):

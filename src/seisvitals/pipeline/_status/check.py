@@ -96,7 +96,7 @@ def _alone_in(folder: Path) -> Iterator[None]:
 
 
 def _recall(file: Path, archive: Path) -> tuple[dict[str, Any], dict[str, Watch]]:
-    """Nothing, if the file is damaged or is about another archive."""
+    """What the last check stored. Empty if the file is damaged or is about another archive."""
     note = read_note(file)
     try:
         watches = {name: Watch(**record) for name, record in note["watches"].items()}
@@ -110,7 +110,7 @@ def _as_records(watches: dict[str, Watch]) -> dict[str, Any]:
 
 
 def _nothing_new(now_ns: int, before: dict[str, Watch], is_triggered: bool) -> Recent:
-    """The archive is empty or unmounted."""
+    """Stands in for the survey when the archive is empty or unmounted."""
     names, no_spans = before.keys() - {_NETWORK}, np.empty((0, 2), np.int64)
     recorded, installed_ns = dict.fromkeys(sorted(names), no_spans), dict.fromkeys(names, now_ns)
     return Recent(now_ns, recorded, installed_ns, is_triggered, 0.0, no_spans[:, 0])

@@ -24,7 +24,7 @@ _BLOCK_VALUES = 1 << 22
 def recomputed_differences(
     stored: DayPaths, fresh: DayPaths, record: Provenance, damaged: Collection[str]
 ) -> Iterator[str]:
-    """Against the recorded checksums, so that a damaged stored copy does not matter.
+    """Compare with the recorded checksums, so that a damaged stored copy does not matter.
 
     Other versions of a library pack the same arrays into other bytes, so where the checksums of
     a store differ, its values decide.
@@ -48,14 +48,14 @@ def recomputed_differences(
             is_equal = pq.read_table(old).to_pandas().equals(pq.read_table(new).to_pandas())
             how = "" if is_equal else "its values"
         elif name.endswith(".json"):
-            how = "" if _but_version(old) == _but_version(new) else "its contents"
+            how = "" if _without_version(old) == _without_version(new) else "its contents"
         else:
             how = "its contents"
         if how:
             yield f"recomputed {name} differs: {how}"
 
 
-def _but_version(path: Path) -> dict[str, Any]:
+def _without_version(path: Path) -> dict[str, Any]:
     return read_note(path) | {"format_version": None}
 
 

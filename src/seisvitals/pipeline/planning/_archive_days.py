@@ -23,10 +23,11 @@ _MOST_WITHOUT_SAMPLES = 2000
 
 class DaySummary(NamedTuple):
     has_own: bool
+    """Whether it has waveforms beyond the last records of its neighbours' files."""
     unread: str
     """Why nothing is known of a day that has only unreadable files."""
     channels: frozenset[str]
-    """Those of ground motion."""
+    """The ids of the channels that record ground motion."""
 
 
 class ArchiveDays:
@@ -47,7 +48,7 @@ class ArchiveDays:
 
     @cached_property
     def summaries(self) -> dict[dt.date, DaySummary]:
-        """Of each day that has files, in order."""
+        """A summary of each day that has files, in order of date."""
         days: set[dt.date] = set()
         for number in self._versions:
             days.add(EPOCH + dt.timedelta(number))
@@ -66,7 +67,7 @@ class ArchiveDays:
         return self._allowed(self._database.files_between(start_ns, end_ns))
 
     def pieces(self, day: dt.date, files: list[IndexedFile] | None = None) -> pd.DataFrame:
-        """Those of ground motion within the day. `path` names each one's file."""
+        """The day's pieces of ground motion. `path` names each one's file."""
         start_ns, end_ns = self.calendar.interval_ns(day)
         files = self.between(start_ns, end_ns) if files is None else files
         pieces = self._index.pieces(files)
@@ -114,7 +115,10 @@ class ArchiveDays:
         return DaySummary(has_own, unread, self._channel_sets[key])
 
     def _named_like(self, near: list[IndexedFile], day: dt.date) -> list[IndexedFile]:
-        """Files without samples, and for each date a readable one that shows what day it means."""
+        """The files without samples that are named for these dates.
+
+        A readable file with the same date in its name comes too: it shows which day is meant.
+        """
         files = []
         for date in {day, *(date_in_name(file.path) or day for file in near)}:
             number = (date - EPOCH).days
@@ -133,7 +137,7 @@ class ArchiveDays:
 
     @cached_property
     def _undated_anywhere(self) -> list[IndexedFile]:
-        """Those whose folders hold no waveforms, and the first of the others."""
+        """Files with neither samples nor a date, and a readable file from each one's folder."""
         files = self.undated_unreadable + self._first("status = 'skipped' AND named IS NULL")
         query = f"+{HAS_SAMPLES} AND folder = ?"
         folders = {os.fsencode(folder_of(file.path)) for file in files}

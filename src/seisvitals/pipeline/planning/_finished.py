@@ -23,7 +23,11 @@ _SAME_SAMPLES_SHARE = 0.99
 
 
 class InputsNow:
-    """A scanned day's own files, against those that the archive now has for the same time."""
+    """Compares the files that a day was scanned from with those that the archive has now.
+
+    `own` are the recorded files that lie mostly in the day. `lost` are those of them that are gone,
+    and `arrived` are new files of the day.
+    """
 
     def __init__(self, scanned: Recipes, files: list[IndexedFile]) -> None:
         recorded = scanned["report"]["inputs"]
@@ -62,7 +66,10 @@ def has_fewer_samples(paths: DayPaths, inventory: Inventory) -> bool:
 def refuse_another_network(
     paths: DayPaths, old: Recipes, new: Inventory, inputs: InputsNow, settings: Settings
 ) -> None:
-    """Corrected positions are no other network, as long as the waveforms are the same."""
+    """Raise if this run would replace a finished day with another network's results.
+
+    Corrected positions are allowed, as long as the waveforms are the same.
+    """
     cure = "Give each network an --out of its own, or add --force to replace the finished days."
     scanned = {channel for axis in old["scan"]["axes"] for channel in axis["channels"]}
     if 2 * len(dropped := scanned & set(new.match.unknown)) > len(scanned):
@@ -88,7 +95,7 @@ def _places(sensors: Iterable[dict[str, Any]]) -> Places:
 
 
 def was_made_otherwise(record: Provenance, settings: Settings) -> bool:
-    """With other methods or settings. This takes no look at the archive."""
+    """Whether the day was made with other methods or settings. The archive is not read."""
     methods = {stage: recipe["method"] for stage, recipe in record.recipes.items()}
     values = settings.model_dump(mode="json")
     return methods != METHOD_VERSIONS or any(
@@ -99,7 +106,7 @@ def was_made_otherwise(record: Provenance, settings: Settings) -> bool:
 
 
 def has_all_outputs(paths: DayPaths, record: Provenance) -> bool:
-    """Those that it was made with. A later release may write more."""
+    """Whether the outputs that its provenance lists exist. A later release may write more."""
     names = {
         n.partition("/")[0] for receipt in record.receipts.values() for n in receipt["outputs"]
     }
@@ -107,7 +114,7 @@ def has_all_outputs(paths: DayPaths, record: Provenance) -> bool:
 
 
 def bad_files_of(recipes: Recipes) -> list[dict[str, str]]:
-    """The recipe's own list, so that changing it changes the recipe."""
+    """The list in the recipe, and no copy: changing it changes the recipe."""
     return next(recipe["bad_files"] for recipe in recipes.values() if "bad_files" in recipe)
 
 

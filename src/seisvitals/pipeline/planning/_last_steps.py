@@ -42,7 +42,7 @@ def is_history_stale(out: Path, settings: Settings) -> bool:
 
 
 def has_history_changed(out: Path, settings: Settings) -> bool:
-    """Its inputs or its own outputs. This reads no day's files."""
+    """Whether its inputs changed, or one of its outputs is gone. No day's files are read."""
     recorded = read_note(out / HISTORY_RECEIPT).get("digest")
     outputs = [out / name for name in (*HISTORY_OUTPUTS, *[_LOG_OUTCOMES] * bool(settings.log))]
     return is_stale(history_digest(out, settings), recorded, outputs)
@@ -74,7 +74,7 @@ def repairs_recipe(paths: DayPaths) -> Path:
 
 
 def history_digest(out: Path, settings: Settings) -> str:
-    finished, unfinished = finished_and_not(out)
+    finished, unfinished = finished_and_unfinished(out)
     files = (settings.repairs.region, *BranchPaths(out, "sensitivity").records)
     named = (settings.sensitivity.ground, *(a.file for a in settings.sensitivity.areas.values()))
     state = (
@@ -97,7 +97,7 @@ def history_digest(out: Path, settings: Settings) -> str:
 
 
 def sites_source(out: Path, settings: Settings) -> str:
-    """What the sensors' hardware and places are read from. Without a table, the last one read."""
+    """Identifies the sensor table and its options. Without a table, the last one that was read."""
     if not settings.sensors:
         return str(read_note(out / SITES).get("source", ""))
     return f"{_checksum_if_readable(settings.sensors)} {settings.sensor_table!r}"
@@ -109,10 +109,11 @@ def _checksum_if_readable(path: Path | None) -> str:
     return ""
 
 
-def finished_and_not(out: Path) -> tuple[list[DayPaths], list[str]]:
+def finished_and_unfinished(out: Path) -> tuple[list[DayPaths], list[str]]:
     days = {(p := DayPaths(out, str(day))): p.provenance.is_file() for day in stored_days(out)}
     return [p for p, is_done in days.items() if is_done], [p.day for p in days if not days[p]]
 
 
 def studies(out: Path) -> list[str]:
+    """The branches that have a page to link to."""
     return [name for name in BRANCHES if (out / name / PAGE).is_file()]

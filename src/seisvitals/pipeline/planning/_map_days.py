@@ -23,7 +23,7 @@ def days_for_map(settings: Settings, last: dt.date = dt.date.max) -> list[DayPat
 
 
 def day_marks(settings: Settings, branch: str) -> dict[str, str]:
-    """Checksums of the days that a branch would rest on now. Placement does through the stored map.
+    """Checksums of the days that a branch would use now. Placement uses the stored map's.
 
     A run finishes its days after it is planned, so these are in a branch's record, not its recipe.
     """

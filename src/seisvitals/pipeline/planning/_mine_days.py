@@ -41,9 +41,9 @@ class MineDays:
         return entries
 
     def keep_dropped(self, old: dict[str, Any], new: dict[str, Any], interval_ns: Interval) -> bool:
-        """Put back into a new recipe what a rolling export has dropped, or a bad one has lost.
+        """Put the old recipe's events back into the new one, where the export no longer has them.
 
-        Returns whether the export has dropped anything.
+        An export may hold only the last weeks, or be unreadable. Returns True in the first case.
         """
         if "catalogue" not in old:
             return False
@@ -75,7 +75,7 @@ class MineDays:
                 yield entry
 
     def _dropped_until_ns(self, name: str, interval_ns: Interval) -> int:
-        """The export says nothing of the day before this: it has rolled on, or it ends earlier."""
+        """Until this time the day is not covered: the export starts later, or ends earlier."""
         start_ns, end_ns = interval_ns[0] - _LEAD_NS, interval_ns[1]
         if name not in self._tables.spans_ns:
             return start_ns

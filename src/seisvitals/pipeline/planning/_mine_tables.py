@@ -41,7 +41,7 @@ class MineTables:
     spans_ns: dict[str, tuple[int, int]] = field(default_factory=dict)
     """The first and last time in the `catalogue`, and in the `picks`."""
     unreadable: list[str] = field(default_factory=list)
-    """Either of those two, if it was given but could not be read."""
+    """Holds `catalogue` or `picks` if that file was given but could not be read."""
     source: dict[str, Any] = field(default_factory=dict)
     """For the provenance: the `files`, their `settings`, `notes`, `warnings` and `unreadable`."""
 

@@ -55,7 +55,7 @@ class Planner:
         unread: Unread | None = None,
         mine: MineTables | None = None,
     ) -> None:
-        """Without `files`, it takes all that the index has."""
+        """Without `files`, every file in the index is used."""
         self._settings, self._index, self._database = settings, index, index.database
         self._calendar = Calendar(settings.day.timezone, settings.day.start)
         self._files, self._mine = files, MineDays(mine or MineTables())
@@ -70,7 +70,7 @@ class Planner:
             self.archive, self._database, table.epochs, unseen, stored, self.today, mapping
         )
         self.stored = set(stored) - self.wild.days
-        # A name over a year from every day that was read may be as wild as a header.
+        # The date in a file's name is not trusted if it is over a year from every day read.
         read = (self.archive.summaries.keys() - self.wild.days) | self.stored
         all_eras = eras([*read, *unread.days, *years])
         near = {day for era in all_eras if not read.isdisjoint(era) for day in era}
@@ -157,7 +157,7 @@ class Planner:
     def _keep(
         self, paths: DayPaths, scanned: Recipes | None, inputs: InputsNow | None = None
     ) -> PlannedDay | None:
-        """The stored scan saw more than a new one could."""
+        """Keep the stored scan, since the archive now has less of the day than it had."""
         if paths.provenance.exists():
             reasons = []
             if inputs and (len(inputs.lost) < len(inputs.own) or inputs.arrived):
@@ -172,12 +172,12 @@ class Planner:
         return reruns.assess_day(paths)
 
     def _is_past(self, paths: DayPaths, record: Provenance, inputs: InputsNow) -> bool:
-        """Whether `keep_past` covers the day. Late data and lost results are still made good."""
+        """Whether `keep_past` covers the day. It does not if data came late or results are lost."""
         is_whole = finished.has_all_outputs(paths, record) and not files_to_retry(paths)
         return self._settings.keep_past and is_whole and not inputs.arrived
 
     def _has_other_files(self, day: dt.date, old: Recipes) -> bool:
-        """Whether the day is to be redone for its files or events, and not for its table."""
+        """Whether the day's files or events changed, while its sensors stayed the same."""
         if (surveyed := self.survey(day)) is None:
             return False
         new = surveyed[1]
@@ -228,7 +228,7 @@ class Planner:
     def _without_strays(
         self, bad_files: list[dict[str, str]], inventory: Inventory
     ) -> list[dict[str, str]]:
-        """A file of no date counts if it explains a silent sensor, or can be of no other day."""
+        """Keep an undated bad file only if its sensor is silent, or it fits no other day."""
         day, heard = inventory.day, {"", *(axis["sensor"] for axis in inventory.axes)}
         return [
             file

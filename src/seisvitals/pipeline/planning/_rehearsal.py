@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 @contextmanager
 def stand_in(out: Path) -> Iterator[Path]:
-    """It links to the results. Planning writes only in `work/`, which is a copy."""
+    """A folder of links to the results, with a copy of `work/`, where alone planning writes."""
     with TemporaryDirectory(prefix="seisvitals-dry-run-") as scratch:
         folder = Path(scratch).resolve()
         for path in out.iterdir() if out.is_dir() else ():

@@ -20,12 +20,12 @@ def is_stale(
 
 
 def is_missing(output: Path) -> bool:
-    """Snakemake makes a store's folder before the job starts, so an empty one is none."""
+    """An empty folder counts as missing, since Snakemake makes it before the job starts."""
     return not any(output.iterdir()) if output.is_dir() else not output.exists()
 
 
 def inner_digest(name: str, earlier_digest: str, recipe: dict[str, Any]) -> str:
-    """For a step that is not its stage's last. `earlier_digest` is that of the stage before."""
+    """The digest of a step before its stage's last. `earlier_digest` is the previous stage's."""
     entries = {key: value for key, value in recipe.items() if key != "settings"}
     entries |= {
         f"{section}.{key}": value

@@ -25,7 +25,7 @@ _MOST_LISTED = 20
 
 
 def eras(days: Iterable[dt.date]) -> list[list[dt.date]]:
-    """The days in runs that are over a year apart."""
+    """The days in groups, split wherever over a year lies between two."""
     runs: list[list[dt.date]] = []
     for day in sorted(set(days)):
         if runs and day - runs[-1][-1] <= _APART:
@@ -62,7 +62,7 @@ def find_wild_days(
     main, network = max(runs, key=lambda run: (is_possible(run[0]), len(run[1]), run[0][-1]))
 
     def is_rollover(days: list[dt.date], few: frozenset[str], shift: dt.timedelta) -> bool:
-        """The stations are then missing on the true days, but for the first and the last."""
+        """After a rollover the stations are missing on the true days, but the first and last."""
         missing = sum(not stations[day] <= stations.get(day + shift, frozenset()) for day in days)
         is_few = 2 * len(few) <= len(few | network)
         return (

@@ -33,7 +33,7 @@ _SECTIONS = {
 
 
 def asked_branches(settings: Settings) -> list[str]:
-    """Those that the settings give enough for, in the order in which they run."""
+    """The branches that the settings ask for, in the order in which they run."""
     asked = {"sensitivity": settings.catalogue, "placement": settings.placement.count}
     return [name for name, given in asked.items() if given]
 
@@ -51,7 +51,10 @@ def named_files(settings: Settings) -> list[Path]:
 
 
 def check_branch(settings: Settings, name: str, *, is_daily: bool = False) -> None:
-    """What can be refused without reading a file. A lost export must not stop the daily check."""
+    """Raise for mistakes that show without reading a file.
+
+    With `is_daily`, a missing catalogue or missing picks pass: they must not stop the daily check.
+    """
     if settings.sensors is None:
         raise InputError("`sensors` is not set. Give the sensor table with --sensors FILE.")
     if name == "sensitivity" and settings.catalogue is None:
@@ -132,7 +135,7 @@ def _stored_digest(paths: BranchPaths) -> str | None:
 
 
 def _checksums(settings: Settings, name: str) -> Iterator[tuple[str, str]]:
-    """Of each file that a setting names, and of each finished day that one names."""
+    """The checksum of each file, and of each finished day, that the branch's settings name."""
     for key, value in _values(settings, name):
         files = []
         if isinstance(value, Path):

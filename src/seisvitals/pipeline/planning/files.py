@@ -24,9 +24,9 @@ _SPARSE_FROM_NS = 3 * DAY_NS
 @dataclass
 class DayFiles:
     waveforms: list[IndexedFile] = field(default_factory=list)
-    """Those with samples in the day or near it."""
+    """The files with samples in the day or near it."""
     others: list[IndexedFile] = field(default_factory=list)
-    """Those without samples, that belong to this day or to no day in particular."""
+    """The files without samples that belong to this day or to no day in particular."""
     has_own: bool = False
     """False where the day holds only the last records of its neighbours' files."""
 

@@ -49,7 +49,7 @@ class Plan:
     mine_notes: list[str] = field(default_factory=list)
     """How the mine's catalogue and picks were read."""
     has_bad_table: bool = False
-    """One of those two, or the table of axes, could not be read. The days are still planned."""
+    """The catalogue, the picks or the axes could not be read. The days are still planned."""
 
 
 def plan_run(
@@ -161,7 +161,7 @@ def _wild_warnings(planner: Planner, out: Path) -> list[str]:
 
 
 def _why_cut_off(planner: Planner, present: list[dt.date], settings: Settings) -> str:
-    """A retention job deletes the oldest files. If the newest are gone, a disk is missing."""
+    """A warning if the newest files are gone. That suggests a missing disk, not a clean-up."""
     latest = max(planner.stored, default=None)
     if latest is None or (settings.last_day or latest) < latest:
         return ""

@@ -19,10 +19,10 @@ from seisvitals.results.stores.retries import files_to_retry
 class PlannedDay:
     day: str
     shards: list[dict[str, int]] = field(default_factory=list)
-    """Each one's samples and sensors. There are none if the stored scan cannot be repeated."""
+    """Each shard's samples and sensors. There are none if the stored scan cannot be repeated."""
     layout: str = ""
     stages: tuple[str, ...] = ()
-    """Those that have to run."""
+    """The stages that have to run."""
     reasons: list[str] = field(default_factory=list)
     is_kept: bool = False
     """Its raw data are gone, and its results stay as they are."""
@@ -52,7 +52,7 @@ def assess_day(paths: DayPaths) -> PlannedDay:
 def _stale_steps(
     paths: DayPaths, stage_digests: dict[str, str], record: Provenance | None
 ) -> tuple[list[str], list[str]]:
-    """With the outputs whose loss is the reason."""
+    """The steps that have to run, and the missing outputs that are the only reason for one."""
     receipts, lost = _receipts(paths, record), []
     stale: list[str] = []
     for name, step in STEPS.items():
@@ -72,7 +72,7 @@ def _stale_steps(
 
 
 def restore_receipts(paths: DayPaths, day: PlannedDay) -> None:
-    """Leave in `work/` just the receipts of the steps that stand, for the new provenance."""
+    """Leave in `work/` just the receipts of the steps that are up to date, for the provenance."""
     receipts, stale = _receipts(paths, read_provenance(paths)), _steps_to_run(day)
     for name in reversed(STEPS):
         file = paths.receipt(receipt_name(name))
@@ -114,14 +114,14 @@ def scanned_recipes(paths: DayPaths) -> Recipes | None:
 
 
 def own_data_are_gone(old: Recipes, new: Recipes) -> bool:
-    """All that is left of the day is what its neighbours' files hold of it."""
+    """Whether all that is left of the day is what its neighbours' files hold of it."""
     return _only_lost_inputs(old, new) and not any(f["own"] for f in new["report"]["inputs"])
 
 
 def only_edges_are_gone(old: Recipes, new: Recipes) -> bool:
-    """A neighbouring day was moved off the disk, and nothing else would call for a new scan.
+    """Whether a neighbouring day's files are gone, and nothing else calls for a new scan.
 
-    The stored scan saw more than a new one could, so it stands.
+    The stored scan saw more than a new one could, so it is kept.
     """
     day_checksums = {file["checksum"] for file in old["report"]["inputs"] if file["own"]}
     if not _only_lost_inputs(old, new) or day_checksums - {
@@ -149,10 +149,10 @@ def _only_lost_inputs(old: Recipes, new: Recipes) -> bool:
 
 
 def _receipts(paths: DayPaths, record: Provenance | None) -> dict[str, Receipt]:
-    """By step. A finished day has them in its provenance, and an unfinished one in `work/`."""
+    """Each step's receipt: from the provenance, or from `work/` if the day is unfinished."""
     if not record:
         notes = {name: read_note(paths.receipt(receipt_name(name))) for name in list(STEPS)[:-1]}
-        return {name: note for name, note in notes.items() if _is_honoured(paths, name, note)}
+        return {name: note for name, note in notes.items() if _matches_files(paths, name, note)}
     receipts = {}
     for name, step in STEPS.items():
         receipts[name] = receipt = record.receipts[step.stage]
@@ -165,8 +165,11 @@ def _receipts(paths: DayPaths, record: Provenance | None) -> dict[str, Receipt]:
     return receipts
 
 
-def _is_honoured(paths: DayPaths, name: str, receipt: Receipt) -> bool:
-    """After a failure Snakemake puts older files back, also those of other jobs in the group."""
+def _matches_files(paths: DayPaths, name: str, receipt: Receipt) -> bool:
+    """Whether the step's files still match its receipt.
+
+    After a failure Snakemake puts older files back, also those of other jobs in the group.
+    """
     checksums = receipt.get("outputs")
     return isinstance(checksums, dict) and all(
         (paths / file).is_file() and file_checksum(paths / file) == checksums[file]

@@ -38,7 +38,7 @@ _CLOSED_M = 1e-3
 
 
 def read_areas(settings: Settings) -> list[Area]:
-    """Without any air. A run calls this before it plans, so that a bad area is refused at once."""
+    """Each area below the ground. A run calls this first, to refuse a bad area at once."""
     chosen = settings.sensitivity
     if not chosen.areas:
         return []
@@ -89,7 +89,7 @@ def area_lines(verdicts: pd.DataFrame) -> list[str]:
 
 
 def read_ground(chosen: Sensitivity, origin: Origin | None) -> Ground | None:
-    """None if it is left to the data."""
+    """None if the ground is `auto`."""
     if not isinstance(path := chosen.ground, Path):
         return None if isinstance(path, str) else Ground.level(path)
     if _is_drawing(path):
@@ -103,9 +103,9 @@ def read_ground(chosen: Sensitivity, origin: Origin | None) -> Ground | None:
 def _area(name: str, given: NamedArea, chosen: Sensitivity, origin: Origin | None) -> Area:
     assert given.target_magnitude is not None
     if given.file and _is_drawing(given.file):
-        polygons = _drawn(given.file, given.layer, METRES_PER_UNIT[chosen.drawing_unit])
+        polygons = _drawn_polygons(given.file, given.layer, METRES_PER_UNIT[chosen.drawing_unit])
     elif given.file:
-        polygons = _tabled(given.file, given.layer, origin)
+        polygons = _listed_polygons(given.file, given.layer, origin)
     elif given.polygon:
         polygons = [np.array(given.polygon)]
     else:
@@ -113,7 +113,7 @@ def _area(name: str, given: NamedArea, chosen: Sensitivity, origin: Origin | Non
     return polygon_area(name, given.target_magnitude, polygons, given.z)
 
 
-def _drawn(path: Path, layer: str | None, unit_m: float) -> list[Floats]:
+def _drawn_polygons(path: Path, layer: str | None, unit_m: float) -> list[Floats]:
     outlines = read_outlines(path, unit_m)
     lines = [outline.points_m for outline in outlines if _is_on(outline.layer, layer)]
     if not lines:
@@ -125,7 +125,7 @@ def _drawn(path: Path, layer: str | None, unit_m: float) -> list[Floats]:
     raise InputError(f"{path}: holds no closed outline for the area. Close its polylines.")
 
 
-def _tabled(path: Path, zone: str | None, origin: Origin | None) -> list[Floats]:
+def _listed_polygons(path: Path, zone: str | None, origin: Origin | None) -> list[Floats]:
     table = read_points(path, "corners", origin=origin)
     zones = list(dict.fromkeys(table.zones))
     polygons = [table.metres[np.equal(table.zones, name)] for name in zones if _is_on(name, zone)]

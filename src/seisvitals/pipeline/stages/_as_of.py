@@ -45,7 +45,7 @@ class PastFits:
         self._fits: dict[int, PastFit | None] = {}
 
     def fit_before(self, end: pd.Timestamp) -> CoverageFit:
-        """On every event until then. Without picks, the finished days until then serve."""
+        """Fit every event before `end`. Without picks, the finished days say who recorded each."""
         past = self._inputs.before(end)
         if (recorded := past.recorded) is None:
             last_day = self._calendar.day_of((end - _INSTANT).as_unit("ns").value)
@@ -72,7 +72,7 @@ class PastFits:
         return fit._replace(recent=recent) if len(recent) else None
 
     def _fit(self, count: int) -> PastFit | None:
-        """On the catalogue's first events."""
+        """The fit to the catalogue's first `count` events."""
         if count not in self._fits:
             self._fits[count], last = None, self._inputs.events["time"].iloc[count - 1]
             with suppress(InputError):

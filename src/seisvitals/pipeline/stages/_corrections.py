@@ -93,7 +93,7 @@ def _corrections(history: History, out: Path) -> Iterator[Correction]:
 
 
 def _corrected_inventory(settings: Settings, corrections: list[Correction]) -> str:
-    """Of the inventory that gave the directions; "" if there is none, or it is spoiled or gone."""
+    """The user's inventory with the corrections; "" if there is none, or it cannot be read."""
     for path, options in (
         (settings.axes, settings.axes_table),
         (settings.sensors, settings.sensor_table),

@@ -45,7 +45,7 @@ class CoverageFit:
     def choice_until(
         self, time: pd.Timestamp, epochs: pd.DataFrame, recorded: pd.DataFrame | None
     ) -> Choice:
-        """With the sensors as they were then, if the events before that time can tell."""
+        """The model refitted to the sensors as they were then, if there were enough events."""
         earlier = self.events[self.events["time"] < time]
         if self.model.kind != "sensors" or len(earlier) == len(self.events):
             return self.choice

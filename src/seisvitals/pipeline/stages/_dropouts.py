@@ -15,7 +15,7 @@ _WITNESSES, _FEW_FILES = 20, 4
 
 
 def fail_if_dropped_out(root: Path, day_files: list[str], problems: Mapping[str, str]) -> None:
-    """The day's sensors would be blamed for the lost samples, so it is better left unfinished."""
+    """Raise if the archive went away. Otherwise sensors would be blamed for the lost samples."""
     unread = {path: why for path, why in problems.items() if why.startswith(_READ_ERROR)}
     if not unread:
         return

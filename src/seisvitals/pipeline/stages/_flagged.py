@@ -16,7 +16,7 @@ _MINUTE_NS = 60 * NS
 
 
 def report_flagged(reader: SampleReader, pieces: PieceColumns, day: sp.Spans, sink: Sink) -> None:
-    """Only within the shard's pieces, since the decoded bytes may hold other shards' too."""
+    """Give the sink the flagged times within this shard. The reader may have seen others' too."""
     flagged = defaultdict(list)
     for channel, start_ns, end_ns in reader.calibrations:
         flagged[channel, "calibration"].append((start_ns, end_ns))

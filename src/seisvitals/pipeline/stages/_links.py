@@ -5,5 +5,5 @@ from seisvitals.results.stores.paths import HISTORY_PAGE
 
 
 def has_days(settings: Settings) -> bool:
-    """With an archive, the history is written later in the same run."""
+    """Whether there is a history page, or will be one by the end of this run."""
     return bool(settings.archive) or (settings.out / HISTORY_PAGE).is_file()

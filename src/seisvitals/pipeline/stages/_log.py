@@ -48,7 +48,7 @@ def log_rows(settings: Settings) -> tuple[list[LogRow], list[str]]:
 
 
 def sensor_sites(settings: Settings, rows: Sequence[LogRow]) -> list[Site]:
-    """Also those of lost sensors whose rows were deleted from the table.
+    """The table's sites, and those of lost sensors whose rows were deleted from it.
 
     They are kept between runs, since an inventory is slow to read.
     """

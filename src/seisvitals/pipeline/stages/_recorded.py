@@ -32,7 +32,7 @@ class Recorded:
 
 
 def read_recorded(settings: Settings, catalogue: Catalogue, sensors: SensorTable) -> Recorded:
-    """What cannot be read gives a doubt, since the map can do without."""
+    """A file that cannot be read only adds to `doubts`, since the map can do without it."""
     recorded = Recorded()
     if settings.sensitivity.model not in ("auto", "sensors"):
         return recorded

@@ -13,7 +13,7 @@ from seisvitals.inputs.tables.sensors import NEVER_INSTALLED, SensorTable, read_
 
 @contextmanager
 def naming(path: Path | None) -> Iterator[None]:
-    """The science knows no files, so name the one that its complaint is about."""
+    """Put the file's name before an input error from code that knows nothing of files."""
     try:
         yield
     except InputError as error:
@@ -21,7 +21,7 @@ def naming(path: Path | None) -> Iterator[None]:
 
 
 def read_installed_sensors(settings: Settings) -> tuple[SensorTable, list[str]]:
-    """With a warning if any were left out as never installed."""
+    """The table, and a warning if any sensors were left out as never installed."""
     assert settings.sensors
     table = read_sensor_table(settings.sensors, settings.sensor_table)
     warnings = [note for note in table.notes if note.startswith(NEVER_INSTALLED)]
@@ -31,7 +31,7 @@ def read_installed_sensors(settings: Settings) -> tuple[SensorTable, list[str]]:
 def read_events(
     settings: Settings, sensors: SensorTable, needs_magnitudes: bool = True
 ) -> Catalogue:
-    """In the sensors' coordinates."""
+    """The catalogue, in the sensors' coordinates."""
     assert settings.catalogue
     catalogue = read_catalogue(
         settings.catalogue, settings.catalogue_table, sensors.origin, needs_magnitudes

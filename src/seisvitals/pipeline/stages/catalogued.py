@@ -48,7 +48,10 @@ class MapForDays:
     def for_day(
         self, paths: DayPaths, stored: Context, *, is_latest: bool
     ) -> tuple[Catalogued | None, list[Note]]:
-        """From no later event. A catalogue is revised, so a past day keeps what it first took."""
+        """The day's model and volume, fitted to no later event, and notes for its page.
+
+        A mine revises its catalogue, so a past day keeps what it first took.
+        """
         kept = stored.get("catalogue")
         as_it_was = kept, stored.get("map_notes", [])
         is_past = bool(stored) and not is_latest
@@ -63,7 +66,7 @@ class MapForDays:
             return None, [[NOT_USED, reason], *([] if is_past else self._failures)]
         if is_past:
             return as_it_was
-        # One without `recent` was taken with no look at its network.
+        # A record without `recent` is from a release that did not check the map's network.
         if kept and "recent" in kept:
             gist = "This day keeps an earlier sensitivity map."
             return kept, [[gist, f"The present one was not used. {why}"], *self._failures]

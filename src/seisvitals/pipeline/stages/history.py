@@ -16,7 +16,7 @@ HISTORY_OUTPUTS, HISTORY_RECEIPT = planner.HISTORY_OUTPUTS, planner.HISTORY_RECE
 
 
 def write_history(out: Path, settings: Settings | None = None) -> None:
-    """Do those of these steps that are out of date, in this process."""
+    """Bring the history, and each day's repairs and page, up to date in this process."""
     settings = (settings or Settings()).model_copy(update={"out": out})
     if planner.is_history_stale(out, settings):
         _history_step(settings)
@@ -27,7 +27,7 @@ def write_history(out: Path, settings: Settings | None = None) -> None:
 
 
 def is_history_current(out: Path, settings: Settings | None = None) -> bool:
-    """With every day's repairs and page."""
+    """Whether the history is up to date, and every day's repairs and page too."""
     return not (planner.has_history_changed(out, settings or Settings()) or planner.stale_days(out))
 
 
@@ -43,7 +43,7 @@ def _history_step(settings: Settings) -> None:
 
     out, days = settings.out, {}
     digest = planner.history_digest(out, settings)
-    finished, unfinished = planner.finished_and_not(out)
+    finished, unfinished = planner.finished_and_unfinished(out)
     (out / HISTORY_RECEIPT).unlink(missing_ok=True)
     absences, calendar = current_absences(out), Calendar(settings.day.timezone, settings.day.start)
     empty = {str(day): calendar.interval_ns(day) for day in absences.empty}

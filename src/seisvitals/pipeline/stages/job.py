@@ -47,7 +47,7 @@ def _run_step(paths: DayPaths, name: str, work: Callable[[DayPaths], None]) -> N
 
 
 def _clear(paths: DayPaths, steps: list[str]) -> None:
-    """In this order a crash may fall anywhere: nothing vouches for what is changing."""
+    """Receipts go before outputs, so that after a crash none describes a half-written file."""
     with _alone_in(paths.work):
         for name in reversed(with_followers(*steps)):
             paths.receipt(receipt_name(name)).unlink(missing_ok=True)

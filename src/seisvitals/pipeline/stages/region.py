@@ -37,7 +37,7 @@ def read_region(settings: Settings) -> Volume | None:
 
 
 def region_doubt(volume: Volume, settings: Settings) -> str | None:
-    """A region may be near enough to pass, and still be upside down or in feet."""
+    """A warning if the region seems upside down or in feet, though it is near the sensors."""
     if not settings.sensors:
         return None
     sensors_m = positions_m(read_sensor_table(settings.sensors, settings.sensor_table).epochs)

@@ -41,7 +41,7 @@ class StoredMap:
         )
 
     def why_a_side_study(self, asked: Sensitivity) -> str | None:
-        """One of a part of the mine, or of a period, to which `asked` does not keep."""
+        """Set if the map covers only a part of the mine or of the time, and `asked` does not."""
         made = self._settings(self.record).get("sensitivity", {})
         wanted = asked.model_dump(mode="json")
         keys = [key for key in _NARROWING if made.get(key) not in (None, wanted[key])]
@@ -54,7 +54,7 @@ class StoredMap:
         )
 
     def failure(self, *, is_asked_for: bool) -> Note | None:
-        """Why the last try made no map. A refused what-if of the same catalogue is no news."""
+        """Why the last try made no map. A refused what-if of the same catalogue is not reported."""
         tried = read_note(self._paths.recipe)
         if not tried or tried.get("digest") == self.record.get("digest"):
             return None
@@ -85,7 +85,7 @@ class StoredMap:
         return f"{cause.rstrip('.')}."
 
     def _catalogue(self, recipe: dict[str, Any]) -> list[str]:
-        """The checksums of its files."""
+        """The checksums of the files of this recipe's catalogue."""
         path, inputs = self._settings(recipe).get("catalogue") or "", recipe.get("inputs", {})
         return sorted(mark for file, mark in inputs.items() if Path(file).is_relative_to(path))
 

@@ -28,7 +28,7 @@ _DEAFENING = {
 
 
 def read_event_places_m(paths: DayPaths) -> Floats:
-    """Of the events that enough sensors recorded well. The first format had only rough places."""
+    """Where the well-recorded events were. The first format had only rough places."""
     events = read_table(paths / "events.csv")
     columns = [name if name in events else f"rough_{name}" for name in "xyz"]
     return np.asarray(events.loc[events["judged"].astype(bool), columns], float)
@@ -42,7 +42,7 @@ def day_network(
     settings: Settings,
     fitted_m_s: float | None = None,
 ) -> tuple[InstalledNetwork, str]:
-    """With where its volume is from: `region`, `catalogue`, `events`, or else `network`."""
+    """The network, and the source of its volume: `region`, `catalogue`, `events` or `network`."""
     repairs, relation, model, active = settings.repairs, None, None, None
     if catalogued:
         rows = np.array([line.split() for line in catalogued["points"]], float)

@@ -44,7 +44,7 @@ def fitted_to_profile(resources: dict[str, Any], kind: str, workflow: Any) -> di
 
 
 def can_scan_join_its_day(workflow: Any) -> bool:
-    """Not if the profile sends one of them elsewhere, since a job has one partition."""
+    """False if the profile gives one of the rules other Slurm options, such as a partition."""
     return not _slurm_options(workflow, "scan", *STEPS)
 
 

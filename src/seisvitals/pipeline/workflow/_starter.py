@@ -32,7 +32,7 @@ _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS
 
 @contextmanager
 def starter(script: Path, environment: Mapping[str, str]) -> Iterator[dict[str, str]]:
-    """Keep that process. Gives the variable by which the jobs' commands find it."""
+    """Start the process to fork from. Yields the variable by which jobs' commands find it."""
     try:
         process, address = _launch(script, environment)
     except OSError:
@@ -86,7 +86,7 @@ def hand_over(arguments: Sequence[str]) -> int | None:
 
 
 def serve(descriptor: int, prepare: Callable[[], None], job: Callable[[list[str]], None]) -> None:
-    """Until the run closes this process's standard input, as it also does by dying."""
+    """Fork a copy for each job, until the run closes this process's standard input or dies."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with socket.socket(fileno=descriptor) as listener:
         try:

@@ -44,7 +44,7 @@ def _last_line(log: Path) -> str:
 
 
 def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> str:
-    """The job's own last words, or else what Snakemake's `output` says of it."""
+    """The last line of the job's log, or else what Snakemake's `output` says of it."""
     if isinstance(paths, DayPaths):
         logs, named = sorted(paths.log("*").parent.glob("*.log")), f"logs/{paths.day}/"
     else:
@@ -78,7 +78,7 @@ def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> 
 
 
 def _has_no_room(out: Path) -> bool:
-    """By trying, since a quota or a lack of inodes does not show in the free space."""
+    """Try to write, since a quota or a lack of inodes does not show in the free space."""
     try:
         with tempfile.TemporaryFile(dir=out) as file:
             file.write(os.urandom(_LAST_FREE_BYTES))

@@ -36,10 +36,10 @@ Resource = Callable[..., int]
 class Jobs:
     out: Path
     days: dict[str, dict[str, Any]]
-    """Each one's layout, its shards, and its steps that are out of date."""
+    """Each day's layout, its shards, and its steps that are out of date."""
     cluster: dict[str, Any]
     branches: dict[str, bool] = field(default_factory=dict)
-    """Those to do, and whether each builds on a day's results."""
+    """The branches to do, and whether each builds on a day's results."""
     asked: dict[str, bool] = field(default_factory=dict)
     """The same for all the run's branches, out of date or not."""
     has_history: bool = False

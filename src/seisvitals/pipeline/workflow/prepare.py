@@ -58,7 +58,7 @@ def _jobs(
 
 
 def _forget_failures(paths: DayPaths) -> None:
-    """An earlier run's last words must not pass for this run's."""
+    """Rename old logs, so that an earlier run's error is not reported as this run's."""
     for log in paths.log("*").parent.glob("*.log"):
         if log.stat().st_size:
             log.replace(log.with_suffix(".log.earlier"))

@@ -29,7 +29,7 @@ def workflow_root() -> Path:
 
 
 def find_profile(name: str, cluster: Cluster) -> Profile:
-    """The user's own, wherever Snakemake would find it, or else ours of that name."""
+    """The user's profile, wherever Snakemake would find it, or else ours of that name."""
     from snakemake.cli import get_profile_dir
 
     ours = workflow_root() / "workflow" / "profiles"

@@ -141,7 +141,7 @@ class Period:
 
 
 def _mean_uptime_pct(rows: pd.DataFrame) -> float:
-    """Over the time for which it is known."""
+    """Weighted by recording time, over the rows for which it is known."""
     known = rows.dropna(subset="uptime_pct")
     total_s = known["recorded_s"].sum()
     return float(known["uptime_pct"] @ known["recorded_s"] / total_s) if total_s else np.nan

@@ -55,5 +55,5 @@ def with_pooled_findings(
 
 
 def stored_orientation(paths: DayPaths) -> Mapping[str, Any]:
-    """An earlier release stored none."""
+    """The day's measures of orientation. A day of an earlier release has none."""
     return dict(read_note(paths / "assessment.json").get("orientation", NOTHING_STORED))

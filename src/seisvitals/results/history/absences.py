@@ -37,12 +37,12 @@ def write_absences(out: Path, absences: Absences) -> None:
 
 
 def current_absences(out: Path) -> Absences:
-    """As last planned, less the days that have been begun since."""
+    """The absences as last planned, without the days that have been begun since."""
     return _absences(read_note(out / _PLANNED) or read_note(out / SUMMARY), out)
 
 
 def remembered_absences(out: Path) -> Absences:
-    """As last reported, so that a dry run leaves no trace."""
+    """The absences in the last summary. Those of a dry run's plan do not count."""
     return _absences(read_note(out / SUMMARY), out)
 
 

@@ -41,7 +41,7 @@ def write_page(paths: DayPaths, html: str, record: Provenance, context_digest: s
 
 
 def read_seal(paths: DayPaths) -> Seal | None:
-    """None if the page is missing, or does not end with one."""
+    """None if the page is missing, or does not end with a seal."""
     try:
         with (paths / PAGE).open("rb") as file:
             file.seek(-_TAIL_BYTES, os.SEEK_END)

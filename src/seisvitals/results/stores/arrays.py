@@ -125,7 +125,7 @@ class StoreReader:
         return Ragged(self._whole(name))
 
     def _whole(self, name: str) -> Any:
-        """Zarr reads a lost chunk as its fill value, without a word."""
+        """The array, if it has all its chunks. Zarr would read a lost one as the fill value."""
         array = self._group[name]
         for k in range(-(-array.shape[0] // (array.shards or array.chunks)[0])):
             chunk = self._path / name / f"c.{k}"

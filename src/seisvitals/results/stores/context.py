@@ -35,7 +35,7 @@ def is_sealed(context: Context) -> bool:
 
 
 def read_page(paths: DayPaths) -> str:
-    """Whatever bytes it holds, so that a damaged page stays the audit's business."""
+    """Bad bytes raise no error here, so that the audit can report the page as changed."""
     return (paths / "report.html").read_bytes().decode(errors="replace")
 
 

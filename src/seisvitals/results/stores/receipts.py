@@ -49,7 +49,7 @@ def stored_receipts(paths: DayPaths) -> dict[str, Receipt]:
 
 
 def flush_to_disk(files: Iterable[Path]) -> None:
-    """So that after a power cut no record vouches for files that were still in RAM."""
+    """So that after a power cut no record lists files that never reached the disk."""
     for path in files:
         with path.open("rb") as file:
             os.fsync(file.fileno())

@@ -159,7 +159,7 @@ def _check_size(problem: Problem, count: int, path: Path) -> None:
 
 
 def _timing(settings: Settings, assumed: Assumed, space: Floats) -> TravelTimeModel:
-    """As the daily report has it, unless placement's own settings say otherwise."""
+    """The daily report's model of pick errors, unless placement's settings give another."""
     given, shared, velocity_m_s = settings.placement, settings.repairs, assumed.values["velocity"]
     return TravelTimeModel(
         InstalledNetwork.velocity_m_s if assumed.origins["velocity"] == "thesis" else velocity_m_s,

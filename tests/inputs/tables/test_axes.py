@@ -11,7 +11,8 @@ from obspy.signal.rotate import rotate2zne
 from seisvitals._core._bearings import azimuth_and_dip, unit_vector
 from seisvitals._core.errors import InputError
 from seisvitals.inputs.settings.loading import load_settings
-from seisvitals.inputs.tables._axes import directions_in_force, with_axes, with_directions_of_codes
+from seisvitals.inputs.tables._axes import directions_in_force, with_directions_of_codes
+from seisvitals.inputs.tables._axes_table import with_axes
 from seisvitals.inputs.tables._corrected_xml import Correction, corrected_xml
 from seisvitals.inputs.tables.options import TableOptions
 from seisvitals.inputs.tables.sensors import _with_responses, read_sensor_table

@@ -1,117 +1,19 @@
-"""The table of `--axes`, and the choice of each axis's direction among all that give one."""
+"""The choice of each axis's direction, among all the sources that give one."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from seisvitals._core._bearings import unit_vector
-from seisvitals._core.errors import InputError
-from seisvitals._core.phrases import count_of, some_of
 from seisvitals.inputs.network.channels import parse_channel_code, split_channel_id
-from seisvitals.inputs.tables._channel_xml import of_inventory_file
-from seisvitals.inputs.tables._inventory_files import is_seed_volume
-from seisvitals.inputs.tables._orientations import Orientation, angle_header, read_angles
-from seisvitals.inputs.tables._pick_links import sensor_names
-from seisvitals.inputs.tables.columns import find_column, find_date_columns, missing_column
-from seisvitals.inputs.tables.dates import DateColumn
-from seisvitals.inputs.tables.formats import open_source
-from seisvitals.inputs.tables.limits import MAX_XML_BYTES, SENSOR_LIMITS
-from seisvitals.inputs.tables.options import TableOptions
-from seisvitals.inputs.tables.sensors import SensorTable, _read_spans
-from seisvitals.inputs.tables.table import Source, Table
-from seisvitals.inputs.tables.text import read_bytes
+from seisvitals.inputs.tables._orientations import Orientation
 
 BY_CODE = "its code"
-_SOURCE = "the table of axes"
+BY_AXES_TABLE = "the table of axes"
 _OF_CODES = {"E": (90.0, 0.0), "N": (0.0, 0.0), "Z": (0.0, -90.0)}
 _ALONG_CODE = np.cos(np.radians(25))
-
-
-def with_axes(
-    sensors: SensorTable, path: Path | None, options: TableOptions, mapping: Mapping[str, str]
-) -> SensorTable:
-    """Add the directions in `path`, which come before the sensor table's own."""
-    if path is None:
-        return sensors
-    if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Check the path after --axes.")
-    limits = replace(SENSOR_LIMITS, unpacked_bytes=MAX_XML_BYTES)
-    source = Source(path, options, "axes_table", limits, "sensor,axis,azimuth,dip")
-    data = read_bytes(path, limits)
-    opened = data if is_seed_volume(data) else open_source(source, data)
-    if isinstance(opened, Table):
-        given, unknown = _of_table(opened, sensors, mapping)
-    else:
-        given, unknown = _of_inventory(path, opened), []
-    note = f"{path.name} gives {count_of(len(given), 'direction')} of axes."
-    if unknown:
-        note += f" These are not in the sensor table: {some_of(unknown)}."
-    return replace(
-        sensors, orientations=[*given, *sensors.orientations], notes=[*sensors.notes, note]
-    )
-
-
-def _of_inventory(path: Path, document: bytes) -> list[Orientation]:
-    try:
-        given = [one._replace(source=_SOURCE) for one in of_inventory_file(path, document)]
-    except SyntaxError as error:
-        raise InputError(f"{path}: not valid StationXML ({error}). Export it again.") from None
-    if not given:
-        raise InputError(f"{path}: no channel in it has an azimuth and a dip. Add them.")
-    return given
-
-
-def _of_table(
-    table: Table, sensors: SensorTable, mapping: Mapping[str, str]
-) -> tuple[list[Orientation], list[str]]:
-    headers = {"sensor": find_column(table, "sensor")}
-    headers |= {role: angle_header(table, role) for role in ("axis", "azimuth", "dip")}
-    if lacking := [role for role, header in headers.items() if header is None]:
-        raise missing_column(table, lacking[0])
-    sensor, axis, azimuth, dip = map(str, headers.values())
-    dates = {
-        role: DateColumn(*columns, is_end=role == "end", is_start=role == "start")
-        for role in ("start", "end")
-        if (columns := find_date_columns(table, role, f"{role}_clock"))
-    }
-    starts_ns, ends_ns = _read_spans(table, dates)
-    names = {"written": table.text(sensor), "axis": table.text(axis).map(_axis_name)}
-    others = pd.DataFrame(names | {"start_ns": starts_ns, "end_ns": ends_ns})
-    rows = read_angles(table, azimuth, dip).join(others)
-    rows["sensor"] = sensor_names(rows["written"], sensors.epochs, mapping)
-    # The results name a row's instruments apart, as S1.P and S1.N. A number may end in ".0".
-    listed = set(sensors.epochs["sensor"])
-    for row, written in rows["written"].items():
-        name = _row_name(written, listed)
-        if name and rows["sensor"][row] in (name, "") and written not in (name, f"{name}.0"):
-            rows.loc[row, "sensor"] = written
-    unknown = rows["written"][rows["sensor"] == ""].unique().tolist()
-    if unknown and (rows["sensor"] == "").all():
-        raise table.error(
-            f"none of its sensors ({some_of(unknown)}) is in the sensor table. Use the same names."
-        )
-    rows = rows[rows["sensor"] != ""].drop(columns="written").drop_duplicates()
-    if (twice := rows.duplicated(["sensor", "axis", "start_ns"])).any():
-        problem = "has a second direction for one axis. Delete a row, or give each its start."
-        raise table.cell_error(sensor, twice, problem)
-    return [Orientation(**row, source=_SOURCE) for row in rows.to_dict("records")], unknown
-
-
-def _row_name(sensor: str, listed: Collection[str]) -> str:
-    """The name of its row in the sensor table, which may hold several instruments; or ""."""
-    while sensor and sensor not in listed:
-        sensor = sensor.rpartition(".")[0]
-    return sensor
-
-
-def _axis_name(text: str) -> str:
-    """From a letter, a channel's code or its whole id. "" is a sensor's only axis."""
-    return parse_channel_code(text.rpartition(".")[2]).axis if text else ""
 
 
 def directions_in_force(
@@ -134,10 +36,10 @@ def directions_in_force(
     # A row of the table that has one instrument keeps its name, though the survey may say S1.00.
     parts = defaultdict(set)
     for name in {key[0] for key in given if len(key) == 2}:
-        parts[_row_name(name, listed)].add(name)
+        parts[row_name(name, listed)].add(name)
     chosen = []
     for axis in axes:
-        owners = [axis["sensor"], _row_name(axis["sensor"], listed)]
+        owners = [axis["sensor"], row_name(axis["sensor"], listed)]
         if len(parts[axis["sensor"]]) == 1:
             owners += parts[axis["sensor"]]
         keys: list[tuple[str, ...]] = [(owner, axis["axis"]) for owner in owners]
@@ -151,6 +53,13 @@ def directions_in_force(
             since = {"start_ns": int(best.start_ns)} if best.start_ns > span_ns[0] else {}
             chosen.append(names | angles | since | {"source": best.source})
     return chosen
+
+
+def row_name(sensor: str, listed: Collection[str]) -> str:
+    """The name of its row in the sensor table, which may hold several instruments; or ""."""
+    while sensor and sensor not in listed:
+        sensor = sensor.rpartition(".")[0]
+    return sensor
 
 
 def channel_key(channel: str, whole: bool = True) -> tuple[str, ...]:
@@ -210,5 +119,5 @@ def _differs_from_codes(rows: Mapping[str, Mapping[str, Any]]) -> bool:
 def _is_left_blank(rows: Mapping[str, Mapping[str, Any]]) -> bool:
     """An inventory that was never filled in has zeros, which would lay every axis to the north."""
     angles = [(row["azimuth"], row["dip"]) for row in rows.values()]
-    is_meant = len(rows) == 1 and all(row.get("source") == _SOURCE for row in rows.values())
+    is_meant = len(rows) == 1 and all(row.get("source") == BY_AXES_TABLE for row in rows.values())
     return set(angles) == {(0, 0)} and not is_meant

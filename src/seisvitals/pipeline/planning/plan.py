@@ -16,8 +16,8 @@ from seisvitals.inputs.archive._update import Helper, Scope, update_index
 from seisvitals.inputs.archive.index import ArchiveIndex, IndexedFile
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.tables.sensors import _with_responses, read_sensor_table
-from seisvitals.pipeline.planning._axes_copy import misnamed_axes, with_readable_axes
 from seisvitals.pipeline.planning._census import AllFiles, Census
+from seisvitals.pipeline.planning._directions import misnamed_axes, with_readable_axes
 from seisvitals.pipeline.planning._mine_tables import read_mine_tables
 from seisvitals.pipeline.planning._planner import OUT_OF_DATE
 from seisvitals.pipeline.planning._planner import Planner as Planner

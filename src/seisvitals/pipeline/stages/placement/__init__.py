@@ -1,1 +1,1 @@
-"""The placement branch. `study` runs it, and the others each read one of its inputs."""
+"""The placement branch. `study` runs it, and the others read its inputs or write its tables."""

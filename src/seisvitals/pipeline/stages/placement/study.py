@@ -9,7 +9,6 @@ import pandas as pd
 from seisvitals._core.arrays import Floats
 from seisvitals._core.directions import parse_directions
 from seisvitals._core.errors import InputError
-from seisvitals.coverage._location_error import by_arrival_times
 from seisvitals.coverage.placement.geometry import (
     crowding_note,
     flatness_note,
@@ -31,9 +30,9 @@ from seisvitals.inputs.network.identity import places_of
 from seisvitals.inputs.settings.placement import Placement, what_is_missing
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.section import fixed
-from seisvitals.inputs.tables.projection import Origin, unproject
 from seisvitals.pipeline.stages._links import has_days
 from seisvitals.pipeline.stages.branch_inputs import read_events, read_installed_sensors
+from seisvitals.pipeline.stages.placement._tables import write_tables
 from seisvitals.pipeline.stages.placement.catalogue import telling_events
 from seisvitals.pipeline.stages.placement.network import (
     _faulty_note,
@@ -41,21 +40,16 @@ from seisvitals.pipeline.stages.placement.network import (
     network_at,
     present_moment,
 )
-from seisvitals.pipeline.stages.placement.regions import Candidates, RegionReader
+from seisvitals.pipeline.stages.placement.regions import RegionReader
 from seisvitals.pipeline.stages.placement.signal import Assumed, assume_signal
 from seisvitals.pipeline.stages.stored_map import NOT_USED, StoredMap
 from seisvitals.report.placement import PlacementContext, placement_page, terminal_lines
 from seisvitals.results.stores.atomic import read_note, write_text
 from seisvitals.results.stores.branches import BranchPaths
-from seisvitals.results.stores.tables import write_table
 from seisvitals.results.stores.verdicts import finished_day
 
 _MOST_PAIRS = 50_000_000
 _FEWEST_FOR_A_SIZE = 4
-_LOCATION_ERRORS = {
-    "worst_sd_m": "worst_location_error_m",
-    "typical_sd_m": "typical_location_error_m",
-}
 
 
 def plan_placement(settings: Settings, folder: Path) -> list[str]:
@@ -138,7 +132,7 @@ def plan_placement(settings: Settings, folder: Path) -> list[str]:
         model=stored.model if stored else None,
         has_days=has_days(settings),
     )
-    _write_tables(folder, study, timing, candidates, table.origin)
+    write_tables(folder, study, timing, candidates, table.origin)
     write_text(folder / "report.html", placement_page(study, context))
     return terminal_lines(study, context)
 
@@ -242,45 +236,3 @@ def _frame_doubts(problem: Problem, installed_m: Floats, settings: Settings) -> 
         for (what, file, points_m), (*_, others_m) in ((sources, candidates), (candidates, sources))
     )
     return [doubt for doubt in doubts if doubt]
-
-
-def _write_tables(
-    folder: Path,
-    study: PlacementStudy,
-    timing: TravelTimeModel,
-    sites: Candidates,
-    origin: Origin | None,
-) -> None:
-    problem, count = study.problem, len(study.chosen)
-    located = by_arrival_times(study, timing)
-    gains = _with_location_errors(study.gains, located.gains)
-    steps = gains.iloc[1 : count + 1]
-    placed = steps[["x", "y", "z"]].assign(
-        worst_sd_m=steps["worst_sd_m"].iloc[-1],
-        order=steps["sensors"],
-        name=[sites.names[site] for site in study.chosen],
-        method=study.method,
-    )
-    if origin:
-        placed["latitude"], placed["longitude"] = unproject(placed["x"], placed["y"], origin)
-    placed = placed.assign(**{name: steps[name].iloc[-1] for name in _LOCATION_ERRORS.values()})
-    sources = pd.DataFrame(problem.sources_m, columns=["x", "y", "z"]).assign(
-        weight=problem.weights / problem.weights.sum(),
-        sd_before_m=study.model.sd_m(problem.sources_m, problem.sensors_m),
-        sd_after_m=study.model.sd_m(problem.sources_m, problem.layout_m(study.chosen)),
-        location_error_before_m=timing.sd_m(problem.sources_m, problem.sensors_m),
-        location_error_after_m=timing.sd_m(problem.sources_m, problem.layout_m(study.chosen)),
-    )
-    tables = {
-        "placement": placed,
-        "gains": gains,
-        "runners_up": _with_location_errors(study.runners_up, located.runners_up),
-        "errors": sources,
-    }
-    for name, table in tables.items():
-        write_table(folder / f"{name}.csv", table.replace(np.inf, np.nan))
-
-
-def _with_location_errors(searched: pd.DataFrame, located: pd.DataFrame) -> pd.DataFrame:
-    errors = located[list(_LOCATION_ERRORS)].rename(columns=_LOCATION_ERRORS)
-    return searched.drop(columns="candidate").join(errors)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import some_of
 from seisvitals.inputs.settings.schema import Settings
-from seisvitals.inputs.tables._axes import with_axes
+from seisvitals.inputs.tables._axes_table import with_axes
 from seisvitals.inputs.tables._orientations import Orientation
 from seisvitals.inputs.tables.sensors import SensorTable
 from seisvitals.results.stores.atomic import read_note, write_json

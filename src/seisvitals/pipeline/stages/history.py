@@ -6,7 +6,6 @@ from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning import _last_steps as planner
 from seisvitals.pipeline.planning.days import Calendar
 from seisvitals.pipeline.summary import faults_by_state, summarise
-from seisvitals.pipeline.workflow.jobs import SETTINGS_FILE
 from seisvitals.results.history.absences import SUMMARY, current_absences
 from seisvitals.results.stores.atomic import discard, read_json, read_note, write_json, write_text
 from seisvitals.results.stores.paths import _METRICS, _SENSOR_DAYS, HISTORY_PAGE, DayPaths
@@ -70,4 +69,4 @@ def _history_step(settings: Settings) -> None:
 
 
 def _history_job(out: Path) -> None:
-    _history_step(Settings.model_validate(read_json(out / SETTINGS_FILE) | {"out": out}))
+    _history_step(Settings.model_validate(read_json(out / "work" / "settings.json") | {"out": out}))

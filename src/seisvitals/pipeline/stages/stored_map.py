@@ -8,8 +8,7 @@ from seisvitals._core.phrases import some_of
 from seisvitals.inputs.network.identity import Places, is_same_network
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.inputs.settings.sensitivity import Sensitivity
-from seisvitals.pipeline.workflow.failures import _last_line
-from seisvitals.results.stores.atomic import read_note
+from seisvitals.results.stores.atomic import _last_line, read_note
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.sensitivity import _read_model, read_basis, read_relation
 

@@ -14,6 +14,7 @@ from seisvitals._core.errors import (
     TooLittleData,
     is_disk_full,
 )
+from seisvitals.results.stores.atomic import _last_line
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.results.stores.paths import _DISK_FULL_MARK, DayPaths
 
@@ -36,11 +37,6 @@ def refusal_in(log: Path) -> InputError | None:
     mark, _, cause = _last_line(log).partition(": ")
     kind = {REFUSED: InputError, TOO_LITTLE: TooLittleData}.get(f"{mark}: ")
     return kind(cause) if kind else None
-
-
-def _last_line(log: Path) -> str:
-    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
-    return text.strip().rpartition("\n")[2]
 
 
 def why_failed(paths: DayPaths | BranchPaths, output: str, output_log: Path) -> str:

@@ -66,6 +66,11 @@ def read_json(path: Path) -> Any:
     return json.loads(path.read_text(encoding="utf-8"))
 
 
+def _last_line(log: Path) -> str:
+    text = log.read_text(encoding="utf-8", errors="replace") if log.is_file() else ""
+    return text.strip().rpartition("\n")[2]
+
+
 def read_note(path: Path) -> dict[str, Any]:
     """A JSON object that can be made again, so a missing or damaged one reads as empty."""
     try:

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 @contextmanager
 def stand_in(out: Path) -> Iterator[Path]:
-    """A folder of links to the results, with a copy of `work/`, where alone planning writes."""
+    """A folder of links to the results, with a copy of `work/`. Planning writes only there."""
     with TemporaryDirectory(prefix="seisvitals-dry-run-") as scratch:
         folder = Path(scratch).resolve()
         for path in out.iterdir() if out.is_dir() else ():

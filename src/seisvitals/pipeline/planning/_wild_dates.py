@@ -62,7 +62,7 @@ def find_wild_days(
     main, network = max(runs, key=lambda run: (is_possible(run[0]), len(run[1]), run[0][-1]))
 
     def is_rollover(days: list[dt.date], few: frozenset[str], shift: dt.timedelta) -> bool:
-        """After a rollover the stations are missing on the true days, but the first and last."""
+        """After a rollover the stations are missing on all true days, except at either end."""
         missing = sum(not stations[day] <= stations.get(day + shift, frozenset()) for day in days)
         is_few = 2 * len(few) <= len(few | network)
         return (

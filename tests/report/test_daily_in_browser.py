@@ -15,7 +15,12 @@ from seisvitals.results.stores.trigger_levels import read_levels
 
 @pytest.fixture
 def page(browse, sick_day):
-    return browse(sick_day / "report.html")
+    return unfolded(browse(sick_day / "report.html"))
+
+
+def unfolded(page):
+    page.eval_on_selector_all(".panel", "all => all.forEach(panel => panel.open = true)")
+    return page
 
 
 def finished(paths):
@@ -41,6 +46,21 @@ def test_first_screen_names_each_planted_fault_once_with_its_action(page):
     assert "earthing" in hum
     box = tasks.last.bounding_box()
     assert box["y"] + box["height"] < 800
+
+
+def test_the_details_are_each_one_click_away(browse, sick_day):
+    page = browse(sick_day / "report.html", width=360)
+    assert page.locator("figure:visible, table:visible").count() == 0
+    for name, shown in (
+        ("ranking", "th:has-text('Published s')"),
+        ("weibull", "figure"),
+        ("levels", "table"),
+        ("files", "a[href='provenance.json']"),
+    ):
+        page.click(f"#{name} > summary")
+        assert page.locator(f"#{name} {shown}").first.is_visible()
+    page.click("#trust a:text-is('S07')")
+    assert page.locator("#sensor-S07 figure").first.is_visible()
 
 
 def test_ranking_is_the_tables_and_sorts_both_ways(page, sick_day):
@@ -93,7 +113,7 @@ def test_users_text_stays_text(page):
     assert "<b>notes.txt" in page.inner_text("#files")
 
 
-def test_weibull_plots_are_in_plain_view_with_the_tables_figures(page, sick_day):
+def test_weibull_plots_have_the_tables_figures(page, sick_day):
     fit = (
         pd.read_csv(sick_day / "weibull.csv").query("sensor == 'S02' and noise == 'mains'").iloc[0]
     )
@@ -180,7 +200,7 @@ def test_bursts_of_hum_are_drawn_as_high_as_the_finding_says(page, sick_day):
 def test_one_event_gives_no_ranking(browse, rank, field_data):
     folder = field_data / "elkcreek"
     (paths,) = rank(folder / "event_1.mseed", folder / "station_list.csv")
-    page = browse(finished(paths))
+    page = unfolded(browse(finished(paths)))
     assert "the box around the sensors" in page.inner_text("#coverage")
     assert "Too little data for a ranking" in page.inner_text("#verdict")
     assert "Rank" not in page.locator("#ranking th").all_inner_texts()
@@ -190,7 +210,7 @@ def test_one_event_gives_no_ranking(browse, rank, field_data):
 def test_a_lone_slow_channel_shows_its_outage(browse, rank, field_data):
     folder = field_data / "kapi"
     (paths,) = rank(folder, folder / "II.KAPI_station.xml", "last_day=2013-01-05")
-    page = browse(finished(paths))
+    page = unfolded(browse(finished(paths)))
     assert "Not measurable" in page.inner_text("#answer-blind")
     assert "02:10:5" in page.inner_text("#tasks")
     assert "ENM is not measurable" in page.inner_text("#enm")
@@ -201,5 +221,5 @@ def test_a_faultless_sensor_is_not_marked_as_lowest(browse, sick_day, write_repo
     table = pd.read_csv(paths / "ranking.csv")
     table.loc[table["inspect"], "s"] = [0.996, 0.994]
     table.to_csv(paths / "ranking.csv", index=False)
-    marked = browse(write_report(paths)).locator("#ranking tr:has(.tag) a").all_inner_texts()
+    marked = browse(write_report(paths)).locator("#ranking tr:has(.tag) a").all_text_contents()
     assert marked == table["sensor"].tolist()[-1:]

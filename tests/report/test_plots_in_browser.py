@@ -5,8 +5,10 @@ import re
 import numpy as np
 import pytest
 
+from seisvitals._core.box import Box
 from seisvitals.report import scales
-from seisvitals.report.contours import FieldMap
+from seisvitals.report._mine_levels import mine_levels
+from seisvitals.report.contours import FieldMap, _plans_by_level
 from seisvitals.report.page import _environment
 from seisvitals.report.plot import Plot, shared_curve
 from seisvitals.report.raster import picture
@@ -17,6 +19,7 @@ PAGE = """
 {% extends "base.html" %}{% import "parts.html" as parts %}
 {% block content %}<svg class="symbols"><defs>{{ curves }}</defs></svg>
 {% for name, plot in plots.items() %}<div id="{{ name }}">{{ plot }}</div>{% endfor %}
+<p data-reading="Monday: 90%">A bar</p>
 {% for name, plot in spectra.items() %}<details id="sensor-{{ name }}">
 <summary><b>{{ name }}</b></summary>
 {% filter packed(not loop.first) %}{{ parts.plots([plot]) }}{% endfilter %}</details>{% endfor %}
@@ -50,6 +53,11 @@ def file(tmp_path_factory):
         "trace": Plot(scales.linear([0, 1], "t"), scales._traces("EN", 4e-6, "v"), ""),
         "picture": Plot(scales.linear([0, 1], "x"), scales.linear([0, 1], "y"), ""),
     }
+    levels = mine_levels(Box(np.zeros(3), np.full(3, 100.0)), [], np.linspace(0, 90, 10), 20)
+    for name in ("before", "after"):
+        fields = (np.add.outer(metres, 0 * metres) + level.z_m for level in levels)
+        plans = [FieldMap(metres, metres, sums, "xy", "Plan", "x + z (m)") for sums in fields]
+        plots[name] = _plans_by_level(levels, plans)
     plots["day"].bars([0, 50_000e9], 0.6, 1.4, "span-fault", "Gaps")
     plots["trace"].line([0, 0.5, 1], 1 - np.array([0, -3e-6, 0]) / plots["trace"].y.row_span, "")
     plots["picture"].image(picture(np.array([[0, 0.5, np.nan]])), scales.Scale(10, 80, "dB", ()))
@@ -67,10 +75,15 @@ def page(browse, file):
     return browse(file, width=600, fragment="#sensor-A")
 
 
-def place(page, name, across, up):
-    frame = page.locator(f"#{name} .frame")
-    frame.scroll_into_view_if_needed()
+def settle(page):
+    """A scroll hides the readout, so let it end."""
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def place(page, name, across, up):
+    frame = page.locator(f"#{name} .frame:visible")
+    frame.scroll_into_view_if_needed()
+    settle(page)
     box = frame.bounding_box()
     return box["x"] + across * box["width"], box["y"] + (1 - up) * box["height"]
 
@@ -89,8 +102,21 @@ def test_every_kind_of_scale_gives_its_values(page):
     reads(page, "trace", 0.49, 0.1, r"t: 0\.5\nv: −3\.0[01]e-6 \(axis N\)")
     reads(page, "picture", 0.5, 0.5, "dB: about 45$")
     reads(page, "picture", 0.1, 0.5, "dB: 10 or less$")
+    page.locator("[data-reading]").scroll_into_view_if_needed()
+    settle(page)
+    page.hover("[data-reading]")
+    expect(page.locator(".readout")).to_have_text("Monday: 90%")
     page.mouse.move(1, 1)
     expect(page.locator(".readout")).to_be_hidden()
+
+
+def test_a_level_is_chosen_for_all_plans_gives_its_own_values_and_survives_a_reload(page):
+    reads(page, "after", 0.5, 0.5, r"x \+ z \(m\): (69|70|71)")
+    page.select_option("#before select", label="z = 80 m")
+    reads(page, "after", 0.5, 0.5, r"x \+ z \(m\): (129|130|131)")
+    page.reload()
+    expect(page.locator("#after select")).to_have_value("z = 80 m")
+    reads(page, "before", 0.2, 0.5, r"x \+ z \(m\): (99|100|101)")
 
 
 def test_a_spectrum_zooms_and_its_ticks_follow(page):
@@ -131,4 +157,4 @@ def test_without_javascript_plots_show_and_no_control_does(chromium, file):
         (page := context.new_page()).goto(file.as_uri())
         page.click("#sensor-A summary")
         assert page.locator("#sensor-A path.series-0").is_visible()
-        assert page.locator("select, .readout").count() == 0
+        assert page.locator("select:visible, .readout").count() == 0

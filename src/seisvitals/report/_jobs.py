@@ -14,9 +14,8 @@ from seisvitals.coverage.repairs.priority import MEASURES
 from seisvitals.health._maintenance.jobs import SUGGESTED, SWAPPED
 from seisvitals.health._maintenance.rows import family_of
 from seisvitals.report.verdict import Trouble, by_sensor, troubles_by_sensor
-from seisvitals.report.wording import Row, is_known, number
+from seisvitals.report.wording import Row, _error_metres, is_known, number
 
-_LEAST_MAGNITUDE = 0.005
 _LEAST_SHARE = 0.005
 _LEAST_CLAIMED = 0.02
 _REPAIRS = {
@@ -137,7 +136,11 @@ def first_jobs_claim(jobs: Sequence[Job], network: InstalledNetwork) -> str:
     sharper = greatest("location_error_restored_m", "location_error_before_m")
     nearer, smaller = greatest("d5_restored_m", "d5_before_m"), greatest("m_min_restored")
     if sharper >= max(nearer, _LEAST_CLAIMED):
-        return f"the location error {change('location_error', '_m', ',.1f')}"
+        before, after = (
+            _error_metres(jobs[0].gain[f"location_error_{when}_m"]) for when in ("before", "after")
+        )
+        how_far = f"by {sharper:.0%}" if before == after else f"from {before} to {after}"
+        return f"the location error {how_far}"
     if smaller >= _LEAST_CLAIMED and network.predicts_m_min:
         return f"the smallest recorded magnitude {change('m_min', '', '.2f')}"
     if nearer >= _LEAST_CLAIMED:
@@ -168,12 +171,12 @@ def _setback(fault: Row) -> str:
 def _changes(gain: Row, rank: int) -> list[str]:
     """The figures that change by enough to name, as means over the active volume."""
     said = []
-    if is_known(d5_m := gain["d5_restored_m"]):
-        most_m = gain["d5_restored_most_m"]
-        local = f" (up to {_metres(most_m)} in places)" * bool(most_m >= max(2 * d5_m, 1))
-        said += [f"D{rank} by {_metres(d5_m)}{local}"] * bool(most_m >= 1)
-    if is_known(m_min := gain["m_min_restored"]) and m_min >= _LEAST_MAGNITUDE:
-        said.append(f"m_min by {number(m_min)}")
+    before, after = (number(gain[f"m_min_{when}"]) for when in ("before", "after"))
+    if is_known(gain["m_min_restored"]) and gain["m_min_restored"] > 0 and before != after:
+        said.append(f"the smallest recorded magnitude from {before} to {after}")
+    elif is_known(d5_m := gain["d5_restored_m"]) and (most_m := gain["d5_restored_most_m"]) >= 1:
+        local = f" (up to {_metres(most_m)} in places)" * bool(most_m >= 2 * d5_m)
+        said.append(f"the distance to {rank} working sensors by {_metres(d5_m)}{local}")
     before_m, after_m = (gain[f"location_error_{when}_m"] for when in ("before", "after"))
     if is_known(before_m) and (share := 1 - after_m / before_m) >= _LEAST_SHARE:
         said.append(f"the location error by {share:.0%}")
@@ -187,7 +190,7 @@ def _worth(gain: Row, rank: int) -> str:
     if np.isinf(gain["d5_restored_m"]):
         sentences.append(f"It brings the network back to {rank} working sensors.")
     if said := _changes(gain, rank):
-        sentences.append(f"Repair lowers {all_of(said)}.")
+        sentences.append(f"Repairing it lowers {all_of(said)}.")
     elif not sentences:
         sentences.append(
             "This fault costs no measurable coverage."

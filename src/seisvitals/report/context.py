@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from seisvitals._core.arrays import Flags
+from seisvitals.coverage._areas import Area
 from seisvitals.coverage.repairs.blind import BlindSpots
 from seisvitals.coverage.repairs.network import InstalledNetwork
+from seisvitals.inputs.tables.dxf import Outline
 from seisvitals.report._jobs import accepted_faults, day_jobs, first_jobs_claim
 from seisvitals.report.coverage import coverage_maps
 from seisvitals.report.page import anchor, call_macro
@@ -41,6 +43,8 @@ class DayContext:
     """The history's account of the day's jobs, and of what the log accepts."""
     areas: Sequence[Row] = ()
     """The rows of areas.csv."""
+    area_shapes: Sequence[Area] = ()
+    workings: Sequence[Outline] = ()
 
 
 def slot_texts(context: DayContext) -> dict[str, str]:
@@ -62,12 +66,15 @@ def slot_texts(context: DayContext) -> dict[str, str]:
         },
         "names": list(notes),
         "doubts": verdict.doubts,
-        "shared": [each for each in troubles.get("", []) if each.severity == "fault"],
+        "shared": [trouble for trouble in troubles.get("", []) if trouble.severity == "fault"],
         "notes": notes,
         "jobs": jobs,
         "accepted": accepted,
         "claim": first_jobs_claim(jobs, context.network),
-        "maps": coverage_maps(context.network, context.ranking, context.working, context.spots),
+        "maps": coverage_maps(
+            *(context.network, context.ranking, context.working, context.spots),
+            *(context.workings, context.area_shapes),
+        ),
     }
     texts = {
         name: call_macro(_TEMPLATE, name, values)

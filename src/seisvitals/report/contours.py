@@ -6,10 +6,12 @@ import numpy as np
 from contourpy import contour_generator
 from markupsafe import Markup, escape
 from numpy.typing import ArrayLike
-from scipy.ndimage import map_coordinates
 
 from seisvitals._core.arrays import Flags, Floats
+from seisvitals.coverage._areas import Area
 from seisvitals.report import scales
+from seisvitals.report._mine_levels import MineLevel
+from seisvitals.report.page import call_macro
 from seisvitals.report.plot import Plot
 from seisvitals.report.raster import picture
 from seisvitals.report.wording import number
@@ -62,6 +64,7 @@ class FieldMap(Plot):
         self._axes = ["xyz".index(name) for name in axes]
         self._levels = contour_levels(values) if levels is None else np.asarray(levels, float)
         self._quantity, self._is_signed = label, is_signed
+        self._plans: list[tuple[MineLevel, FieldMap]] = []
         aspect = float(np.ptp(across_m) / np.ptp(up_m))
         if axes[1] == "z" and aspect > 4:
             stretch = next(
@@ -97,7 +100,21 @@ class FieldMap(Plot):
             lines = [np.vstack([line[:-1:step], line[-1:]]) for line in lines]
         self._polylines(lines[: _MOST_OUTLINE_POINTS // 2], "series-1")
 
+    def _outline_areas(self, areas: Iterable[Area]) -> None:
+        for area in areas:
+            rings = [np.vstack([ring, ring[:1]])[:, :2] for ring in area.outlines]
+            self._polylines([ring for ring in rings if self._crosses(ring)], "named")
+            if self._holds(*(middle_m := area.points_m[:, :2].mean(axis=0))):
+                self.text(middle_m[0], middle_m[1], area.name)
+
     def __html__(self) -> Markup:
+        if len(self._plans) < 2:
+            return self._figure()
+        from_top = sorted(self._plans, key=lambda pair: -pair[0].z_m)
+        plans = [(level.name, plan._figure(), plan is self) for level, plan in from_top]
+        return Markup(call_macro("parts.html", "by_level", plans))
+
+    def _figure(self) -> Markup:
         count = len(self._levels) + 1
         ticks = "".join(
             f'<span style="position:absolute;left:{100 * k / count:.1f}%;top:11px;'
@@ -123,16 +140,11 @@ class FieldMap(Plot):
 
     def _paint(self, values: Floats, hatched: Flags | None, aspect: float) -> None:
         width, height = _PIXELS, round(_PIXELS / aspect)
-        row, column = np.indices((height, width))
-        places = [
-            (column + 0.5) / width * (values.shape[0] - 1),
-            (1 - (row + 0.5) / height) * (values.shape[1] - 1),
-        ]
-        fine = map_coordinates(values.clip(-1e12, 1e12), places, order=1)
+        fine = _enlarged(values.clip(-1e12, 1e12), width, height)
         bands = np.where(np.isnan(fine), np.nan, np.searchsorted(self._levels, fine))
         if hatched is not None:
-            is_striped = map_coordinates(hatched.astype(float), places, order=1) > 0.5
-            is_striped &= (row + column) % _STRIPE_PX == 0
+            is_striped = _enlarged(hatched.astype(float), width, height) > 0.5
+            is_striped &= np.add.outer(range(height), range(width)) % _STRIPE_PX == 0
             # A clear stripe would not show on the lightest bands.
             is_light = bands < len(self._levels) / 4
             bands[is_striped] = np.where(is_light, len(self._levels) / 2, np.nan)[is_striped]
@@ -170,3 +182,18 @@ class FieldMap(Plot):
     def _crosses(self, line: Floats) -> bool:
         low, high = (self.x.low, self.y.low), (self.x.high, self.y.high)
         return bool((line.max(axis=0) >= low).all() and (line.min(axis=0) <= high).all())
+
+
+def _plans_by_level(levels: Sequence[MineLevel], plans: Sequence[FieldMap]) -> FieldMap:
+    """The first level's plan. On a page, the reader can choose another level's in its place."""
+    plans[0]._plans = list(zip(levels, plans, strict=True))
+    return plans[0]
+
+
+def _enlarged(values: Floats, width: int, height: int) -> Floats:
+    """Interpolated at the centre of each pixel, with the top row first."""
+    for pixels in (width, height):
+        places = (np.arange(pixels) + 0.5) / pixels * (len(values) - 1)
+        before, shares = places.astype(int), (places % 1)[:, None]
+        values = (values[before] * (1 - shares) + values[before + 1] * shares).T
+    return values.T[::-1]

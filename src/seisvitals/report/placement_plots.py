@@ -13,8 +13,10 @@ from seisvitals.coverage.sensitivity.distance import nth_distance_m, positions_m
 from seisvitals.coverage.sensitivity.relation import Relation
 from seisvitals.inputs.tables.dxf import Outline
 from seisvitals.report import scales
-from seisvitals.report.contours import FieldMap, contour_levels
+from seisvitals.report._mine_levels import MineLevel, mine_levels
+from seisvitals.report.contours import FieldMap, _plans_by_level, contour_levels
 from seisvitals.report.plot import Plot
+from seisvitals.report.wording import number
 
 Field = Callable[[Floats, Floats], Floats]
 """A value at each point, for a set of sensors."""
@@ -35,7 +37,7 @@ _REACH = 0.75
 
 
 class Maps:
-    """A plan at the sources' middle height, and a section through the worst of them."""
+    """A plan and a section through the worst source. The plan offers the other levels."""
 
     def __init__(
         self,
@@ -52,24 +54,22 @@ class Maps:
         self._new_m = problem.candidates_m[list(study.chosen)]
         self._axes = _grid_axes(np.vstack([sources, self._new_m]), problem.sensors_m)
         self._along = int(np.ptp(self._axes[1]) > 1.3 * np.ptp(self._axes[0]))
-        self._centre = sources[np.argmax(study.model.sd_m(sources, problem.sensors_m))].copy()
-        self._centre[2] = np.quantile(
-            sources[:, 2], 0.5, method="inverted_cdf", weights=problem.weights
-        )
+        self._worst_m = sources[np.argmax(study.model.sd_m(sources, problem.sensors_m))]
+        box = Box(*np.array([axis[[0, -1]] for axis in self._axes]).T)
+        self._levels = mine_levels(box, workings, sources[:, 2], self._worst_m[2])
         self._workings = workings
-        self._lines = [
-            (np.vstack([corners, corners[:1]]), style)
-            for shapes, style in ((polygons, "region"), (zones, "barred"))
-            for corners in shapes
-        ]
+        self._polygons, self._zones = (
+            [np.vstack([corners, corners[:1]]) for corners in shapes]
+            for shapes in (polygons, zones)
+        )
 
     def of_error(self) -> list[FieldMap]:
         sd_m, sources = self._study.model.sd_m, self._study.problem.sources_m
-        levels = _log_levels(np.concatenate([sd_m(sources, at) for at in self._layouts.values()]))
+        contours = _log_levels(np.concatenate([sd_m(sources, at) for at in self._layouts.values()]))
+        label = "Location error (m)"
         return [
-            self._map(sd_m, view, when, "Location error (m)", levels)
-            for view in ((0, 1), (self._along, 2))
-            for when in self._layouts
+            *(self._plans(sd_m, when, label, contours) for when in self._layouts),
+            *(self._map(sd_m, None, when, label, contours) for when in self._layouts),
         ]
 
     def of_m_min(self, relation: Relation) -> list[FieldMap]:
@@ -79,42 +79,56 @@ class Maps:
         return self._of_m_min(m_min)
 
     def _of_m_min(self, m_min: Field) -> list[FieldMap]:
-        points = self._points((0, 1)).reshape(-1, 3)
-        levels = contour_levels([m_min(points, at) for at in self._layouts.values()])
-        return [self._map(m_min, (0, 1), w, "m_min (magnitude)", levels) for w in self._layouts]
+        points = np.array([self._points(level)[::4, ::4] for level in self._levels]).reshape(-1, 3)
+        contours = contour_levels([m_min(points, at) for at in self._layouts.values()])
+        label = "Smallest recorded event, m_min (magnitude)"
+        return [self._plans(m_min, when, label, contours) for when in self._layouts]
 
-    def _points(self, view: tuple[int, int]) -> Floats:
-        points = np.tile(self._centre, (*(len(self._axes[k]) for k in view), 1))
-        points[..., view[0]], points[..., view[1]] = np.ix_(*(self._axes[k] for k in view))
+    def _view(self, level: MineLevel | None) -> tuple[int, int]:
+        """The axes of a level's plan, or else of the section."""
+        return (0, 1) if level else (self._along, 2)
+
+    def _points(self, level: MineLevel | None) -> Floats:
+        across, up = self._view(level)
+        through_m = [*self._worst_m[:2], level.z_m if level else self._worst_m[2]]
+        points = np.tile(through_m, (len(self._axes[across]), len(self._axes[up]), 1))
+        points[..., across], points[..., up] = np.ix_(self._axes[across], self._axes[up])
         return points
 
+    def _plans(self, field: Field, when: str, label: str, contours: Floats) -> FieldMap:
+        plans = [self._map(field, level, when, label, contours) for level in self._levels]
+        return _plans_by_level(self._levels, plans)
+
     def _map(
-        self, field: Field, view: tuple[int, int], when: str, label: str, levels: Floats
+        self, field: Field, level: MineLevel | None, when: str, label: str, contours: Floats
     ) -> FieldMap:
-        points, cut = self._points(view), 3 - sum(view)
+        points, (across, up) = self._points(level), self._view(level)
         values = field(points.reshape(-1, 3), self._layouts[when]).reshape(points.shape[:2])
-        kind = "plan" if cut == 2 else "section"
+        cut = 3 - across - up
+        place = f"{'xyz'[cut]} = {number(points[0, 0, cut], ',.0f')} m"
         plot = FieldMap(
-            self._axes[view[0]],
-            self._axes[view[1]],
-            values,
-            "".join("xyz"[k] for k in view),
-            f"{when}: {kind} at {'xyz'[cut]} = {self._centre[cut]:,.0f} m",
-            label,
-            levels=levels,
+            *(self._axes[across], self._axes[up], values, "xyz"[across] + "xyz"[up]),
+            *(f"{when}: {'plan' if level else 'section'} at {place}", label),
+            levels=contours,
+            caption=level.caption if level and when == "Before" else "",
         )
-        plot.outline(self._workings)
-        for line, style in self._lines:
-            if cut == 2 or style == "region":
-                plot.line(line[:, view[0]], line[:, view[1]], style)
+        plot.outline(level.workings if level else self._workings)
+        for line in self._polygons:
+            if not level or level.meets(line) or level.is_nearest(line[:, 2]).any():
+                plot.line(line[:, across], line[:, up], "region")
+        for line in self._zones if level else ():
+            plot.line(line[:, across], line[:, up], "barred")
         sources = self._study.problem.sources_m
         shown = sources[:: -(-len(sources) // _MOST_DOTS)]
-        plot.dots(shown[:, view[0]], shown[:, view[1]], "source")
-        self._mark_sensors(plot, is_named=cut == 2 and len(self._sensors) <= _MOST_NAMED)
+        shown = shown[level.is_nearest(shown[:, 2])] if level else shown
+        plot.dots(shown[:, across], shown[:, up], "source")
+        self._mark_sensors(plot, is_named=bool(level) and len(self._sensors) <= _MOST_NAMED)
         for order, position in enumerate(self._new_m if when == "After" else (), 1):
-            plot.mark(position, f"new-{order}", tip=f"New sensor {order}")
-        worst = np.argmax(field(sources, self._layouts[when]))
-        plot.mark(sources[worst], "worst", tip="The worst source")
+            tip = f"New sensor {order}, at z = {number(position[2], ',.0f')} m"
+            plot.mark(position, f"new-{order}", tip=tip)
+        worst_m = sources[np.argmax(field(sources, self._layouts[when]))]
+        if not level or level.stands_for(worst_m[2]):
+            plot.mark(worst_m, "place", tip="The worst source")
         return plot
 
     def _mark_sensors(self, plot: FieldMap, *, is_named: bool) -> None:

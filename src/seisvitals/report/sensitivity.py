@@ -41,7 +41,10 @@ def sensitivity_report(
         cautions=cautions,
         inputs=inputs,
         magnitude_notes=[
-            n for notes in inputs.values() for n in notes if n.startswith("magnitude =")
+            note
+            for notes in inputs.values()
+            for note in notes
+            if note.startswith("magnitude =") and "--set" in note  # there was a choice of columns
         ],
         doubts=doubts,
         clear_gain=CLEAR_GAIN,

@@ -1,4 +1,4 @@
-"""The plan and the two sections of m_min, and of what a what-if changes."""
+"""The plans and the two sections of m_min, and of what a what-if changes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,16 +9,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from seisvitals._core.arrays import Flags, Floats
+from seisvitals._core.box import Box
 from seisvitals.coverage._areas import Area
 from seisvitals.coverage.sensitivity.distance import positions_m
 from seisvitals.coverage.sensitivity.extent import busiest_place
 from seisvitals.coverage.sensitivity.study import SensitivityStudy
 from seisvitals.inputs.tables.dxf import Outline
-from seisvitals.report.contours import FieldMap, contour_levels
+from seisvitals.report._mine_levels import MineLevel, mine_levels
+from seisvitals.report.contours import FieldMap, _plans_by_level, contour_levels
 from seisvitals.report.wording import number
 
-_POINTS_ACROSS, _CELL_POINTS_ACROSS = 110, 1000
-_M_MIN = "m_min (magnitude); darker is worse"
+_POINTS_ACROSS, _CELL_POINTS_ACROSS = 110, 520
+_M_MIN = "Smallest recorded event, m_min (magnitude); darker is worse"
 _MOST_NAMED = 40
 _EVENT_DOTS = 500
 _VIEWS = {"xy": "Plan", "xz": "Section along x", "yz": "Section along y"}
@@ -31,10 +33,14 @@ class _Plane:
     across_m: Floats
     up_m: Floats
     points_m: Floats
+    level: MineLevel | None
 
 
 class SensitivityMaps:
-    """The planes are worked out afresh, since they may lie between the grid's points."""
+    """Each method gives a plan, which offers the other levels, and two sections.
+
+    The planes are worked out afresh, since they may lie between the grid's points.
+    """
 
     def __init__(
         self,
@@ -44,11 +50,19 @@ class SensitivityMaps:
         areas: Sequence[Area] = (),
     ) -> None:
         self._study, self._outlines, self._areas = study, outlines, areas
-        if at_m is None:
-            ends = np.array([axis[[0, -1]] for axis in study.coverage.grid.axes]).T
-            at_m = busiest_place(positions_m(study.recent), np.ptp(ends, axis=0).max() / 20)
-            at_m = at_m.round().clip(*ends)
-        self._planes = [self._plane(axes, np.asarray(at_m, float)) for axes in _VIEWS]
+        ends_m = np.array([axis[[0, -1]] for axis in study.coverage.grid.axes]).T
+        events_m = positions_m(study.recent)
+        if not (is_given := at_m is not None):
+            at_m = busiest_place(events_m, np.ptp(ends_m, axis=0).max() / 20).round().clip(*ends_m)
+        through_m, half_m = np.asarray(at_m, float), study.coverage.grid.spacing_m / 2
+        self._levels = mine_levels(
+            Box(ends_m[0] - half_m, ends_m[1] + half_m),
+            *(outlines, events_m[:, 2].clip(*ends_m[:, 2]), through_m[2]),
+            is_first_exact=is_given,
+            areas=areas,
+        )
+        self._planes = [self._plane("xy", through_m, level) for level in self._levels]
+        self._planes += [self._plane(axes, through_m) for axes in ("xz", "yz")]
         self._scenario = study.scenario if study.has_volumes else study.scenario._unchanged()
         self._model, self._sensors = study.model, self._scenario.sensors
         self._m_min = [self._model.m_min(p.points_m, self._sensors) for p in self._planes]
@@ -67,12 +81,19 @@ class SensitivityMaps:
     def cells(self) -> list[FieldMap]:
         """The direct estimate, or no maps if no cell has one."""
         cells, maps = self._study.estimates.cells.dropna(subset="m_min"), []
-        for plane in self._planes if len(cells) else ():
-            levels = _levels([cells["m_min"].quantile([0.05, 0.95]).to_numpy()], 0.45)
-            values = _seen_through(cells, self._study.choices.cell_m, plane)
-            seen = replace(plane, title=_VIEWS[plane.axes])
+        if cells.empty:
+            return []
+        levels = _levels([cells["m_min"].quantile([0.05, 0.95]).to_numpy()], 0.45)
+        for plane in self._planes:
+            near, size_m = cells, self._study.choices.cell_m
+            if level := plane.level:
+                is_beside = abs(cells["z"] - level.z_m) <= level.reach_m + size_m
+                near = cells[level.is_nearest(cells["z"]) | is_beside]
+            values = _seen_through(near, size_m, plane)
+            title = plane.title.replace(" at ", " around ") if level else _VIEWS[plane.axes]
+            seen = replace(plane, title=title)
             maps.append(self._map(seen, values, _M_MIN, [], levels=levels, has_contours=False))
-        return maps
+        return self._views(maps)
 
     def change(self) -> list[FieldMap]:
         changes = [
@@ -85,7 +106,8 @@ class SensitivityMaps:
         label = "Change in m_min (magnitude); blue is better, orange is worse"
         return self._draw(changes, label, levels=levels, is_signed=True)
 
-    def _plane(self, axes: str, at_m: Floats) -> _Plane:
+    def _plane(self, axes: str, at_m: Floats, level: MineLevel | None = None) -> _Plane:
+        at_m = np.array([*at_m[:2], level.z_m]) if level else at_m
         grid = self._study.coverage.grid
         across, up = numbers = ["xyz".index(name) for name in axes]
         lines = [
@@ -100,19 +122,24 @@ class SensitivityMaps:
         points[..., across], points[..., up] = np.meshgrid(*lines, indexing="ij")
         third = 3 - across - up
         title = f"{_VIEWS[axes]} at {'xyz'[third]} = {number(at_m[third], ',.0f')} m"
-        return _Plane(axes, title, lines[0], lines[1], points)
+        return _Plane(axes, title, lines[0], lines[1], points, level)
 
     def _draw(
         self, fields: Sequence[Floats], label: str, hatched: list[Flags] | None = None, **style: Any
     ) -> list[FieldMap]:
         recent, maps = self._study.recent, []
-        events = recent.iloc[:: -(-len(recent) // _EVENT_DOTS)]
+        sample = recent.iloc[:: -(-len(recent) // _EVENT_DOTS)]
         for k, (plane, values) in enumerate(zip(self._planes, fields, strict=True)):
             style["hatched"] = hatched[k] if hatched else None
             drawn = self._map(plane, values, label, [("series-2", "recent events")], **style)
+            events = sample[plane.level.is_nearest(sample["z"])] if plane.level else sample
             drawn.dots(events[plane.axes[0]], events[plane.axes[1]], "series-2 specks")
             maps.append(drawn)
-        return maps
+        return self._views(maps)
+
+    def _views(self, maps: list[FieldMap]) -> list[FieldMap]:
+        """From one map for each plane."""
+        return [_plans_by_level(self._levels, maps[:-2]), *maps[-2:]]
 
     def _map(
         self, plane: _Plane, values: Floats, label: str, key: list[tuple[str, str]], **style: Any
@@ -122,16 +149,14 @@ class SensitivityMaps:
         ground_m = self._ground_m(plane)
         if (ground := self._study.ground) and np.isfinite(ground_m).any():
             key.append(("start", "assumed ground" if ground.is_assumed else "ground"))
+        level = plane.level
+        style["caption"] = level.caption if level else ""
         drawn = FieldMap(
             plane.across_m, plane.up_m, values, plane.axes, plane.title, label, key=key, **style
         )
-        drawn.outline(self._outlines)
+        drawn.outline(level.workings if level else self._outlines)
         drawn.line(plane.across_m, ground_m, "start")
-        for area in self._areas if plane.axes == "xy" else ():
-            rings = [np.vstack([ring, ring[:1]])[:, :2] for ring in area.outlines]
-            drawn._polylines([ring for ring in rings if drawn._crosses(ring)], "named")
-            if drawn._crosses(middle := area.points_m[:, :2].mean(axis=0, keepdims=True)):
-                drawn.text(middle[0, 0], middle[0, 1], area.name)
+        drawn._outline_areas(area for area in self._areas if level and level.meets(area.points_m))
         scenario = self._scenario
         kept = scenario.before.drop(scenario.lost.index)
         for shape, sensors in (

@@ -34,10 +34,35 @@ def headline(fit: Gridless) -> str:
     return f"Distance to the sensors ({name}) explains little here: read the map as a rough guide"
 
 
-def _title(study: SensitivityStudy) -> str:
-    model = study.model
+def _answer(study: SensitivityStudy) -> str:
+    """How small an event the network records."""
     if study.outage is not None:
         return f"Nothing can be promised on {study.scenario.day}: the system was not recording"
+    if isinstance(study.model, ConstantModel):
+        return f"The network records events from about magnitude {number(study.model.value, '.1f')}"
+    verb = "records" if study.chosen.is_tested else "may record"
+    if study.scenario.is_what_if:
+        verb = "would record" if study.chosen.is_tested else "might record"
+    m_min = number(study.coverage.reach.active_m_min, ".1f")
+    return f"Where the mine is active, the network {verb} events from about magnitude {m_min}"
+
+
+def _trust(study: SensitivityStudy) -> str:
+    """How far to trust the answer, without the test's figures."""
+    model, test = study.model, study.estimates.gridless.held_out
+    if isinstance(model, ConstantModel):
+        return f"It cannot be mapped place by place. {advice(study) or ''}".strip()
+    if not study.chosen.is_tested:
+        return f"No test supports this map, so read it as a rough guide. {advice(study) or ''}"
+    passed = "The map passed a test on events that it was not made from"
+    if error := getattr(model, "error", None) or (test and test.relation_rms):
+        return f"{passed}: expect an error of about {max(error, 0.1):.1f} in magnitude."
+    return f"{passed}."
+
+
+def _title(study: SensitivityStudy) -> str:
+    """Which model the map rests on."""
+    model = study.model
     if isinstance(model, ConstantModel):
         return f"m_min is about {number(model.value, '.1f')}, and cannot be mapped place by place"
     if not study.chosen.is_tested and study.estimates.gridless.held_out:
@@ -79,8 +104,8 @@ def advice(study: SensitivityStudy) -> str | None:
     if not isinstance(model, ConstantModel):
         warning = "Do not move or buy sensors on the strength of this map alone."
         return None if study.chosen.is_tested else warning
-    cure = "" if study.chosen.contest else " With --picks, each sensor's own chance may give a map."
-    return f"So no volume is promised, and no sensor or what-if is priced.{cure}"
+    cure = "" if study.chosen.contest else " Your picks (--picks) may make a map possible."
+    return f"So there are no figures for volumes, single sensors or what-ifs.{cure}"
 
 
 def automatic_locations(study: SensitivityStudy) -> str | None:
@@ -119,10 +144,9 @@ def reach(study: SensitivityStudy) -> str:
             f"from {number(model.low, '.1f')} to {number(model.high, '.1f')}, by place and time."
         )
     share = coverage.reach.volume_m3 / (coverage.grid.size * coverage.grid.cube_m3)
-    basis = "each sensor's own chance" if model.kind == "sensors" else "the relation"
-    promise = "record every event" if study.chosen.is_tested else "may record the events"
+    promise = "record nearly every event" if study.chosen.is_tested else "may record the events"
     return (
-        f"By {basis}, {len(scenario.sensors)} sensors on {scenario.day}"
+        f"The {len(scenario.sensors)} sensors of {scenario.day}"
         f"{' (the what-if)' * scenario.is_what_if} {promise} "
         f"of magnitude {number(coverage.target, 'g')} or more in "
         f"{volume(coverage.reach.volume_m3)} ({share:.0%} of the map), which holds "
@@ -157,6 +181,7 @@ def summary_lines(study: SensitivityStudy) -> list[str]:
     nearest, farthest = fit.relation.fitted_range_m
     low, high = fit.relation.m_min([nearest, farthest])
     lines = [
+        f"{_answer(study)}.",
         f"Used {fit.events:,} events." + f" Left out: {counts}." * bool(counts),
         f"m_min goes from {number(low)} to {number(high)} as D{fit.relation.rank} goes from "
         f"{nearest:,.0f} to {farthest:,.0f} m." * (study.model.kind == "d5"),
@@ -169,11 +194,11 @@ def summary_lines(study: SensitivityStudy) -> list[str]:
         automatic_locations(study),
         *(
             f"Domain {name}: "
-            + (held_out_result(each) if each else "too few events, so the mine's relation serves.")
-            for name, each in study.estimates.by_domain.items()
+            + (held_out_result(fit) if fit else "too few events, so the mine's relation serves.")
+            for name, fit in study.estimates.by_domain.items()
         ),
         what_if(study),
     ]
     if study.outage is not None:
-        lines = [f"{_title(study)}.", cautions.outages(study), what_if(study)]
+        lines = [f"{_answer(study)}.", cautions.outages(study), what_if(study)]
     return [line for line in lines if line]

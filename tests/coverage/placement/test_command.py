@@ -366,9 +366,12 @@ def test_the_report_shows_the_study_on_a_phone_too(place, mine, result, browse, 
     page = browse(tmp_path / "results/placement/report.html", width=360)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert "They are not absolute" in page.inner_text("#verdict")
-    titles = [text.split(" at ")[0] for text in page.locator("#maps figcaption").all_inner_texts()]
+    page.click("#maps summary")
+    page.click("#m-min summary")
+    shown = page.locator("#maps figure:visible")
+    titles = [text.split(" at ")[0] for text in shown.locator("figcaption").all_inner_texts()]
     assert titles == ["Before: plan", "After: plan", "Before: section", "After: section"]
-    assert page.locator('#maps use[href="#new-2"]').count() == 2
+    assert shown.locator('use[href="#new-2"]').count() == 2
     fifth_m = np.sort(cdist(SOURCES, np.vstack([SENSORS, xyz(result())])))[:, 4]
     m_min = np.mean(2 * np.log10(fifth_m / 1000))
     assert f"{m_min:.2f}".replace("-", "−") in page.inner_text("#m-min table")

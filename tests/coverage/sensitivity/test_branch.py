@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -165,12 +166,15 @@ def test_the_report_in_a_browser(run, simulated, browse, tmp_path):
         epochs=simulated.epochs.replace({"S25": hostile}),
     )
     page = browse(folder / "report.html", width=360)
-    assert "clearly beats one constant" in page.inner_text("section >> nth=0")
+    assert re.search(r"would record events from about magnitude −?\d", page.inner_text("h1"))
+    assert not re.search("held-out|RMS|D5", page.inner_text("#verdict"))
+    page.click("#verdict a:text-is('The evidence')")
+    assert "clearly beats one constant" in page.inner_text("#relation")
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     titles = " ".join(page.locator("figcaption").all_text_contents())
     for title in ("Plan at z", "Section along y", "against time", "against D5", "All events"):
         assert title in titles
-    assert page.locator("#what-if figure path.series-1").count() == 3
+    assert page.locator("#what-if figure:visible:has(path.series-1)").count() >= 2
     assert hostile in page.locator("#importance").text_content()
     assert read_table(folder / "domain_relations.csv")["domain"].unique().tolist() == [hostile]
 

@@ -135,6 +135,8 @@ def test_the_page_in_a_browser(write_day, tmp_path, browse):
     page = browse(tmp_path / "index.html", width=360)
     assert page.inner_text("h1") == "1 new fault on 2024-07-10"
     assert page.locator("#changes li b").all_inner_texts() == ["<script>: spikes", "A: mains hum"]
+    page.click("#closed > summary")
+    page.click("#trends > summary")
     assert "Recovered" in page.inner_text("#closed tr:has-text('Clipping')")
     page.click("#trends th:has-text('Days with a fault')")
     assert page.locator("#trends .sortable tbody a").all_inner_texts()[-1] == "A"

@@ -334,3 +334,8 @@ def test_it_prints_on_one_page(mine, browse, count):
     page = browse(path, width=360)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.locator("#states tbody tr").count() == min(count, 72)
+    cut_off = "all => all.filter(th => th.scrollWidth > th.clientWidth).map(th => th.textContent)"
+    for width, media in ((360, "screen"), (1280, "screen"), (1010, "print")):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.emulate_media(media=media)
+        assert page.eval_on_selector_all("#states th", cut_off) == []

@@ -155,7 +155,10 @@ def _doubts(
                 f" were up to {now_m:,.0f} m away, against {whole_m:,.0f} m with no fault."
             )
     if fit.model.extrapolates(point_m[None], counted)[0]:
-        doubts.append("The sensors lie nearer or farther than for the events of the fit.")
+        doubts.append(
+            "The magnitude is extrapolated: few of the catalogue's events had the sensors as near,"
+            " or as far, as this place has."
+        )
     if (rise_db := counted["noise_change_db"].head(fit.model.rank).median()) >= _NOISIER_DB:
         doubts.append(
             f"The nearest sensors were {rise_db:.0f} dB noisier than on the rest of that day. The"

@@ -76,7 +76,8 @@ def repairs_recipe(paths: DayPaths) -> Path:
 def history_digest(out: Path, settings: Settings) -> str:
     finished, unfinished = finished_and_unfinished(out)
     files = (settings.repairs.region, *BranchPaths(out, "sensitivity").records)
-    named = (settings.sensitivity.ground, *(a.file for a in settings.sensitivity.areas.values()))
+    chosen = settings.sensitivity
+    named = (chosen.ground, chosen.outlines, *(area.file for area in chosen.areas.values()))
     state = (
         [(paths.day, stamp(paths), paths.provenance.stat().st_ctime_ns) for paths in finished],
         unfinished,

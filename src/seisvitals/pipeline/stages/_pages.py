@@ -20,7 +20,8 @@ from seisvitals.health.history.decline import DECLINES
 from seisvitals.inputs.archive.checksums import file_checksum
 from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning._last_steps import repairs_recipe
-from seisvitals.pipeline.stages._areas import day_areas
+from seisvitals.pipeline.stages._areas import day_areas, read_areas
+from seisvitals.pipeline.stages._workings import read_workings
 from seisvitals.pipeline.stages.region import read_region
 from seisvitals.pipeline.stages.volume import _with_verdicts, day_network, read_event_places_m
 from seisvitals.report._jobs import day_jobs
@@ -170,6 +171,8 @@ def draw_page(paths: DayPaths) -> None:
         recent_days=catalogued.get("recent", ()),
         work=recipe["work"],
         areas=day.judge_areas().to_dict("records"),
+        area_shapes=read_areas(day.settings),
+        workings=read_workings(day.settings),
     )
     try:
         html = _daily_page(paths, record.recipes, slot_texts(context))

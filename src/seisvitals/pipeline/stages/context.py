@@ -12,6 +12,7 @@ from seisvitals.inputs.settings.schema import Settings
 from seisvitals.pipeline.planning._last_steps import repairs_recipe, stale_among
 from seisvitals.pipeline.stages._areas import read_areas
 from seisvitals.pipeline.stages._pages import finish_pages
+from seisvitals.pipeline.stages._workings import drawing_digest
 from seisvitals.pipeline.stages.catalogued import MapForDays
 from seisvitals.pipeline.stages.region import read_region
 from seisvitals.results.history.digest import METHOD_VERSION
@@ -35,7 +36,7 @@ class ContextWriter:
     def __init__(self, history: History, settings: Settings) -> None:
         self._history, self._settings = history, settings
         self._region = read_region(settings)
-        self._map = MapForDays(settings)
+        self._map, self._drawing = MapForDays(settings), drawing_digest(settings)
         self._days = [DayPaths(settings.out, digest["day"]) for digest in history.digests]
         marks = (
             digest["day"] + digest["checksums"].get(BACKGROUNDS, "") for digest in history.digests
@@ -77,7 +78,10 @@ class ContextWriter:
             if "slots" in stored.get("outputs", ()) and (paths / REPAIRS).is_file():
                 continue
             catalogued, notes = self._map.for_day(paths, stored, is_latest=is_latest)
-            taken = {"catalogue": catalogued, "map_notes": notes}
+            taken: Context = {"catalogue": catalogued, "map_notes": notes}
+            # The workings grow every month, which is no reason to draw the past days again.
+            if drawing := self._drawing if is_latest or not stored else stored.get("drawing"):
+                taken["drawing"] = drawing
             work = day_work(record, day.digest)
             work |= {"problems": record.problems} if is_latest and record.problems else {}
             inputs = self._inputs(day, taken | {"work": work})

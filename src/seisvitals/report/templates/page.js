@@ -1,4 +1,4 @@
-// Sorting tables, opening folds, and keeping the reader's place for Back and for a reload.
+// Sorting tables, opening folds, choosing a map's level, and keeping the reader's place for Back and for a reload.
 "use strict";
 
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
@@ -65,7 +65,7 @@ function filled(fold) {
 async function reveal(fragment) {
   const target = document.getElementById(fragment.slice(1));
   if (!target) return;
-  // A day's links to the previous and the next lead through the history's table of days.
+  // Links between the pages lead through the history, which alone knows which pages exist.
   const onward = target.matches("[data-forward]") && target.parentElement.querySelector("a");
   if (onward) return location.replace(onward.href);
   const folds = all("details").filter((fold) => fold.contains(target));
@@ -76,7 +76,18 @@ async function reveal(fragment) {
   target.scrollIntoView();
 }
 
-// The reader's place: the open folds, the sorts and the scroll, kept in the browser's history.
+// Levels
+
+// All of a page's plans show the same level. One that the page lacks gives its first choice.
+function showLevel(name) {
+  for (const choice of all(".by-level select")) {
+    const options = [...choice.options];
+    (options.find((option) => option.text === name) ?? options.find((option) => option.defaultSelected)).selected = true;
+    all(":scope > div", choice.closest(".by-level")).forEach((plan, k) => (plan.hidden = k !== choice.selectedIndex));
+  }
+}
+
+// The reader's place: the open folds, the sorts, the level and the scroll, kept in the browser's history.
 
 let isReturning = false;
 let placeTimer;
@@ -96,7 +107,7 @@ function keepPlace() {
   if (isReturning) return;
   const open = named("details").filter(([, fold]) => fold.open).map(([name]) => name);
   const sorts = Object.fromEntries(named("table.sortable").map(([name, table]) => [name, sortOf(table)]));
-  history.replaceState({ open, sorts, y: scrollY }, "");
+  history.replaceState({ open, sorts, level: document.querySelector(".by-level select")?.value, y: scrollY }, "");
 }
 
 // Browsers limit how often the history may be written.
@@ -115,6 +126,7 @@ async function returnTo(place) {
     const sort = place.sorts[name] ?? [-1, null];
     if (String(sort) !== String(sortOf(table))) sortTable(table, ...sort);
   }
+  showLevel(place.level);
   scrollTo(0, place.y);
   isReturning = false;
 }
@@ -129,6 +141,12 @@ document.addEventListener("toggle", ({ target }) => {
   if (target.open) filled(target);
   keepPlaceAfter(0);
 }, true);
+
+document.addEventListener("change", ({ target }) => {
+  if (!target.matches(".by-level select")) return;
+  showLevel(target.value);
+  keepPlace();
+});
 
 document.addEventListener("click", (event) => {
   const heading = event.target.closest("table.sortable thead th");

@@ -148,10 +148,10 @@ function hideReadout() {
 }
 
 async function showReadout(event) {
-  const frame = event.target.closest?.(".frame");
-  if (!frame || event.target.matches("button")) return hideReadout();
+  const part = event.target.closest?.(".frame, [data-reading]");
+  if (!part || event.target.matches("button")) return hideReadout();
   lastPointing = event;
-  const reading = await readingAt(frame, event);
+  const reading = part.matches(".frame") ? await readingAt(part, event) : { text: part.dataset.reading, at: [event.clientX, event.clientY] };
   if (lastPointing !== event) return;
   if (!reading) return hideReadout();
   const [left, top] = reading.at;

@@ -39,7 +39,7 @@ def incident_page(incident: Incident, checksums: pd.DataFrame, listing_checksum:
         headline=headline(incident),
         when=_when(incident),
         count=_count(incident),
-        columns=[each for each in (shown[:half], shown[half:]) if each],
+        columns=[column for column in (shown[:half], shown[half:]) if column],
         farther=rows[_MOST_ROWS:],
         has_waveforms=incident.basis in ("continuous", "triggered"),
         plan=_plan(incident, rows) if rows else None,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,8 @@ _CLOSE_REACHES = 5
 """A plan may stand for a place that lies this many reaches above or below it."""
 _MOST_STEPS = 5
 _MOST_AREA_LEVELS = 6
+_MOST_POINTS = 60_000
+"""Of the workings on all of a map's plans together, so that the page stays small."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class MineLevel:
     workings: list[Outline]
     name: str
     caption: str
+    most_points: int
+    """How many points of its workings may be drawn."""
 
     def is_nearest(self, z_m: ArrayLike) -> Flags:
         low_m, high_m = self.events_z_m
@@ -87,7 +91,7 @@ def mine_levels(
     rising_m = np.sort(heights_m)
     edges_m = [-np.inf, *(rising_m[:-1] + np.diff(rising_m) / 2), np.inf]
     levels = [
-        drawing.level(float(z_m), reach_m, (edges_m[k], edges_m[k + 1]), len(rising_m) > 1)
+        drawing.level(float(z_m), reach_m, (edges_m[k], edges_m[k + 1]), len(rising_m))
         for k, z_m in enumerate(rising_m)
     ]
     return sorted(levels, key=lambda level: abs(level.z_m - first_z_m))
@@ -100,13 +104,12 @@ class _Drawing:
         self._box = box
         is_at_zero = np.array([not points_m[:, 2].any() for points_m, _ in workings], bool)
         is_flat = is_at_zero & (is_at_zero.all() or not box.low[2] <= 0 <= box.high[2])
-        self._flat = [workings[k] for k in np.flatnonzero(is_flat)]
-        self._lines = [workings[k] for k in np.flatnonzero(~is_flat)]
-        points_m = np.vstack([np.empty((0, 3)), *(line.points_m for line in self._lines)])
-        owners = np.repeat(range(len(self._lines)), [len(line.points_m) for line in self._lines])
-        is_segment = owners[:-1] == owners[1:]
-        self._starts_m, self._ends_m = points_m[:-1][is_segment], points_m[1:][is_segment]
-        self._owners = owners[:-1][is_segment].astype(int)
+        self._flat, lines = list(compress(workings, is_flat)), list(compress(workings, ~is_flat))
+        no_points = np.empty((0, 3))
+        self._starts_m = np.vstack([no_points, *(line.points_m[:-1] for line in lines)])
+        self._ends_m = np.vstack([no_points, *(line.points_m[1:] for line in lines)])
+        counts = np.array([len(line.points_m) - 1 for line in lines], int)
+        self._layers = np.repeat(np.array([line.layer for line in lines], object), counts)
 
     def level_heights_m(self, most: int) -> tuple[list[float], float]:
         """Where most of the workings' length lies, and how far each level reaches up and down."""
@@ -120,47 +123,49 @@ class _Drawing:
         reach_m = max(reach_m, float(min(usual_rise_m, most_m)))
         drives_m = lengths_m * (rises_m <= _STEEPEST_DRIVE * lengths_m)
         heights_m, bins = np.unique(middles_m[:, 2].round(), return_inverse=True)
-        totals_m = np.bincount(bins, drives_m if drives_m.any() else lengths_m)
+        totals_m = np.bincount(bins, drives_m if drives_m.any() else lengths_m).astype(float)
         while len(peaks_m := _peaks_m(heights_m, totals_m, reach_m)) > most:
             reach_m *= 1.25
         return peaks_m, reach_m
 
     def level(
-        self, z_m: float, reach_m: float, events_z_m: tuple[float, float], has_others: bool
+        self, z_m: float, reach_m: float, events_z_m: tuple[float, float], level_count: int
     ) -> MineLevel:
         lines = self._between(z_m - reach_m, z_m + reach_m)
         name, caption = f"z = {number(z_m, ',.0f')} m", ""
-        if has_others:
+        if level_count > 1:
             caption = "It shows the events nearest to this level, and the sensors of all levels."
-        if self._flat:
-            caption += " Workings that were drawn without heights are shown on every level."
-        elif self._lines:
+        if len(self._layers):
             caption += f" Workings are those within {reach_m:.0f} m of its height."
             layers = {line.layer for line in lines}
             if not layers:
-                name += ", no workings"
-            elif len(layers) == 1 < len({line.layer for line in self._lines}):
+                name += ", no workings" * (not self._flat)
+            elif len(layers) == 1 < len(set(self._layers)):
                 name += f", {layers.pop()}"
-        return MineLevel(z_m, reach_m, events_z_m, lines + self._flat, name, caption.strip())
+        if self._flat:
+            caption += " Workings that were drawn without heights are shown on every level."
+        return MineLevel(
+            *(z_m, reach_m, events_z_m, lines + self._flat),
+            *(name, caption.strip(), _MOST_POINTS // level_count),
+        )
 
     def _between(self, low_m: float, high_m: float) -> list[Outline]:
-        """The lines, cut off where they leave those heights."""
+        """The lines, cut off where they leave those heights. Segments that touch are joined."""
         first_m, last_m = self._starts_m[:, 2], self._ends_m[:, 2]
         is_kept = (np.minimum(first_m, last_m) <= high_m) & (np.maximum(first_m, last_m) >= low_m)
         if not is_kept.any():
             return []
         starts_m, ends_m = self._starts_m[is_kept], self._ends_m[is_kept]
-        owners, steps_m = self._owners[is_kept], ends_m - starts_m
+        layers, steps_m = self._layers[is_kept], ends_m - starts_m
         per_metre = steps_m / np.where(steps_m[:, 2:] == 0, np.inf, steps_m[:, 2:])
         starts_m, ends_m = (
             points_m + per_metre * (points_m[:, 2:].clip(low_m, high_m) - points_m[:, 2:])
             for points_m in (starts_m, ends_m)
         )
-        is_joined = (owners[1:] == owners[:-1]) & (starts_m[1:] == ends_m[:-1]).all(axis=1)
-        breaks = [0, *(np.flatnonzero(~is_joined) + 1), len(owners)]
+        is_joined = (layers[1:] == layers[:-1]) & (starts_m[1:] == ends_m[:-1]).all(axis=1)
+        breaks = [0, *(np.flatnonzero(~is_joined) + 1), len(layers)]
         return [
-            Outline(np.vstack([starts_m[a], ends_m[a:b]]), self._lines[owners[a]].layer)
-            for a, b in pairwise(breaks)
+            Outline(np.vstack([starts_m[a], ends_m[a:b]]), layers[a]) for a, b in pairwise(breaks)
         ]
 
 

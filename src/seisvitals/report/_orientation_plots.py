@@ -62,8 +62,7 @@ def _against_rays(
 
 
 def _blast_plot(day: DayResults, sensor: str, swings: list[_Details]) -> Plot:
-    own = swings[0]
-    span_s = _swing_span_s(day, own)
+    span_s = _swing_span_s(day, swings[0])
     plot = Plot(
         scales.linear([-500 * span_s, 1000 * span_s], "Milliseconds from the first swing"),
         scales.Scale(-1.1, 1.1, "As surveyed", [(-0.8, "In"), (0, "0"), (0.8, "Out")]),

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from seisvitals._core.arrays import Flags, Floats
 from seisvitals.coverage._areas import Area
+from seisvitals.inputs.tables.dxf import Outline
 from seisvitals.report import scales
 from seisvitals.report._mine_levels import MineLevel
 from seisvitals.report.page import call_macro
@@ -68,7 +69,7 @@ class FieldMap(Plot):
         aspect = float(np.ptp(across_m) / np.ptp(up_m))
         if axes[1] == "z" and aspect > 4:
             stretch = next(
-                (each for each in scales.STRETCHES if aspect / each <= 4), scales.STRETCHES[-1]
+                (times for times in scales.STRETCHES if aspect / times <= 4), scales.STRETCHES[-1]
             )
             title, aspect = f"{title}, heights stretched {stretch} times", aspect / stretch
         if not 0.6 <= aspect <= 5:
@@ -90,15 +91,24 @@ class FieldMap(Plot):
         if self._holds(across, up):
             self.marker(across, up, shape, label=label, tip=tip, link=link)
 
-    def outline(self, outlines: Iterable[tuple[Floats, str]]) -> None:
+    def outline(
+        self, outlines: Iterable[tuple[Floats, str]], most_points: int = _MOST_OUTLINE_POINTS
+    ) -> None:
         """Polylines of x, y, z with their layers, seen along the third axis."""
         lines = [points[:, self._axes] for points, _ in outlines]
         lines = [line for line in lines if self._crosses(line)]
-        step = -(-sum(map(len, lines)) // _MOST_OUTLINE_POINTS)
+        step = -(-sum(map(len, lines)) // most_points)
         if step > 1:
             lines.sort(key=lambda line: -np.ptp(line, axis=0).max())
             lines = [np.vstack([line[:-1:step], line[-1:]]) for line in lines]
-        self._polylines(lines[: _MOST_OUTLINE_POINTS // 2], "series-1")
+        self._polylines(lines[: most_points // 2], "series-1")
+
+    def _outline_workings(self, level: MineLevel | None, workings: Sequence[Outline]) -> None:
+        """A plan has its level's workings. A section has them all."""
+        if level:
+            self.outline(level.workings, min(level.most_points, _MOST_OUTLINE_POINTS))
+        else:
+            self.outline(workings)
 
     def _outline_areas(self, areas: Iterable[Area]) -> None:
         for area in areas:

@@ -66,7 +66,7 @@ def coverage_maps(
     def draw(level: MineLevel | None) -> FieldMap:
         """A level's plan, or else the section."""
         across, up, normal = (0, 1, 2) if level else (along, 2, 1 - along)
-        at_m, lines = (level.z_m, level.workings) if level else (through_m[normal], workings)
+        at_m = level.z_m if level else through_m[normal]
         title = f"{'Plan' if level else 'Section'} at {'xyz'[normal]} = {number(at_m, ',.0f')} m"
         caption = level.caption if level else ""
         key = [("active", "active volume"), *[("weakened", "weakened")] * bool(spots.areas)]
@@ -77,7 +77,7 @@ def coverage_maps(
             caption=(caption + " Only sensors with a finding are marked." * is_crowded).strip(),
             key=key + [("series-1", "workings")] * bool(workings),
         )
-        plot.outline(lines)
+        plot._outline_workings(level, workings)
         plot._outline_areas(area for area in areas if level and level.meets(area.points_m))
         is_here = level.is_nearest(points_m[:, 2]) if level else True
         for style, chosen in (("active", ~weakened & is_here), ("weakened", weakened & is_here)):

@@ -71,8 +71,8 @@ def _daily_page(
         for row in worst_first(day.ranking)
     ]
     faulty = [row for row in sensors if is_faulty(row["status"])]
-    mended = {"", *(row["sensor"] for row in faulty)}
-    weibull = [each for row in sensors for each in row["weibull"]]
+    in_jobs = {"", *(row["sensor"] for row in faulty)}
+    weibull = [plot for row in sensors for plot in row["weibull"]]
     humming = [row for row in sensors if is_known(row["enm_pct"])]
     return render(
         "daily.html",
@@ -82,7 +82,9 @@ def _daily_page(
         statuses=Counter(row["status"] for row in sensors),
         network=troubles.get("", []),
         faulty=faulty,
-        warnings=[each for name, its in troubles.items() if name not in mended for each in its],
+        warnings=[
+            trouble for name in troubles if name not in in_jobs for trouble in troubles[name]
+        ],
         ranking=day.ranking,
         sensors=sensors,
         curves=spectra.shared_curves(),
@@ -91,7 +93,7 @@ def _daily_page(
         ground_noise=ground_noise_plot(read_table(noise)) if noise.is_file() else None,
         humming=sorted(humming, key=lambda row: -row["enm_pct"]),
         timeline=timeline(day, sensors),
-        weibull=sorted(weibull, key=lambda each: each.basis),
+        weibull=sorted(weibull, key=lambda plot: plot.basis),
         levels=levels,
         events=len(day.events),
         catalogue=compare_with_catalogue(paths, day.events, recipes["rank"]),

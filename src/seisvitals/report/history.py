@@ -31,8 +31,8 @@ def history_page(
     """`studies` are the branches that have a report to link to. `log` is the maintenance log's."""
     dataset, day = history.dataset, history.latest_day
     by_sensor = defaultdict(list)
-    for each in reversed(history.episodes):
-        by_sensor[each.sensor].append(each)
+    for episode in reversed(history.episodes):
+        by_sensor[episode.sensor].append(episode)
     s, status = dataset["s"].to_numpy(), dataset["status"].to_numpy()
     usual = nan_median(s[:, -_USUAL_DAYS - 1 : -1], 1) if s.shape[1] > 1 else s[:, 0] * np.nan
     means = dataset[["availability_pct", "uptime_pct"]].to_dataframe().groupby("sensor").mean()
@@ -44,17 +44,19 @@ def history_page(
             "s": s[row, -1],
             "usual_s": usual[row],
             **means.loc[name].to_dict(),
-            "faulty_days": sum(is_faulty(each) for each in status[row] if each),
+            "faulty_days": sum(map(is_faulty, filter(None, status[row]))),
             "episodes": by_sensor[name],
-            "open": [each for each in by_sensor[name] if not each.closed_day],
+            "open": [episode for episode in by_sensor[name] if not episode.closed_day],
             "plots": plots[row],
             "fits": fits[name],
         }
         for row, name in enumerate(dataset["sensor"].to_numpy())
     ]
     sensors.sort(key=lambda row: (not row["open"], not row["status"], -row["faulty_days"]))
-    opened = Counter(each.first_day for each in history.episodes)
-    recovered = Counter(each.closed_day for each in history.episodes if not each.is_retired)
+    opened = Counter(episode.first_day for episode in history.episodes)
+    recovered = Counter(
+        episode.closed_day for episode in history.episodes if not episode.is_retired
+    )
     ways = defaultdict(list)  # the anchors that a day's links to the previous and the next use
     for earlier, later in pairwise(digest["day"] for digest in history.digests):
         ways[earlier].append(f"before-{later}")
@@ -82,9 +84,9 @@ def history_page(
         ongoing=history.ongoing_outage,
         empty=history.empty,
         empty_ranges=day_ranges(history.empty)[::-1],
-        silent_since=day_ranges(each for each in history.empty if each > day),
+        silent_since=day_ranges(empty for empty in history.empty if empty > day),
         unprocessed_ranges=day_ranges(history.unprocessed)[::-1],
-        closed=[each for each in reversed(history.episodes) if each.closed_day],
+        closed=[episode for episode in reversed(history.episodes) if episode.closed_day],
         outages=history.outages[::-1],
         left_out=history.left_out,
         statuses=Counter(row["status"] for row in sensors),
@@ -107,5 +109,5 @@ def _fits_by_sensor(dataset: xr.Dataset) -> defaultdict[str, list[Row]]:
 
 def _shown_status(status: str, episodes: list[Episode]) -> str:
     """A day alone cannot see a decline, and would call the sensor healthy."""
-    is_declining = any(each.cause in DECLINES and not each.closed_day for each in episodes)
+    is_declining = any(episode.cause in DECLINES and not episode.closed_day for episode in episodes)
     return "declining" if is_declining and status in ("ok", "warning") else status

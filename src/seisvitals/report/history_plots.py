@@ -32,10 +32,10 @@ def status_grids(dataset: xr.Dataset, episodes: list[Episode], names: list[str])
     for row, statuses in enumerate(dataset["status"].sel(sensor=names).to_numpy()):
         cells[row, days - days[0]] = [status and health(status) for status in statuses]
     spells = defaultdict(list)
-    for each in episodes:
-        last = each.last_day if each.closed_day else int(days[-1])
-        ends = [np.datetime64(day, "D").astype(int) for day in (each.first_day, last)]
-        spells[each.sensor].append(np.add(ends, (-0.5, 0.5)))
+    for episode in episodes:
+        last = episode.last_day if episode.closed_day else int(days[-1])
+        ends = [np.datetime64(day, "D").astype(int) for day in (episode.first_day, last)]
+        spells[episode.sensor].append(np.add(ends, (-0.5, 0.5)))
     grids = []
     for first in dict.fromkeys((max(days[0], days[-1] - _RECENT_DAYS + 1), days[0])):
         plot = Plot(
@@ -74,15 +74,15 @@ def trend_plots(dataset: xr.Dataset) -> list[list[Plot]]:
         ("noise_db", "Background noise", "Level (dB)", None),
         ("availability_pct", "Availability", "Share of the day (%)", (0, 100)),
     ):
-        for its, values in zip(plots, _means(dataset[name].to_numpy(), bins), strict=True):
+        for sensor_plots, values in zip(plots, _means(dataset[name].to_numpy(), bins), strict=True):
             named = zip(axes, values, strict=True) if values.ndim == 2 else [("", values)]
-            if not (lines := {axis: each for axis, each in named if np.isfinite(each).any()}):
+            if not (lines := {axis: line for axis, line in named if np.isfinite(line).any()}):
                 continue
             # Without a least range, a steady sensor's scatter would fill the plot.
             held = least or np.nanmedian(values) + np.array([-6, 6])
             key = [(axis_style(k), axis) for k, axis in enumerate(lines) if axis]
             y = scales.linear(np.append(values, held), label, 0.05)
-            its.append(plot := Plot(calendar, y, title, height_px=130, key=key))
+            sensor_plots.append(plot := Plot(calendar, y, title, height_px=130, key=key))
             for k, line in enumerate(lines.values()):
                 plot.line(x, line, axis_style(k))
                 known = np.pad(np.isfinite(line), 1)

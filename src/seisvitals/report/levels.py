@@ -85,7 +85,7 @@ class TriggerLevels:
 
 def _with_faults(row: Row, findings: list[Row]) -> Row:
     """The table is written before the faults are named, so only the page can allow for them."""
-    faults = (each["cause"] for each in findings if each["severity"] == "fault")
+    faults = (finding["cause"] for finding in findings if finding["severity"] == "fault")
     causes = [
         cause_name(cause).lower()
         for cause in dict.fromkeys(faults)

@@ -19,7 +19,7 @@ def sensor_maps(worst_first: list[Row]) -> tuple[Plot, Plot]:
     extents = np.ptp(positions, axis=0)
     along = int(extents[1] > extents[0])
     room = extents[along] / 4 / extents[2] if extents[2] else 1
-    stretch = max(each for each in scales.STRETCHES if each <= max(room, 1))
+    stretch = max(times for times in scales.STRETCHES if times <= max(room, 1))
     title = f"Section along {'xy'[along]}" + f", heights stretched {stretch} times" * (stretch > 1)
     plan = _view(positions, 0, 1, "Plan", (0.55, 0.75))
     section = _view(positions, along, 2, title, (0.3, 0.5), stretch)

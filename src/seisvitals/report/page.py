@@ -46,7 +46,7 @@ def call_macro(template: str, name: str, *values: Any) -> str:
 
 def anchor(sensor: str) -> str:
     """A sensor's id in every report. Different names never share one."""
-    return "sensor-" + re.sub(r"[^A-Za-z0-9]", lambda found: f"_{ord(found[0]):x}_", sensor)
+    return wording._element_id("sensor", sensor)
 
 
 def _unindented(html: str) -> str:

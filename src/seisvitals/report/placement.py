@@ -224,7 +224,7 @@ def _checks(
     }
     errors_m = study.problem.errors_m
     return [
-        (name, errors_m(each, ()), errors_m(each, study.chosen)) for name, each in models.items()
+        (name, errors_m(model, ()), errors_m(model, study.chosen)) for name, model in models.items()
     ]
 
 

@@ -112,7 +112,7 @@ class Maps:
             levels=contours,
             caption=level.caption if level and when == "Before" else "",
         )
-        plot.outline(level.workings if level else self._workings)
+        plot._outline_workings(level, self._workings)
         for line in self._polygons:
             if not level or level.meets(line) or level.is_nearest(line[:, 2]).any():
                 plot.line(line[:, across], line[:, up], "region")

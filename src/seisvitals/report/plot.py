@@ -60,7 +60,7 @@ class Plot:
         self._path("".join(self._trace(x[a:b], y[a:b]) for a, b in runs), f"line {style}")
 
     def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, style: str) -> None:
-        x, low, high = (np.asarray(each, np.float64) for each in (x, low, high))
+        x, low, high = (np.asarray(values, np.float64) for values in (x, low, high))
         outlines = (
             self._trace(np.append(x[a:b], x[a:b][::-1]), np.append(low[a:b], high[a:b][::-1]))
             for a, b in sp.runs_of(np.isfinite(low + high))
@@ -85,7 +85,7 @@ class Plot:
     def bars(self, spans: ArrayLike, low: float, high: float, style: str, tip: str = "") -> None:
         """A bar from `low` to `high` for each span of x, however short."""
         ends = np.rint(self.x.share(spans).reshape(-1, 2).clip(0, 1) * _GRID).astype(int)
-        top, bottom = (f"{each:.2f}" for each in (1 - self.y.share([high, low])) * _GRID)
+        top, bottom = (f"{edge:.2f}" for edge in (1 - self.y.share([high, low])) * _GRID)
         outlines = (f"M{a} {top}h{max(b - a, 2)}V{bottom}H{a}z" for a, b in ends.tolist())
         self._path("".join(outlines), f"area {style}", tip)
 
@@ -192,8 +192,8 @@ def shared_curve(name: str, values: Floats, other_edge: Floats | None = None) ->
     edges = [values] if other_edge is None else [values, other_edge]
     outlines = []
     for a, b in sp.runs_of(np.isfinite(sum(edges))):
-        lines = [np.column_stack([np.arange(a, b), _CURVE_STEPS * each[a:b]]) for each in edges]
-        points = np.concatenate([lines[0], *(each[::-1] for each in lines[1:])])
+        lines = [np.column_stack([np.arange(a, b), _CURVE_STEPS * edge[a:b]]) for edge in edges]
+        points = np.concatenate([lines[0], *(line[::-1] for line in lines[1:])])
         outlines.append(_outline(np.rint(points).astype(np.int64)))
     path = '<path id="{}" vector-effect="non-scaling-stroke" d="{}"/>'
     return Markup(path).format(name, "".join(outlines))

@@ -18,7 +18,7 @@ def picture(shares: Floats, ramp: Integers = _RAMP, colours: int = _LEVELS) -> s
     levels = np.where(np.isnan(shares), colours, np.rint(shares.clip(0, 1) * (colours - 1)))
     image = Image.fromarray(levels.astype(np.uint8))
     places = np.linspace(0, len(ramp) - 1, colours)
-    palette = np.column_stack([np.interp(places, range(len(ramp)), each) for each in ramp.T])
+    palette = np.column_stack([np.interp(places, range(len(ramp)), channel) for channel in ramp.T])
     image.putpalette(palette.round().astype(np.uint8).tobytes() + b"\xff\xff\xff")
     file = io.BytesIO()
     image.save(file, "PNG", transparency=colours)

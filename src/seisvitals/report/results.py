@@ -51,5 +51,5 @@ class DayResults:
 
     def failure_times_s(self, sensor: str, noise: str) -> Floats:
         """Over all of the sensor's axes, each activation once."""
-        found = (self.failures.get((sensor, axis, noise)) for axis in self.axes[sensor])
-        return np.unique(np.concatenate([[], *(each.times_s for each in found if each)]))
+        by_axis = (self.failures.get((sensor, axis, noise)) for axis in self.axes[sensor])
+        return np.unique(np.concatenate([[], *(series.times_s for series in by_axis if series)]))

@@ -154,7 +154,7 @@ class SensitivityMaps:
         drawn = FieldMap(
             plane.across_m, plane.up_m, values, plane.axes, plane.title, label, key=key, **style
         )
-        drawn.outline(level.workings if level else self._outlines)
+        drawn._outline_workings(level, self._outlines)
         drawn.line(plane.across_m, ground_m, "start")
         drawn._outline_areas(area for area in self._areas if level and level.meets(area.points_m))
         scenario = self._scenario

@@ -43,10 +43,10 @@ def against_time(study: SensitivityStudy) -> list[Plot]:
     periods = np.arange(len(events)) * count // len(events)
     bins = fit.estimator.bins
     seen = fit.estimator.m_min(bins.counts_by(periods, count, bins.places(events["magnitude"])))
-    each = study.estimates.domains.m_min(
+    at_events = study.estimates.domains.m_min(
         events[["x", "y", "z"]].to_numpy(), events["distance_m"].to_numpy()
     )
-    predicted = pd.Series(each).groupby(periods).median().to_numpy()
+    predicted = pd.Series(at_events).groupby(periods).median().to_numpy()
     edges = np.append(days[np.searchsorted(periods, np.arange(count))], days[-1])
     magnitudes.line(*_steps(edges, seen), "series-1 bold")
     magnitudes.line(*_steps(edges, predicted), "series-2 bold")
@@ -97,15 +97,17 @@ def against_distance(study: SensitivityStudy) -> list[Plot]:
     _draw_relation(close, fit, "series-1", has_band=True)
     close.dots(fit.windows["distance_m"], fit.windows["m_min"], "series-2")
     plots = [cloud, close]
-    for domain, own in estimates.by_domain.items():
-        if own:
-            values = np.concatenate([*shown, *own.relation.band(own.relation.fitted_range_m)])
+    for domain, domain_fit in estimates.by_domain.items():
+        if domain_fit:
+            values = np.concatenate(
+                [*shown, *domain_fit.relation.band(domain_fit.relation.fitted_range_m)]
+            )
             y = scales.linear(values, y.label, margin=0.05)
             key = [("series-1", "this domain"), key[1], ("series-0", "the whole mine")]
             plots.append(plot := Plot(x, y, f"Domain {domain}", height_px=220, key=key))
             _draw_relation(plot, fit, "series-0")
-            _draw_relation(plot, own, "series-1", has_band=True)
-            plot.dots(own.windows["distance_m"], own.windows["m_min"], "series-2")
+            _draw_relation(plot, domain_fit, "series-1", has_band=True)
+            plot.dots(domain_fit.windows["distance_m"], domain_fit.windows["m_min"], "series-2")
     return plots
 
 
@@ -123,13 +125,13 @@ def distributions(study: SensitivityStudy) -> list[Plot]:
     return plots
 
 
-def _distribution(title: str, counts: Integers, bins: Bins, found: pd.Series) -> Plot:
+def _distribution(title: str, counts: Integers, bins: Bins, estimate: pd.Series) -> Plot:
     places, total = np.arange(bins.count), at_or_above(counts)
     caption = "This method accepts no m_min here."
-    if np.isfinite(found["m_min"]):
+    if np.isfinite(estimate["m_min"]):
         caption = "; ".join(
-            f"{name} = {number(found[name])} "
-            f"({number(found[f'{name}_low'])} to {number(found[f'{name}_high'])})"
+            f"{name} = {number(estimate[name])} "
+            f"({number(estimate[f'{name}_low'])} to {number(estimate[f'{name}_high'])})"
             for name in ("m_min", "b")
         )
     key = [("series-0", "at or above"), ("series-4", "in the bin"), ("series-1", "m_min and b")]
@@ -138,11 +140,11 @@ def _distribution(title: str, counts: Integers, bins: Bins, found: pd.Series) ->
     centres = (bins.first + places) * bins.width
     plot.dots(centres[counts > 0], counts[counts > 0], "series-4")
     plot.dots(centres[counts > 0], total[counts > 0], "series-0")
-    if np.isfinite(found["b"]):
-        cut = int(np.abs(bins.smallest(places) - found["m_min"]).argmin())
-        line = total[cut] * 10 ** (-found["b"] * (centres[cut:] - centres[cut]))
+    if np.isfinite(estimate["b"]):
+        cut = int(np.abs(bins.smallest(places) - estimate["m_min"]).argmin())
+        line = total[cut] * 10 ** (-estimate["b"] * (centres[cut:] - centres[cut]))
         plot.line(centres[cut:], line, "series-1")
-        plot.rules([found["m_min"]], "series-1 dashed")
+        plot.rules([estimate["m_min"]], "series-1 dashed")
     return plot
 
 

@@ -77,8 +77,8 @@ class NetworkSpectra:
                         _spectrogram(spectra, day.clock, name),
                     )
                     levels[group].append(level_db)
-        self._counts = {group: len(its) for group, its in levels.items()}
-        self._usual_db = {group: _quantiles(np.array(its)) for group, its in levels.items()}
+        self._counts = {group: len(curves) for group, curves in levels.items()}
+        self._usual_db = {group: _quantiles(np.array(curves)) for group, curves in levels.items()}
 
     @property
     def backgrounds(self) -> BackgroundCurves:
@@ -99,15 +99,15 @@ class NetworkSpectra:
     def network_plots(self, worst_first: list[Row]) -> list[Plot]:
         """For each group, its usual spectrum and the troubled axis of its worst sensors."""
         plots = []
-        for group, count in sorted(self._counts.items(), key=lambda each: (-each[1], each[0])):
+        for group, count in sorted(self._counts.items(), key=lambda pair: (-pair[1], pair[0])):
             curves: list[tuple[str, str, _Line]] = []
             for row in worst_first:
-                own = {n: a for n, a in self._axes[row["sensor"]].items() if a.group == group}
+                axes = {n: a for n, a in self._axes[row["sensor"]].items() if a.group == group}
                 is_shown = count < _FEWEST_PEERS or _SPECTRAL_CAUSES & set(row["causes"].split())
-                if own and is_shown and len(curves) < _MOST_SINGLED_OUT:
-                    names = troubled_axes(row["findings"], own) or own
-                    name = max(names, key=lambda name: self._strangeness(own[name]))
-                    axis = own[name]
+                if axes and is_shown and len(curves) < _MOST_SINGLED_OUT:
+                    names = troubled_axes(row["findings"], axes) or axes
+                    name = max(names, key=lambda name: self._strangeness(axes[name]))
+                    axis = axes[name]
                     label = f"{row['sensor']} {name}" + ", in bursts" * bool(axis.bursts)
                     curves.append((label, f"series-{len(curves)}", axis.bursts or axis.background))
             title = f"Sampled at {group[1]:g} Hz" + f": {group[0]}" * bool(group[0])
@@ -169,10 +169,12 @@ class NetworkSpectra:
 def troubled_axes(findings: list[Row], axes: Collection[str]) -> list[str]:
     """Those with the first, and so the gravest, of the findings that a spectrum can show."""
     shown = [
-        each for each in findings if each["cause"] in _SPECTRAL_CAUSES and each["axis"] in axes
+        finding
+        for finding in findings
+        if finding["cause"] in _SPECTRAL_CAUSES and finding["axis"] in axes
     ]
-    kinds = [(each["cause"], each["severity"]) for each in shown]
-    return [each["axis"] for each, kind in zip(shown, kinds, strict=True) if kind == kinds[0]]
+    kinds = [(finding["cause"], finding["severity"]) for finding in shown]
+    return [finding["axis"] for finding, kind in zip(shown, kinds, strict=True) if kind == kinds[0]]
 
 
 def _decibels(psd: Floats) -> Floats:

@@ -28,7 +28,7 @@ def timeline(day: DayResults, worst_first: list[Row]) -> list[Plot]:
     failing = {sensor for sensor, *_ in day.failures}
     names = [""] * bool(findings[""])
     names += [s for row in worst_first if findings[s := row["sensor"]] or s in failing]
-    edges = [time.value for each in findings[""] for time in (each["start"], each["end"])]
+    edges = [time.value for finding in findings[""] for time in (finding["start"], finding["end"])]
     edges += [int(day.clock.low), int(day.clock.high)]
     clock = scales.clock(min(edges), max(edges))
     pages = (names[k : k + _PAGE_ROWS] for k in range(0, len(names), _PAGE_ROWS))
@@ -47,12 +47,12 @@ def _page(
     )
     for place, name in enumerate(names):
         plot.bars([clock.low, clock.high], place - 0.45, place + 0.45, "row")
-        for each in reversed(findings[name]):
-            tip = f"{cause_name(each['cause'])}, {period(each['start'], each['end'])}"
-            span = [each["start"].value, each["end"].value]
-            plot.bars(span, place - 0.45, place + 0.45, f"span-{each['severity']}", tip)
+        for finding in reversed(findings[name]):
+            tip = f"{cause_name(finding['cause'])}, {period(finding['start'], finding['end'])}"
+            span = [finding["start"].value, finding["end"].value]
+            plot.bars(span, place - 0.45, place + 0.45, f"span-{finding['severity']}", tip)
         if findings[name]:
-            causes = dict.fromkeys(cause_name(each["cause"]) for each in findings[name])
+            causes = dict.fromkeys(cause_name(finding["cause"]) for finding in findings[name])
             plot.text(findings[name][0]["start"].value, place - 0.22, ", ".join(list(causes)[:2]))
         for lane, noise in enumerate(NOISES if name else ()):
             times_ns = day.start_ns + day.failure_times_s(name, noise) * NS

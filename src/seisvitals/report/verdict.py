@@ -44,19 +44,19 @@ def by_sensor(rows: list[Row]) -> defaultdict[str, list[Row]]:
 def troubles_by_sensor(findings: list[Row]) -> dict[str, list[Trouble]]:
     """The table's order is kept: the gravest and deepest cause first. The network's name is ""."""
     troubles = {}
-    for sensor, its in by_sensor(findings).items():
-        causes = dict.fromkeys(each["cause"] for each in its)
-        troubles[sensor] = [_joined([f for f in its if f["cause"] == cause]) for cause in causes]
+    for sensor, rows in by_sensor(findings).items():
+        causes = dict.fromkeys(row["cause"] for row in rows)
+        troubles[sensor] = [_joined([f for f in rows if f["cause"] == cause]) for cause in causes]
     return troubles
 
 
 def _joined(findings: list[Row]) -> Trouble:
-    lead = min(findings, key=lambda each: (each["severity"], each["start"] - each["end"]))
+    lead = min(findings, key=lambda row: (row["severity"], row["start"] - row["end"]))
     return Trouble(
         **{name: lead[name] for name in ("sensor", "cause", "severity", "evidence", "action")},
-        axes=sorted({each["axis"] for each in findings} - {""}),
-        start=min(each["start"] for each in findings),
-        end=max(each["end"] for each in findings),
+        axes=sorted({row["axis"] for row in findings} - {""}),
+        start=min(row["start"] for row in findings),
+        end=max(row["end"] for row in findings),
         findings=len(findings),
     )
 
@@ -77,7 +77,9 @@ def worst_first(ranking: list[Row]) -> list[Row]:
 def judge(ranking: list[Row], network: list[Trouble]) -> Verdict:
     faulty = sum(is_faulty(row["status"]) for row in ranking)
     doubts = _doubts(ranking)
-    shared = [cause_name(each.cause).lower() for each in network if each.severity == "fault"]
+    shared = [
+        cause_name(trouble.cause).lower() for trouble in network if trouble.severity == "fault"
+    ]
     detail = "No sensor has a fault."
     if faulty:
         verb = "has" if faulty == 1 else "have"

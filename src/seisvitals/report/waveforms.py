@@ -31,7 +31,9 @@ def example_plots(day: DayResults, sensor: str, troubles: list[Trouble]) -> list
         _record_plot(day, names, rows[activation[rows] == activation[row]], title)
         for row, title in examples + ([bad] if bad else [])
     ]
-    is_compared = [_during(day, rows, each) for each in troubles if each.cause in _OF_STRENGTH]
+    is_compared = [
+        _during(day, rows, trouble) for trouble in troubles if trouble.cause in _OF_STRENGTH
+    ]
     if is_compared and (pair := beside_neighbour(day, sensor, rows[np.any(is_compared, axis=0)])):
         names = {
             number: f"{owner} {name}"
@@ -48,7 +50,9 @@ def _clearest_record(day: DayResults, rows: Integers, troubles: list[Trouble]) -
     spoiled = (column["clipped"][rows] > 0) | column["peak_is_spike"][rows]
     spoiled |= column["noisy_enm"][rows] | column["noisy_hfnr"][rows]
     spoiled = np.isin(column["activation"][rows], column["activation"][rows[spoiled]])
-    in_trouble = np.reshape([_during(day, rows, each) for each in troubles], (-1, len(rows))).sum(0)
+    in_trouble = np.reshape(
+        [_during(day, rows, trouble) for trouble in troubles], (-1, len(rows))
+    ).sum(0)
     is_event = column["event"][rows] >= 0
     best = np.lexsort((_clarity_db(day, rows), -in_trouble, ~spoiled, is_event))[-1]
     return rows[best], "Clearest record of an event" if is_event[best] else "Clearest record"

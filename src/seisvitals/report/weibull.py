@@ -63,7 +63,7 @@ def _plot(day: DayResults, rows: list[Row], basis: str) -> Plot | None:
     sensor, noise = rows[0]["sensor"], rows[0]["noise"]
     series = [_series(day, row, basis) for row in rows]
     fits = list(map(_as_published, rows, series)) if basis == "published" else rows
-    points = [plotting_positions(*each.intervals_h) for each in series]
+    points = [plotting_positions(*failures.intervals_h) for failures in series]
     every_s = np.concatenate([lengths_h for lengths_h, _ in points]) * HOUR_S
     if not len(every_s):
         return None
@@ -101,8 +101,8 @@ def _series(day: DayResults, fit: Row, basis: str) -> Series:
         return day.failures[fit["sensor"], fit["axis"], fit["noise"]]
     rows = day.rows(day.axes[fit["sensor"]][fit["axis"]])
     noisy = rows[day.column[FLAGS[fit["noise"]]][rows]]
-    own = day.failures.get((fit["sensor"], fit["axis"], fit["noise"]))
-    observed_s = own.observed_s if own else day.seconds(day.recorded)
+    counted = day.failures.get((fit["sensor"], fit["axis"], fit["noise"]))
+    observed_s = counted.observed_s if counted else day.seconds(day.recorded)
     return Series(day.seconds(day.column["time_ns"][noisy]), observed_s)
 
 

@@ -33,8 +33,12 @@ def cause_name(cause: str) -> str:
 
 
 def _job_anchor(job: str) -> str:
-    """A job's id among the work orders. Different names never share one."""
-    return "job-" + re.sub(r"[^A-Za-z0-9]", lambda found: f"_{ord(found[0]):x}_", job)
+    return _element_id("job", job)
+
+
+def _element_id(kind: str, name: str) -> str:
+    """Different names never share one."""
+    return f"{kind}-" + re.sub(r"[^A-Za-z0-9]", lambda match: f"_{ord(match[0]):x}_", name)
 
 
 def status_name(status: str) -> str:

@@ -35,7 +35,7 @@ function showPart(frame, left, right) {
   const passed = (points) => points.filter(([x]) => across.value(x / GRID) < 0.86 * across.value(points.at(-1)[0] / GRID));
   const lines = seriesOf(frame).map((line) => line.runs.flat());
   const inView = (points) => points.filter(([x]) => left <= x && x <= right).map(([, y]) => y);
-  const heights = [lines.flatMap(passed), lines.flat()].map(inView).find((found) => found.length > 1) ?? [0, GRID];
+  const heights = [lines.flatMap(passed), lines.flat()].map(inView).find((shown) => shown.length > 1) ?? [0, GRID];
   const spare = Math.max(0.08 * (Math.max(...heights) - Math.min(...heights)), 10);
   const [top, bottom] = [Math.min(...heights) - spare, Math.max(...heights) + spare];
   drawingOf(frame).setAttribute("viewBox", `${left} ${top} ${right - left} ${bottom - top}`);

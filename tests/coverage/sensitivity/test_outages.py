@@ -61,6 +61,12 @@ def test_outages_are_found_to_the_hour_with_or_without_stray_events(seed):
     assert outage_at(outages, at(71)) is None and outage_at(outages, at(71), at(72)) is not None
 
 
+def test_a_long_outage_does_not_reach_back_to_a_quiet_spell_before_it():
+    times = pd.Series(at(0) + pd.to_timedelta(np.arange(0, 200, 0.01), unit="D"))
+    times = without(without(times, 59.2, 59.3), 60, 150)
+    assert find_outages(times)["start"].tolist() == [times[times < at(60)].iloc[-1]]
+
+
 def test_an_outage_that_has_not_ended_is_found_without_later_events():
     times = without(working_mine(1, 300, 0.1), 50.1, 60)
     outages = find_outages(times, until=at(52))

@@ -19,6 +19,7 @@ _SHORTEST_H = 1.0
 _FEWEST_EXPECTED, _OPENING_EXPECTED = 20, 5
 # A system that is down may still let a stray event through.
 _STRAY_SHARE, _STRAYS_A_DAY, _MOST_SILENCES = 0.05, 3, 200
+_RESUMED_EVENTS = 10
 # The rate beside a silence is measured over a day, or over this many events if that is longer.
 _SIDE_EVENTS, _FEWEST_SIDE_EVENTS = 50, 10
 _ROSTER_CYCLES = 9
@@ -82,7 +83,10 @@ def _outages(hours: Floats) -> list[tuple[int, int, int]]:
         rate = np.fmin(steady_before[opening], steady_after[closing])
         fewest, strays = rate * (surely_worked[last] - surely_worked[first]), last - first - 1
         margin = fewest - strays / _STRAY_SHARE
-        margin[strays > _STRAYS_A_DAY * (hours[last] - hours[first]) / _DAY_H] = 0
+        allowed = _STRAYS_A_DAY * (hours[[last - 1, last]] - hours[first]) / _DAY_H
+        # Once events have resumed, a later outage cannot make strays of them, however long it is.
+        has_resumed = np.logical_or.accumulate(strays > allowed[0] + _RESUMED_EVENTS)
+        margin[has_resumed | (strays > allowed[1])] = 0
         if margin.max() >= _FEWEST_EXPECTED:
             spans.append((first, last[margin.argmax()]))
     outages = []

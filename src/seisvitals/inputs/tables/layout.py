@@ -66,7 +66,8 @@ def keep_data_rows(table: Table) -> Table:
     for header in cells.columns[1:3]:
         repeated &= text[header] == header
     remark = first.str.startswith(("#", "//"))
-    remark &= ~first.str.fullmatch(_SPREADSHEET_ERROR, case=False)
+    if remark.any():  # this pattern is slow on a large table
+        remark &= ~first.str.fullmatch(_SPREADSHEET_ERROR, case=False)
     if (remark | repeated).all():
         # Names such as #1 and #2 are data.
         remark &= filled[text.index] < 3

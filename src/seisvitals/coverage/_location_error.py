@@ -13,6 +13,9 @@ from seisvitals.coverage.placement.sites import Choice
 from seisvitals.coverage.placement.study import PlacementStudy, Problem
 from seisvitals.coverage.repairs.volume import span_m
 
+# A source whose error is this many times the whole study's size is not located in any useful sense.
+_USELESS_SPANS = 10
+
 
 def by_arrival_times(study: PlacementStudy, timing: TravelTimeModel) -> PlacementStudy:
     """The same choices. Its tables have `worst_sd_m` and `typical_sd_m` by `timing`."""
@@ -46,4 +49,7 @@ def _errors_m(problem: Problem, timing: TravelTimeModel, chosen: Choice) -> tupl
     if np.isinf(errors_m).all():
         return np.inf, np.inf
     logarithms = np.log(np.minimum(errors_m, span_m(layout_m)))
-    return float(errors_m.max()), float(np.exp(np.average(logarithms, weights=problem.weights)))
+    worst_m = float(errors_m.max())
+    if worst_m > _USELESS_SPANS * span_m(np.vstack([layout_m, problem.sources_m])):
+        worst_m = np.inf
+    return worst_m, float(np.exp(np.average(logarithms, weights=problem.weights)))

@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
+from seisvitals.coverage._location_error import by_arrival_times
+from seisvitals.coverage.placement.models import TravelTimeModel
+from seisvitals.coverage.placement.study import Problem, make_study
 from seisvitals.coverage.placement.traveltime import location_sd_m
 
 OCTAHEDRON = 300.0 * np.vstack([np.eye(3), -np.eye(3)])
@@ -42,3 +45,13 @@ def test_it_is_the_scatter_of_least_squares_locations():
 )
 def test_degenerate_arrays_cannot_locate(sensors):
     assert location_sd_m([[10, 20, 7]], sensors, 5000, 0.002) == np.inf
+
+
+def test_an_error_far_larger_than_the_mine_counts_as_not_located():
+    """Below the middle of a ring of sensors, depth trades against the origin time."""
+    sources, ring = np.array([[30.0, 10, -400]]), OCTAHEDRON[[0, 1, 3, 4]]
+    timing = TravelTimeModel(5000, 0.001, 0.02, np.eye(3))
+    assert 2e4 < timing.sd_m(sources, ring)[0] < np.inf
+    study = make_study(Problem(sources, np.ones(1), ring, np.array([[0, 0, -700.0]])), timing, 1)
+    before, after = by_arrival_times(study, timing).gains["worst_sd_m"]
+    assert before == np.inf and after < 50

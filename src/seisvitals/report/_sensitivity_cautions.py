@@ -33,8 +33,13 @@ def outages(study: SensitivityStudy) -> str | None:
 
 def beyond_the_catalogue(study: SensitivityStudy) -> str | None:
     first, last = study.events["time"].iloc[[0, -1]].dt.date
-    if first <= study.scenario.day <= last:
+    if study.scenario.day == last:
         return None
+    if first <= study.scenario.day < last:
+        return (
+            f"This study also uses later events, up to {last}. For what was known on "
+            f"{study.scenario.day}, use `seisvitals coverage`, or set sensitivity.end to that day."
+        )
     return (
         f"The events run from {first} to {last}, so they cannot show that the system was recording "
         f"on {study.scenario.day}."

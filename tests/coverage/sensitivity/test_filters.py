@@ -111,3 +111,9 @@ def test_a_mistake_is_named_only_if_undoing_it_reaches_the_network():
     sensors_m = np.random.default_rng(0).uniform(0, 1000, (20, 3))
     assert "feet" not in other_frame(sensors_m + np.array([50_000, 0, 0]), sensors_m)
     assert "catalogue seems to be in feet" in other_frame(sensors_m / 0.3048, sensors_m)
+
+
+def test_an_early_days_active_volume_takes_no_later_events():
+    events = pd.DataFrame({"time": pd.date_range("2024-01-01", periods=3000, freq="6h")})
+    assert extent.recent(events, events["time"][99]).equals(events[:100])
+    assert extent.recent(events, pd.Timestamp("2023-01-01")).equals(events[:1000])

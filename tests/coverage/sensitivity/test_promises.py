@@ -71,6 +71,7 @@ def test_nothing_is_promised_within_an_outage(run, simulated):
     assert xr.open_zarr(folder / "map.zarr")["m_min"].isnull().all()
     for text in (said, (folder / "report.html").read_text()):
         assert "Nothing can be promised on 2022-06-15" in text and "every event" not in text
+    assert "also uses later events" in run("on_day=2022-07-15", events=events)[1]
     said = run("on_day=2024-06-25", events=events)[1]
     assert "every event" in said and "cannot show that the system was recording on 2024" in said
 

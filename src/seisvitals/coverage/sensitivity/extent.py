@@ -96,8 +96,11 @@ def map_box(points_m: Floats, sensors_m: Floats) -> Box:
 
 
 def recent(events: pd.DataFrame, time: pd.Timestamp) -> pd.DataFrame:
-    """The last 90 days of events before `time`, or more if those are few."""
-    last = max(int(events["time"].searchsorted(time, "right")), min(_FEWEST_RECENT, len(events)))
+    """The last 90 days of events before `time`, or more if those are few.
+
+    Later events serve only for a time before the whole catalogue.
+    """
+    last = int(events["time"].searchsorted(time, "right")) or min(_FEWEST_RECENT, len(events))
     first = int(events["time"].searchsorted(events["time"].iloc[last - 1] - _RECENT))
     return events.iloc[max(min(first, last - _FEWEST_RECENT), 0) : last]
 

@@ -25,7 +25,7 @@ EVENTS, SEEDS, B_VALUES = 30_000, range(11_000, 11_003), (0.5, 0.8, 1.1, 1.4)
 GRID = np.arange(-4, 7, 0.002)
 FADES = {
     "sharp": 1.0 * (GRID >= 0),
-    **{f"normal, {sd}": ndtr(GRID / sd) for sd in (0.1, 0.2, 0.3)},
+    **{f"normal, {sd}": ndtr(GRID / sd) for sd in (0.1, 0.2, 0.3, 0.4)},
     **{f"logistic, {scale}": expit(GRID / scale) for scale in (0.06, 0.12)},
     "angular": 10 ** (3.5 * GRID.clip(max=0)),
     "places differ by up to 0.5": np.mean([ndtr((GRID - k / 20) / 0.12) for k in range(11)], 0),
@@ -36,6 +36,9 @@ RISES = {
     "the same normal rise to the peak": np.exp(-0.5 * (GRID / 0.35) ** 2),
     "the same exponential rise": 10 ** (2.5 * GRID),
 }
+BENT = "normal, 0.15; b is 1.3 from 0.5 above m_min"
+# A very wide fade and a bend near the peak look alike. These show the limit, and have no target.
+AMBIGUOUS = ["normal, 0.4", BENT]
 
 
 def m_min(events, at, **choices):
@@ -51,6 +54,8 @@ def simulated():
             cases[name, b] = law * chance, GRID[np.argmax(chance >= 0.95)]
         for name, rise in RISES.items():
             cases[name, b] = np.where(GRID < 0, rise, law), 0
+        bend = 10 ** ((b - 1.3) * (GRID - 0.5).clip(min=0))
+        cases[BENT, b] = law * bend * ndtr(GRID / 0.15 + 1.645), 0
     errors = dict.fromkeys(cases, 0)
     for seed in SEEDS:
         events, rng = simulate_catalogue(EVENTS, seed).events, np.random.default_rng(seed)
@@ -59,7 +64,7 @@ def simulated():
             above = rng.choice(GRID, EVENTS, p=density / density.sum()) - complete
             estimate = m_min(events.assign(magnitude=(truth + above).round(1)), events)
             errors[case] += (estimate - truth.mean()) / len(SEEDS)
-    table = pd.Series(errors).unstack().loc[[*FADES, *RISES]]
+    table = pd.Series(errors).unstack().loc[[*FADES, *RISES, BENT]]
     return table.assign(move=np.ptp(table.to_numpy(), axis=1))
 
 
@@ -90,10 +95,11 @@ def elk_creek(folder):
 def main(folder=None):
     table = simulated()
     print(table.round(2).to_string())
-    print(f"m_min moves by at most {table['move'].max():.2f} (at most {MOST_MOVE}).")
+    move = table["move"].drop(AMBIGUOUS).max()
+    print(f"In the cases with a target, m_min moves by at most {move:.2f} (at most {MOST_MOVE}).")
     if folder:
         print(elk_creek(Path(folder)).round(2).to_string())
-    return int(table["move"].max() > MOST_MOVE)
+    return int(move > MOST_MOVE)
 
 
 if __name__ == "__main__":

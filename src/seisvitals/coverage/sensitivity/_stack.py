@@ -70,8 +70,8 @@ class Stack:
             seen = stack.counts * weights
             mean = seen @ above_mean / max(seen.sum(), 1e-300)
             # Newton's step to the most likely β. A prior of b = 1 ± 0.4 steadies a small catalogue.
-            tilt -= (events * mean + tilt) / (events * variance + 1)
-            tilt = float(np.clip(tilt, least, most))
+            step = (events * mean + tilt) / (events * variance + 1)
+            tilt = float(np.clip(tilt - step, least, most))
             stack = replace(stack, counts=self.counts * np.exp(tilt * magnitudes))
         return stack
 

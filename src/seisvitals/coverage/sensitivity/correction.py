@@ -74,7 +74,7 @@ def _fit_detection(stack: Stack) -> list[float]:
     weights, magnitudes = stack.between(*_FITTED_RANGE), stack.within_bins
 
     def roots(counts: Floats) -> Floats:
-        shares = counts * weights / max(counts @ weights, 1e-300)
+        shares = counts * weights / (counts @ weights + 1e-300)
         return np.sqrt(shares + _SPARSE * stack.width)
 
     seen = roots(stack.counts)

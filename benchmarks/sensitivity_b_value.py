@@ -87,7 +87,9 @@ def elk_creek(folder):
     settings = load_settings(sensors=folder / "station_list.csv", catalogue=folder / "catalogue")
     sensors, _ = read_installed_sensors(settings)
     events, _ = select_events(read_events(settings, sensors).events, sensors.epochs, 5, Filters())
-    parts = {"all": events, **dict(iter(events.groupby(events["time"].dt.year)))}
+    parts = {"all": events}
+    for period in "YQ":
+        parts |= {str(k): part for k, part in events.groupby(events["time"].dt.to_period(period))}
     rng = np.random.default_rng(SEEDS[0])
     return pd.DataFrame({name: moves(part, rng) for name, part in parts.items()})
 

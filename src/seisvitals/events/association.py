@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seisvitals._core._loop_tools import at_rank, first_at_least
 from seisvitals._core.arrays import Flags, Floats, Integers, distances_m
 from seisvitals._core.compiled import compiled
 
@@ -44,21 +45,34 @@ def associate(
     reach_s = distances / slowest_m_s + np.maximum.outer(slack_s, slack_s)
     nearest = np.sort(distances, axis=1)[:, min(NEIGHBOURS, len(distances) - 1)]
     columns = (onsets_s[order], sensors[order].astype(np.int64), shows_signal[order])
-    event = _group(*columns, spans_s[order], reach_s, min_sensors)
-    paired = _paired(*columns, reach_s, distances <= nearest[:, None])
+    longest_reach_s = reach_s.max()
+    around_s = np.diff(spans_s).max(initial=longest_reach_s)
+    # `otherwise` is the event that a second signal joins if it makes none of its own.
+    event, otherwise = np.full((2, len(order)), -1)
+    limits = (reach_s, longest_reach_s, around_s, min_sensors)
+    following = _following(*columns[1:], len(reach_s))
+    _group(*columns, spans_s[order], following, *limits, event, otherwise)
+    event = np.where(event >= 0, event, otherwise)
+    paired = _paired(*columns, reach_s, longest_reach_s, distances <= nearest[:, None])
     back = np.argsort(order)
     return Association(event[back], (paired | (event >= 0))[back])
 
 
 @compiled
 def _group(
-    onsets: Floats, sensors: Integers, shows: Flags, spans: Floats, reach: Floats, min_sensors: int
-) -> Integers:
-    # `otherwise` is the event that a second signal joins if it makes none of its own.
-    event, otherwise = np.full(len(onsets), -1), np.full(len(onsets), -1)
-    following = _following(sensors, shows, len(reach))
-    longest_reach = reach.max()
-    longest = (spans[:, 1] - spans[:, 0]).max() if len(onsets) else 0.0
+    onsets: Floats,
+    sensors: Integers,
+    shows: Flags,
+    spans: Floats,
+    following: Integers,
+    reach: Floats,
+    longest_reach: float,
+    around: float,
+    min_sensors: int,
+    event: Integers,
+    otherwise: Integers,
+) -> None:
+    """Fills in `event` and `otherwise`. No activation further than `around` can join an event."""
     count = 0
     for seed in range(len(onsets)):
         if event[seed] >= 0 or not shows[seed]:
@@ -68,7 +82,6 @@ def _group(
             continue
         time, limits = onsets[seed], reach[sensors[seed]]
         middle = onsets[members[len(members) // 2]]
-        around = max(longest, longest_reach)
         pairs = _repeating(members, following, event, onsets, spans, middle + longest_reach)
         is_repeated, is_s_wave = _read_lags(
             members, pairs, onsets, following, min_sensors, limits[sensors[seed]]
@@ -80,12 +93,12 @@ def _group(
             leads = leads and len(rival) < len(members)
         # Its own second signal makes a rival look as good, but a stray does not repeat in step.
         if (is_repeated or is_s_wave) and pairs[0] == seed:
-            lags = onsets[following[pairs[:2]]] - onsets[pairs[:2]]
-            leads = leads or abs(lags[1] - lags[0]) < limits[sensors[seed]]
+            lag_change = _lag(pairs[1], onsets, following) - _lag(seed, onsets, following)
+            leads = leads or abs(lag_change) < limits[sensors[seed]]
         if not leads:
             continue
         for k in range(
-            np.searchsorted(onsets, time - around), np.searchsorted(onsets, middle + around)
+            first_at_least(onsets, time - around), first_at_least(onsets, middle + around)
         ):
             limit = limits[sensors[k]]
             in_reach = time - min(limit, limits[sensors[seed]] * 2) <= onsets[k] <= middle + limit
@@ -100,13 +113,14 @@ def _group(
             elif spans[following[k], 0] <= spans[k, 1] + _TOUCHING_S:
                 otherwise[following[k]] = count
         count += 1
-    return np.where(event >= 0, event, otherwise)
 
 
 @compiled
 def _following(sensors: Integers, shows: Flags, count: int) -> Integers:
     """The same sensor's next signal, or -1."""
-    following, upcoming = np.empty(len(sensors), np.int64), np.full(count, -1)
+    following, upcoming = np.empty(len(sensors), np.int64), np.empty(count, np.int64)
+    for sensor in range(count):
+        upcoming[sensor] = -1
     for k in range(len(sensors) - 1, -1, -1):
         following[k] = upcoming[sensors[k]]
         if shows[k]:
@@ -149,15 +163,22 @@ def _read_lags(
     """
     if len(pairs) < fewest:
         return False, False
-    firsts = onsets[pairs]
-    lags, half = onsets[following[pairs]] - firsts, (len(pairs) + 1) // 2
+    half = (len(pairs) + 1) // 2
+    lags, slopes, misfits = np.empty(len(pairs)), np.empty(len(pairs) - half), np.empty(len(pairs))
+    for i in range(len(pairs)):
+        lags[i] = _lag(pairs[i], onsets, following)
     # Each early sensor against a late one: a median of slopes that one bad onset cannot turn.
-    runs = np.maximum(firsts[half:] - firsts[: len(pairs) - half], 1e-6)
-    slope = _middle((lags[half:] - lags[: len(pairs) - half]) / runs)
-    if _S_SLOPES[0] < slope < _S_SLOPES[1] and _scatter(lags - slope * firsts) < _scatter(lags) / 2:
+    for i in range(len(slopes)):
+        run = max(onsets[pairs[half + i]] - onsets[pairs[i]], 1e-6)
+        slopes[i] = (lags[half + i] - lags[i]) / run
+    slope = at_rank(slopes, len(slopes) // 2)
+    for i in range(len(pairs)):
+        misfits[i] = lags[i] - slope * onsets[pairs[i]]
+    scatter = _scatter(lags)
+    if _S_SLOPES[0] < slope < _S_SLOPES[1] and _scatter(misfits) < scatter / 2:
         return False, True
     # On a busy day sensors fire again by chance, for this event's S wave or for any other.
-    is_same_place = _scatter(lags) < slack / _SHARPNESS
+    is_same_place = scatter < slack / _SHARPNESS
     if len(pairs) >= _NEARLY_ALL * len(members):
         return is_same_place or slope < _S_SLOPES[0], False
     return is_same_place and pairs[fewest - 1] <= members[fewest], False
@@ -165,12 +186,16 @@ def _read_lags(
 
 @compiled
 def _scatter(values: Floats) -> float:
-    return float(np.sort(np.abs(values - _middle(values)))[3 * len(values) // 4])
+    """The upper quartile of the distances from the median. It overwrites the values."""
+    middle = at_rank(values, len(values) // 2)
+    for i in range(len(values)):
+        values[i] = abs(values[i] - middle)
+    return at_rank(values, 3 * len(values) // 4)
 
 
 @compiled
-def _middle(values: Floats) -> float:
-    return float(np.sort(values)[len(values) // 2])
+def _lag(k: int, onsets: Floats, following: Integers) -> float:
+    return float(onsets[following[k]] - onsets[k])
 
 
 @compiled
@@ -213,9 +238,15 @@ def _followers(
 
 
 @compiled
-def _paired(onsets: Floats, sensors: Integers, shows: Flags, reach: Floats, near: Flags) -> Flags:
+def _paired(
+    onsets: Floats,
+    sensors: Integers,
+    shows: Flags,
+    reach: Floats,
+    longest_reach: float,
+    near: Flags,
+) -> Flags:
     paired = np.zeros(len(onsets), np.bool_)
-    longest_reach = reach.max()
     for i in range(len(onsets)):
         for k in range(i + 1, len(onsets)):
             a, b, delay = sensors[i], sensors[k], onsets[k] - onsets[i]

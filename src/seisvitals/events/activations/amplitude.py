@@ -41,7 +41,7 @@ def _add_by_variance(samples: Floats, reduced: Floats) -> float:
 @compiled
 def _peak(samples: Floats) -> float:
     """Without their signs, floats are ordered as their bits are, and those vectorise."""
-    bits, peak = samples.view(np.int64), 0
-    for i in range(len(bits)):
-        peak = max(peak, bits[i] & 0x7FFFFFFFFFFFFFFF)
-    return np.array([peak]).view(np.float64)[0]
+    peak = np.int64(0)
+    for i in range(len(samples)):
+        peak = max(peak, np.float64(samples[i]).view(np.int64) & 0x7FFFFFFFFFFFFFFF)
+    return np.int64(peak).view(np.float64)

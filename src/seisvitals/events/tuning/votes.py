@@ -41,7 +41,10 @@ class Verdicts(NamedTuple):
 
 def take_votes(steps: Bytes, noise: Floats, voters: Flags, reach: Integers) -> Verdicts:
     """`steps` is from `Peaks`, `noise` from `fit_noise`, and the rest from `TuningRules.voters`."""
-    return Verdicts(*_vote(steps, noise, _as_lists(voters), _as_lists(voters.T), reach))
+    sensors, cells = steps.shape
+    marks, deaf = np.zeros(steps.shape, np.uint8), np.zeros((sensors, -(-cells // ROUND)), np.bool_)
+    _vote(steps, noise, _as_lists(voters), _as_lists(voters.T), reach, marks, deaf)
+    return Verdicts(marks, deaf)
 
 
 def _as_lists(flags: Flags) -> Integers:
@@ -53,14 +56,21 @@ def _as_lists(flags: Flags) -> Integers:
 
 @compiled
 def _vote(
-    steps: Bytes, noise: Floats, voters: Integers, followers: Integers, reach: Integers
-) -> tuple[Bytes, Flags]:
+    steps: Bytes,
+    noise: Floats,
+    voters: Integers,
+    followers: Integers,
+    reach: Integers,
+    marks: Bytes,
+    deaf: Flags,
+) -> None:
+    """Fills in `marks` and `deaf`."""
     sensors, cells = steps.shape
-    marks = np.zeros((sensors, cells), np.uint8)
-    deaf = np.zeros((sensors, -(-cells // ROUND)), np.bool_)
-    least, can_vote = np.empty(sensors), np.zeros(sensors, np.bool_)
-    hearing, tests = np.full(sensors, _FIRST_HEARING), np.full(sensors, _FIRST_TESTS)
-    tested_until, event_until = np.full(sensors, -1), np.full(sensors, -1)
+    least, can_vote = np.empty(sensors), np.empty(sensors, np.bool_)
+    hearing, tests = np.empty(sensors), np.empty(sensors)
+    tested_until, event_until = np.empty(sensors, np.int64), np.empty(sensors, np.int64)
+    for k in range(sensors):
+        hearing[k], tests[k], tested_until[k], event_until[k] = _FIRST_HEARING, _FIRST_TESTS, -1, -1
     for first in range(0, cells, ROUND):
         stop = min(first + ROUND, cells)
         for k in range(sensors):
@@ -98,7 +108,6 @@ def _vote(
                         marks[j, at] = max(marks[j, at], EVENT if is_event else SHARED)
                     if is_event:
                         marks[j, begin], event_until[j] = EVENT_START, end - 1
-    return marks, deaf
 
 
 @compiled
@@ -151,7 +160,10 @@ def _count(
 
 @compiled
 def _has_data(row: Bytes, first: int, stop: int) -> bool:
-    return bool(row[first:stop].min() != NO_DATA)
+    missing = 0
+    for cell in range(first, stop):
+        missing += row[cell] == NO_DATA
+    return missing == 0
 
 
 @compiled

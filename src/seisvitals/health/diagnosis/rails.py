@@ -84,9 +84,10 @@ def _stops_repeatedly(
 @compiled
 def _chains(reach: Floats) -> tuple[Integers, Integers]:
     """Each record's chain, named by its first record, and the record before it there, or -1."""
-    chain, previous = np.arange(len(reach)), np.full(len(reach), -1)
+    chain, previous = np.empty(len(reach), np.int64), np.empty(len(reach), np.int64)
     unpassed, depth = np.empty(len(reach), np.int64), 0
     for i in range(len(reach)):
+        chain[i], previous[i] = i, -1
         while depth and reach[unpassed[depth - 1]] < reach[i]:
             depth -= 1
         if depth and reach[unpassed[depth - 1]] == reach[i]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seisvitals._core._loop_tools import at_rank
 from seisvitals._core.arrays import Floats, Integers
 from seisvitals._core.compiled import compiled
 
@@ -128,9 +129,9 @@ def _telling_rise(sums: Floats, window: int) -> float:
             count += 1
     if count < 8:
         return _LEAST_RISE
-    steps, levels = np.sort(steps[:count]), np.sort(levels[:count])
-    flutter = steps[count // 2] - steps[count // 8]
-    spread = np.log(levels[3 * count // 4] / levels[count // 4])
+    steps, levels = steps[:count], levels[:count]
+    flutter = at_rank(steps, count // 2) - at_rank(steps, count // 8)
+    spread = np.log(at_rank(levels, 3 * count // 4) / at_rank(levels, count // 4))
     if spread < _STEADY * flutter and _never_fades(sums, window):
         return np.inf
     return float(min(max(np.exp(_FLUTTERS * flutter), _LEAST_RISE), _MOST_RISE))
@@ -144,8 +145,9 @@ def _never_fades(sums: Floats, window: int) -> bool:
     loud = np.flatnonzero(levels > _LEAST)
     if len(loud) < _STEADY_WINDOWS:
         return False
-    levels = np.sort(levels[loud[0] + 2 : loud[-1] - 1]) - 1
-    return bool(levels[9 * len(levels) // 10] < _STEADY_RANGE * levels[len(levels) // 10])
+    levels = levels[loud[0] + 2 : loud[-1] - 1]
+    low, high = at_rank(levels, len(levels) // 10), at_rank(levels, 9 * len(levels) // 10)
+    return bool(high - 1 < _STEADY_RANGE * (low - 1))
 
 
 @compiled

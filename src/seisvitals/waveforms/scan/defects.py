@@ -153,15 +153,15 @@ def moments(samples: Floats) -> tuple[float, float, float, float]:
     """The mean, the sum of squared deviations, the minimum and the maximum."""
     origin, total, squares = samples[0], 0.0, 0.0
     # Ordered as integers, the extremes vectorise; as floats they may not, for fear of NaN.
-    bits = samples.view(np.int64)
-    low = high = _ordered(bits[0])
+    low = high = _ordered(np.float64(origin).view(np.int64))
     for i in range(len(samples)):
-        deviation, key = samples[i] - origin, _ordered(bits[i])
+        deviation, key = samples[i] - origin, _ordered(np.float64(samples[i]).view(np.int64))
         total, squares = total + deviation, squares + deviation * deviation
         low, high = min(low, key), max(high, key)
-    extremes = np.array([_ordered(low), _ordered(high)]).view(np.float64)
+    least = np.int64(_ordered(low)).view(np.float64)
+    most = np.int64(_ordered(high)).view(np.float64)
     shift = total / len(samples)
-    return origin + shift, max(squares - total * shift, 0.0), extremes[0], extremes[1]
+    return origin + shift, max(squares - total * shift, 0.0), least, most
 
 
 @compiled

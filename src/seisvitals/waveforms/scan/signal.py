@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seisvitals._core._loop_tools import at_rank, first_at_least
 from seisvitals._core.arrays import Floats
 from seisvitals._core.compiled import compiled
 from seisvitals.waveforms.scan.arrivals import change_point, running_sums
@@ -30,15 +31,16 @@ def locate_signal(
     first = min(max(first, 0), size - sta)
     peak_at = _loudest(sums, sta, first, max(min(stop - sta, size - sta), first) + 1)
     peak = (sums[peak_at + sta] - sums[peak_at]) / sta
-    averages = (sums[sta::sta] - sums[: size - sta + 1 : sta]) / sta
-    averages.sort()
-    typical, quartile = averages[len(averages) // 2], averages[len(averages) // 4]
+    averages = np.empty(size // sta)
+    for i in range(len(averages)):
+        averages[i] = (sums[(i + 1) * sta] - sums[i * sta]) / sta
+    typical, quartile = at_rank(averages, len(averages) // 2), at_rank(averages, len(averages) // 4)
     # Where a signal fills much of the record, the median is no longer the noise.
     typical = min(typical, 2.5 * quartile)
 
     lead = max(first - 10 * sta, 0)
     # A pulse that is shorter than the STA may lie anywhere in its loudest window.
-    middle = int(np.searchsorted(sums, sums[peak_at] + peak * sta / 2))
+    middle = first_at_least(sums, sums[peak_at] + peak * sta / 2)
     onset = change_point(sums, lead, min(max(peak_at + (sta + 1) // 2, middle + 2), size))
     # The S wave is the sharpest change, but a weaker P wave may come before it.
     for _ in range(3):
@@ -89,7 +91,7 @@ def _with_extent(
         end += 1
     end = size if end + span > size else min(end + sta, size)
     half = (sums[onset] + sums[end]) / 2
-    centre = int(np.searchsorted(sums, half))
+    centre = first_at_least(sums, half)
     sustain = (sums[end] - sums[onset] - noise * (end - onset)) / (peak - noise)
     return noise, peak, sustain, onset, peak_at, centre, end
 

@@ -47,23 +47,32 @@ class _Loop:
     @property
     def _numba_type_(self) -> Any:
         """Lets one compiled loop call another."""
-        return self._dispatcher._numba_type_
+        return self._inner_dispatcher._numba_type_
+
+    @cached_property
+    def _inner_dispatcher(self) -> Any:
+        from seisvitals._core._lean_compiler import inner_loop
+
+        return inner_loop(self._named_function, self._options)
 
     @cached_property
     def _dispatcher(self) -> Any:
-        import numba
-
+        from seisvitals._core._lean_compiler import outer_loop
         from seisvitals._core._loop_cache import share_cache
 
-        # Numba notices a change to a loop's own file, but not to those whose loops it calls.
-        sources = "".join(map(_digest, self._files()))
-        self._function.__qualname__ += f"_{xxhash.xxh32_hexdigest(sources.encode())}"
         try:
-            dispatcher = numba.njit(cache=True, **self._options)(self._function)
+            dispatcher = outer_loop(self._named_function, self._options | {"cache": True})
         except RuntimeError:  # a read-only install and a read-only home
-            return numba.njit(**self._options)(self._function)
+            return outer_loop(self._named_function, self._options)
         share_cache(dispatcher)
         return dispatcher
+
+    @cached_property
+    def _named_function(self) -> Any:
+        """Numba notices a change to a loop's own file, but not to those whose loops it calls."""
+        sources = "".join(map(_digest, self._files()))
+        self._function.__qualname__ += f"_{xxhash.xxh32_hexdigest(sources.encode())}"
+        return self._function
 
     def _files(self) -> list[str]:
         reached, waiting = {self._function}, [self._function]

@@ -15,6 +15,14 @@ def run_job(arguments: list[str]) -> None:
     run_rule(rule, Path(out).resolve(), wildcards)
 
 
+def run_forked_job(arguments: list[str]) -> None:
+    from seisvitals.pipeline.workflow._compile_news import announce_compiling
+
+    rule, _, *wildcards = arguments
+    announce_compiling(" ".join([*wildcards[:1], rule]))
+    run_job(arguments)
+
+
 def prepare_process() -> None:
     from seisvitals._core.collector import collect_seldom_from_now
 
@@ -44,7 +52,7 @@ if __name__ == "__main__":
 
     if sys.argv[1] == "starter":
         prepare_process()
-        serve(int(sys.argv[2]), import_libraries, run_job)
+        serve(int(sys.argv[2]), import_libraries, run_forked_job)
     elif (status := hand_over(sys.argv[1:])) is not None:
         sys.exit(status)
     else:

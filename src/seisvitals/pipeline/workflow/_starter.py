@@ -22,6 +22,8 @@ from pathlib import Path
 from typing import NoReturn
 
 VARIABLE = "SEISVITALS_STARTER"
+NEWS_VARIABLE = "SEISVITALS_NEWS"
+"""Where its jobs may add to the news that Snakemake gives the run."""
 
 _ACCEPTED = b"+"
 _STREAMS = (1, 2)

@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from seisvitals.pipeline.workflow._starter import starter
+from seisvitals.pipeline.workflow._starter import NEWS_VARIABLE, starter
 from seisvitals.pipeline.workflow.jobs import DRIVEN_VARIABLE, Jobs
 from seisvitals.pipeline.workflow.prepare import cache_variables
 from seisvitals.pipeline.workflow.profiles import Profile, workflow_root
@@ -53,10 +53,13 @@ def _run_snakefile(
     (log := snakemake_log(out)).parent.mkdir(exist_ok=True)
     lines: list[str] = []
     with ExitStack() as stack:
-        if with_starter:
-            environment |= stack.enter_context(starter(root / "scripts/run_rule.py", environment))
         reading, writing = os.pipe()
         news = stack.enter_context(os.fdopen(reading))
+        if with_starter:
+            # By name: if the starter held the pipe open, the news would not end with Snakemake.
+            pipe = Path("/proc/self/fd").resolve() / str(reading)
+            variables = environment | {NEWS_VARIABLE: str(pipe)}
+            environment |= stack.enter_context(starter(root / "scripts/run_rule.py", variables))
         with os.fdopen(writing, "w"):
             process = subprocess.Popen(
                 command,

@@ -32,6 +32,7 @@ from seisvitals.simulation.mine import Mine
 HERE = Path(__file__).resolve().parent
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 HOURS, FILES, DAYS = 4.8, 5000, 365
+_run_with_tables = partial(run_seisvitals, tables=mines.TABLES)
 
 
 class Benchmark:
@@ -43,7 +44,7 @@ class Benchmark:
 
     def continuous(self) -> None:
         big = self._mine(mines.continuous(HOURS * self._scale))
-        samples, fixed_s, further_s = self._against_reading(self._tiny, big, target=3)
+        samples, fixed_s, further_s = self._against_reading(self._tiny, big, target=2.2)
         ppsd_samples, ppsd_s = _timed("ppsd", self._tiny, big)[-1]
         peer_s = ppsd_s / ppsd_samples * samples
         print(f"  PPSD takes {ppsd_s / ppsd_samples * 1e9:.0f} ns a sample")
@@ -56,18 +57,17 @@ class Benchmark:
         self._against_reading(small, big, target=2)
 
     def long_records(self) -> None:
-        counts = FILES / 100, FILES * self._scale
-        small, big = (self._mine(replace(mines.triggered(n), rates_hz=(6000,))) for n in counts)
+        small, big = self._mine(mines.working_hour(864)), self._repeated(mines.working_hour())
         self._day(small)
-        self._against_reading(small, big, target=2)
+        self._against_reading(small, big, target=2.5)
 
     def memory(self) -> None:
         for title, mine in (
             ("one axis at 6 kHz in one file", self._mine(mines.one_axis(24 * self._scale))),
-            ("68 sensors, all saved for each event", self._crowded()),
+            ("68 sensors, all saved for each event", self._repeated(mines.crowded_hour(68))),
         ):
             with _scratch() as out:
-                cost = run_seisvitals(mine, out)
+                cost = _run_with_tables(mine, out)
                 print(f"  {title}: {_seismograms(out):,} seismograms, {cost.cpu_s:.0f} s")
             _show_processes(cost)
 
@@ -138,7 +138,7 @@ class Benchmark:
         for _ in range(self._repeats):
             _, (few, peer_small_s), (samples, peer_s) = _timed("read", small, small, big)
             with _scratch() as out:
-                runs = partial(self._day, small), partial(run_seisvitals, big, out)
+                runs = partial(self._day, small), partial(_run_with_tables, big, out)
                 if self._in_turns:
                     (fixed, then_s), (whole, sample_s) = (_in_turns(big, run) for run in runs)
                     fixed_s = fixed.cpu_s * sample_s / then_s  # at the machine's later speed
@@ -165,15 +165,15 @@ class Benchmark:
         _show_processes(whole)
         return samples, fixed_s, ours_s
 
-    def _crowded(self) -> Path:
-        return mines.cached(mines.crowded_hour(68), self._cache, round(24 * min(self._scale, 1)))
+    def _repeated(self, hour: Mine) -> Path:
+        return mines.cached(hour, self._cache, round(24 * min(self._scale, 1)))
 
     def _mine(self, mine: Mine) -> Path:
         return mines.cached(mine, self._cache)
 
     def _day(self, mine: Path, **variables: str) -> Cost:
         with _scratch() as out:
-            return run_seisvitals(mine, out, variables=variables)
+            return _run_with_tables(mine, out, variables=variables)
 
 
 @contextmanager

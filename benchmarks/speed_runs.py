@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -65,8 +65,12 @@ def run_python(
     return cost
 
 
-def run_seisvitals(mine: Path, out: Path, cores: int = 1, **options: object) -> Cost:
-    inputs = (mine / "waveforms", "--sensors", mine / "sensors.csv")
+def run_seisvitals(
+    mine: Path, out: Path, cores: int = 1, tables: Sequence[str] = (), **options: object
+) -> Cost:
+    inputs = [mine / "waveforms"]
+    for name in ("sensors", *tables):
+        inputs += [f"--{name}", mine / f"{name}.csv"]
     return run_python("-m", "seisvitals", "run", *inputs, "--out", out, "--cores", cores, **options)
 
 

@@ -98,3 +98,15 @@ def test_records_in_16_bits_and_wider_ones_come_back_exactly_and_in_order(scan):
     for row, stored in zip(rows, day.samples(rows), strict=True):
         baseline = day.seismograms["baseline"][row]
         np.testing.assert_array_equal(stored.astype(float) + baseline, records[row])
+
+
+def test_a_long_window_takes_only_enough_segments_from_all_of_its_length(scan):
+    samples = noise(600)
+    samples[400_000:] += hum(200, 4)
+    day = scan(RATE_HZ, {0: samples}, "scan.window_s=600")
+    assert day.windows["samples"].tolist() == [600_000]
+    background, line = day.background(0), slice(97, 108)
+    assert background.averages.tolist() == [128]  # of 292
+    assert background.psds[0, 200:-1].mean() == pytest.approx(0.2, rel=0.02)
+    hum_power = (background.psds[0, line] - 0.2).sum() * background.step_hz
+    assert hum_power == pytest.approx(4**2 / 2 / 3, rel=0.1)

@@ -13,6 +13,8 @@ from seisvitals.waveforms.spectra.psd import nuttall, one_sided, quick_length, t
 from seisvitals.waveforms.spectra.summed import summed_power
 
 _LOUD_RATIO = 2.0
+# With so many, a bin scatters by 0.5 dB. Slow data cost little, so they keep more segments.
+_ENOUGH_SEGMENTS, _ENOUGH_SAMPLES = 64, 1 << 18
 
 
 @dataclass
@@ -48,9 +50,10 @@ class BackgroundSum:
         )
 
     def add_continuous(self, samples: Floats, energies: Floats, block: int) -> None:
-        """Add the quiet segments of a stretch, given the energies of its blocks."""
+        """Add enough quiet segments of a stretch, given the energies of its blocks."""
         starts, typical = quiet_segments(energies, block, self.length)
         if typical > 0:
+            starts = _spread(starts, max(_ENOUGH_SEGMENTS, _ENOUGH_SAMPLES // self.length))
             power = self.sum_for(0, len(starts), self.length)
             power += self.length * summed_power(samples, starts, nuttall(self.length))
 
@@ -98,6 +101,13 @@ def quiet_segments(energies: Floats, block: int, length: int) -> tuple[Integers,
     valid = loudness[~np.isnan(loudness)]
     typical = median(valid.tolist()) if len(valid) else 0.0
     return np.flatnonzero(loudness <= _LOUD_RATIO * typical) * length, typical
+
+
+def _spread(starts: Integers, most: int) -> Integers:
+    """One from the middle of each of `most` equal parts, if there are more than that."""
+    if len(starts) <= most:
+        return starts
+    return starts[(2 * np.arange(most) + 1) * len(starts) // (2 * most)]
 
 
 @compiled

@@ -9,6 +9,8 @@ from functools import lru_cache
 import numpy as np
 from pymseed import MiniSEEDError, MS3Record
 
+from seisvitals._core.arrays import Integers
+from seisvitals._core.compiled import compiled
 from seisvitals._core.spans import NS
 from seisvitals.inputs.archive.framing import record_length
 from seisvitals.inputs.archive.pieces import channel_id
@@ -45,30 +47,44 @@ def _from_uniform_records(buffer: bytes) -> Qualities | None:
     length = record_length(buffer, 0)
     if length < 64 or len(buffer) % length or buffer.startswith(b"MS"):
         return None
-    records = np.frombuffer(buffer, np.uint8).reshape(-1, length)
     big_endian = buffer[20] in _YEAR_HIGH_BYTES
     year_bytes = buffer[20 if big_endian else 21 :: length]
     if buffer[6::length].strip(b"DRQM") or year_bytes.strip(_YEAR_HIGH_BYTES):
         return None
-    words = records.view(">u2" if big_endian else "<u2")
-    quality = np.full(len(records), 255, np.uint8)
-    rows, at = np.arange(len(records)), words[:, 23]
-    for _ in range(int(records[:, 39].max())):
-        inside = (at >= 48) & (at <= length - 8)
-        rows, at = rows[inside], at[inside].astype(np.intp)
-        hit = words[rows, at // 2] == 1001
-        quality[rows[hit]] = records[rows[hit], at[hit] + 4]
-        at = words[rows, at // 2 + 1]
-    rows = np.flatnonzero(quality <= 100)
-    # Bytes 8 to 25 are the codes, and then the year, the day, the hour and the minute.
-    keys = np.ascontiguousarray(records[rows, 8:26]).view("V18").ravel()
-    firsts = np.flatnonzero(np.append(len(keys) > 0, keys[1:] != keys[:-1]))
-    totals = np.add.reduceat(quality[rows].astype(int), firsts).tolist()
-    counts = np.diff(firsts, append=len(keys)).tolist()
     return [
-        (_version_2_channel(key[:12]), _minute_ns(key[12:]), total, count)
-        for key, total, count in zip(keys[firsts].tolist(), totals, counts, strict=True)
+        (_version_2_channel(buffer[at + 8 : at + 20]), _minute_ns(buffer[at + 20 : at + 26]), *sums)
+        for at, *sums in _sums_by_minute(
+            np.frombuffer(buffer, np.uint8), length, big_endian
+        ).tolist()
     ]
+
+
+@compiled
+def _sums_by_minute(data: Integers, length: int, big_endian: bool) -> Integers:
+    """For each row of records of one channel and minute: its first byte, sum and number."""
+    sums, count = np.empty((len(data) // length, 3), np.int64), 0
+    high, low = (0, 1) if big_endian else (1, 0)
+    for start in range(0, len(data), length):
+        quality, at = 255, 256 * data[start + 46 + high] + data[start + 46 + low]
+        for _ in range(data[start + 39]):
+            if not 48 <= at <= length - 8:
+                break
+            at += start
+            if 256 * data[at + high] + data[at + low] == 1001:
+                quality = data[at + 4]
+            at = 256 * data[at + 2 + high] + data[at + 2 + low]
+        if quality > 100:
+            continue
+        is_new = count == 0
+        # Bytes 8 to 25 are the codes, and then the year, the day, the hour and the minute.
+        for i in range(8, 8 if is_new else 26):
+            is_new |= data[start + i] != data[sums[count - 1, 0] + i]
+        if is_new:
+            sums[count, 0], sums[count, 1], sums[count, 2] = start, 0, 0
+            count += 1
+        sums[count - 1, 1] += quality
+        sums[count - 1, 2] += 1
+    return sums[:count]
 
 
 @lru_cache(maxsize=64)

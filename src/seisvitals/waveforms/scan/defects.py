@@ -22,6 +22,7 @@ _LEAP = 8
 STRETCH_KINDS = ("missing", "zeros", "stuck")
 SHORTEST_FILL = 16
 SPIKE_SURROUND = 12
+_CALMER = 3.5  # than its leap, the surroundings of a spike of one sample
 _STRIDE = SHORTEST_FILL // 2
 _PROBES, _AT_ONCE = 1000, 64 * _STRIDE
 
@@ -43,11 +44,12 @@ def invalid_stretches(samples: Floats, shortest_stuck: int) -> Integers:
     while i < size:
         if i >= checked:
             checked = i + _AT_ONCE
-            is_plain, has_line = _glance(samples[i : checked + _STRIDE + 2], tolerance, leap)
+            is_plain = _is_plain(samples[i : checked + _STRIDE + 2], leap)
             stride = _STRIDE if is_plain else 1
-            if is_plain and not has_line:
-                i = checked
-                continue
+            if is_plain:
+                i += _next_line(samples[i : checked + _STRIDE], tolerance)
+                if i >= checked:
+                    continue
         value, first, stop, kind = samples[i], i, i + 1, _VALID
         if not abs(value) < HUGE:
             while stop < size and not abs(samples[stop]) < HUGE:
@@ -109,10 +111,10 @@ def _kind_of_constant(
 
 
 @compiled
-def _glance(samples: Floats, tolerance: float, leap: float) -> tuple[bool, bool]:
-    """Whether no single sample needs a look, and whether a stride may be constant or straight."""
+def _is_plain(samples: Floats, leap: float) -> bool:
+    """Whether no single sample needs a look."""
     size, later = len(samples), samples[1:]
-    total, leaps, lines = abs(samples[0]), 0, 0
+    total, leaps = abs(samples[0]), 0
     for i in range(size - 1):
         step = abs(later[i] - samples[i])
         total += step
@@ -122,19 +124,27 @@ def _glance(samples: Floats, tolerance: float, leap: float) -> tuple[bool, bool]
     if leaps:
         for i in range(size - 2):
             is_plain &= (later[i] != later[i + 1]) | (abs(later[i] - samples[i]) <= leap)
-    for k in range((size - 1) // _STRIDE):
+    return bool(is_plain)
+
+
+@compiled
+def _next_line(samples: Floats, tolerance: float) -> int:
+    """Where the first stride begins that may be constant or straight, or else `_AT_ONCE`."""
+    for k in range((len(samples) - 1) // _STRIDE):
         i = k * _STRIDE
         a, b, c, d, e = samples[i], samples[i + 2], samples[i + 4], samples[i + 6], samples[i + 8]
-        lines += _are_in_line(a, b, c, d, e, tolerance)
-    return is_plain, lines > 0
+        if _are_in_line(a, b, c, d, e, tolerance):
+            return i
+    return _AT_ONCE
 
 
 @compiled
 def _are_in_line(a: float, b: float, c: float, d: float, e: float, tolerance: float) -> bool:
-    """Of five samples at equal intervals. Branches would cost more than they save."""
-    is_straight = (abs(a + e - 2 * c) <= tolerance) & (abs(b + d - 2 * c) <= tolerance)
+    """Of five samples at equal intervals. One branch is cheap, since few pass it. More are not."""
+    if not max(abs(a + e - 2 * c), abs(b + d - 2 * c)) <= tolerance:
+        return False
     rises = (a <= b) & (b <= c) & (c <= d) & (d <= e)
-    return is_straight & (rises | ((a >= b) & (b >= c) & (c >= d) & (d >= e)))
+    return rises | ((a >= b) & (b >= c) & (c >= d) & (d >= e))
 
 
 @compiled
@@ -203,8 +213,8 @@ def find_spikes(samples: Floats, typical_step: float, count_size: float) -> Inte
     leap = max(7 * typical_step, 9.5 * count_size)
     last = len(samples) - SPIKE_SURROUND - 4
     resume = 0
-    for first in range(SPIKE_SURROUND + 1, last, 64):
-        stretch = samples[first - 1 : min(first + 64, last)]
+    for first in range(SPIKE_SURROUND + 1, last, _AT_ONCE):
+        stretch = samples[first - 1 : min(first + _AT_ONCE, last)]
         leaps = 0
         for i in range(len(stretch) - 1):
             leaps += abs(stretch[i + 1] - stretch[i]) > leap
@@ -223,12 +233,14 @@ def _is_spike(samples: Floats, first: int) -> bool:
     roughness = 0.0
     for i in range(first - SPIKE_SURROUND, first):
         roughness = max(roughness, abs(samples[i] - samples[i - 1]))
+        if roughness > leap / _CALMER:  # as within any event
+            return False
     for stop in range(first + 1, first + 4):
         worst = max(roughness, abs(samples[stop] - samples[first - 1]))
         for i in range(stop, stop + SPIKE_SURROUND):
             worst = max(worst, abs(samples[i + 1] - samples[i]))
         # A sharp P wave can be two or three samples wide, but it swings back past the baseline.
-        is_calm = worst <= leap / (3.5 if stop == first + 1 else 10)
+        is_calm = worst <= leap / (_CALMER if stop == first + 1 else 10)
         if is_calm and abs(samples[stop] - samples[stop - 1]) > leap / 2:
             return True
     return False

@@ -15,12 +15,13 @@ from seisvitals.report.levels import TriggerLevels
 from seisvitals.report.maps import sensor_maps
 from seisvitals.report.page import anchor, render
 from seisvitals.report.results import DayResults
-from seisvitals.report.spectra import NetworkSpectra
+from seisvitals.report.spectra import NetworkSpectra, _background_curves
 from seisvitals.report.timeline import timeline
 from seisvitals.report.verdict import by_sensor, judge, troubles_by_sensor, worst_first
 from seisvitals.report.waveforms import example_plots
 from seisvitals.report.weibull import weibull_plots
 from seisvitals.report.wording import Row, is_faulty, is_known
+from seisvitals.results.stores._lean_scan import LeanScannedDay
 from seisvitals.results.stores.atomic import write_text
 from seisvitals.results.stores.backgrounds import write_backgrounds
 from seisvitals.results.stores.paths import DayPaths
@@ -31,12 +32,12 @@ from seisvitals.results.stores.tables import read_table
 def write_daily_report(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
     """A page that knows nothing of other days, and the day's background spectra."""
     write_text(paths / "report.html", _daily_page(paths, recipes, {}))
-    _write_backgrounds(paths, recipes)
+    _write_backgrounds(paths)
 
 
-def _write_backgrounds(paths: DayPaths, recipes: dict[str, dict[str, Any]]) -> None:
-    harmonics = settings_of(recipes)["noise"]["harmonics"]
-    write_backgrounds(paths, NetworkSpectra(DayResults(paths), harmonics).backgrounds)
+def _write_backgrounds(paths: DayPaths) -> None:
+    sensors = read_table(paths / "ranking.csv")["sensor"].tolist()
+    write_backgrounds(paths, _background_curves(LeanScannedDay(paths), sensors))
 
 
 def _daily_page(

@@ -8,7 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from seisvitals._core.arrays import Floats
-from seisvitals.events.activations.records import steady_spectra
+from seisvitals.events.activations.records import Records, steady_spectra
 from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.report import scales
 from seisvitals.report._bursts import burst_spectrum
@@ -54,6 +54,22 @@ class _Axis:
     spectrogram: Plot
 
 
+def _background_curves(records: Records, sensors: list[str]) -> BackgroundCurves:
+    """What `NetworkSpectra.backgrounds` gives, without drawing anything."""
+    curves: BackgroundCurves = {sensor: {} for sensor in sensors}
+    for axis, (sensor, name) in enumerate(records.axes[["sensor", "axis"]].to_numpy()):
+        spectra = steady_spectra(records, axis)
+        if spectra and spectra.psds.any():
+            rate_hz = _rounded_rate_hz(spectra)
+            level_db = _thinned_db(spectra.mean(), frequencies_hz(rate_hz))
+            curves[sensor][name] = BackgroundCurve(rate_hz, level_db)
+    return curves
+
+
+def _rounded_rate_hz(spectra: Spectra) -> float:
+    return float(f"{spectra.rate_hz:.4g}")
+
+
 class NetworkSpectra:
     """Reads one axis at a time, and keeps only what will be drawn."""
 
@@ -65,7 +81,7 @@ class NetworkSpectra:
             for name, axis in day.axes[row["sensor"]].items():
                 spectra = steady_spectra(day.records, axis)
                 if spectra and spectra.psds.any():
-                    group = (row["kind"], float(f"{spectra.rate_hz:.4g}"))
+                    group = (row["kind"], _rounded_rate_hz(spectra))
                     background, points_hz = spectra.mean(), frequencies_hz(group[1])
                     level_db = _thinned_db(background, points_hz)
                     bursts = burst_spectrum(day, row["sensor"], name)

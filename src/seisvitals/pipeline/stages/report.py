@@ -23,7 +23,7 @@ def report_day(paths: DayPaths) -> None:
 
 def _provenance_step(paths: DayPaths) -> None:
     recipes = DayRecipes(paths, "report").by_stage
-    _write_backgrounds(paths, recipes)
+    _write_backgrounds(paths)
     earlier = {
         stage: receipt for stage, receipt in stored_receipts(paths).items() if stage != "report"
     }

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
@@ -125,14 +126,19 @@ class ScannedDay:
         return {name: self.windows[name].to_numpy() for name in self.windows}
 
     def _table(self, name: str) -> pd.DataFrame:
-        """A column at a time: whole, Arrow would keep as much memory again."""
         path = self._paths / "scan" / f"{name}.parquet"
         with pq.ParquetFile(path, pre_buffer=False) as file:  # which would start threads
-            columns = {
-                column: file.read([column], use_threads=False)[0].to_pandas().copy()
-                for column in file.schema.names
-            }
-        return pd.DataFrame(columns, copy=False)
+            table = pd.DataFrame(self._columns(name, file), copy=False)
+        pa.default_memory_pool().release_unused()
+        return table
+
+    def _columns(self, table: str, file: pq.ParquetFile) -> dict[str, Any]:
+        """A column at a time: whole, Arrow would keep as much memory again."""
+        return {name: self._column(file, name) for name in file.schema.names}
+
+    @staticmethod
+    def _column(file: pq.ParquetFile, name: str) -> pd.Series:
+        return file.read([name], use_threads=False)[0].to_pandas().copy()
 
     def _rows(self, name: str, table: pd.DataFrame, rows: Integers) -> list[Any]:
         return _split(self._joined(name, table, rows), table[f"{name}_size"], rows)

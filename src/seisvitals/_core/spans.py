@@ -12,11 +12,19 @@ NS = 1_000_000_000
 HOUR_S = 3600.0
 DAY_NS = 86_400 * NS
 NOTHING: Spans = np.empty((0, 2), np.int64)
+_AT_ONCE = 1 << 18
 
 
 def union(*sets: Any, bridging_ns: int = 0) -> Spans:
     """Join any spans, in any order, and close the holes of up to `bridging_ns`."""
     spans = np.concatenate([NOTHING, *(np.asarray(each, np.int64).reshape(-1, 2) for each in sets)])
+    if len(spans) > _AT_ONCE:  # sorting takes five times their room, and many will merge
+        parts = np.split(spans, range(_AT_ONCE, len(spans), _AT_ONCE))
+        spans = np.concatenate([_merged(part, bridging_ns) for part in parts])
+    return _merged(spans, bridging_ns)
+
+
+def _merged(spans: Spans, bridging_ns: int) -> Spans:
     spans = spans[spans[:, 1] > spans[:, 0]]
     if not len(spans):
         return NOTHING

@@ -10,6 +10,9 @@ from seisvitals._core.spans import NS
 from seisvitals.events.activations.records import Records
 from seisvitals.events.grouping import SEEN_DB, onset_slack_s, shows_signal
 
+_NEEDED = ("event", "sensor", "axis", "time_ns", "peak_db", "noise_db")
+_NEVER_NS = np.iinfo(np.int64).max
+
 
 @dataclass(frozen=True)
 class Responses:
@@ -41,36 +44,28 @@ def collect_responses(
     trigger_db: float,
     sta_s: float | None = None,
 ) -> Responses:
-    needed = ["event", "sensor", "axis", "time_ns", "end_ns", "peak_db", "noise_db"]
-    members = seismograms[needed].assign(shows=shows_signal(seismograms))
-    members = members[members["event"] >= 0]
-    events = int(members["event"].max()) + 1 if len(members) else 0
-    showing = members[["event", "sensor", "time_ns"]][members["shows"]]
-    showing = showing.sort_values(["time_ns", "sensor"], kind="stable")
-    first = showing.drop_duplicates("event").set_index("event").sort_index()
-    time_ns = first["time_ns"].to_numpy(np.int64)
-
-    onsets_s = np.full((events, len(positions_m)), np.nan)
-    marked = showing.drop_duplicates(["event", "sensor"])
-    event = marked["event"].to_numpy()
-    onsets_s[event, marked["sensor"]] = (marked["time_ns"].to_numpy() - time_ns[event]) / NS
+    column = {name: seismograms[name].to_numpy() for name in _NEEDED}
+    column["shows"] = shows_signal(seismograms).to_numpy()
+    events = int(column["event"].max(initial=-1)) + 1
+    time_ns, leaders, onsets_s = _first_onsets(column, events, len(positions_m))
 
     shape = (events, len(sensor_of_axis))
     rows, seen = np.full(shape, -1, np.int32), np.zeros(shape, bool)
     peak_db, noise_db = np.full(shape, np.nan, np.float32), np.full(shape, np.nan, np.float32)
-    best = _clearest(members, len(sensor_of_axis))
-    cells = members["event"].to_numpy()[best], members["axis"].to_numpy()[best]
-    rows[cells] = members.index[best]
+    best = _clearest(column, len(sensor_of_axis))
+    cells = column["event"][best], column["axis"][best]
+    rows[cells] = seismograms.index[best]
     for matrix, name in ((seen, "shows"), (peak_db, "peak_db"), (noise_db, "noise_db")):
-        matrix[cells] = members[name].to_numpy()[best]
+        matrix[cells] = column[name][best]
 
     if records.continuous and events:
+        members = seismograms[["event", "time_ns", "end_ns"]][column["event"] >= 0]
         lengths_s = (members["end_ns"] - members["time_ns"]).groupby(members["event"]).median() / NS
-        leaders = positions_m[first["sensor"].to_numpy()]
+        leaders_m = positions_m[leaders]
         for axis, sensor in enumerate(sensor_of_axis):
             if not len(absent := np.flatnonzero(rows[:, axis] < 0)):
                 continue
-            travel_s = np.linalg.norm(leaders[absent] - positions_m[sensor], axis=1) / slowest_m_s
+            travel_s = np.linalg.norm(leaders_m[absent] - positions_m[sensor], axis=1) / slowest_m_s
             arrived_s = travel_s + onset_slack_s(records.axes["rate_hz"][axis], sta_s)
             envelope, from_ns = records.envelope(axis), time_ns[absent]
             peak, noise = _envelope_peaks(*envelope, from_ns, arrived_s)
@@ -81,11 +76,25 @@ def collect_responses(
     return Responses(time_ns, onsets_s, rows, peak_db, noise_db, seen)
 
 
-def _clearest(members: pd.DataFrame, axes: int) -> Integers:
+def _first_onsets(
+    column: dict[str, np.ndarray], events: int, sensors: int
+) -> tuple[Integers, Integers, Floats]:
+    """Each event's first onset, the sensor that had it, and how much later each sensor's came."""
+    showing = column["shows"] & (column["event"] >= 0)
+    firsts_ns = np.full((events, sensors), _NEVER_NS)
+    cells = column["event"][showing], column["sensor"][showing]
+    np.minimum.at(firsts_ns, cells, column["time_ns"][showing])
+    time_ns = firsts_ns.min(axis=1)
+    onsets_s = np.where(firsts_ns < _NEVER_NS, (firsts_ns - time_ns[:, None]) / NS, np.nan)
+    return time_ns, firsts_ns.argmin(axis=1), onsets_s
+
+
+def _clearest(column: dict[str, np.ndarray], axes: int) -> Integers:
     """The position of each event's best seismogram on each axis."""
-    cell = (members["event"] * axes + members["axis"]).to_numpy()
-    order = np.lexsort((members["peak_db"], members["shows"], cell))
-    return order[np.diff(cell[order], append=-1) != 0]
+    cell = column["event"].astype(np.int64) * axes + column["axis"]
+    order = np.lexsort((column["peak_db"], column["shows"], cell))
+    cell = cell[order]
+    return order[(cell >= 0) & np.append(cell[1:] != cell[:-1], True)[: len(cell)]]
 
 
 def _envelope_peaks(

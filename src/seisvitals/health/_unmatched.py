@@ -103,7 +103,7 @@ def _only_the_mines(day: Day, mine: MineEvents, windows_ns: Integers) -> pd.Data
     rows = rows[~_overlaps(busy, windows_ns[rows])]
     held = day.coverage.network
     if not day.records.continuous:
-        held = sp.union(day.record_spans_ns(np.arange(len(day.seismograms))))
+        held = sp.union(*(day.record_spans_ns(day.rows(axis)) for axis in day.records.axes.index))
     notes = ("Too few sensors show it.", "The archive has no waveforms of that time.")
     return pd.DataFrame(
         {

@@ -12,10 +12,10 @@ from seisvitals.health.ranking.stored import stored_series
 from seisvitals.report import scales
 from seisvitals.report.verdict import by_sensor
 from seisvitals.report.wording import Row
+from seisvitals.results.stores._lean_scan import LeanScannedDay
 from seisvitals.results.stores.activations import read_activations
 from seisvitals.results.stores.atomic import read_json
 from seisvitals.results.stores.paths import DayPaths
-from seisvitals.results.stores.scanned import ScannedDay
 from seisvitals.results.stores.tables import read_table
 
 
@@ -33,7 +33,7 @@ class DayResults:
         self.clock = scales.clock(int(edges[0]), int(edges[-1]))
         self.failures = stored_series(self.assessment.pop("failures"))
 
-        self.records = ScannedDay(paths)
+        self.records = LeanScannedDay(paths)
         tables: tuple[pd.DataFrame, ...] = (self.records.seismograms, read_activations(paths)[0])
         self.column = {name: table[name].to_numpy() for table in tables for name in table}
         self.axes: dict[str, dict[str, int]] = {row["sensor"]: {} for row in self.ranking}

@@ -9,7 +9,9 @@ import xarray as xr
 import zarr
 
 from seisvitals._core.errors import InputError
-from seisvitals.results.stores import arrays
+from seisvitals.pipeline.planning import inventory
+from seisvitals.results.stores import arrays, gather
+from seisvitals.results.stores._lean_scan import LeanScannedDay
 from seisvitals.results.stores.activations import read_activations
 from seisvitals.results.stores.arrays import StoreReader, writing_store
 from seisvitals.results.stores.scanned import ScannedDay
@@ -169,3 +171,25 @@ def test_a_lost_or_damaged_chunk_gets_a_message_and_never_reads_as_nan(ragged, n
     with pytest.raises(InputError, match=r"a\.zarr.*run again"):
         StoreReader(path).columns(["size"])
         row_of(StoreReader(path).flat("values"), 0, sum(map(len, rows)))
+
+
+def test_the_lean_tables_hold_the_same_values(day):
+    whole, lean = ScannedDay(day), LeanScannedDay(day)
+    columns = lean.seismograms.columns
+    pd.testing.assert_frame_equal(lean.seismograms, whole.seismograms[columns], check_dtype=False)
+    rows = np.arange(len(whole.seismograms))[::-1]
+    np.testing.assert_array_equal(lean.joined_samples(rows), whole.joined_samples(rows))
+    np.testing.assert_array_equal(lean.joined_psds(rows), whole.joined_psds(rows))
+
+
+def test_gathering_a_few_rows_at_a_time_gives_the_same_files(tmp_path, rank, contents, monkeypatch):
+    simulate(Mine(layout="triggered", sensors=4, duration_s=120, events_per_h=600), tmp_path)
+    inputs = tmp_path / "waveforms", tmp_path / "sensors.csv"
+    (usual,) = rank(*inputs)
+    monkeypatch.setattr(gather, "_ROWS_AT_ONCE", 7)
+    monkeypatch.setattr(inventory, "_ROWS_AT_ONCE", 7)
+    (in_parts,) = rank(*inputs)
+    assert len(ScannedDay(usual).seismograms) > 70
+    for name in ("scan", "psd.zarr"):
+        assert contents(in_parts / name) == contents(usual / name)
+    assert in_parts.recipe("scan").read_bytes() == usual.recipe("scan").read_bytes()

@@ -138,7 +138,7 @@ def _filtered(
         band_limit,  # loads Numba, which `IndicatorMethod` need not
     )
 
-    samples, sizes = records.joined_samples(rows), column["samples_size"][rows]
+    samples, sizes = records.joined_samples(rows), column["samples_size"][rows].astype(np.int64)
     offsets, rates_hz = offsets_of(sizes), column["rate_hz"][rows]
     for k in np.flatnonzero(hums).tolist():
         record = samples[offsets[k] : offsets[k] + sizes[k]]

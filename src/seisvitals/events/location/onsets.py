@@ -54,12 +54,12 @@ def collect_onsets(
 ) -> Onsets:
     """`seismograms` has the columns of the scan and of the activations, and `shows`."""
     rows = np.flatnonzero(seismograms["shows"])
-    onset_ns, sensor, event, activation, rate_hz = (
-        seismograms[name][rows] for name in ("onset_ns", "sensor", "event", "activation", "rate_hz")
+    onset_ns, sensor, event, activation = (
+        seismograms[name][rows] for name in ("onset_ns", "sensor", "event", "activation")
     )
     count, middle_m = len(sensors_m), np.median(sensors_m, axis=0)
     sample_s = np.zeros(count)
-    np.maximum.at(sample_s, sensor, 1 / rate_hz.astype(float))
+    np.maximum.at(sample_s, sensor, 1 / seismograms["rate_hz"][rows].astype(float))
     # An axis that lies across the ray marks the P wave late. That is no second phase.
     apart_ns = np.maximum(max(0.008, radius_m(sensors_m) * _LEAST_S_LAG_S_M), 5 * sample_s) * NS
 
@@ -67,6 +67,7 @@ def collect_onsets(
     owners[activation] = sensor
     first, last = _extremes(onset_ns, activation, len(owners))
     over_noise_db = (seismograms["peak_db"] - seismograms["noise_db"])[rows].astype(float)
+    del rows
     strongest_db = np.zeros(len(owners))
     np.fmax.at(strongest_db, activation, over_noise_db)
     by_sensor_ns = []

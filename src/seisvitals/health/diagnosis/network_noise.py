@@ -37,11 +37,11 @@ def network_noise(day: Day, floors: Floors) -> Iterator[Finding]:
         yield Finding("", "", "network_noise", "warning", sp.union(steady, spells), " ".join(parts))
 
 
-def _beyond_blasts(day: Day, floors: Floors) -> Iterator[Finding]:
+def _beyond_blasts(day: Day, findings: list[Finding]) -> Iterator[Finding]:
     """A mine blasts every day, and events.csv lists those. So they alone are no finding."""
     blasts_ns = day.responses.time_ns[day.is_blast]
     blasts = sp.union(blasts_ns[:, None] + np.array([-_BLAST_S, _BLAST_S]) * NS)
-    for finding in network_noise(day, floors):
+    for finding in findings:
         if len(sp.difference(finding.spans, blasts)):
             yield finding
 

@@ -34,7 +34,7 @@ from seisvitals.health.diagnosis.network_noise import _beyond_blasts
 # No detector knows what another found. The causes' records say which finding gives way.
 _DETECTORS: tuple[Callable[[Evidence], Iterable[Finding | Unchecked]], ...] = (
     lambda evidence: availability.network_outages(evidence.day, evidence.ran_before),
-    lambda evidence: _beyond_blasts(evidence.day, evidence.floors),
+    lambda evidence: _beyond_blasts(evidence.day, evidence.network_noise),
     lambda evidence: availability.silent_sensors(evidence.day),
     lambda evidence: availability.gaps(evidence.day),
     lambda evidence: clock_offsets(evidence.day),

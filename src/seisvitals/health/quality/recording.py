@@ -123,6 +123,8 @@ def _held(
 
 def _whole(zeros: Spans, recorded: Spans) -> np.ndarray:
     """In a triggered archive, a dead axis is zero from a record's start to its end."""
+    if not len(zeros):
+        return np.zeros(0, bool)
     return np.isin(zeros[:, 0], recorded[:, 0]) & np.isin(zeros[:, 1], recorded[:, 1])
 
 

@@ -19,6 +19,7 @@ _SMOOTHED_EVENTS = 15
 # What is then left on sound axes, and how much weaker than the typical site a sound one may be.
 _SCATTER_DB, _SITE_DB = 4.0, 6.0
 _FEWEST_NAMESAKES = 3
+_EVENTS_AT_ONCE = 1000
 
 
 def kept_share(snr_db: Floats, lost_db: Floats) -> Floats:
@@ -37,9 +38,14 @@ def clarity(
     measures &= ~day.at_events((day.clipped > 0) | day.column["peak_is_spike"])
     measures &= ~day.mistimed[:, day.sensor_of_axis]
     shortfall_db = expectation.predicted_db[:, day.sensor_of_axis] - snr_db
-    measures &= np.isfinite(shortfall_db)
-    lost_db = np.fmax(_beyond_ordinary_db(day, _smoothed(shortfall_db, measures)), least_lost_db)
-    return kept_share(np.nan_to_num(snr_db), np.fmax(lost_db + more_lost_db, 0))
+    shortfall_db = _smoothed(shortfall_db, measures & np.isfinite(shortfall_db))
+    lost_db = np.fmax(_beyond_ordinary_db(day, shortfall_db), least_lost_db) + more_lost_db
+    del shortfall_db
+    shares = np.empty(snr_db.shape)  # in parts, since a large day has millions
+    for first in range(0, len(snr_db), _EVENTS_AT_ONCE):
+        some = slice(first, first + _EVENTS_AT_ONCE)
+        shares[some] = kept_share(np.nan_to_num(snr_db[some]), np.fmax(lost_db[some], 0))
+    return shares
 
 
 def _smoothed(shortfall_db: Floats, measures: Flags) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from seisvitals._core._frames import rows_where
 from seisvitals._core.arrays import Flags
 from seisvitals.events._table import tabulate_events
 from seisvitals.events.sphere import Spheres
@@ -15,8 +16,9 @@ from seisvitals.health.ranking.series import FIT_COLUMNS, Series
 
 def sensor_figures(day: Day, failures: dict[str, Flags]) -> pd.DataFrame:
     """Counts of activations, and each indicator on the sensor's worst axis."""
-    table = day.seismograms.assign(failed=np.any(list(failures.values()), axis=0))
-    table = table[table["counted"]]
+    table = day.seismograms[["sensor", "axis", "activation", "hfnr", "snr"]]
+    table = table.assign(failed=np.any(list(failures.values()), axis=0))
+    table = rows_where(table, day.column["counted"])
     medians = table.groupby(["sensor", "axis"])[["hfnr", "snr"]].median().groupby("sensor").min()
     background_enm = np.array(
         [day.method.mean_enm(day.records.background(axis)) for axis in day.records.axes.index]

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -59,8 +59,9 @@ class ArchiveIndex:
             tables.append(numbers)
         joined = np.frombuffer(b"".join(tables), PIECE_NUMBERS)
         counts = [len(table) // PIECE_NUMBERS.itemsize for table in tables]
-        pieces = pd.DataFrame({name: joined[name] for name in Piece._fields})
+        del tables
         positions = np.repeat(np.array(firsts, np.int64), counts) + joined["channel"]
-        pieces["channel"] = np.array(names, dtype=object)[positions]
-        pieces["file"] = np.repeat(np.arange(len(files)), counts)
-        return pieces
+        columns: dict[str, Any] = {"channel": pd.Series(np.array(names, object)).array[positions]}
+        columns |= {name: joined[name].copy() for name in Piece._fields if name != "channel"}
+        columns["file"] = np.repeat(np.arange(len(files)), counts)
+        return pd.DataFrame(columns, copy=False)

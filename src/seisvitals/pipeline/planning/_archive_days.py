@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import xxhash
 
+from seisvitals._core._frames import rows_where
 from seisvitals._core.spans import DAY_NS
 from seisvitals.inputs.archive._database import EPOCH, HAS_NO_SAMPLES, HAS_SAMPLES, folder_of
 from seisvitals.inputs.archive.index import ArchiveIndex, IndexedFile
@@ -71,14 +72,14 @@ class ArchiveDays:
         start_ns, end_ns = self.calendar.interval_ns(day)
         files = self.between(start_ns, end_ns) if files is None else files
         pieces = self._index.pieces(files)
-        pieces = pieces[(pieces["end_ns"] > start_ns) & (pieces["start_ns"] < end_ns)]
+        pieces = rows_where(pieces, (pieces["end_ns"] > start_ns) & (pieces["start_ns"] < end_ns))
         rates = pieces.groupby("channel")["rate"].max().to_dict()
         wanted = [
             channel
             for channel, rate in rates.items()
             if not why_not_ground_motion(split_channel_id(channel)[3], rate)
         ]
-        pieces = pieces[pieces["channel"].isin(wanted)]
+        pieces = rows_where(pieces, pieces["channel"].isin(wanted))
         # As objects, since a path need not be valid text.
         paths = np.array([file.path for file in files], object)[pieces["file"]]
         return pieces.assign(path=pd.Series(paths, pieces.index, object))
@@ -103,8 +104,8 @@ class ArchiveDays:
             unread = ""
             if bad and not files.has_own:
                 unread = f"none of its files could be read, such as {bad[0].path} ({bad[0].reason})"
-            by_piece = self.pieces(day, files.waveforms)["channel"] if files.has_own else ()
-            channels = sorted(set(by_piece))
+            names = self.pieces(day, files.waveforms)["channel"].unique() if files.has_own else ()
+            channels = sorted(names)
             key = f"channels {xxhash.xxh3_64_hexdigest(ascii(channels).encode())}"
             self._database.keep_note(key, channels)
             note = [self.version(day), files.has_own, unread, key]

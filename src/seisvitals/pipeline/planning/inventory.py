@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xxhash
+from numpy.typing import ArrayLike
 
+from seisvitals._core._frames import rows_where
 from seisvitals._core.arrays import Flags
 from seisvitals._core.errors import InputError
 from seisvitals._core.phrases import some_of
@@ -26,6 +28,8 @@ from seisvitals.pipeline.planning.shards import shards_by_sensor, shards_by_wind
 from seisvitals.waveforms.trigger.design import LEAD_IN_NS
 
 _CONTENT = ["axis", "start_ns", "end_ns", "samples", "checksum"]
+_TIMES = ["sensor", "start_ns", "end_ns", "rate"]
+_ROWS_AT_ONCE = 1 << 16
 
 
 class NoSensorMatches(InputError):
@@ -65,7 +69,7 @@ def take_inventory(
     in_day = (pieces["end_ns"] > start_ns) & (pieces["start_ns"] < end_ns)
     if not in_day.any():
         return None
-    channels = _at_nominal_rates(pieces[in_day])
+    channels = _at_nominal_rates(pieces, in_day)
     if (count := channels["channel"].nunique()) > MAX_CHANNELS:
         raise InputError(
             f"{settings.archive}: {day} has {count:,} channels, and the limit is"
@@ -77,19 +81,25 @@ def take_inventory(
         if not match.unknown:
             return None
         raise NoSensorMatches(_no_match_message(day, match, epochs, settings))
-    read = pieces["file"][in_day]
+    read = pieces["file"][in_day].unique()
 
     names = match.axes[["sensor", "axis"]].drop_duplicates(ignore_index=True)
     numbers = match.axes.merge(names.reset_index(names="number")).set_index("channel")["number"]
-    pieces = pieces[pieces["channel"].isin(numbers.index) & (pieces["rate"] > SLOWEST_RATE_HZ)]
+    is_wanted = pieces["channel"].isin(numbers.index) & (pieces["rate"] > SLOWEST_RATE_HZ)
+    pieces = rows_where(pieces, is_wanted)
     pieces = trim_pieces(pieces, match.read_only)
-    pieces = pieces.assign(axis=pieces["channel"].map(numbers))
+    codes, channel_names = pd.factorize(pieces["channel"])
+    pieces = pieces.assign(axis=numbers[channel_names].to_numpy()[codes])
     pieces["sensor"] = pd.factorize(names["sensor"])[0][pieces["axis"]]
     is_own = ((pieces["end_ns"] > start_ns) & (pieces["start_ns"] < end_ns)).to_numpy()
     if not is_own.any():
         return None
-    read_channels = _at_nominal_rates(pieces[is_own]) if match.read_only else channels
-    layout = layouts.detect_layout(pieces[is_own]) if chosen == "auto" else chosen
+    read_channels = _at_nominal_rates(pieces, is_own) if match.read_only else channels
+    axes = _axes(names, match, channels, read_channels)
+    del channels, read_channels, codes
+    layout = (
+        layouts.detect_layout(rows_where(pieces[_TIMES], is_own)) if chosen == "auto" else chosen
+    )
     before = pieces[pieces["start_ns"] < start_ns]
     ran_before = bool((before["end_ns"] >= start_ns - NS).any()) and any(
         file.start_ns <= start_ns - 3600 * NS for file in files.waveforms
@@ -100,7 +110,8 @@ def take_inventory(
     else:
         pieces, is_own = _as_records(pieces, is_own, interval_ns)
         wanted = is_own
-    day_pieces, pieces = pieces[is_own], pieces[wanted]
+    pieces = rows_where(pieces, wanted)
+    day_pieces = rows_where(pieces, is_own[np.asarray(wanted)])
     if day_pieces.empty:
         return None
     edges_ns = layouts.window_edges_ns(
@@ -111,18 +122,17 @@ def take_inventory(
     else:
         windows = np.searchsorted(edges_ns[1:-1], pieces["record_ns"], side="right")
         shards = shards_by_window(pieces, windows, settings.scan.shard_samples)
-    content = day_pieces[_CONTENT].drop_duplicates().sort_values(_CONTENT).to_numpy(np.int64)
     return Inventory(
         day=day,
         interval_ns=interval_ns,
         layout=layout,
         edges_ns=edges_ns,
         match=match,
-        axes=_axes(names, match, channels, read_channels),
+        axes=axes,
         pieces=pieces.assign(shard=shards),
         files=files.waveforms,
-        inputs=[files.waveforms[k] for k in np.union1d(read, day_pieces["file"])],
-        digest=xxhash.xxh3_64_hexdigest(content.tobytes() + len(day_pieces).to_bytes(8)),
+        inputs=[files.waveforms[k] for k in np.union1d(read, day_pieces["file"].unique())],
+        digest=_digest(day_pieces),
         ran_before=ran_before,
     )
 
@@ -138,16 +148,34 @@ def _as_records(
     is_long = layouts._in_long_records(pieces, sensors)
     record_ns, is_own = layouts.cluster_spans(pieces, sensors)[0], in_day.copy()
     if not is_long.all():
-        _, event_ns = layouts.record_starts_ns(pieces[~is_long], sensors[~is_long])
+        _, event_ns = layouts.record_starts_ns(
+            rows_where(pieces[_TIMES], ~is_long), sensors[~is_long]
+        )
         is_own[~is_long] = (event_ns >= start_ns) & (event_ns < end_ns)
     if (is_long & is_own).any():
         pieces = pieces.assign(is_long=is_long.astype(np.int8))
     return pieces.assign(record_ns=record_ns), is_own
 
 
-def _at_nominal_rates(pieces: pd.DataFrame) -> pd.DataFrame:
+def _at_nominal_rates(pieces: pd.DataFrame, chosen: ArrayLike) -> pd.DataFrame:
+    pieces = rows_where(pieces[["channel", "rate", "start_ns", "end_ns", "samples"]], chosen)
     rates = pieces["rate"].map({rate: nominal_rate(rate) for rate in pieces["rate"].unique()})
     return pieces.assign(rate=rates)
+
+
+def _digest(pieces: pd.DataFrame) -> str:
+    """Of the distinct rows in order, and then of the number of all rows."""
+    columns = [pieces[name].to_numpy(np.int64) for name in _CONTENT]
+    order = np.lexsort(columns[::-1])
+    is_new = np.arange(len(order)) == 0
+    for column in columns:
+        is_new[1:] |= np.diff(column[order]) != 0
+    digest, order = xxhash.xxh3_64(), order[is_new]
+    for first in range(0, len(order), _ROWS_AT_ONCE):
+        rows = order[first : first + _ROWS_AT_ONCE]
+        digest.update(np.column_stack([column[rows] for column in columns]).tobytes())
+    digest.update(len(pieces).to_bytes(8))
+    return digest.hexdigest()
 
 
 def _axes(

@@ -14,6 +14,7 @@ from seisvitals.inputs.settings.schema import Noise
 from seisvitals.inputs.settings.section import fixed
 from seisvitals.pipeline.stages.recipe import DayRecipes
 from seisvitals.pipeline.stages.tuning import tune_triggers
+from seisvitals.results.stores._lean_scan import LeanScannedDay
 from seisvitals.results.stores.activations import write_activations
 from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.scanned import ScannedDay
@@ -22,7 +23,7 @@ ASSUMED_MAINS_HZ = 50.0
 
 
 def flag_activations(paths: DayPaths) -> None:
-    recipes, records = DayRecipes(paths, "activations"), ScannedDay(paths)
+    recipes, records = DayRecipes(paths, "activations"), LeanScannedDay(paths)
     noise, sensors = recipes.settings.noise, recipes.sensors
     table = with_sensor_numbers(records, sensors)
     selection, tuned = tune_triggers(paths, records, table, sensors, recipes.settings)
@@ -62,6 +63,8 @@ def flag_activations(paths: DayPaths) -> None:
     table["cutoff_hz"] = table["cutoff_hz"].astype(float)
     table = table.join(measure(records, table, method).astype(np.float32))
     records.release_arrays()
+    table = table.drop(columns=records.seismograms.columns.difference(["axis", "time_ns"]))
+    del records.seismograms  # neither is needed again, and writing takes room too
 
     kept = table[["axis", "sensor", "activation", "event", "cutoff_hz", "enm", "hfnr", "snr"]]
     chosen = [

@@ -1,6 +1,7 @@
 """From the activations to the day's tables: findings, fits, events, quality and the ranking."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from seisvitals._core import spans as sp
 from seisvitals.events._table import tabulate_events
+from seisvitals.events.activations.records import sensor_numbers
 from seisvitals.events.location.medium import Given
 from seisvitals.health._sensor_events import sensor_events_table
 from seisvitals.health._unmatched import catalogue_columns, unmatched_table
@@ -23,6 +25,7 @@ from seisvitals.health.diagnosis.inputs import with_input_findings
 from seisvitals.health.diagnosis.raised_levels import raised_levels
 from seisvitals.health.diagnosis.verdict import _examine, findings_table
 from seisvitals.health.quality.figures import quality_table
+from seisvitals.health.quality.recording import Coverage, find_coverage
 from seisvitals.health.ranking._activation import Ratios, rate_activations
 from seisvitals.health.ranking._fits import Fits, fit_failures
 from seisvitals.health.ranking.assessment import _rank_sensors
@@ -35,6 +38,7 @@ from seisvitals.pipeline.stages._noise import write_noise
 from seisvitals.pipeline.stages.activations import method_of, with_sensor_numbers
 from seisvitals.pipeline.stages.recipe import DayRecipes
 from seisvitals.results.stores._cache import keep, recall
+from seisvitals.results.stores._lean_scan import LeanScannedDay
 from seisvitals.results.stores._mine_events import mine_events
 from seisvitals.results.stores.activations import read_activations
 from seisvitals.results.stores.atomic import write_json
@@ -71,8 +75,12 @@ class _Steps:
 
     def __init__(self, paths: DayPaths) -> None:
         self._paths, self._recipes = paths, DayRecipes(paths, "rank")
-        self._records = ScannedDay(paths)
-        self._day, self._choices = load_day(paths, self._recipes, self._records)
+        self._records = LeanScannedDay(paths)
+        coverage = _coverage_first(self._records, self._recipes)
+        day, self._choices = load_day(paths, self._recipes, self._records)
+        numbers = dict.fromkeys(("sensor", "activation", "event"), np.int32)
+        self._day = replace(day, seismograms=day.seismograms.astype(numbers))
+        vars(self._day)["coverage"] = coverage  # a cached property
         self._ranking = self._recipes.settings.ranking
 
     def events(self) -> None:
@@ -162,6 +170,14 @@ class _Steps:
 
     def _recall(self, step: str, work_out: Callable[[], _Value]) -> _Value:
         return recall(self._paths.work / f"{step}.npz", _inner_digest(self._paths, step), work_out)
+
+
+def _coverage_first(records: LeanScannedDay, recipes: DayRecipes) -> Coverage:
+    """So that the spans and the seismograms are never in memory together."""
+    sensors = sensor_numbers(records, recipes.sensors).tolist()
+    coverage = find_coverage(records.spans, sensors, records.continuous)
+    records.forget_recorded_spans()
+    return coverage
 
 
 def load_day(

@@ -1,6 +1,5 @@
 """The scan of one shard: the only job that decodes the archive."""
 
-import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -130,7 +129,8 @@ def _values(column: Any) -> NDArray[Any]:
     """Arrow's own `to_numpy` imports pandas, which would add a quarter to the job's start."""
     if pa.types.is_primitive(column.type):
         return np.from_dlpack(column)
-    return np.array([sys.intern(name) for name in column.to_pylist()], object)
+    coded = column.dictionary_encode()
+    return np.array(coded.dictionary.to_pylist(), object)[np.from_dlpack(coded.indices)]
 
 
 def _sharing_files(files_of: dict[int, set[int]]) -> Iterator[list[int]]:

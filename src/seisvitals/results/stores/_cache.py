@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any, TypeVar, cast
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,26 @@ from seisvitals.results.stores.atomic import replacing
 Value = TypeVar("Value")
 
 
+class _Arrays:
+    """Arrays that will be written end to end. Joining them in memory would double a large day."""
+
+    def __init__(self) -> None:
+        self.parts: list[Any] = []
+        self.size = 0
+
+    def add(self, array: Any) -> tuple[int, int]:
+        """Gives its first byte and its end."""
+        self.parts.append(array)
+        self.size += array.nbytes
+        return self.size - array.nbytes, self.size
+
+
 def keep(path: Path, digest: str, value: Value) -> Value:
-    arrays = bytearray()
+    arrays = _Arrays()
     tree = json.dumps([__version__, digest, _encode(value, arrays)]).encode()
-    with replacing(path) as partial, partial.open("wb") as file:
-        np.savez(file, tree=np.frombuffer(tree, np.uint8), arrays=np.frombuffer(arrays, np.uint8))
+    with replacing(path) as partial, ZipFile(partial, "w") as file:
+        _write_bytes(file, "tree", [np.frombuffer(tree, np.uint8)])
+        _write_bytes(file, "arrays", arrays.parts)
     return value
 
 
@@ -39,12 +55,25 @@ def recall(path: Path, digest: str, work_out: Callable[[], Value]) -> Value:
     return work_out()
 
 
+def _write_bytes(file: ZipFile, name: str, parts: list[Any]) -> None:
+    """As `np.savez` would write one array of all their bytes."""
+    header = {
+        "descr": "|u1",
+        "fortran_order": False,
+        "shape": (sum(part.nbytes for part in parts),),
+    }
+    with file.open(f"{name}.npy", "w", force_zip64=True) as member:
+        np.lib.format.write_array_header_1_0(member, header)
+        for part in parts:
+            member.write(part.tobytes())
+
+
 def _is_record(kind: type) -> bool:
     is_ours = kind.__module__.startswith("seisvitals.")
     return is_ours and (is_dataclass(kind) or hasattr(kind, "_fields"))
 
 
-def _encode(value: Any, arrays: bytearray) -> Any:
+def _encode(value: Any, arrays: _Arrays) -> Any:
     """A plain value stands for itself. Any other is a list that starts with its kind."""
 
     def encoded(values: Any) -> list[Any]:
@@ -53,10 +82,8 @@ def _encode(value: Any, arrays: bytearray) -> Any:
     if isinstance(value, np.ndarray) and value.dtype.hasobject:
         return ["objects", value.shape, encoded(value.ravel())]
     if isinstance(value, np.ndarray | np.generic):
-        start = len(arrays)
-        arrays += value.tobytes()
         kind = "array" if isinstance(value, np.ndarray) else "number"
-        return [kind, value.dtype.str, value.shape, start, len(arrays)]
+        return [kind, value.dtype.str, value.shape, *arrays.add(value)]
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, pd.DataFrame):

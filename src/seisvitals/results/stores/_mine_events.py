@@ -46,14 +46,15 @@ class Entry(NamedTuple):
 
 
 def mine_events(lines: Sequence[str], sensors: Sequence[str]) -> MineEvents:
-    entries = [Entry.of_line(line) for line in lines]
     columns: dict[str, list[int]] = {}
     for number, name in enumerate(sensors):
         # One row of the table may stand for several instruments, such as S1.HH and S1.HN.
         columns.setdefault(name.rpartition(".")[0], []).append(number)
     columns |= {name: [number] for number, name in enumerate(sensors)}
-    picks_s = np.full((2, len(entries), len(sensors)), np.nan)
-    for row, entry in enumerate(entries):
+    picks_s = np.full((2, len(lines), len(sensors)), np.nan)
+    entries = []
+    for row, entry in enumerate(map(Entry.of_line, lines)):
+        entries.append(entry._replace(p_s={}, s_s={}))  # the picks take much room as objects
         for phase, picks in enumerate((entry.p_s, entry.s_s)):
             for name, after_s in picks.items():
                 for column in columns.get(name, ()):

@@ -119,7 +119,7 @@ class StoreReader:
         check_format(self.attributes.get("format_version"), path)
 
     def columns(self, names: Iterable[str]) -> pd.DataFrame:
-        return pd.DataFrame({name: _read(self._whole(name)) for name in names})
+        return pd.DataFrame({name: _read(self._whole(name)) for name in names}, copy=False)
 
     def flat(self, name: str) -> "Ragged":
         return Ragged(self._whole(name))

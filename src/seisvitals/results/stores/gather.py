@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from seisvitals._core.arrays import offsets_of
+from seisvitals._core.arrays import Integers, offsets_of
 from seisvitals._core.errors import InputError
 from seisvitals.results.stores.arrays import TIME_UNITS, StoreWriter, writing_store
 from seisvitals.results.stores.atomic import replacing, write_json
@@ -32,25 +31,26 @@ _ORDER = {
     "spans": ["axis", "start_ns", "kind"],
     "envelopes": ["axis", "start_ns"],
 }
+_ROWS_AT_ONCE = 1 << 15
+
+_Columns = dict[str, NDArray[Any]]
 
 
 def gather(paths: DayPaths, shards: Sequence[Path], facts: dict[str, Any]) -> None:
     """`facts` describe the day; among them `axes` holds each axis number's sensor and name."""
-    tables = {name: _joined(shards, name) for name in ROW_TYPES}
+    tables = {name: _joined(shards, name) for name in ROW_TYPES if name != "spans"}
     names = np.array([[axis["sensor"], axis["axis"]] for axis in facts["axes"]], dtype=object)
 
     def copy(store: StoreWriter, table: str, name: str, units: str, meaning: str) -> None:
         rows, column = tables[table], "samples" if name == "counts" else name
         own = rows["in_counts"] == (name == "counts") if column == "samples" else slice(None)
-        places = rows.loc[own, ["shard", f"{column}_offset", f"{column}_size"]].to_numpy(copy=True)
-        sizes = places[:, 2]
-        with _filling(shards, name, places) as fill:
-            size, packed = (
-                int(sizes.sum()),
-                name != "psd",
-            )  # a periodogram's bits are all but random
-            store.flat(name, FLAT_TYPES[name], size, fill, units, meaning, packed=packed)
-        rows.loc[own, f"{column}_offset"] = offsets_of(sizes)
+        offsets, sizes = rows[f"{column}_offset"], rows[f"{column}_size"][own]
+        with _filling(shards, name, rows["shard"][own], offsets[own], sizes) as fill:
+            packed = name != "psd"  # a periodogram's bits are all but random
+            store.flat(
+                name, FLAT_TYPES[name], int(sizes.sum()), fill, units, meaning, packed=packed
+            )
+        offsets[own] = offsets_of(sizes)
 
     with writing_store(paths / "psd.zarr", {"day": paths.day, "window": "nuttall"}) as store:
         copy(store, "seismograms", "psd", PSD_UNITS, "each seismogram's PSD, end to end")
@@ -62,37 +62,44 @@ def gather(paths: DayPaths, shards: Sequence[Path], facts: dict[str, Any]) -> No
             copy(store, "seismograms", "counts", "archive units", "those that fit in 16 bits")
             meaning = f"each tick's peak STA, then each tick's LTA; {ENVELOPE_MISSING} is missing"
             copy(store, "envelopes", "envelope", f"{ENVELOPE_STEP_DB} dB", meaning)
-        for name, table in tables.items():
-            row = ROW_TYPES[name]
-            stored = {
-                column: pa.array(table[column].to_numpy(), pa.from_numpy_dtype(row[column]))
-                for column in row.names or ()
-            }
-            pq.write_table(pa.table(stored), folder / f"{name}.parquet", compression="zstd")
+        for name in list(tables):
+            _write_table(folder, name, tables.pop(name))
+        _write_table(folder, "spans", _joined(shards, "spans"))  # last, as it is large too
         write_json(folder / "facts.json", {"format_version": FORMAT_VERSION, **facts})
 
 
-def _joined(shards: Sequence[Path], name: str) -> pd.DataFrame:
-    parts = [np.fromfile(shard / name, ROW_TYPES[name]) for shard in shards]
-    columns = {
-        column: np.concatenate([part[column] for part in parts])
-        for column in ROW_TYPES[name].names or ()
+def _write_table(folder: Path, name: str, table: _Columns) -> None:
+    row = ROW_TYPES[name]
+    stored = {
+        column: pa.array(table.pop(column), pa.from_numpy_dtype(row[column]))
+        for column in row.names or ()
     }
-    columns["shard"] = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-    del parts
+    pq.write_table(pa.table(stored), folder / f"{name}.parquet", compression="zstd")
+
+
+def _joined(shards: Sequence[Path], name: str) -> _Columns:
+    """The shards' rows in order, with each one's `shard`. No second copy is ever held."""
+    row = ROW_TYPES[name]
+    counts = [(shard / name).stat().st_size // row.itemsize for shard in shards]
+    columns = {column: np.empty(sum(counts), row[column]) for column in row.names or ()}
+    done = 0
+    for shard, count in zip(shards, counts, strict=True):
+        for first in range(0, count, _ROWS_AT_ONCE):
+            part = np.fromfile(shard / name, row, _ROWS_AT_ONCE, offset=first * row.itemsize)
+            for column, values in columns.items():
+                values[done : done + len(part)] = part[column]
+            done += len(part)
+    columns["shard"] = np.repeat(np.arange(len(shards), dtype=np.int32), counts)
     order = np.lexsort([columns[column] for column in reversed(_ORDER[name])])
-    return pd.DataFrame(
-        {column: columns.pop(column)[order] for column in list(columns)}, copy=False
-    )
+    return {column: columns.pop(column)[order] for column in list(columns)}
 
 
 @contextmanager
 def _filling(
-    shards: Sequence[Path], name: str, places: NDArray[Any]
+    shards: Sequence[Path], name: str, numbers: Integers, offsets: Integers, sizes: Integers
 ) -> Iterator[Callable[[NDArray[Any]], None]]:
-    """Reads rows, each a (shard, offset, size), end to end into the arrays that it is handed."""
-    width = np.dtype(FLAT_TYPES[name]).itemsize
-    waiting = zip(*(_merged(places) * [1, width, width]).T.tolist(), strict=True)
+    """Reads rows of the shards with these `numbers`, end to end, into the arrays that it gets."""
+    waiting = _reads(numbers, offsets, sizes, np.dtype(FLAT_TYPES[name]).itemsize)
     shard = offset = left = 0
 
     def fill(values: NDArray[Any]) -> None:
@@ -110,16 +117,21 @@ def _filling(
         yield fill
 
 
-def _merged(places: NDArray[Any]) -> NDArray[Any]:
-    """Rows that lie end to end in a shard become one."""
-    shards, offsets, sizes = places.T
-    follows = (shards[1:] == shards[:-1]) & (offsets[1:] == offsets[:-1] + sizes[:-1])
-    firsts = np.flatnonzero(np.append(len(places) > 0, ~follows))
-    return np.column_stack([places[firsts, :2], np.add.reduceat(sizes, firsts)])
+def _reads(
+    numbers: Integers, offsets: Integers, sizes: Integers, width: int
+) -> Iterator[tuple[int, int, int]]:
+    """A shard's number, and an offset and a size in bytes. Rows that lie end to end become one."""
+    for first in range(0, len(numbers), _ROWS_AT_ONCE):
+        some = slice(first, first + _ROWS_AT_ONCE)
+        shards, starts, lengths = numbers[some], offsets[some] * width, sizes[some] * width
+        follows = (shards[1:] == shards[:-1]) & (starts[1:] == starts[:-1] + lengths[:-1])
+        firsts = np.flatnonzero(np.append(True, ~follows))
+        merged = shards[firsts], starts[firsts], np.add.reduceat(lengths, firsts)
+        yield from zip(*(column.tolist() for column in merged), strict=True)
 
 
 def _describe_psds(
-    store: StoreWriter, seismograms: pd.DataFrame, windows: pd.DataFrame, names: NDArray[Any]
+    store: StoreWriter, seismograms: _Columns, windows: _Columns, names: NDArray[Any]
 ) -> None:
     sensors, axes = names[seismograms["axis"]].T
     store.columns(
@@ -133,7 +145,8 @@ def _describe_psds(
             "psd_step_hz": (seismograms["rate_hz"] / seismograms["psd_length"], "Hz", "bin width"),
         },
     )
-    windows = windows[windows["background_size"] > 0]
+    has_spectrum = windows["background_size"] > 0
+    windows = {name: column[has_spectrum] for name, column in windows.items()}
     sensors, axes = names[windows["axis"]].T
     step_hz = windows["rate_hz"] / (2 * (windows["background_size"] - 1))
     store.columns(

@@ -169,10 +169,19 @@ def _each_axis(day: Day, is_burst: Flags) -> Iterator[Bursts]:
 def _on_one_axis(day: Day) -> Flags:
     """The seismograms with a strong signal that two live siblings do not show."""
     column = day.column
-    showing = np.bincount(column["activation"], column["shows"])[column["activation"]]
-    moving = np.bincount(column["activation"], column["high"] > column["low"])[column["activation"]]
+    showing = np.bincount(column["activation"], column["shows"])
+    moving = np.bincount(column["activation"], column["high"] > column["low"])
     is_strong = column["peak_db"] - column["noise_db"] >= _ONE_AXIS_DB
-    return np.asarray(is_strong & (showing == 1) & (moving == 3))
+    return np.asarray(is_strong & ((showing == 1) & (moving == 3))[column["activation"]])
+
+
+def _leads_its_siblings(day: Day) -> Flags:
+    """The seismograms with a clear signal that is not far behind their activation's loudest."""
+    activations = day.column["activation"]
+    over_noise_db = day.column["peak_db"] - day.column["noise_db"]
+    loudest_db = np.zeros(activations.max(initial=-1) + 1)
+    np.maximum.at(loudest_db, activations, over_noise_db)
+    return np.asarray(over_noise_db >= np.maximum(loudest_db - _BEHIND_DB, _CLEAR_DB)[activations])
 
 
 def _kurtosis(day: Day, rows: Integers) -> float:
@@ -203,19 +212,20 @@ def _concentration(day: Day, rows: Integers) -> float:
 def _unlike_events(day: Day) -> Flags:
     column = day.column
     in_events = (column["event"] >= 0) & column["shows"]
-    sustains = day.seismograms["sustain_s"][in_events].groupby(column["sensor"][in_events])
-    longest_s = 1.5 * sustains.quantile(0.9).median() if in_events.any() else np.inf
+    sustains_s = [
+        np.nanquantile(column["sustain_s"][of_sensor], 0.9)
+        for sensor in np.unique(day.sensor_of_axis)
+        if (of_sensor := in_events & (column["sensor"] == sensor)).any()
+    ]
+    longest_s = 1.5 * np.nanmedian(sustains_s) if sustains_s else np.inf
     noisy = column["noisy_enm"] | column["noisy_hfnr"] | (column["noisy_snr"] & ~column["shows"])
     # Where a burst is on one axis, the others' noise is measured over its length too.
-    over_noise_db = column["peak_db"] - column["noise_db"]
-    loudest_db = np.zeros(len(over_noise_db))
-    np.maximum.at(loudest_db, column["activation"], over_noise_db)
-    leads = over_noise_db >= np.maximum(loudest_db[column["activation"]] - _BEHIND_DB, _CLEAR_DB)
+    leads = _leads_its_siblings(day)
     is_long = leads & (column["sustain_s"] > longest_s)
     # On a busy day most bursts meet an event by chance. They outlast it, which a soft site's
     # ringing can too, so that alone is not enough.
-    outlasts = column["sustain_s"] / np.fmax(
-        np.append(day.sustains_s, 0)[column["event"]], longest_s / 2
+    outlasts = (
+        column["sustain_s"] / np.fmax(np.append(day.sustains_s, 0), longest_s / 2)[column["event"]]
     )
     is_flagged = column["noisy_enm"] | column["noisy_hfnr"]
     meets_event = is_long & (outlasts >= np.where(is_flagged, 3, 8))

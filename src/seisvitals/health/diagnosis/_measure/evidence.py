@@ -26,7 +26,7 @@ from seisvitals.health.diagnosis._measure.silences import Silence, measure_silen
 from seisvitals.health.diagnosis._measure.site_spectra import measure_site_spectra
 from seisvitals.health.diagnosis._measure.stretches import with_own_references
 from seisvitals.health.diagnosis.day import Day
-from seisvitals.health.diagnosis.finding import NO_ROWS
+from seisvitals.health.diagnosis.finding import NO_ROWS, Finding
 from seisvitals.health.diagnosis.floors import Floors, measure_floors
 from seisvitals.health.diagnosis.gains import Gains, measure_gains
 from seisvitals.health.diagnosis.missed import misses_many
@@ -150,9 +150,13 @@ class Evidence:
         return measure_orientations(self.day, self.motions)
 
     @cached_property
+    def network_noise(self) -> list[Finding]:
+        return list(network_noise(self.day, self.floors))
+
+    @cached_property
     def drowned(self) -> list[Spans]:
         """For each axis, when noise on the whole network makes its records no test of it."""
-        spans = sp.union(*(finding.spans for finding in network_noise(self.day, self.floors)))
+        spans = sp.union(*(finding.spans for finding in self.network_noise))
         return [spans] * len(self.dead)
 
     @cached_property

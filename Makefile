@@ -2,14 +2,24 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
+CHOSEN_TESTS := $(if $(SEISVITALS_FULL_TESTS),,-m 'not slow')
 
 .PHONY: demo test lint install reference
 
 demo: $(READY)
 	$(BIN)/seisvitals demo
 
+# The tests start hundreds of processes, which need bytecode and should not compete with threads.
+# Files go to the workers by name. By size, the few long tests would all come last.
+test: export OMP_NUM_THREADS = 1
+test: export OPENBLAS_NUM_THREADS = 1
 test: $(READY)
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m compileall -q src
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(CHOSEN_TESTS)
+ifndef SEISVITALS_FULL_TESTS
+	@echo 'Left out: the tests marked `slow`, which are most runs of Snakemake and the larger simulated mines.'
+	@echo 'To run them too: SEISVITALS_FULL_TESTS=1 make test, or .ci/run, which installs what they need.'
+endif
 
 lint: $(READY)
 	$(BIN)/ruff check .

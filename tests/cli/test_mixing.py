@@ -42,6 +42,7 @@ def after_demo(command, finished_demo):
     return out
 
 
+@pytest.mark.slow
 def test_a_run_moves_the_demo_aside_and_loses_nothing(command, after_demo, contents):
     before = contents(after_demo, "README.md")
     code, out, _ = command(*RUN, "--out=shared", "--dry-run")
@@ -54,6 +55,7 @@ def test_a_run_moves_the_demo_aside_and_loses_nothing(command, after_demo, conte
     assert (after_demo / "README.md").exists() and "S06" not in out
 
 
+@pytest.mark.slow
 def test_a_study_moves_it_too_but_never_onto_a_folder_that_exists(command, after_demo):
     (after_demo / "demo").mkdir()
     points = pd.read_csv("sensors.csv")[["x", "y", "z"]]
@@ -65,6 +67,7 @@ def test_a_study_moves_it_too_but_never_onto_a_folder_that_exists(command, after
     assert demo_folder.folder_for_demo(after_demo) == after_demo / "demo-2"
 
 
+@pytest.mark.slow
 def test_the_demos_own_inputs_and_a_mistyped_path_leave_it_in_place(command, after_demo):
     mine = after_demo / "simulated-mine"
     assert (
@@ -99,6 +102,7 @@ def test_the_demo_keeps_out_of_a_users_results(command, contents, monkeypatch):
     assert demo_folder.folder_for_demo(Path("results")) == Path("results/demo")
 
 
+@pytest.mark.slow
 def test_another_networks_days_get_a_warning_and_not_the_last_word(command, finished_demo):
     shutil.copytree(finished_demo / "days", "results/days", dirs_exist_ok=True)
     code, out, err = command(*RUN, "--fail-on-new-faults")

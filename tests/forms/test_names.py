@@ -117,6 +117,7 @@ def test_one_clear_message(mine, mistake, message):
         mine.days()
 
 
+@pytest.mark.slow
 def test_the_command_keeps_odd_text_as_text(mine, tmp_path):
     codes = dict(zip(mine.table["sensor"], ["../x", "=1+1", "<i>'", "007", "NA"], strict=True))
     mine.table["sensor"] = list(codes.values())

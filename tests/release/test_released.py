@@ -105,6 +105,7 @@ def seisvitals(folder, *arguments):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_the_demo_writes_every_released_file_and_column(tmp_path):
     run = seisvitals(tmp_path, "demo")
     assert run.returncode == 0, run.stderr
@@ -113,6 +114,7 @@ def test_the_demo_writes_every_released_file_and_column(tmp_path):
         assert [each for each in now[name] if each in inside] == inside, name
 
 
+@pytest.mark.slow
 def test_exit_codes(moved_mine):
     """130, for Ctrl-C, is tested with the terminal."""
     assert seisvitals(moved_mine, *RUN).returncode == 0

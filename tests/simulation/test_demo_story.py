@@ -2,6 +2,8 @@
 
 import datetime as dt
 
+import pytest
+
 from seisvitals.cli.demo_mine import with_demo_mine
 from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.inputs.settings.schema import Notify
@@ -11,6 +13,8 @@ from seisvitals.pipeline.stages.history import write_history
 from seisvitals.pipeline.summary import read_summary
 from seisvitals.pipeline.webhook import notify
 from seisvitals.results.stores.tables import read_table
+
+pytestmark = pytest.mark.slow
 
 D2 = "digitiser D2"
 PLANTED = {"S03", "S06", "S08", "S11", "S13", "S07", "S09", "S10", D2}

@@ -45,6 +45,7 @@ def test_each_row_holds_within_half_a_percent(place, files, result, configuratio
     assert list(result()["worst_sd_m"]) == pytest.approx([expected] * case[-1], rel=0.005)
 
 
+@pytest.mark.slow
 def test_through_snakemake_a_study_is_done_once_and_a_refusal_is_exit_2(files, result, tmp_path):
     def run(*more):
         command = [sys.executable, "-m", "seisvitals", "place", "--cores", "1"]

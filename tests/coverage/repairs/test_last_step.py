@@ -12,6 +12,8 @@ from seisvitals.pipeline.stages import _pages
 from seisvitals.pipeline.stages.region import read_region, region_doubt
 from seisvitals.results.stores.slots import filled, fillings, slot
 
+pytestmark = pytest.mark.slow
+
 FIRST, SECOND, THIRD = "2024-03-01", "2024-03-02", "2024-03-03"
 
 

@@ -20,6 +20,8 @@ from seisvitals.pipeline.stages.sensitivity import map_sensitivity
 from seisvitals.results.stores.branches import BranchPaths
 from seisvitals.simulation.catalogues import recorded_magnitudes
 
+pytestmark = pytest.mark.slow
+
 DAYS = FIRST, SECOND, THIRD = "2024-03-01", "2024-03-02", "2024-03-03"
 QUICK = ["sensitivity.spacing_m=200", "sensitivity.resamples=20"]
 

@@ -206,6 +206,7 @@ def test_no_what_if_or_day_changes_what_the_daily_reports_take(run):
         assert summary(other)[key] == summary(plain)[key]
 
 
+@pytest.mark.slow
 def test_the_command(simulated, tmp_path):
     simulated.events[:3000].to_csv(tmp_path / "events.csv", index=False)
     simulated.epochs.to_csv(tmp_path / "sensors.csv", index=False)

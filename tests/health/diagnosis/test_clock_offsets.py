@@ -10,6 +10,8 @@ from seisvitals.simulation.network import build_network
 from seisvitals.simulation.seismicity import day_events
 from seisvitals.simulation.writing import simulate
 
+pytestmark = pytest.mark.slow
+
 OFFSETS_S = {"S02": 0.02, "S07": -1.5}
 
 

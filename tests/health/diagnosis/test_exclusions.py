@@ -12,6 +12,8 @@ from seisvitals.simulation.faults import Fault
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
 
+pytestmark = pytest.mark.slow
+
 MIDNIGHT = pd.Timestamp("2024-03-01")
 SPELLS = ((60, 240), (630, 810))
 

@@ -8,6 +8,8 @@ from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.pipeline.stages.direct import finish_days
 from seisvitals.results.stores.tables import read_table
 
+pytestmark = pytest.mark.slow
+
 RATE, START = 500.0, obspy.UTCDateTime("2024-03-01T08:00:00")
 
 

@@ -16,6 +16,8 @@ from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.network import build_network
 from seisvitals.simulation.writing import simulate
 
+pytestmark = pytest.mark.slow
+
 MINE = Mine(
     seed=7,
     working=True,

@@ -8,6 +8,8 @@ from seisvitals.results.stores.tables import read_table
 from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.writing import simulate
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def misplaced(rank, tmp_path_factory):

@@ -24,6 +24,8 @@ from seisvitals.simulation.mine import Mine
 from seisvitals.simulation.network import build_network
 from seisvitals.simulation.writing import simulate
 
+pytestmark = pytest.mark.slow
+
 MINE = Mine(seed=7, working=True, layout="triggered", sensors=12, uniaxial_share=0, record_s=1.2)
 MINE = replace(MINE, duration_s=1800, events_per_h=240, smallest_event_snr_db=30)
 AXES = {sensor.name: tuple(sensor.axes) for sensor in build_network(MINE).sensors}

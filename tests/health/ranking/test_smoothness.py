@@ -54,6 +54,7 @@ def ladder(run):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sensor", LADDERS, ids=LADDERS.values())
 def test_a_growing_fault_lowers_s_by_little_more_than_the_events_it_loses(ladder, sensor):
     rows = ladder.xs(sensor, level="sensor")

@@ -130,6 +130,7 @@ def test_planning_names_the_empty_days_with_or_without_dates(moved_mine):
         plan(first_day="2024-03-07", last_day="2024-03-07")
 
 
+@pytest.mark.slow
 def test_a_total_outage_exits_3_until_its_data_arrive(moved_mine, monkeypatch):
     def run(*options):
         command = ["run", "waveforms", "--sensors", "sensors.csv", "--fail-on-new-faults"]

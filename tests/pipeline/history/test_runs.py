@@ -6,10 +6,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from typer.testing import CliRunner
 
 from seisvitals.cli.app import app
 from seisvitals.pipeline.summary import read_summary
+
+pytestmark = pytest.mark.slow
 
 LATEST = "2024-03-02"
 

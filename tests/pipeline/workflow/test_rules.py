@@ -10,6 +10,8 @@ import pytest
 from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.pipeline.stages.history import write_history
 
+pytestmark = pytest.mark.slow
+
 FIRST, SECOND = "2024-03-01", "2024-03-02"
 INPUTS = ("archive=waveforms", "sensors=sensors.csv")
 

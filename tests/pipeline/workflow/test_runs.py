@@ -66,6 +66,7 @@ def test_a_failed_day_does_not_stop_the_next_and_the_end_says_why(
     assert (out / "days" / FIRST / "replaced" / "001" / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_plain_snakemake_survives_a_kill_and_keeps_days_without_raw_data(
     moved_mine, seisvitals_run, snakemake, contents, wait_for
 ):
@@ -99,6 +100,7 @@ def test_plain_snakemake_survives_a_kill_and_keeps_days_without_raw_data(
     assert all(after[name] == data for name, data in before.items() if name.startswith(FIRST))
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_loses_nothing(
     moved_mine, finished_mine, seisvitals_run, results_of
 ):
@@ -134,6 +136,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_loses_nothing(
     assert results_of(out, FIRST) == results_of(finished_mine / "results", FIRST)
 
 
+@pytest.mark.slow
 def test_the_map_waits_for_the_days_but_not_for_one_that_fails(moved_mine, seisvitals_run):
     day = moved_mine / "results" / "days" / "2024-03-02"
     (day / "psd.zarr" / "psd" / "c.0").unlink()

@@ -6,9 +6,7 @@ import sys
 
 import pytest
 
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("SEISVITALS_FULL_TESTS"), reason="slow: set SEISVITALS_FULL_TESTS=1"
-)
+pytestmark = pytest.mark.slow
 # Root writes anywhere until it gives up these two capabilities.
 AS_A_USER = ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] * (os.geteuid() == 0)
 
@@ -29,11 +27,12 @@ def test_demo_and_run_work_from_any_folder(checkout, tmp_path, contents):
         command = [*AS_A_USER, site / "bin" / "seisvitals", *arguments]
         run = subprocess.run(command, cwd=desk, env=environment, capture_output=True, text=True)
         assert run.returncode == 0, run.stdout + run.stderr
-        return run.stdout
+        return run.stdout + run.stderr
 
     try:
         said = seisvitals("demo")
         assert f"Report: {desk}/results/days/" in said
+        assert "scan: compiling, once after an install" in said
         assert "New: S13 no data." in said
         assert "Recovered: S07, S09, S10 no data (2 days)." in said
         for page in ("index", "sensitivity/report", "placement/report"):
@@ -42,6 +41,7 @@ def test_demo_and_run_work_from_any_folder(checkout, tmp_path, contents):
         next(desk.glob("results/days/*/report.html")).unlink()
         said = seisvitals("run", mine / "waveforms", "--sensors", mine / "sensors.csv")
         assert ": report. Why: report.html is missing." in said
+        assert "compiling" not in said
         assert (site / "seisvitals/_workflow/workflow/profiles/slurm/config.yaml").is_file()
         assert list(desk.glob("results/work/cache/**/*.nbi")), "the wheel's code was not what ran"
         assert (contents(site), contents(home)) == (installed, {})

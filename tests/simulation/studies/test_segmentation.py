@@ -41,6 +41,7 @@ def test_the_command_writes_its_table_and_figures(tmp_path, monkeypatch):
     assert len(list(tmp_path.glob("studies/*.png"))) == 2
 
 
+@pytest.mark.slow
 def test_the_pipeline_splits_as_well_as_the_method_that_is_chosen():
     scores = segmentation_scores.measure_case(("close with S", 10), trials=25)
     f1 = scores.set_index("method")["f1"]

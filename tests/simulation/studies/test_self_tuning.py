@@ -11,6 +11,7 @@ def study(out, *options):
     return CliRunner().invoke(app, ["tuning", "--out", str(out), *map(str, options)])
 
 
+@pytest.mark.slow
 def test_from_any_start_tuning_beats_the_best_static_level_by_30_percent(tmp_path):
     assert study(tmp_path).exit_code == 0
     table = pd.read_csv(tmp_path / "studies" / "tuning.csv")
@@ -25,6 +26,7 @@ def test_from_any_start_tuning_beats_the_best_static_level_by_30_percent(tmp_pat
     assert imread(tmp_path / "studies" / "tuning.png").shape[1] > 1000
 
 
+@pytest.mark.slow
 def test_rutford_ends_alike_from_3_and_from_12(tmp_path, field_data):
     archive, sensors = (field_data / "rutford" / n for n in ("waveforms", "rutford_stations.txt"))
     assert study(tmp_path, "--archive", archive, "--sensors", sensors).exit_code == 0

@@ -70,15 +70,17 @@ def coverage_maps(
         title = f"{'Plan' if level else 'Section'} at {'xyz'[normal]} = {number(at_m, ',.0f')} m"
         caption = level.caption if level else ""
         key = [("active", "active volume"), *[("weakened", "weakened")] * bool(spots.areas)]
+        named = [area for area in areas if level and level.meets(area.points_m)]
+        key += [("series-1", "workings")] * bool(workings) + [("named", "areas")] * bool(named)
         plot = FieldMap(
             *(nodes_m[:, across], nodes_m[:, up], plans[level.z_m] if level else section),
             *(axes := "xyz"[across] + "xyz"[up], title, label),
             levels=contours,
             caption=(caption + " Only sensors with a finding are marked." * is_crowded).strip(),
-            key=key + [("series-1", "workings")] * bool(workings),
+            key=key,
         )
         plot._outline_workings(level, workings)
-        plot._outline_areas(area for area in areas if level and level.meets(area.points_m))
+        plot._outline_areas(named)
         is_here = level.is_nearest(points_m[:, 2]) if level else True
         for style, chosen in (("active", ~weakened & is_here), ("weakened", weakened & is_here)):
             plot.dots(points_m[chosen, across], points_m[chosen, up], style)

@@ -27,8 +27,12 @@ def history_page(
     by_state: Mapping[str, list[Episode]],
     studies: Sequence[str] = (),
     log: Row | None = None,
+    reports: Mapping[str, Mapping[str, str]] | None = None,
 ) -> str:
-    """`studies` are the branches that have a report to link to. `log` is the maintenance log's."""
+    """`studies` are the branches that have a report to link to. `log` is the maintenance log's.
+
+    `reports` are further pages: for each kind, their addresses by name.
+    """
     dataset, day = history.dataset, history.latest_day
     by_sensor = defaultdict(list)
     for episode in reversed(history.episodes):
@@ -79,6 +83,7 @@ def history_page(
         days=days[::-1],
         faults=by_state,
         log=log,
+        reports=reports or {},
         motion_plots=motion_plots,
         days_open=history.days_open,
         ongoing=history.ongoing_outage,

@@ -70,6 +70,8 @@ def test_each_day_leads_to_the_next_and_the_previous(browse, three_days):
 def test_every_page_leads_to_the_others_or_says_how_to_make_them(browse, mine, run):
     (study := mine / "results" / "placement" / "report.html").parent.mkdir()
     study.write_text("<p>A study</p>")
+    (summary := mine / "results" / "summaries" / "2024-03.html").parent.mkdir()
+    summary.write_text("<p>A summary</p>")
     run(mine)
     page = browse(report(mine).with_name("work-orders.html"))
     page.click("nav a:text-is('Placement')")
@@ -77,6 +79,9 @@ def test_every_page_leads_to_the_others_or_says_how_to_make_them(browse, mine, r
     page.go_back()
     page.click("nav a:text-is('Sensitivity')")
     assert "seisvitals sensitivity" in page.inner_text(".dead-end:visible")
+    page.click("#reports > summary")
+    page.click("#reports a:text-is('2024-03')")
+    page.wait_for_url(summary.as_uri())
     page.goto((mine / "results" / "index.html").as_uri() + "#to-latest")
     page.wait_for_url(report(mine).as_uri())
 
@@ -136,8 +141,8 @@ def test_the_coverage_is_in_magnitudes_where_d5_predicts_them(
     catalogue(point.tolist(), is_informative=is_informative)
     run(mine)
     page, table = browse(report(mine)), pd.read_csv(report(mine).with_name("repairs.csv"))
-    today = page.inner_text("#coverage tr:has-text('Today')").replace("−", "-").split()
-    assert float(today[2]) == pytest.approx(table["m_min_before"][0], abs=0.006)
+    today = page.inner_text("#means tr:has-text('m_min') .figure >> nth=0").replace("−", "-")
+    assert float(today) == pytest.approx(table["m_min_before"][0], abs=0.006)
     assert ("m_min (magnitude)" in page.inner_text("#coverage figure:visible")) == is_informative
     assert ("below magnitude" in page.inner_text("#answer-blind")) == is_informative
     assert ("explains little" in page.inner_text("#coverage")) != is_informative
@@ -146,7 +151,7 @@ def test_the_coverage_is_in_magnitudes_where_d5_predicts_them(
 def test_the_blind_spot_is_the_least_sensitive_place_and_then_the_greatest_loss(browse, three_days):
     page = browse(report(three_days))
     d5_m = re.search(r"it takes (\d+) m", page.inner_text("#answer-blind"))[1]
-    assert float(d5_m) > float(page.inner_text("#coverage tr:has-text('Today')").split()[1])
+    assert float(d5_m) > float(page.inner_text("#means tr:has-text('D5') .figure >> nth=0")[:-2])
     page.click("#weakest summary")
     said = page.inner_text("#weakest")
     assert re.search(r"Coverage is worst affected around \S+, because .+ faulty", said)

@@ -33,6 +33,7 @@ def is_history_current(out: Path, settings: Settings | None = None) -> bool:
 def _history_step(settings: Settings) -> None:
     # xarray is slow to import.
     from seisvitals.pipeline.stages._corrections import write_corrections
+    from seisvitals.pipeline.stages._links import asked_reports
     from seisvitals.pipeline.stages._log import log_rows, sensor_sites, write_outcomes
     from seisvitals.pipeline.stages.context import ContextWriter
     from seisvitals.report.history import history_page
@@ -56,9 +57,8 @@ def _history_step(settings: Settings) -> None:
         write_corrections(history, settings)
         write_table(out / _SENSOR_DAYS, figures := sensor_days(history))
         write_text(out / _METRICS, metrics_text(history, figures))
-        page = history_page(
-            history, by_state, planner.studies(out), log and log | {"listed": listed}
-        )
+        logged = log and log | {"listed": listed}
+        page = history_page(history, by_state, planner.studies(out), logged, asked_reports(out))
         write_text(out / HISTORY_PAGE, page)
         write_json(out / SUMMARY, summarise(history, by_state, reported) | {"log": log})
         days = ContextWriter(history, settings)._write_recipes()

@@ -101,9 +101,10 @@ async function pictureValue(image, x, y) {
   const misses = greens.map((green) => Math.abs(green - pixels.data[at + 1]));
   const [scale, last] = [scaleOf(image.dataset.values), greens.length - 1];
   const level = misses.indexOf(Math.min(...misses));
-  const text = rounded(scale.value(level / last), scale.range / last / 5);
+  const [value, step] = [scale.value(level / last), scale.range / last];
+  if (image.hasAttribute("display")) return rounded(value, step / 2);
   // A picture that is drawn cuts off its extremes.
-  if (image.hasAttribute("display")) return text;
+  const text = rounded(value, step / 5);
   return level === 0 ? `${text} or less` : level === last ? `${text} or more` : `about ${text}`;
 }
 

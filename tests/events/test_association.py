@@ -49,3 +49,10 @@ def test_a_second_signal_is_another_event_unless_it_moves_out_like_an_s_wave():
     assert grouped([*travel_s, *travel_s + 0.3], sensors).event.tolist() == [0] * 8 + [1] * 8
     assert set(grouped([*travel_s, *1.73 * travel_s], sensors).event[:8]) == {0}
     assert grouped([*travel_s, *1.73 * travel_s], sensors).event.max() == 0
+
+
+def test_one_sensor_that_fires_twice_gives_no_slope_to_read():
+    onsets = np.array([1.0, 1.05, 9.0])
+    alone = (np.column_stack([onsets, onsets + 0.1]), np.zeros(3, int), np.ones(3, bool))
+    events = associate(onsets, *alone, POSITIONS, slack_s=np.full(8, 0.15), min_sensors=1).event
+    assert events.tolist() == [0, 0, 1]

@@ -45,13 +45,13 @@ def associate(
     reach_s = distances / slowest_m_s + np.maximum.outer(slack_s, slack_s)
     nearest = np.sort(distances, axis=1)[:, min(NEIGHBOURS, len(distances) - 1)]
     columns = (onsets_s[order], sensors[order].astype(np.int64), shows_signal[order])
-    longest_reach_s = reach_s.max()
-    around_s = np.diff(spans_s).max(initial=longest_reach_s)
+    longest_reach_s = float(reach_s.max())
+    around_s = float(np.diff(spans_s).max(initial=longest_reach_s))
     # `otherwise` is the event that a second signal joins if it makes none of its own.
-    event, otherwise = np.full((2, len(order)), -1)
-    limits = (reach_s, longest_reach_s, around_s, min_sensors)
-    following = _following(*columns[1:], len(reach_s))
-    _group(*columns, spans_s[order], following, *limits, event, otherwise)
+    event, otherwise = np.full(len(order), -1), np.full(len(order), -1)
+    _group(
+        *columns, spans_s[order], reach_s, longest_reach_s, around_s, min_sensors, event, otherwise
+    )
     event = np.where(event >= 0, event, otherwise)
     paired = _paired(*columns, reach_s, longest_reach_s, distances <= nearest[:, None])
     back = np.argsort(order)
@@ -64,7 +64,6 @@ def _group(
     sensors: Integers,
     shows: Flags,
     spans: Floats,
-    following: Integers,
     reach: Floats,
     longest_reach: float,
     around: float,
@@ -73,6 +72,7 @@ def _group(
     otherwise: Integers,
 ) -> None:
     """Fills in `event` and `otherwise`. No activation further than `around` can join an event."""
+    following = _following(sensors, shows, len(reach))
     count = 0
     for seed in range(len(onsets)):
         if event[seed] >= 0 or not shows[seed]:
@@ -161,7 +161,7 @@ def _read_lags(
 
     An S wave's lag grows with the P wave's delay, along Wadati's line. Another event's does not.
     """
-    if len(pairs) < fewest:
+    if len(pairs) < max(fewest, 2):  # a slope needs two
         return False, False
     half = (len(pairs) + 1) // 2
     lags, slopes, misfits = np.empty(len(pairs)), np.empty(len(pairs) - half), np.empty(len(pairs))

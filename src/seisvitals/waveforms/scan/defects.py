@@ -175,7 +175,7 @@ def moments(samples: Floats) -> tuple[float, float, float, float]:
 
 
 @compiled
-def _ordered(bits: int) -> int:
+def _ordered(bits: np.int64) -> np.int64:
     return bits ^ ((bits >> 63) & 0x7FFFFFFFFFFFFFFF)
 
 

@@ -17,7 +17,7 @@ _AT_ONCE = 1 << 18
 
 def union(*sets: Any, bridging_ns: int = 0) -> Spans:
     """Join any spans, in any order, and close the holes of up to `bridging_ns`."""
-    spans = np.concatenate([NOTHING, *(np.asarray(each, np.int64).reshape(-1, 2) for each in sets)])
+    spans = np.concatenate([NOTHING, *(np.asarray(part, np.int64).reshape(-1, 2) for part in sets)])
     if len(spans) > _AT_ONCE:  # sorting takes five times their room, and many will merge
         parts = np.split(spans, range(_AT_ONCE, len(spans), _AT_ONCE))
         spans = np.concatenate([_merged(part, bridging_ns) for part in parts])

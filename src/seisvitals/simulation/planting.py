@@ -77,10 +77,10 @@ def plant(
                 healthy[trace.id] = real_traces.measure_axis(trace, epoch.timestamp, mains_hz, seed)
         planted = obspy.Stream()
         for trace in stream:
-            if its_faults := _faults_of(trace, faults):
+            if acting := _faults_of(trace, faults):
                 start_s = trace.stats.starttime - epoch
                 station = unaltered.get(trace.stats.station, obspy.Stream())
-                planted.extend(_with_faults(trace, start_s, healthy[trace.id], its_faults, station))
+                planted.extend(_with_faults(trace, start_s, healthy[trace.id], acting, station))
             elif len(trace):
                 planted.append(trace)
         if planted:

@@ -24,14 +24,14 @@ class Burst(NamedTuple):
 def bursts(name: str, period_s: float, epoch_s: float, start_s: float, end_s: float) -> list[Burst]:
     """The bursts of a Poisson process that begin in [start_s, end_s) after `epoch_s`."""
     chunk_s = math.ceil(period_s * _PER_CHUNK)
-    found = []
+    begun = []
     for chunk in range(int((epoch_s + start_s) // chunk_s), int((epoch_s + end_s) // chunk_s) + 1):
         draws = _poisson_chunk(name, chunk, chunk_s / period_s)
         times_s = (chunk * chunk_s - epoch_s) + draws[0] * chunk_s
         for index in np.flatnonzero((times_s >= start_s) & (times_s < end_s)):
             duration_s = LONGEST_BURST_S * 10 ** -(0.8 * draws[1, index])
-            found.append(Burst(float(times_s[index]), float(duration_s), float(draws[2, index])))
-    return sorted(found)
+            begun.append(Burst(float(times_s[index]), float(duration_s), float(draws[2, index])))
+    return sorted(begun)
 
 
 def fault_bursts(
@@ -51,14 +51,14 @@ def spells(
     if start_s >= end_s:
         return []
     period_s = fault.period_s
-    found = []
+    stretches_s = []
     for slot in range(int((epoch_s + start_s) // period_s), int((epoch_s + end_s) // period_s) + 1):
         draws = _slot_chunk(f"{seed}/{fault.sensor}/{fault.cause}", slot // _PER_CHUNK)
         size, place = draws[slot % _PER_CHUNK].tolist()
         share = fault.strength + (size - 0.5) * min(fault.strength, 1 - fault.strength)
         begin_s = slot * period_s - epoch_s + place * (1 - share) * period_s
-        found.append((max(begin_s, start_s), min(begin_s + share * period_s, end_s)))
-    return [(begin_s, stop_s) for begin_s, stop_s in found if begin_s < stop_s]
+        stretches_s.append((max(begin_s, start_s), min(begin_s + share * period_s, end_s)))
+    return [(begin_s, stop_s) for begin_s, stop_s in stretches_s if begin_s < stop_s]
 
 
 @lru_cache(maxsize=1024)

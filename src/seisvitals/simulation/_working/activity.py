@@ -13,7 +13,7 @@ from seisvitals.simulation._working.waves import seismogram
 from seisvitals.simulation.mine import DAY_S, Mine
 from seisvitals.simulation.seeds import stream
 
-_SENSORS_FOR_EACH = 11  # ore pass, and drill
+_SENSORS_PER_ORE_PASS = 11  # and there are as many drills
 _DISTANCE_M = (12.0, 40.0)
 # One impact's peak over the noise RMS at the nearest sensor, and its corner frequency.
 _PEAK_DB = {"ore_pass": (22.0, 38.0), "drilling": (14.0, 32.0)}
@@ -71,7 +71,7 @@ class HeardActivity:
 def day_activities(mine: Mine, network: WorkingNetwork, day: int) -> list[Activity]:
     """The places stay from day to day, and the hours change."""
     order = stream(mine.seed, "activity").permutation(len(network.sensors))
-    kinds = list(_PEAK_DB) * round(len(order) / _SENSORS_FOR_EACH)
+    kinds = list(_PEAK_DB) * round(len(order) / _SENSORS_PER_ORE_PASS)
     return [
         _activity(mine, network, kind, network.sensors[index], day)
         for kind, index in zip(kinds, order, strict=False)

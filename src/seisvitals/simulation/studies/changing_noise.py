@@ -59,13 +59,13 @@ def simulate_network(
     peaks = Peaks.blank(sensors, 0, pieces * _PIECE_S * NS, tick_ns)
     poles = band_pass(RATE_HZ, design.low_hz, design.high_hz)
     for sensor in range(sensors):
-        own = np.random.default_rng([seed, 1, sensor])
-        louder_db = own.normal(0, 3) + busy[sensor] * own.uniform(0, 4, busy.shape[1])
-        gusts_db = busy[sensor] * own.uniform(1.5, 3.5, busy.shape[1])
+        site_rng = np.random.default_rng([seed, 1, sensor])
+        louder_db = site_rng.normal(0, 3) + busy[sensor] * site_rng.uniform(0, 4, busy.shape[1])
+        gusts_db = busy[sensor] * site_rng.uniform(1.5, 3.5, busy.shape[1])
         trigger, state = Trigger(design), np.zeros(8)
         for start_s in range(0, pieces * _PIECE_S, _PIECE_S):
             shift = int(start_s / 3600 / SHIFT_H)
-            samples = _noise(own, louder_db[shift], gusts_db[shift])
+            samples = _noise(site_rng, louder_db[shift], gusts_db[shift])
             _add_waves(samples, arrivals_s[sensor] - start_s, amplitudes[sensor])
             fired = trigger.feed(long_block_energies(samples, design.block, poles, state))
             peaks.add(

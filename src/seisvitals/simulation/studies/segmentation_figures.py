@@ -38,9 +38,9 @@ def draw_simulations(seed: int = 0) -> Figure:
     columns = figure.subplots(4, 2, sharex="col", sharey=True, width_ratios=(2, 3)).T
     for column, (title, simulate, levels) in zip(columns, _SIMULATIONS, strict=True):
         samples, truth = simulate(np.random.default_rng(seed))
-        found = as_in_the_paper(samples, levels)
-        found["Gaussian density, with splitting"] = segment(samples, RATE_HZ, "gaussian")
-        for panel, (name, spans_s) in zip(column, found.items(), strict=True):
+        by_method = as_in_the_paper(samples, levels)
+        by_method["Gaussian density, with splitting"] = segment(samples, RATE_HZ, "gaussian")
+        for panel, (name, spans_s) in zip(column, by_method.items(), strict=True):
             draw_record(panel, partial(_part, samples), len(samples), lambda k: k / RATE_HZ)
             draw_segments(panel, spans_s)
             across = panel.get_xaxis_transform()
@@ -63,13 +63,13 @@ def draw_scores(scores: pd.DataFrame) -> Figure:
     cases = scores["case"][~is_separate].unique()
     methods = scores["method"].unique()
     for k, method in enumerate(methods):
-        own, colour = scores["method"] == method, f"C{k}"
+        is_method, colour = scores["method"] == method, f"C{k}"
         style = "s--" if method.startswith("ObsPy") else "x:" if "paper" in method else "o-"
-        rows = scores[own & is_separate]
+        rows = scores[is_method & is_separate]
         for measure in _MEASURES:
             panels[measure].plot(rows["snr"], rows[measure], style, color=colour, label=method)
         places = np.arange(len(cases)) * (len(methods) + 2) + k
-        bars = panels["f1"].barh(places, scores["f1"][own & ~is_separate], color=colour)
+        bars = panels["f1"].barh(places, scores["f1"][is_method & ~is_separate], color=colour)
         panels["f1"].bar_label(bars, fmt="%.2f", padding=2, fontsize="small")
     for measure, label in _MEASURES.items():
         panel = panels[measure]

@@ -86,7 +86,7 @@ def as_the_scan_does(samples: Floats, segments: Segments | None = None) -> Float
     if seismogram is None or seismogram.features.onset < 0:
         return np.empty((0, 2))
     activations = Segmenter(design_trigger, segments).of_record([seismogram])
-    return np.reshape([each[:2] for each in activations], (-1, 2)) / NS
+    return np.reshape([activation[:2] for activation in activations], (-1, 2)) / NS
 
 
 def _by_gaussian(samples: Floats, rate_hz: float, separation_s: float) -> Floats:
@@ -127,10 +127,10 @@ def _best_settings(function: Any, records: list[KnownRecord]) -> tuple[float, ..
     for sta_s, lta_s in product(_STAS_S, _LTAS_S):
         if lta_s < 2 * sta_s:
             continue
-        ratio = np.concatenate([_ratio(function, each.samples, sta_s, lta_s) for each in records])
+        ratio = np.concatenate([_ratio(function, r.samples, sta_s, lta_s) for r in records])
         for on, off in product(_ONS, _OFFS):
             if off < on < lta_s / sta_s:
-                found = score([_triggers_s(ratio, on, off)], joined)
-                error_ms = np.nan_to_num(10 * found["onset_error_ms"] + found["end_error_ms"])
-                merits[sta_s, lta_s, on, off] = found["f1"], -error_ms
+                scores = score([_triggers_s(ratio, on, off)], joined)
+                error_ms = np.nan_to_num(10 * scores["onset_error_ms"] + scores["end_error_ms"])
+                merits[sta_s, lta_s, on, off] = scores["f1"], -error_ms
     return max(merits, key=merits.__getitem__)

@@ -49,9 +49,9 @@ def compare(
         courses[start] = to_ratio(levels)
     every = LEVELS[(LEVELS >= LOWEST_LEVEL) & (LEVELS <= HIGHEST_LEVEL)]
     statics = (row("best_static", level, to_steps(level)) for level in every)
-    best = min(statics, key=lambda each: each["false"] + each["missed"])
+    best = min(statics, key=lambda static: static["false"] + static["missed"])
     allowed, errors = in_range(Trigger().off_level), errors_by_sensor(peaks, verdicts)
-    advised = LEVELS[[each.best(allowed) for each in errors]]
+    advised = LEVELS[[sensor.best(allowed) for sensor in errors]]
     table = pd.DataFrame([*rows, best, row("advised", np.nan, to_steps(advised)[:, None])])
 
     table["errors"] = table["false"] + table["missed"]
@@ -97,9 +97,9 @@ def draw_comparison(
         ("tuned", "C1o", f"Tuned, from starts of {min(courses):g} to {max(courses):g}"),
     ):
         errors.plot(kinds[kind]["missed_pct"], kinds[kind]["false_pct"], style, label=label)
-    for _, each in kinds["static"].iterrows():
-        at = each["missed_pct"], each["false_pct"]
-        errors.annotate(f"{each['level']:g}", at, xytext=(4, 4), textcoords="offset points")
+    for _, static in kinds["static"].iterrows():
+        at = static["missed_pct"], static["false_pct"]
+        errors.annotate(f"{static['level']:g}", at, xytext=(4, 4), textcoords="offset points")
     errors.set(xlabel="Missed, % of arrivals", ylabel="False, % of arrivals", xlim=(0, None))
     errors.set_yscale("symlog", linthresh=10)
     errors.set_ylim(0, max(2 * table["false_pct"].max(), 10))

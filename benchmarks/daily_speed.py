@@ -113,12 +113,6 @@ class Benchmark:
         title = f"times an empty Snakemake ({peer:.1f} s) for all but the jobs ({ours:.1f} s)"
         _verdict(title, ours / peer, most=5)
 
-    def first_use(self) -> None:
-        with _scratch() as empty:
-            first = self._day(self._tiny, NUMBA_CACHE_DIR=str(empty))
-            later = self._day(self._tiny, NUMBA_CACHE_DIR=str(empty))
-        print(f"  compiling adds {first.cpu_s - later.cpu_s:.0f} s to {later.cpu_s:.0f} s, once")
-
     def cores(self) -> None:
         """By the clock: the scan's jobs, one at a time and two at a time."""
         mine = self._mine(mines.continuous(HOURS * self._scale))

@@ -29,7 +29,8 @@ class Expectation:
     predicted_db: Floats
     """On an ordinary sensor of its kind in that place, at the network's noise of that moment."""
     doubt_db: Floats
-    """How much less it may be, where the sensor is further off than any that saw such events."""
+    """How much less it may be, where the sensor is further off than any that saw such events.
+    It is infinite where another event hid this one."""
     sure_db: float
 
     def expected(self, worst_site_db: float = ORDINARY_SITE_DB, margin_db: float = 0.0) -> Flags:
@@ -59,11 +60,13 @@ def expect(
     positions_m: Floats,
     timed: Timed,
     accelerometers: Sequence[Integers] = (),
+    busy: Flags | None = None,
 ) -> Expectation:
     """`trusted` (events by axes) is false where a peak is no measure of the event, as when clipped.
 
     `usual_noise_db` is each axis's, and NaN for one that never moved. `accelerometers` are groups
-    of like sensors, which may all be too insensitive for the day's events.
+    of like sensors, which may all be too insensitive for the day's events. `busy` (events by
+    sensors) is true where the sensor was still recording another event, which hides this one.
     """
 
     def per_sensor(reduce: np.ufunc, values: np.ndarray) -> np.ndarray:
@@ -79,7 +82,10 @@ def expect(
     unknown = np.where(np.isnan(usual_db), np.nan, 0.0)
     own_rise_db = per_sensor(np.fmin, rise_db)
     ceilings_db = np.where(seen, np.nan, np.where(np.isnan(own_rise_db), unknown, own_rise_db))
-    sources = estimate_sources(timed, levels_db, ceilings_db + _NOTICED_DB, positions_m)
+    is_accelerometer = np.isin(sensors, [sensor for group in accelerometers for sensor in group])
+    is_hidden = ~seen & (False if busy is None else busy)
+    ceilings_db = np.where(is_hidden, np.nan, ceilings_db + _NOTICED_DB)
+    sources = estimate_sources(timed, levels_db, ceilings_db, positions_m, is_accelerometer)
     network_rise_db = np.maximum(np.nan_to_num(nan_median(rise_db, 1)), 0)
     predicted_db = sources.predicted_db - network_rise_db[:, None]
     furthest_db = np.fmax.reduce(np.where(seen, sources.loss_db, np.nan), axis=1, initial=-np.inf)
@@ -87,8 +93,10 @@ def expect(
     sites_db = np.clip(sources.sites_db, -ORDINARY_SITE_DB, ORDINARY_SITE_DB)
     known = judged & np.isfinite(sources.sizes_db)
     likely_db, saw = (predicted_db + sites_db - doubt_db)[known], seen[known]
-    handicaps_db = _handicaps_db(likely_db, saw, accelerometers, np.isfinite(usual_db))
+    groups = [group for group in accelerometers if len(group) > 1]
+    handicaps_db = _handicaps_db(likely_db, saw, groups, np.isfinite(usual_db))
     sure_db = sure_level_db(likely_db[:, handicaps_db == 0], saw[:, handicaps_db == 0])
+    doubt_db[is_hidden] = np.inf
     return Expectation(sources, known, seen, predicted_db - handicaps_db, doubt_db, sure_db)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from seisvitals._core.arrays import Flags, Floats, distances_m, nan_median
 from seisvitals._core.compiled import compiled
+from seisvitals.events._trends import further_loss_db
 from seisvitals.events.location.geiger import P_OVER_S
 
 _VELOCITIES_M_S = (2500.0, 3200.0, 3900.0, 4600.0, 5300.0, 6000.0)
@@ -47,7 +48,11 @@ class Sources:
 
 
 def estimate_sources(
-    timed: Timed, levels_db: Floats, ceilings_db: Floats, positions_m: Floats
+    timed: Timed,
+    levels_db: Floats,
+    ceilings_db: Floats,
+    positions_m: Floats,
+    is_accelerometer: Flags | None = None,
 ) -> Sources:
     """Fit level = size − loss(distance) + site.
 
@@ -76,6 +81,13 @@ def estimate_sources(
         decay, sites = _fit_decay(levels_db[rows], terms, sites)
     loss = terms @ decay
     sizes = _censored_median(levels_db + loss - sites, ceilings_db + loss - sites)
+    if is_accelerometer is None:
+        is_accelerometer = np.zeros(len(sensors), bool)
+    loss += further_loss_db(levels_db, sizes, loss, sites, is_accelerometer)
+    for _ in range(2):
+        sites = _sites(levels_db + loss, sites)[1]
+    sites -= np.median(sites)
+    sizes = _censored_median(levels_db + loss - sites, ceilings_db + loss - sites)
     return Sources(sizes, loss, sites)
 
 
@@ -90,13 +102,17 @@ def _decay_terms(distances: Floats, span_m: float) -> Floats:
     return np.stack([np.log10(relative), relative - 1], axis=-1)
 
 
+def _sites(corrected_db: Floats, sites: Floats) -> tuple[Floats, Floats]:
+    """One round of a median polish: each level over its event's size, and each sensor's median."""
+    offsets = corrected_db - nan_median(corrected_db - sites, 1)[:, None]
+    return offsets, np.nan_to_num(nan_median(offsets, 0))
+
+
 def _fit_decay(levels_db: Floats, terms: Floats, sites: Floats) -> tuple[Floats, Floats]:
     decay = _USUAL_DECAY
     seen = np.isfinite(levels_db)
     for _ in range(5):
-        corrected = levels_db + terms @ decay
-        offsets = corrected - nan_median(corrected - sites, 1)[:, None]
-        sites = np.nan_to_num(nan_median(offsets, 0))
+        offsets, sites = _sites(levels_db + terms @ decay, sites)
         # Ordinary sites stay in the residual: else a far sensor's site would swallow the decay.
         residuals = np.nan_to_num(offsets - (sites - np.clip(sites, -4, 4)))
         weights = seen / (1 + (residuals / _LEVEL_SCATTER_DB) ** 2)

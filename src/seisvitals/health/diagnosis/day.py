@@ -237,17 +237,28 @@ class Day:
             *geometry,
             timed,
             self._accelerometers(),
+            self._busy(),
         )
 
+    def _busy(self) -> Flags:
+        """Events by sensors: as the event began, the sensor was recording an earlier one."""
+        column, times_ns = self.column, self.responses.time_ns
+        rows = np.flatnonzero(column["shows"] & (column["event"] >= 0))
+        starts_ns = times_ns[column["event"][rows]] + 1
+        spans = np.column_stack([starts_ns, np.maximum(column["end_ns"][rows], starts_ns)])
+        sensors = column["sensor"][rows]
+        busy = [sp.contains(sp.union(spans[sensors == s]), times_ns) for s in self.sensors.index]
+        return np.column_stack(busy)
+
     def _accelerometers(self) -> list[Integers]:
-        """The sensors of each kind of accelerometer, where there are several to compare."""
+        """The sensors of each kind of accelerometer."""
         # The table may name only a model, and a silent sensor has no code.
         is_coded = [instrument_type(names[0]) == "N" for names in self.records.axes["channels"]]
         coded, groups = set(self.sensor_of_axis[is_coded].tolist()), defaultdict(list)
         for sensor, kind in enumerate(self.sensors["kind"].str.lower()):
             if sensor in coded or "acc" in kind or "fba" in kind:
                 groups[kind].append(sensor)
-        return [np.array(group) for group in groups.values() if len(group) > 1]
+        return [np.array(group) for group in groups.values()]
 
     def trigger(self, rate_hz: float | None = None) -> TriggerDesign:
         """The windows that the scan used at this rate, or at the network's median rate."""

@@ -35,10 +35,12 @@ class Expectation:
 
     def expected(self, worst_site_db: float = ORDINARY_SITE_DB, margin_db: float = 0.0) -> Flags:
         """A sensor's own weakness excuses it only up to `worst_site_db`."""
+        return self.judged[:, None] & (self._margins_db(worst_site_db) >= margin_db)
+
+    def _margins_db(self, worst_site_db: float = ORDINARY_SITE_DB) -> Floats:
+        """How much stronger each event should be than one that is just expected."""
         sites_db = np.clip(self.sources.sites_db, -worst_site_db, ORDINARY_SITE_DB)
-        return self.judged[:, None] & (
-            self.predicted_db + sites_db - self.doubt_db >= self.sure_db + margin_db
-        )
+        return self.predicted_db + sites_db - self.doubt_db - self.sure_db
 
 
 def reduce_by_sensor(

@@ -123,7 +123,7 @@ LOST_GAIN, UNLISTED = Loss(0, reference(), DAY, 30, 30, 20, 18, 19), reference(s
     ],
 )
 def test_low_gain(changes, grade):
-    assert low_gain._grade(replace(LOST_GAIN, **changes), LEVEL_DB) == grade
+    assert low_gain._gravity(replace(LOST_GAIN, **changes), LEVEL_DB).severity == grade
 
 
 NOISY_SITE = Rise(0, reference(scatter_db=5), DAY, 16, 16)

@@ -176,7 +176,8 @@ def test_a_peak_is_a_fault_only_where_the_other_sites_have_none():
 )
 def test_high_gain(name, scatter_db, levels_db, changes, grade):
     reference = Reference(name, 0, np.ones(1), np.ones(1), 12, 15, scatter_db)
-    assert _high_gain._grade(Excess(0, reference, None, 30, *levels_db, **changes), 12) == grade
+    excess = Excess(0, reference, None, 30, *levels_db, **changes)
+    assert _high_gain._gravity(excess, 12).severity == grade
 
 
 def test_the_listed_instrument_comes_from_a_column_or_from_the_kind(tmp_path):

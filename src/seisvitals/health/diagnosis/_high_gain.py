@@ -1,14 +1,13 @@
 """Axes that record both events and noise too strongly, which makes magnitudes too large."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from seisvitals._core.phrases import count_of
 from seisvitals.health.diagnosis._measure.evidence import Evidence
 from seisvitals.health.diagnosis._measure.excesses import Excess
-from seisvitals.health.diagnosis._measure.stretches import event_levels
 from seisvitals.health.diagnosis._unchecked import Unchecked
-from seisvitals.health.diagnosis.finding import Finding, Severity
+from seisvitals.health.diagnosis._wrong_gain import SOUND, Gravity, gain_findings
+from seisvitals.health.diagnosis.finding import Finding
 from seisvitals.health.diagnosis.references import (
     _STEP_SHARE,
     ITSELF,
@@ -30,21 +29,18 @@ _SHARE_OVER_PEERS = 0.45
 def detect(evidence: Evidence) -> Iterator[Finding | Unchecked]:
     day = evidence.day
     for excess in sorted(evidence.excesses, key=lambda excess: -excess.events):
-        is_lasting = day.share_of_duty(excess.axis, excess.spans) >= day.criteria.lost_share
-        if is_lasting and (grade := _grade(excess, day.criteria.level_db)):
-            finding = day.finding(excess.axis, "high_gain", grade, excess.spans, _describe(excess))
-            levels = event_levels(day, evidence.gains, excess.axis, excess.reference)
-            yield replace(finding, details=levels)
+        gravity = _gravity(excess, day.criteria.level_db)
+        yield from gain_findings(evidence, excess, "high_gain", gravity, _describe(excess))
     for axis, references in enumerate(evidence.gain_references):
         if not any(reference.name == PEERS for reference in references):
             sensor = day.records.axes["sensor"][axis]
             yield Unchecked("Gain against like sensors", sensor, "two more sensors of its kind")
 
 
-def _grade(excess: Excess, level_db: float) -> Severity | None:
+def _gravity(excess: Excess, level_db: float) -> Gravity:
     reference, stronger_db, louder_db = excess.reference, excess.stronger_db, excess.louder_db
     if excess.events < _FEWEST_EVENTS or not louder_db <= stronger_db + _NOISE_APART_DB:
-        return None  # a noisy axis shows only its luckier events
+        return SOUND  # a noisy axis shows only its luckier events
     scatter_db = reference.gain_scatter_db
     if reference.name == PEERS:
         # A soft site or a near source lifts the events alone, so the noise has an equal say.
@@ -58,9 +54,7 @@ def _grade(excess: Excess, level_db: float) -> Severity | None:
         limit_db = max(level_db * (_STEP_SHARE if reference.name == ITSELF else 1), 3 * scatter_db)
         if reference.name != ITSELF:
             is_gain &= not excess.over_peers_db < _SHARE_OVER_PEERS * stronger_db
-    if not is_gain or stronger_db < WARNING_SHARE * limit_db:
-        return None
-    return "fault" if stronger_db >= limit_db else "warning"
+    return Gravity.of(stronger_db / limit_db, WARNING_SHARE) if is_gain else SOUND
 
 
 def _describe(excess: Excess) -> str:

@@ -4,7 +4,7 @@ Counts mean nothing alone. An axis is compared with like instruments, with its s
 with the rest of its own day, and any of the three can convict it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -48,6 +48,8 @@ class Reference:
     gain_scatter_db: float = 0.0
     noise_scatter_db: float = 0.0
     """The σ of sound sensors about this reference; the noise's after allowing for the gain."""
+    gain_range_db: float = 0.0
+    """Of two standards, `gain_db` is the weaker. A high gain must pass the stronger too."""
 
 
 def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Reference]]:
@@ -92,7 +94,8 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
             return Reference(name, float(nan_median(gains, 0)), usual, usual, *limits_db)
         # Of two, either may be the odd one, so the axis must differ from both.
         extremes = float(np.fmin.reduce(gains)), np.fmin.reduce(floors), np.fmax.reduce(floors)
-        return Reference(name, *extremes, *limits_db)
+        range_db = float(np.nan_to_num(np.fmax.reduce(gains) - extremes[0]))
+        return replace(Reference(name, *extremes, *limits_db), gain_range_db=range_db)
 
     references: list[list[Reference]] = [[] for _ in gain_db]
     geophones = np.unique(day.sensor_of_axis[np.isfinite(day.listed.natural_hz)])

@@ -47,7 +47,7 @@ def detect(evidence: Evidence) -> Iterator[Finding]:
     findings = {
         tone: _finding(day, tone, "warning" if _only_seems_loud(evidence, tone) else grade)
         for tone in evidence.tones
-        if (grade := _grade(tone, day.criteria, usual_db))
+        if (grade := _grade(tone, day.criteria, usual_db, evidence.is_deaf[tone.axis]))
     }
     recording = len(np.unique(day.sensor_of_axis))
     for is_mains in (True, False):
@@ -71,7 +71,9 @@ def steady_tones(day: Day, dead: list[Spans]) -> Iterator[Finding]:
     return detect(Evidence(day, dead=dead))
 
 
-def _grade(tone: Tone, criteria: Criteria, usual_hum_db: float = 0.0) -> Severity | None:
+def _grade(
+    tone: Tone, criteria: Criteria, usual_hum_db: float = 0.0, misses_events: bool = False
+) -> Severity | None:
     least_db = criteria.line_db - _COMB_CREDIT_DB * np.isfinite(tone.comb_hz)
     if tone.is_mains and tone.share < _HARMLESS_SHARE:
         least_db = max(least_db, usual_hum_db + _STANDS_OUT_DB)
@@ -79,9 +81,11 @@ def _grade(tone: Tone, criteria: Criteria, usual_hum_db: float = 0.0) -> Severit
     if tone.height_db < least_db or is_trifle or tone.is_mining:
         return None
     # Hum that comes and goes costs less, and may be a drill that strikes at the supply's rate.
-    is_cable = tone.is_mains and not tone.comes_and_goes
+    is_cable = tone.is_mains and not tone.has_pauses
     is_loud = tone.share >= (SERIOUS_SHARE if is_cable else _SERIOUS_MACHINE_SHARE)
-    return severity(is_loud and tone.duty >= criteria.lost_share and tone.is_proven)
+    # A line that stops the triggers leaves few records. The events that it hid are evidence too.
+    is_proven = tone.is_proven or (misses_events and tone.height_db >= 2 * criteria.line_db)
+    return severity(is_loud and tone.duty >= criteria.lost_share and is_proven)
 
 
 def _only_seems_loud(evidence: Evidence, tone: Tone) -> bool:

@@ -14,8 +14,6 @@ PARTLY_USABLE = 0.5
 # Their cost shows in the records themselves, as does that of every noise.
 _MEASURED = ("clipping", "clock_offset", "dead_axis", "missed_events", "unreadable_file")
 _WRONG_GAINS = ("low_gain", "high_gain")
-# Sound sites differ by the first. At the second, half a magnitude more, half the harm is done.
-_HARMLESS_GAIN_DB, _HALF_HARM_GAIN_DB = 6.0, 14.0
 # A few spoiled records happen to any axis. At this share, half of the full doubt falls on the rest.
 _FEW_SPOILED, _DOUBTFUL_SHARE = 3, 0.1
 
@@ -78,7 +76,7 @@ def worth_as_installed(day: Day, findings: list[Finding]) -> Floats:
         if cause.name == "clock_offset" and finding.sensor not in timed:
             is_measured = False
         if cause.name in _WRONG_GAINS and axes.any():
-            value = gain_worth(_gain_error_db(day, finding, during))
+            value = gain_worth(finding.details.get("gravity", float(finding.severity == "fault")))
         elif finding.severity == "fault" and not is_measured:
             value = PARTLY_USABLE
         else:
@@ -88,10 +86,12 @@ def worth_as_installed(day: Day, findings: list[Finding]) -> Floats:
     return worth
 
 
-def gain_worth(error_db: float) -> float:
-    """The arrival times stay right, however wrong the amplitudes are."""
-    excess = max(abs(error_db) - _HARMLESS_GAIN_DB, 0) / (_HALF_HARM_GAIN_DB - _HARMLESS_GAIN_DB)
-    return PARTLY_USABLE + (1 - PARTLY_USABLE) / (1 + excess**2)
+def gain_worth(gravity: float) -> float:
+    """It falls from 1, where a warning begins at a gravity of 0, toward a half.
+
+    The arrival times stay right, however wrong the amplitudes are.
+    """
+    return PARTLY_USABLE + (1 - PARTLY_USABLE) / (1 + gravity)
 
 
 def floor_loss_db(day: Day, findings: list[Finding]) -> Floats:
@@ -108,16 +108,6 @@ def floor_loss_db(day: Day, findings: list[Finding]) -> Floats:
             rise_db = _over_peers_db(day, finding, during, noise_db)
             lost_db[np.ix_(during, _named_axes(day, finding))] = rise_db - day.criteria.level_db
     return lost_db
-
-
-def _gain_error_db(day: Day, finding: Finding, during: Flags) -> float:
-    responses, expectation = day.responses, day.expectation
-    levels_db = responses.signal_db - expectation.sources.predicted_db[:, day.sensor_of_axis]
-    levels_db = np.where(responses.seen & expectation.judged[:, None], levels_db, np.nan)
-    error_db = abs(_over_peers_db(day, finding, during, levels_db))
-    # A fault is at least as large as the limit between the two grades, and a warning at most.
-    limit = np.fmax if finding.severity == "fault" else np.fmin
-    return float(limit(error_db, day.criteria.level_db))
 
 
 def _over_peers_db(day: Day, finding: Finding, during: Flags, levels_db: Floats) -> float:

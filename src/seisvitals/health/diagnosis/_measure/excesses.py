@@ -9,11 +9,11 @@ from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Floats, nan_median
 from seisvitals._core.spans import Spans
 from seisvitals.health.diagnosis._measure.shapes import is_hiss
-from seisvitals.health.diagnosis._measure.stretches import event_offsets_db, lowest_run
+from seisvitals.health.diagnosis._measure.stretches import event_offsets_db, level_votes, lowest_run
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.floors import Floors, ratio_db
 from seisvitals.health.diagnosis.gains import Gains
-from seisvitals.health.diagnosis.references import PEERS, SIBLINGS, Reference
+from seisvitals.health.diagnosis.references import PEERS, Reference
 
 
 @dataclass(frozen=True)
@@ -40,20 +40,19 @@ def measure_excesses(
 ) -> Iterator[Excess]:
     middles_ns = floors.spans_ns.sum(axis=1) // 2
     usual_db = gains.usual_db()
-    peers_db = np.array(
-        [next((one.gain_db for one in row if one.name == PEERS), np.nan) for row in references]
-    )
+    peers = [next((one for one in row if one.name == PEERS), None) for row in references]
+    peers_db = np.array([one.gain_db + one.gain_range_db if one else np.nan for one in peers])
     for axis, standards in enumerate(references):
         axes = day.axes_of(day.sensor_of_axis[axis])
         for reference in standards:
             offsets_db = event_offsets_db(day, gains, axis, reference)
             if reference.name == PEERS:  # without the doubt, which only excuses a weak level
                 offsets_db = gains.level_db[:, axis] - reference.gain_db
-            elif reference.name == SIBLINGS:  # the reference is the weaker, and both must be passed
-                siblings_db = usual_db[axes[axes != axis]]
-                offsets_db = offsets_db - np.fmax.reduce(siblings_db) + np.fmin.reduce(siblings_db)
+            offsets_db = offsets_db - reference.gain_range_db
             events = np.flatnonzero(np.isfinite(offsets_db) & gains.seen[:, axis])
-            run, is_long = lowest_run(-offsets_db[events], events >= 0, day.criteria.level_db)
+            run, is_long = lowest_run(
+                level_votes(-offsets_db[events], events >= 0, day.criteria.level_db)
+            )
             if not (run.any() and is_long):
                 continue
             spans = day.spans_of(run, np.column_stack([day.responses.time_ns[events]] * 2))

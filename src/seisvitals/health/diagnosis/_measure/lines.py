@@ -32,7 +32,9 @@ _DRILL_TEETH, _DRILL_MIDDLE_TOOTH = 5, 4
 """A blow is short, so its comb has many teeth and its power lies high. A rotor's lies low."""
 _BEYOND_A_ROTOR = 30
 """No shaft or blade gives teeth this far up."""
-_ONE_SHIFT, _ALL_SHIFTS = 0.5, 0.8
+_STEADY_DB, _OFF_THE_COMB = 30.0, 0.2
+"""A line this high, and this share of the spacing from any tooth, has another source."""
+_PART_OF_A_SHIFT, _ONE_SHIFT, _ALL_SHIFTS = 0.3, 0.5, 0.8
 """Of the day: work stops between shifts and for blasts. Fans and pumps run for longer."""
 _SMEARED_LINES, _SMEARED_DB = 4, 17.0
 """A drill's rate changes from hole to hole, which leaves many low lines. A motor's is steady."""
@@ -68,6 +70,10 @@ class Tone:
         return self.duty < _ONE_SHIFT and len(self.spans) > 1
 
     @property
+    def has_pauses(self) -> bool:
+        return self.duty < _ALL_SHIFTS and len(self.spans) > 1
+
+    @property
     def is_mining(self) -> bool:
         if self.is_mains:
             # A drill can strike at the supply's rate. A bad shield does not switch on and off
@@ -83,9 +89,13 @@ class Tone:
 
 def is_percussive(lines: list[Line], comb_hz: float, duty: float) -> bool:
     """Whether a comb comes from blows, as a drill's or a breaker's does."""
-    if not np.isfinite(comb_hz) or len(lines) < _DRILL_TEETH:
+    if not np.isfinite(comb_hz):
         return False
     numbers = np.array([line.frequency_hz for line in lines]) / comb_hz
+    if lines[0].height_db >= _STEADY_DB and abs(numbers[0] - round(numbers[0])) > _OFF_THE_COMB:
+        return False  # a machine's line, above the comb of a drill further off
+    if len(lines) < _DRILL_TEETH:  # a low sampling rate leaves room for few
+        return comb_hz >= _FASTEST_COMMON_SHAFT_HZ and duty < _PART_OF_A_SHIFT
     middle = np.average(numbers, weights=[line.power for line in lines])
     if middle < _DRILL_MIDDLE_TOOTH:  # rock that absorbs the high teeth leaves only the rate
         return comb_hz >= _FASTEST_COMMON_SHAFT_HZ and duty < _ALL_SHIFTS

@@ -10,7 +10,12 @@ from seisvitals._core.arrays import Flags, Floats, nan_median
 from seisvitals._core.spans import Spans
 from seisvitals.health.diagnosis._measure.shapes import is_hiss, low_cut_db
 from seisvitals.health.diagnosis._measure.silences import is_at_the_digitiser
-from seisvitals.health.diagnosis._measure.stretches import event_offsets_db, lowest_run
+from seisvitals.health.diagnosis._measure.stretches import (
+    event_offsets_db,
+    level_votes,
+    lowest_run,
+    miss_votes,
+)
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.floors import Floors
 from seisvitals.health.diagnosis.gains import Gains
@@ -47,7 +52,7 @@ class Loss:
     """How much more of its noise is lost at low frequencies than at high ones."""
     misses_events: bool = False
     missed: int = 0
-    """The events of the day that an ordinary sensor in its place would have shown."""
+    """The events of that time that an ordinary sensor in its place would have shown."""
 
     @property
     def noise_fell(self) -> bool:
@@ -71,18 +76,20 @@ def measure_losses(
 ) -> Iterator[Loss]:
     typical_share = float(np.median(hum_shares))
     has_pickup = hum_shares >= max(_PICKUP_SHARE, _PICKUP_OVER_TYPICAL * typical_share)
-    missed = np.sum(day.expectation.expected() & ~day.expectation.seen, axis=0)
+    misses = miss_votes(day)
     middles_ns = floors.spans_ns.sum(axis=1) // 2
     for axis, standards in enumerate(references):
         for reference in standards:
             offsets_db = event_offsets_db(day, gains, axis, reference)
-            events = np.flatnonzero(np.isfinite(offsets_db))
-            offsets_db, seen = offsets_db[events], gains.seen[events, axis]
-            run, is_long = lowest_run(offsets_db, seen, day.criteria.level_db)
-            if not run.any():
+            votes = level_votes(offsets_db, gains.seen[:, axis], day.criteria.level_db)
+            votes = np.fmax(votes, misses[:, day.sensor_of_axis[axis]])
+            voters = np.flatnonzero(np.isfinite(votes))
+            run, is_long = lowest_run(votes[voters])
+            events = voters[run & np.isfinite(offsets_db[voters])]
+            if not len(events):
                 continue
-            spans = day.spans_of(run, np.column_stack([day.responses.time_ns[events]] * 2))
-            events, offsets_db, seen = events[run], offsets_db[run], seen[run]
+            spans = day.spans_of(run, np.column_stack([day.responses.time_ns[voters]] * 2))
+            offsets_db, seen = offsets_db[events], gains.seen[events, axis]
             if seen.any():
                 loss_db, least_db = -np.quantile(offsets_db[seen], [0.5, _BEST_PATHS])
                 # Another signal can pass for an event. Among all events such chances count less.
@@ -118,5 +125,5 @@ def measure_losses(
                 bool(has_pickup[axis] or is_only_hiss),
                 low_cut_db(floor, reference.least_floor),
                 bool(is_deaf[axis]),
-                int(missed[day.sensor_of_axis[axis]]),
+                int(np.isfinite(misses[voters[run], day.sensor_of_axis[axis]]).sum()),
             )

@@ -15,6 +15,8 @@ from seisvitals.health.diagnosis.references import _UNLIKE, ITSELF, PEERS, SIBLI
 _EVENTS_AT_AN_END, _FEWEST_EVENTS = 8, 12
 _FEW_EVENTS_DB = 2.5
 """The error of a level from half of the usual events."""
+_SURE_MISS_DB = 8.0
+"""A sound sensor misses an event with this margin as seldom as it shows one far too weakly."""
 _NEIGHBOURS = 3
 _MOST_DRAWN = 150
 _LEAST_SCATTER_DB = 5.0
@@ -49,10 +51,29 @@ def event_levels(day: Day, gains: Gains, axis: int, reference: Reference) -> dic
     }
 
 
-def lowest_run(offsets_db: Floats, seen: Flags, limit_db: float) -> tuple[Flags, bool]:
-    """The unbroken stretch of events that speaks most for a low gain, and whether it is proof."""
+def level_votes(offsets_db: Floats, seen: Flags, limit_db: float) -> Floats:
+    """How much each event's level speaks for a low gain, from -0.5 to 0.5. A bound says less."""
     votes = np.clip(-offsets_db / limit_db - 0.5, -0.5, 0.5)
-    votes = np.where(seen, votes, np.maximum(votes, 0) / 4)
+    return np.where(seen, votes, np.maximum(votes, 0) / 4)
+
+
+def miss_votes(day: Day) -> Floats:
+    """Events by sensors: the same for an event that it should have shown and did not, or NaN.
+
+    A triggered sensor leaves no record of these, so its few weak records alone mark no stretch.
+    """
+    expectation = day.expectation
+    is_missed = expectation.expected() & ~expectation.seen
+    for sensor in day.sensors.index:
+        is_missed[:, sensor] &= sp.contains(day.on_duty(sensor), day.responses.time_ns)
+    if day.records.continuous:
+        is_missed &= day.per_sensor(np.isfinite(day.responses.peak_db))
+    votes = np.clip(0.25 + expectation._margins_db() / (4 * _SURE_MISS_DB), 0, 0.5)
+    return np.where(is_missed, votes, np.nan)
+
+
+def lowest_run(votes: Floats) -> tuple[Flags, bool]:
+    """The unbroken stretch of events that speaks most for a low gain, and whether it is proof."""
     first, stop, sums = sp.best_run(votes)
     run = np.zeros(len(votes), bool)
     # A few unlucky events in a row prove nothing, and a few lucky ones at either end no recovery.

@@ -10,7 +10,7 @@ from scipy import special
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats, Integers
 from seisvitals._core.spans import Spans
-from seisvitals.events.expectation import ORDINARY_SITE_DB, SURE
+from seisvitals.events.expectation import SURE
 from seisvitals.health.diagnosis.day import Day
 
 _FALSE_OUTAGES = 0.002
@@ -25,8 +25,7 @@ _SITE_OFFSETS_DB = np.arange(-40.0, 40.0, 0.5)
 def triggered_uptimes(day: Day) -> dict[str, float]:
     """Each sensor's share of its time on duty. It is NaN where too few events were due."""
     expectation, times_ns, uptimes = day.expectation, day.responses.time_ns, {}
-    sites_db = np.clip(expectation.sources.sites_db, -ORDINARY_SITE_DB, ORDINARY_SITE_DB)
-    margins_db = expectation.predicted_db + sites_db - expectation.doubt_db - expectation.sure_db
+    margins_db = expectation._margins_db()
     for sensor, name in enumerate(day.sensors["sensor"]):
         duty, margin_db = day.on_duty(sensor), margins_db[:, sensor]
         tests = expectation.judged & np.isfinite(margin_db) & sp.contains(duty, times_ns)

@@ -19,7 +19,14 @@ from seisvitals.health.diagnosis.finding import NO_ROWS, Finding, severity
 _ANY_SITE_DB = np.inf
 """A sensor is held to the sensitivity that its own records show, however poor its site."""
 _STRONG_DB, _ENOUGH_EVENTS = 5.0, 25
-_MANY, _LONG_STRETCH, _NEARLY_ALL, _DEAF = 0.35, 0.35, 0.6, 0.75
+_MANY = 0.35
+"""A sensor that misses this share of what an ordinary one would record is hard of hearing."""
+_DEAF = 0.45
+"""From this share on, that is worth a warning even if its site is the cause."""
+_LONG_STRETCH, _NEARLY_ALL = 0.35, 0.6
+"""In a stretch that holds less than the first share of the day, it must miss the second."""
+_WELL = 0.8
+"""Between the spells of a link that drops out, a sensor records this share of its events."""
 _UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
 _HOLED_SHARE = 0.02
 _FEWEST_IN_A_STRETCH = 10
@@ -118,8 +125,17 @@ def _silent_spells(between_records: Spans, times_ns: Integers, seen: Flags) -> S
     counts = np.diff(np.searchsorted(times_ns[~seen], between_records), axis=1)[:, 0]
     spells = between_records[counts >= FEWEST_EVENTS]
     outside = seen[~sp.contains(spells, times_ns)]
-    records_well = outside.sum() >= max(FEWEST_EVENTS, SURE * len(outside))
-    return spells if records_well else sp.NOTHING
+    records_well = outside.sum() >= max(FEWEST_EVENTS, _WELL * len(outside))
+    # Chance could have begun a spell at any event, so each must explain more than that choice.
+    gain = _log_likelihood(outside) - _log_likelihood(seen)
+    is_clustered = gain >= len(spells) * np.log(max(len(seen), 1)) - np.log(_UNLIKELY["warning"])
+    return spells if records_well and is_clustered else sp.NOTHING
+
+
+def _log_likelihood(seen: Flags) -> float:
+    """Of these hits and misses, if every event had the same chance."""
+    counts = np.array([seen.sum(), (~seen).sum()])
+    return float(special.xlogy(counts, counts / max(len(seen), 1)).sum())
 
 
 def _nearly_deaf(day: Day, sensor: int, due: Flags) -> Finding | None:

@@ -19,6 +19,8 @@ _OVER_TYPICAL = 5
 """Every sensor has a few odd records. An axis needs this many times the median axis's number."""
 LINE_SHARE = 0.3
 """Lines with this share of the bursts' power are what the bursts consist of."""
+_BACKGROUND_SHARE = 0.03
+"""Lines with less than this share belong to the noise behind the bursts."""
 _ALL_HIGH_DB, _ALL_HUM_PCT = -10.0, 70.0
 """From this HFNR or this ENM, a record holds nothing but high frequencies, or hum."""
 _BEHIND_DB, _CLEAR_DB = 6.0, 9.0
@@ -70,7 +72,8 @@ class Bursts:
             return True
         if self.is_hum or self.is_ringing_spike or not self.is_on_every_axis:
             return False
-        if is_percussive(self.lines.others, self.lines.comb_hz, duty=0.0):
+        has_comb = self.machine_share >= _BACKGROUND_SHARE
+        if has_comb and is_percussive(self.lines.others, self.lines.comb_hz, duty=0.0):
             return True
         is_broad = self.band_hz[1] >= _BROAD * self.band_hz[0] and not self.is_above_the_events
         return self.kurtosis >= _IMPACTS_KURTOSIS or (is_broad and self.machine_share <= LINE_SHARE)

@@ -81,7 +81,8 @@ class Silence:
         if self.has_siblings and self.loss_db >= _LOST_DESPITE_NOISE_DB[has_ground_noise]:
             return True
         # An open cable's hum hides the events that would prove a greater loss.
-        is_only_hum = self.is_at_the_digitiser and self.counts > _HUM_COUNTS and is_mute
+        is_bare = self.is_at_the_digitiser or (self.is_hiss and self.quieter_db >= _QUIET_DB / 2)
+        is_only_hum = is_bare and self.counts > _HUM_COUNTS and is_mute
         shows_nothing = self.loss_db >= _STRONG_DB and self.best_db <= _NOTHING_DB
         if is_only_hum and shows_nothing and self.has_siblings and self.events >= _MANY_EVENTS:
             return True

@@ -24,6 +24,25 @@ def test_sizes_and_a_weak_sensor_are_recovered_with_or_without_locations(located
     assert np.abs(np.delete(found.sites_db, 3)).max() < 2
 
 
+def test_levels_are_predicted_for_distant_accelerometers_and_only_lucky_records():
+    rng = np.random.default_rng(1)
+    sensors, places = rng.uniform(0, 900, (20, 3)), rng.uniform(0, 900, (300, 3))
+    distances, sizes = distances_m(places, sensors), rng.uniform(5, 50, (300, 1))
+    is_accelerometer = np.arange(20) < 4
+    loss = 24 * np.log10(np.hypot(distances, 80) / 500)
+    true = sizes - loss - is_accelerometer * (0.5 * loss + 0.2 * (sizes - 25))
+    levels = true + rng.normal(0, 3, true.shape)
+    ceilings, levels = np.where(levels < 10, 10, np.nan), np.where(levels < 10, np.nan, levels)
+    timed = Timed(np.where(np.isnan(levels), np.nan, distances / 5300), 0.01, places, 5300)
+
+    def error_db(is_marked):
+        sources = estimate_sources(timed, levels, ceilings, sensors, is_marked)
+        errors = (sources.predicted_db + sources.sites_db - true)[(true > 15) & is_accelerometer]
+        return np.sqrt(np.nanmean(errors**2))
+
+    assert error_db(is_accelerometer) < 1.6 < 2.5 < error_db(None)
+
+
 @pytest.mark.parametrize("threshold_db", [12, 25])
 def test_the_sure_level_follows_the_mines_trigger_and_not_a_deaf_sensor(threshold_db):
     rng = np.random.default_rng(0)

@@ -16,10 +16,12 @@ from seisvitals.health.diagnosis._measure.losses import Loss
 from seisvitals.health.diagnosis._measure.rises import Rise
 from seisvitals.health.diagnosis._measure.saturation import Saturation
 from seisvitals.health.diagnosis._measure.silences import Silence
+from seisvitals.health.diagnosis._measure.stretches import lowest_run
 from seisvitals.health.diagnosis.day import Criteria
 from seisvitals.health.diagnosis.floors import EDGES_HZ
 from seisvitals.health.diagnosis.rails import clipped_counts, on_a_soft_rail
 from seisvitals.health.diagnosis.references import ITSELF, PEERS, SIBLINGS, Reference
+from seisvitals.health.ranking._worth import gain_worth
 from seisvitals.waveforms.noise.mains import SortedLines
 from seisvitals.waveforms.spectra.lines import Line
 
@@ -73,6 +75,7 @@ UNDER_HUM = {
     "loss_db": 16,
     "best_db": 1,
 }
+STILL = {"is_still": True, "counts": 1.2, "quieter_db": 3, "events": 4, "loss_db": 8}
 OPEN_CIRCUIT = Silence(0, DAY, 20, 3, False, 50, 0, 35, 3, True, True)
 
 
@@ -89,6 +92,11 @@ OPEN_CIRCUIT = Silence(0, DAY, 20, 3, False, 50, 0, 35, 3, True, True)
         ({"has_siblings": False, "quieter_db": 11}, False),  # a quiet site
         ({"has_siblings": False}, True),
         (UNDER_HUM, True),
+        (UNDER_HUM | {"is_at_the_digitiser": False, "quieter_db": 6}, True),
+        (UNDER_HUM | {"is_at_the_digitiser": False}, False),  # hum over the ground's noise
+        (STILL, True),
+        (STILL | {"is_hiss": False}, False),  # the ground's spectrum, at a lost gain
+        (STILL | {"is_hiss": False, "events": 50}, True),
         ({"has_siblings": False, "quieter_db": 0, "is_at_the_digitiser": True}, False),
         (UNDER_HUM | {"has_siblings": False, "is_mostly_hum": True, "loss_db": 30}, True),
         (UNDER_HUM | {"best_db": 9}, False),  # the strongest events show through the hum
@@ -119,11 +127,33 @@ LOST_GAIN, UNLISTED = Loss(0, reference(), DAY, 30, 30, 20, 18, 19), reference(s
         ({"events": 2, "shown": 2}, None),
         ({"events": 2, "shown": 2, "reference": reference(SIBLINGS)}, "fault"),
         ({"events": 1, "shown": 1, "loss_db": 30, "misses_events": True, "missed": 30}, "fault"),
+        ({"events": 1, "shown": 1, "loss_db": 22, "misses_events": True, "missed": 6}, "fault"),
+        ({"events": 1, "shown": 1, "loss_db": 17, "misses_events": True, "missed": 6}, None),
         ({"shown": 0, "quieter_db": -20}, None),  # noise hides the events
     ],
 )
 def test_low_gain(changes, grade):
     assert low_gain._gravity(replace(LOST_GAIN, **changes), LEVEL_DB).severity == grade
+
+
+@pytest.mark.parametrize("scatter_db", [0, 4, 8])
+@pytest.mark.parametrize("noise_share", [0, 1], ids=["coupling", "gain"])
+def test_a_growing_loss_lowers_the_worth_of_records_without_a_step(scatter_db, noise_share):
+    worths = []
+    for loss_db in np.arange(0, 50, 0.1):
+        levels_db = (loss_db, loss_db, noise_share * loss_db)
+        loss = Loss(0, reference(scatter_db=scatter_db), DAY, 30, 30, *levels_db)
+        gravity = low_gain._gravity(loss, LEVEL_DB)
+        worths.append(gain_worth(gravity.value) if gravity.severity else 1)
+    assert -0.05 < np.diff(worths).min() <= np.diff(worths).max() <= 0
+    assert 0.5 < worths[-1] < 0.6
+
+
+def test_missed_events_mark_the_stretch_in_which_a_deaf_sensor_left_one_weak_record():
+    sound, missed, weak = [-0.5] * 20, [0.3] * 6, [0.5]
+    run, is_long = lowest_run(np.array(sound + missed + weak + missed + sound))
+    assert is_long and np.flatnonzero(run).tolist() == list(range(20, 33))
+    assert not lowest_run(np.array(sound + weak + sound))[0].any()
 
 
 NOISY_SITE = Rise(0, reference(scatter_db=5), DAY, 16, 16)
@@ -167,10 +197,19 @@ DRILL = Tone(0, False, comb(47, np.ones(20)), 47, 5, 30, DAY, 0.3)
         (PUMP, 0, "fault"),
         (replace(PUMP, ratio=0.5), 0, "warning"),
         (DRILL, 0, None),
+        (replace(HUM, ratio=0.5, duty=0.6, spans=np.array([[0, 9], [20, 29]])), 0, "warning"),
+        (replace(DRILL, lines=comb(47, np.ones(4)), duty=0.1), 0, None),  # at 500 samples a second
+        (replace(DRILL, lines=[Line(24.6, 45, 9, 0, 0), *DRILL.lines]), 0, "fault"),  # and a pump
     ],
 )
 def test_tones(tone, usual_db, grade):
     assert tones._grade(tone, Criteria(), usual_db) == grade
+
+
+def test_a_high_line_in_few_records_is_a_fault_if_the_sensor_misses_events():
+    glimpsed = replace(PUMP, is_proven=False, height_db=40)
+    assert tones._grade(glimpsed, Criteria()) == "warning"
+    assert tones._grade(glimpsed, Criteria(), misses_events=True) == "fault"
 
 
 def test_a_drill_is_mining_and_so_is_a_part_time_machine_that_a_neighbour_hears():

@@ -7,6 +7,7 @@ import pytest
 
 from seisvitals.health.diagnosis import dead, floors, gains, high_floor, low_gain, tones, transients
 from seisvitals.health.diagnosis.day import spans_by_axis
+from seisvitals.health.diagnosis.references import PEERS, references_for
 from seisvitals.pipeline.stages.rank import load_day
 from seisvitals.pipeline.stages.recipe import DayRecipes
 from seisvitals.results.stores.scanned import ScannedDay
@@ -58,6 +59,33 @@ def test_work_is_a_warning_with_its_hours_on_sensors_that_hear_it(mine):
     assert len(mining) and set(mining["severity"]) == {"warning"}
     assert set(mining["sensor"]) <= set(heard["sensor"])
     assert mining["evidence"].str.contains(r"% of the time.*Hours: \d\d:\d\d to").all()
+
+
+def test_a_sensor_that_still_records_one_event_does_not_miss_the_next(mine):
+    day, _ = load_day(paths := mine[1], DayRecipes(paths, "rank"), ScannedDay(paths))
+    sensor, expected = 0, day.expectation.expected(margin_db=10)
+    event = np.flatnonzero(expected[1:, sensor] & day.expectation.seen[:-1, sensor])[0] + 1
+    is_own = (day.column["sensor"] == sensor) & (day.column["event"] == event - 1)
+
+    def is_expected(end_ns):
+        deaf, seen = replace(day), day.responses.seen.copy()
+        seen[event, day.axes_of(sensor)] = False
+        column = day.column | {"end_ns": np.where(is_own, end_ns, day.column["end_ns"])}
+        vars(deaf).update(vars(day), column=column, responses=replace(day.responses, seen=seen))
+        del vars(deaf)["expectation"]
+        return deaf.expectation.expected()[event, sensor]
+
+    assert is_expected(day.responses.time_ns[event] - 10**6)
+    assert not is_expected(day.responses.time_ns[event] + 10**8)
+
+
+def test_a_high_gain_must_pass_the_stronger_of_two_like_sensors(mine):
+    day, _ = load_day(paths := mine[1], DayRecipes(paths, "rank"), ScannedDay(paths))
+    trio = np.flatnonzero(day.sensors["kind"] == "accelerometer")
+    gains_db = np.select([day.sensor_of_axis == sensor for sensor in trio], [0, -30, 5], 0.0)
+    floor = np.ones((len(gains_db), 4))
+    peers = references_for(day, gains_db, floor)[day.axes_of(trio[0])[0]][0]
+    assert (peers.name, peers.gain_db, peers.gain_db + peers.gain_range_db) == (PEERS, -30, 5)
 
 
 def test_the_released_detectors_can_be_called_one_by_one(mine):

@@ -60,7 +60,7 @@ def test_a_growing_fault_lowers_s_by_little_more_than_the_events_it_loses(ladder
     rows = ladder.xs(sensor, level="sensor")
     steps, lost = np.diff(rows["s"]), np.diff(rows["events_missed"] / rows["events_due"])
     assert steps.max() < 0.03
-    # A wrong gain loses no event, and counts only from the strength at which it is found.
+    # A wrong gain loses no event. Its worth falls in the few dB between a warning and a fault.
     largest_step = 0.3 if LADDERS[sensor] == "low_gain" else 0.2
     assert (-steps < np.maximum(lost, 0) + largest_step).all()
     assert rows["s"].iloc[0] > 0.85

@@ -91,7 +91,7 @@ def gain_worth(gravity: float) -> float:
 
     The arrival times stay right, however wrong the amplitudes are.
     """
-    return PARTLY_USABLE + (1 - PARTLY_USABLE) / (1 + gravity)
+    return PARTLY_USABLE + (1 - PARTLY_USABLE) / (1 + 2 * gravity)
 
 
 def floor_loss_db(day: Day, findings: list[Finding]) -> Floats:

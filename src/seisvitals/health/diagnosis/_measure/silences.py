@@ -72,9 +72,9 @@ class Silence:
         """A weak axis is as quiet as a dead one, but still shows the larger events."""
         is_mute = self.heard <= 0.02 * self.events
         is_tested = self.events >= _FEWEST_EVENTS or self.is_whole_day
-        has_no_noise = self.is_still or (
-            self.has_siblings and self.quieter_db >= _NO_GROUND_NOISE_DB
-        )
+        # A count or two with the ground's spectrum is a lost gain, unless many events show nothing.
+        is_still = self.is_still and (self.is_hiss or self.events >= _MANY_EVENTS)
+        has_no_noise = is_still or (self.has_siblings and self.quieter_db >= _NO_GROUND_NOISE_DB)
         if has_no_noise and is_mute and is_tested:
             return True
         has_ground_noise = abs(self.quieter_db) < _QUIET_DB / 2 and not self.is_at_the_digitiser

@@ -51,17 +51,21 @@ def _from_uniform_records(buffer: bytes) -> Qualities | None:
     year_bytes = buffer[20 if big_endian else 21 :: length]
     if buffer[6::length].strip(b"DRQM") or year_bytes.strip(_YEAR_HIGH_BYTES):
         return None
+    sums = _sums_by_minute(np.frombuffer(buffer, np.uint8), length, big_endian)
     return [
-        (_version_2_channel(buffer[at + 8 : at + 20]), _minute_ns(buffer[at + 20 : at + 26]), *sums)
-        for at, *sums in _sums_by_minute(
-            np.frombuffer(buffer, np.uint8), length, big_endian
-        ).tolist()
+        (
+            _version_2_channel(buffer[at + 8 : at + 20]),
+            _minute_ns(buffer[at + 20 : at + 26]),
+            total,
+            count,
+        )
+        for at, total, count in sums.tolist()
     ]
 
 
 @compiled
 def _sums_by_minute(data: Integers, length: int, big_endian: bool) -> Integers:
-    """For each row of records of one channel and minute: its first byte, sum and number."""
+    """For each run of records of one channel and minute: first byte, sum of qualities, count."""
     sums, count = np.empty((len(data) // length, 3), np.int64), 0
     high, low = (0, 1) if big_endian else (1, 0)
     for start in range(0, len(data), length):

@@ -130,7 +130,8 @@ def _values(column: Any) -> NDArray[Any]:
     if pa.types.is_primitive(column.type):
         return np.from_dlpack(column)
     coded = column.dictionary_encode()
-    return np.array(coded.dictionary.to_pylist(), object)[np.from_dlpack(coded.indices)]
+    names = np.array(coded.dictionary.to_pylist(), object)
+    return names.take(np.from_dlpack(coded.indices).astype(np.intp))
 
 
 def _sharing_files(files_of: dict[int, set[int]]) -> Iterator[list[int]]:

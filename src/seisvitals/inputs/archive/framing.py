@@ -24,8 +24,8 @@ def record_length(buffer: bytes, at: int) -> int:
 
 def next_record(buffer: bytes, first: int, stop: int) -> int | None:
     """The first record that begins in [first, stop)."""
-    for found in _SIGNATURE.finditer(buffer, first, stop + 8):
-        at = found.start() - (0 if found[0] == b"MS\x03" else 6)
+    for match in _SIGNATURE.finditer(buffer, first, stop + 8):
+        at = match.start() - (0 if match[0] == b"MS\x03" else 6)
         if first <= at < stop and record_length(buffer, at) >= 0:
             return at
     return None
@@ -33,7 +33,7 @@ def next_record(buffer: bytes, first: int, stop: int) -> int | None:
 
 def find_records(buffer: bytes, at_end: bool) -> tuple[list[ByteRange], int]:
     """The whole records, and how much of the buffer is dealt with. The rest waits for more."""
-    found: list[ByteRange] = []
+    records: list[ByteRange] = []
     settled = len(buffer) if at_end else len(buffer) - HEADER_BYTES
     at, length = 0, record_length(buffer, 0)
     while at < settled:
@@ -57,9 +57,9 @@ def find_records(buffer: bytes, at_end: bool) -> tuple[list[ByteRange], int]:
             at, length = inner, record_length(buffer, inner)
             continue
         if stop <= len(buffer):
-            found.append((at, stop))
+            records.append((at, stop))
         at = stop
-    return found, min(at, len(buffer))
+    return records, min(at, len(buffer))
 
 
 def joined(ranges: list[ByteRange]) -> Iterator[ByteRange]:

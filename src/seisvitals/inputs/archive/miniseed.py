@@ -111,7 +111,11 @@ def decode(buffer: bytes, wanted: Callable[[str], bool]) -> Decoding:
 def _decode(buffer: bytes, wanted: Callable[[str], bool]) -> Decoding:
     traces, bad_records, has_extras = [], 0, False
     with segments_of(buffer) as (segments, _):
-        chosen = [each for each in segments if wanted(each[0]) and not _other_encoding(each[2])]
+        chosen = [
+            (channel, trace, segment)
+            for channel, trace, segment in segments
+            if wanted(channel) and not _other_encoding(segment)
+        ]
         if may_mix_byte_orders(buffer):
             for _, _, segment in chosen:
                 swap_samples_only(segment)
@@ -171,10 +175,10 @@ def _index_buffer(
     records_at, consumed = find_records(buffer, at_end)
     pieces, ranges = [], []
     for start, stop in joined(records_at):
-        found, records = _pieces(buffer[start:stop], position + start, other_encodings)
+        indexed, records = _pieces(buffer[start:stop], position + start, other_encodings)
         within = records_at[bisect_left(records_at, (start,)) : bisect_left(records_at, (stop,))]
         if records == len(within):
-            pieces += found
+            pieces += indexed
             ranges.append((start, stop))
             continue
         good = [(a, b) for a, b in within if _pieces(buffer[a:b], 0, set())[1]]

@@ -53,7 +53,7 @@ class Contents:
 def channel_id(network: str, station: str, location: str, code: str) -> str:
     """NET.STA.LOC.CHA. A dot within a code is escaped, so that an id always has four parts."""
     codes = (network, station, location, code)
-    return ".".join(each.strip().replace(".", ESCAPED_DOT) for each in codes)
+    return ".".join(part.strip().replace(".", ESCAPED_DOT) for part in codes)
 
 
 @lru_cache(maxsize=256)

@@ -65,7 +65,9 @@ def open_waveforms(path: Path) -> Iterator[WaveformFile]:
     with closing(SampleReader({0: (path, contents.format)}, pieces)) as reader:
         if contents.status == "damaged":
             reader.problems[0] = contents.reason
-        channels = {name: _recordings(join_runs(own)[0], reader) for name, own in pieces.items()}
+        channels = {
+            name: _recordings(join_runs(parts)[0], reader) for name, parts in pieces.items()
+        }
         yield WaveformFile(dict(sorted(channels.items())), reader.problems)
 
 

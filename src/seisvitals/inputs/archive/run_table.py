@@ -31,12 +31,12 @@ class RunTable:
         self._pieces, self._joined = pieces, list[Run]()
         self.overlaps: dict[int, list[int]] = {}
         is_lone, joined_rows = np.zeros(len(pieces["axis"]), bool), []
-        for (axis,), own in alike(pieces["axis"]):
-            own = own[np.argsort(pieces["start_ns"][own], kind="stable")]
-            is_lone[own] = _are_lone(
-                *(pieces[name][own] for name in ("start_ns", "end_ns", "rate"))
+        for (axis,), rows in alike(pieces["axis"]):
+            rows = rows[np.argsort(pieces["start_ns"][rows], kind="stable")]
+            is_lone[rows] = _are_lone(
+                *(pieces[name][rows] for name in ("start_ns", "end_ns", "rate"))
             )
-            runs, self.overlaps[axis] = join_runs(located(pieces, own[~is_lone[own]]))
+            runs, self.overlaps[axis] = join_runs(located(pieces, rows[~is_lone[rows]]))
             self._joined += runs
             joined_rows += [(axis, run.start_ns, run.end_ns, run.rate, len(run)) for run in runs]
         self._lone = np.flatnonzero(is_lone)

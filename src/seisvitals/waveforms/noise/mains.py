@@ -49,8 +49,8 @@ def choose_mains_hz(axes: Iterable[tuple[list[Line], float]]) -> float | None:
     votes = dict.fromkeys(SUPPLIES_HZ, 0.0)
     for lines, resolution_hz in axes:
         for supply_hz in SUPPLIES_HZ:
-            found = sort_lines(lines, supply_hz, resolution_hz).mains
-            telling = [line for line in found if abs((line.frequency_hz + 150) % 300 - 150) > 5]
+            harmonics = sort_lines(lines, supply_hz, resolution_hz).mains
+            telling = [line for line in harmonics if abs((line.frequency_hz + 150) % 300 - 150) > 5]
             votes[supply_hz] += sum(line.height_db for line in telling[:4])
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 

@@ -33,5 +33,5 @@ def snr_threshold(values: pd.Series, sensors: pd.Series) -> float:
 
 
 def _typical_quantile(values: pd.Series, sensors: pd.Series, share: float) -> float:
-    each = values.groupby(sensors).quantile(share).dropna()
-    return float(each.median()) if len(each) else np.nan
+    by_sensor = values.groupby(sensors).quantile(share).dropna()
+    return float(by_sensor.median()) if len(by_sensor) else np.nan

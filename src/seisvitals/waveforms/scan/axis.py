@@ -106,7 +106,7 @@ class AxisScanner:
     ) -> list[Triggered]:
         run, design = state.run, state.design
         # The margins let a constant stretch or a spike be recognised across the window's edge.
-        longest_block = max(each.design.block for each in (state, *state.others))
+        longest_block = max(trigger.design.block for trigger in (state, *state.others))
         margin = max(stuck_samples(run.rate) + design.block, longest_block)
         origin = max(first - margin, 0)
         samples = self._reader.read(run, origin, stop if closing else min(stop + margin, len(run)))
@@ -149,8 +149,8 @@ class AxisScanner:
             typical_step, count_size = step_sizes(samples[begin:end])
             least = min(least, count_size or np.inf)
             if tally is not None:
-                own = samples[max(begin, first) : min(end, stop)]
-                tally.add_moments(len(own), *moments(own))
+                counted = samples[max(begin, first) : min(end, stop)]
+                tally.add_moments(len(counted), *moments(counted))
                 tally.add_count_size(count_size)
                 spikes = begin + find_spikes(samples[begin:end], typical_step, count_size)
                 spikes = spikes[(spikes >= first) & (spikes < stop)]

@@ -37,8 +37,8 @@ class Batch:
             offset, energies_offset = offset + len(samples), energies_offset + len(energies)
         return cls(
             np.array(rows, ROW),
-            np.concatenate([each.samples for each in seismograms]),
-            np.concatenate([each.energies for each in seismograms]),
+            np.concatenate([seismogram.samples for seismogram in seismograms]),
+            np.concatenate([seismogram.energies for seismogram in seismograms]),
         )
 
     def only(self, chosen: Flags | Integers) -> "Batch":
@@ -46,14 +46,16 @@ class Batch:
 
     def seismograms(self, first: int, stop: int) -> list[Seismogram]:
         """With copies of their arrays, so that they do not keep the whole batch alive."""
-        found, features = [], len(Features._fields)
+        seismograms, features = [], len(Features._fields)
         for row in self.rows[first:stop].tolist():
             axis, start_ns, rate_hz, offset, size, psd_first, psd_stop, block, at = row[features:]
             samples = self.samples[offset : offset + size].copy()
-            its = Features._make(row[:features]), (psd_first, psd_stop)
+            measured = Features._make(row[:features]), (psd_first, psd_stop)
             energies = self.energies[at : at + size // block].copy()
-            found.append(Seismogram(axis, start_ns, rate_hz, samples, *its, energies, block))
-        return found
+            seismograms.append(
+                Seismogram(axis, start_ns, rate_hz, samples, *measured, energies, block)
+            )
+        return seismograms
 
 
 def sample_times_ns(rows: Rows, indices: Integers) -> Integers:

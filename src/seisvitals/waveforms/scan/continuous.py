@@ -90,5 +90,5 @@ class _SensorScanner:
         near = [time for time in onsets if abs(time - activation.on_ns) <= self._sta_ns]
         if seismograms:
             whole = Activation(min(near, default=activation.on_ns), activation.end_ns, seismograms)
-            for each in self._segmenter.of_trigger(whole):
-                self._sink.activation(*each)
+            for event in self._segmenter.of_trigger(whole):
+                self._sink.activation(*event)

@@ -38,8 +38,8 @@ class WindowCounters:
         rows, tallies = np.concatenate(self._rows), []
         for key, members in alike(rows["axis"], rows["rate_hz"]):
             tallies.append(tally := Tally(key[0], *self._span_ns, self._backgrounds[key]))
-            if len(own := rows[members[rows["low"][members] < rows["high"][members]]]):
-                _count(own, tally)
+            if len(moving := rows[members[rows["low"][members] < rows["high"][members]]]):
+                _count(moving, tally)
         return tallies
 
 

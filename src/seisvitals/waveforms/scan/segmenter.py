@@ -97,7 +97,7 @@ class Segmenter:
             onsets_ns = by_method if len(by_method) > 1 else onsets_ns
         if len(onsets_ns) < 2:
             return [self._by_method(whole)]
-        last_ns = max(each.time_ns(len(each.samples)) for each in whole.seismograms)
+        last_ns = max(axis.time_ns(len(axis.samples)) for axis in whole.seismograms)
         edges_ns = [*onsets_ns, last_ns if anywhere else whole.end_ns]
         parts = [self._part(whole.seismograms, *span) for span in pairwise(edges_ns)]
         # A part's record begins in the last event's coda, where a method may find only the S wave.
@@ -111,7 +111,7 @@ class Segmenter:
 
     def _onsets_ns(self, whole: Activation, anywhere: bool) -> list[int]:
         """A sensor's axes are judged together, since their sum flutters least."""
-        showing = [each for each in whole.seismograms if each.features.onset >= 0]
+        showing = [axis for axis in whole.seismograms if axis.features.onset >= 0]
         if not showing or not self._may_hold_two(showing):
             return []
         clearest = max(showing, key=_clarity)
@@ -131,21 +131,21 @@ class Segmenter:
             (-1, len(energies)) if anywhere else (onset, stop),
             ceil(separation_s / block_s),
         )
-        found = later_onsets(energies, *span, window, separation)
-        if len(found) < 2 and np.all(np.abs(found - onset) < separation):
+        onsets = later_onsets(energies, *span, window, separation)
+        if len(onsets) < 2 and np.all(np.abs(onsets - onset) < separation):
             return []
         period = _period_s(clearest) / block_s
         if period > window:
             window, slow_separation = slowed(window, separation, period)
             separation = separation if self._separation_s else slow_separation
-            found = later_onsets(energies, *span, window, separation)
-        times_ns = [clearest.time_ns(block * clearest.block) for block in found.tolist()]
-        is_apart = not len(found) or found[0] - onset >= separation
+            onsets = later_onsets(energies, *span, window, separation)
+        times_ns = [clearest.time_ns(block * clearest.block) for block in onsets.tolist()]
+        is_apart = not len(onsets) or onsets[0] - onset >= separation
         return [whole.time_ns, *times_ns] if is_apart else times_ns
 
     def _method_onsets_ns(self, segments: Segments, whole: Activation, anywhere: bool) -> list[int]:
         """On the clearest axis. A method can find an event in the coda, where no energy leaps."""
-        if not (showing := [each for each in whole.seismograms if each.features.onset >= 0]):
+        if not (showing := [axis for axis in whole.seismograms if axis.features.onset >= 0]):
             return []
         clearest = max(showing, key=_clarity)
         separation_s = self._separation(clearest.rate_hz)
@@ -154,15 +154,15 @@ class Segmenter:
         if anywhere:
             return times_ns
         later_ns = whole.time_ns + separation_s * NS
-        return [whole.time_ns, *(each for each in times_ns if later_ns <= each < whole.end_ns)]
+        return [whole.time_ns, *(time for time in times_ns if later_ns <= time < whole.end_ns)]
 
     def _may_hold_two(self, showing: list[Seismogram]) -> bool:
         first_s, last_s = inf, -inf
-        for each in showing:
-            if each.features.first_rise >= 0:
-                start_s = (each.start_ns - showing[0].start_ns) / NS
-                first_s = min(first_s, start_s + each.features.first_rise / each.rate_hz)
-                last_s = max(last_s, start_s + each.features.last_rise / each.rate_hz)
+        for axis in showing:
+            if axis.features.first_rise >= 0:
+                start_s = (axis.start_ns - showing[0].start_ns) / NS
+                first_s = min(first_s, start_s + axis.features.first_rise / axis.rate_hz)
+                last_s = max(last_s, start_s + axis.features.last_rise / axis.rate_hz)
         return last_s - first_s >= _RISES_APART * self._separation(showing[0].rate_hz)
 
     def _part(self, seismograms: list[Seismogram], onset_ns: int, limit_ns: int) -> Activation:
@@ -196,17 +196,17 @@ class Segmenter:
         if self._segments is None:
             return activation
         seismograms, spans_ns = [], []
-        for each in activation.seismograms:
-            seismograms.append(each)
-            if each.features.onset < 0:
+        for axis in activation.seismograms:
+            seismograms.append(axis)
+            if axis.features.onset < 0:
                 continue
-            separation_s = self._separation(each.rate_hz)
-            spans = np.rint(self._segments(each.samples, each.rate_hz, separation_s) * each.rate_hz)
-            offsets_s = np.abs(spans[:, 0] - each.features.onset) / each.rate_hz
+            separation_s = self._separation(axis.rate_hz)
+            spans = np.rint(self._segments(axis.samples, axis.rate_hz, separation_s) * axis.rate_hz)
+            offsets_s = np.abs(spans[:, 0] - axis.features.onset) / axis.rate_hz
             if offsets_s.min(initial=np.inf) < within * separation_s:
                 onset, end = map(int, spans[offsets_s.argmin()])
-                seismograms[-1] = _marked(each, onset, end)
-                spans_ns.append((each.time_ns(onset), each.time_ns(end)))
+                seismograms[-1] = _marked(axis, onset, end)
+                spans_ns.append((axis.time_ns(onset), axis.time_ns(end)))
         if not spans_ns:
             return activation
         starts_ns, ends_ns = zip(*spans_ns, strict=True)
@@ -229,13 +229,13 @@ def _joint_energies(clearest: Seismogram, showing: list[Seismogram]) -> Floats:
     """The mean over the axes that were cut like the clearest one, each in units of its noise."""
     grid = (clearest.rate_hz, clearest.block, len(clearest.energies))
     alike = [
-        each
-        for each in showing
-        if (each.rate_hz, each.block, len(each.energies)) == grid
-        and abs(_index(clearest, each.start_ns)) <= clearest.block
+        axis
+        for axis in showing
+        if (axis.rate_hz, axis.block, len(axis.energies)) == grid
+        and abs(_index(clearest, axis.start_ns)) <= clearest.block
     ]
-    weights = [1 / (_NOISE_MARGIN * len(alike) * each.features.noise_power) for each in alike]
-    return np.asarray(np.dot(weights, [each.energies for each in alike]))
+    weights = [1 / (_NOISE_MARGIN * len(alike) * axis.features.noise_power) for axis in alike]
+    return np.asarray(np.dot(weights, [axis.energies for axis in alike]))
 
 
 def _period_s(seismogram: Seismogram) -> float:

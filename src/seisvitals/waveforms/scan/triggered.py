@@ -37,12 +37,12 @@ def scan_triggered(
     windows = np.searchsorted(edges_ns[1:-1], starts_ns[leaders[order]], side="right")
     for (window,), places in alike(windows):
         counters = WindowCounters(edges_ns[window], edges_ns[window + 1], design_for)
-        its_runs = order[places]
-        opens = np.diff(leaders[its_runs], prepend=-1) != 0
+        window_runs = order[places]
+        opens = np.diff(leaders[window_runs], prepend=-1) != 0
         records = np.cumsum(opens) - 1
-        batches = offsets_of(sizes[its_runs])[opens][records] // _BATCH_SAMPLES
+        batches = offsets_of(sizes[window_runs])[opens][records] // _BATCH_SAMPLES
         for _, some in alike(batches):
-            rows, samples = _read(runs, its_runs[some], reader, sink)
+            rows, samples = _read(runs, window_runs[some], reader, sink)
             rows, firsts = _longest(rows, records[some])
             if len(rows):
                 batch = describe_all(rows, samples, design_for)
@@ -58,11 +58,11 @@ def scan_triggered(
 def _leaders(runs: Rows, sensor_of_axis: Integers) -> Integers:
     """For each run, the first of its record: a sensor's runs that overlap are one record's axes."""
     leaders = np.empty(len(runs), np.int64)
-    for _, own in alike(sensor_of_axis[runs["axis"]]):
-        own = own[np.lexsort((runs["axis"][own], runs["start_ns"][own]))]
-        reach_ns = np.maximum.accumulate(runs["end_ns"][own])
-        opens = np.append(True, runs["start_ns"][own[1:]] >= reach_ns[:-1])
-        leaders[own] = own[opens][np.cumsum(opens) - 1]
+    for _, members in alike(sensor_of_axis[runs["axis"]]):
+        members = members[np.lexsort((runs["axis"][members], runs["start_ns"][members]))]
+        reach_ns = np.maximum.accumulate(runs["end_ns"][members])
+        opens = np.append(True, runs["start_ns"][members[1:]] >= reach_ns[:-1])
+        leaders[members] = members[opens][np.cumsum(opens) - 1]
     return leaders
 
 

@@ -26,8 +26,8 @@ def draw_record(
 def draw_segments(panel: Axes, spans_s: Floats) -> None:
     across = panel.get_xaxis_transform()
     for k, shade in enumerate(_SHADES):
-        own = spans_s[k :: len(_SHADES)]
-        bars = [(start, end - start) for start, end in own.tolist()]
+        shaded = spans_s[k :: len(_SHADES)]
+        bars = [(start, end - start) for start, end in shaded.tolist()]
         panel.broken_barh(bars, (0, 1), transform=across, color=shade, alpha=0.25, linewidth=0)
-        panel.vlines(own[:, 0], 0, 1, transform=across, color=shade, linewidth=1)
+        panel.vlines(shaded[:, 0], 0, 1, transform=across, color=shade, linewidth=1)
     panel.margins(x=0)

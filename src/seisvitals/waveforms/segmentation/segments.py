@@ -86,20 +86,20 @@ def segment_in_parts(
         np.linspace(0, size, max(round(size / part), 1) + 1).astype(int),
         round(part / 4),
     )
-    found: list[list[int]] = []
+    events: list[list[int]] = []
     for begin, end in pairwise(edges.tolist()):
         first = max(begin - margin, 0)
         samples = read(first, min(end + margin, size))
         for a, b in _between_outages(samples, rate_hz):
             for start, stop in (first + a + _events(samples[a:b], rate_hz, method, rules)).tolist():
-                last = found[-1] if found else [-size, -size]
+                last = events[-1] if events else [-size, -size]
                 # Two parts may put one onset on either side of the edge between them.
                 if start < begin - window or (last[0] < begin and start < last[0] + 3 * window):
                     last[1] = max(last[1], stop) if start < last[1] and stop > begin else last[1]
                 elif start < end:
                     last[1] = min(last[1], start)
-                    found.append([start, stop])
-    return np.array(found, np.int64).reshape(-1, 2)
+                    events.append([start, stop])
+    return np.array(events, np.int64).reshape(-1, 2)
 
 
 def _window(rate_hz: float) -> int:

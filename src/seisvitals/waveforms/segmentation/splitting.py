@@ -74,9 +74,9 @@ def _later_onsets(
         # Two sines beat, and so the energy may leap where nothing arrives: the forecast decides.
         rung = ringing_onsets(whitened[start:stop], period, window, separation)
         if rung is not None:
-            return [start + each for each in rung]
+            return [start + onset for onset in rung]
     leaps = later_onsets(energy, start - first, stop - first, window, separation)
-    return [first + each for each in leaps.tolist()]
+    return [first + onset for onset in leaps.tolist()]
 
 
 def _period(whitened: Floats) -> float:

@@ -27,12 +27,12 @@ def multitaper_esd(samples: Floats, rate_hz: float, time_bandwidth: float = 4.0)
     if not (variance := np.mean(samples**2)):
         return np.zeros(len(samples) // 2 + 1)
     tapers, kept = _tapers(len(samples), time_bandwidth)
-    each = np.abs(fft.rfft(tapers * samples)) ** 2 / variance
-    estimate = each[:2].mean(axis=0)
+    by_taper = np.abs(fft.rfft(tapers * samples)) ** 2 / variance
+    estimate = by_taper[:2].mean(axis=0)
     for _ in range(_MOST_ITERATIONS):
         # b², but for the factor S² that all tapers share.
         weights = kept / (kept * estimate + np.maximum(1 - kept, 1e-15)) ** 2
-        previous, estimate = estimate, (weights * each).sum(axis=0) / weights.sum(axis=0)
+        previous, estimate = estimate, (weights * by_taper).sum(axis=0) / weights.sum(axis=0)
         if (np.abs(estimate - previous) <= _TOLERANCE * estimate).all():
             break
     density = one_sided(estimate, rate_hz, len(samples))
@@ -55,9 +55,11 @@ def ctlw_esd(
     padded = np.pad(samples, (lags, lags + -len(samples) % lags))
     segments = np.lib.stride_tricks.sliding_window_view(padded, 2 * lags)[::lags]
     weights = windows.get_window(time_window, 2 * lags, fftbins=False)
-    correlation, own = (_correlation(rows, lags) for rows in (segments * weights, weights[None]))
+    correlation, of_window = (
+        _correlation(rows, lags) for rows in (segments * weights, weights[None])
+    )
     # The time window's own correlation is divided out, which leaves the lag window alone.
-    correlation *= windows.nuttall(2 * lags + 1)[lags:-1] * lags / own
+    correlation *= windows.nuttall(2 * lags + 1)[lags:-1] * lags / of_window
     power = 2 * fft.rfft(correlation, len(samples)).real - correlation[0]
     return one_sided(np.maximum(power, 0) / rate_hz, rate_hz, len(samples))
 

@@ -62,9 +62,13 @@ def _finding(
             f" ({percent(sp.total_s(loud) / duty_s)} of the time), so an event had to be"
             f" {10 ** (rise_db / 20):.1f} times as strong to show."
         )
-        own = np.concatenate([day.rows(axis) for axis in day.axes_of(sensor)])
-        is_noisy = (column["noisy_enm"] | column["noisy_hfnr"])[own] & column["counted"][own]
-        rows = np.union1d(rows, own[is_noisy & sp.contains(loud, column["time_ns"][own])])
+        sensor_rows = np.concatenate([day.rows(axis) for axis in day.axes_of(sensor)])
+        is_noisy = (column["noisy_enm"] | column["noisy_hfnr"])[sensor_rows] & column["counted"][
+            sensor_rows
+        ]
+        rows = np.union1d(
+            rows, sensor_rows[is_noisy & sp.contains(loud, column["time_ns"][sensor_rows])]
+        )
         spans = sp.union(spans, loud)
     text = f"{' '.join(parts)} Hours: {_hours(spans)} UTC."
     return Finding(day.sensors["sensor"][sensor], "", "mining_noise", "warning", spans, text, rows)

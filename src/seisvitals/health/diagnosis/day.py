@@ -341,8 +341,8 @@ class Day:
         starts, ends = spans_ns[:, 0].copy(), spans_ns[:, 1] + 1
         starts[:1], ends[-1:] = whole[0, 0], whole[0, 1]
         runs = sp.runs_of(chosen)
-        found = np.column_stack([starts[runs[:, 0]], ends[runs[:, 1] - 1]])
-        return sp.intersection(sp.union(found), whole)
+        spans = np.column_stack([starts[runs[:, 0]], ends[runs[:, 1] - 1]])
+        return sp.intersection(sp.union(spans), whole)
 
     def record_spans_ns(self, rows: Integers) -> Spans:
         """The first sample and the end of each of these seismograms."""
@@ -374,9 +374,9 @@ def spans_by_axis(day: Day, findings: list[Finding]) -> list[Spans]:
     return [
         sp.union(
             *(
-                each
+                part
                 for key in ((sensor, axis), (sensor, ""), ("", ""))
-                for each in spans.get(key, [])
+                for part in spans.get(key, [])
             )
         )
         for sensor, axis in day.records.axes[["sensor", "axis"]].to_numpy()

@@ -43,7 +43,7 @@ class Floors:
 
 def ratio_db(powers: Floats, reference: Floats) -> Floats:
     shared = np.isfinite(powers) & np.isfinite(reference)
-    sums = [np.where(shared, each, 0).sum(axis=-1) for each in (powers, reference)]
+    sums = [np.where(shared, values, 0).sum(axis=-1) for values in (powers, reference)]
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where((sums[0] > 0) & (sums[1] > 0), 10 * np.log10(sums[0] / sums[1]), np.nan)
 
@@ -70,7 +70,7 @@ def measure_floors(day: Day, dead: list[Spans]) -> Floors:
                 powers[axis, windows, band] = np.median(bins, axis=1) * (high - low) / bias
     own_db = ratio_db(powers, nan_median(powers, 1)[:, None])
     network_db = nan_median(own_db, 0)
-    sensors = [len(np.unique(day.sensor_of_axis[np.isfinite(each)])) for each in own_db.T]
+    sensors = [len(np.unique(day.sensor_of_axis[np.isfinite(window)])) for window in own_db.T]
     network_db[np.array(sensors, int) < 3] = np.nan
     if np.isfinite(network_db).any():
         known = np.flatnonzero(np.isfinite(network_db))

@@ -71,9 +71,9 @@ def _unknown_sensors(day: Day, channels: Mapping[str, str]) -> Iterator[Finding]
     for channel in sorted(channels):
         by_station[split_channel_id(channel)[1] or channel].append(channel)
     known = set(day.sensors["sensor"])
-    for station, its in by_station.items():
-        evidence = f"The archive has {', '.join(its)}, which was not scanned: {channels[its[0]]}."
-        name = its[0] if station in known else station
+    for station, ids in by_station.items():
+        evidence = f"The archive has {', '.join(ids)}, which was not scanned: {channels[ids[0]]}."
+        name = ids[0] if station in known else station
         yield Finding(
             name, "", "unknown_sensor", "warning", sp.hull(day.coverage.network), evidence
         )

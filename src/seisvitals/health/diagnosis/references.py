@@ -71,8 +71,8 @@ def references_for(day: Day, gain_db: Floats, floor: Floats) -> list[list[Refere
     )
     # Vertical axes are usually weaker, so remove each direction's network-wide offset first.
     gain_tilt, noise_tilt = (
-        _by_axis_name(day, own - sensor[day.sensor_of_axis])
-        for own, sensor in ((gain_db, sensor_gain), (noise_db, sensor_noise))
+        _by_axis_name(day, axis_db - sensor[day.sensor_of_axis])
+        for axis_db, sensor in ((gain_db, sensor_gain), (noise_db, sensor_noise))
     )
     even_gain, even_floor = gain_db - gain_tilt, floor / 10 ** (noise_tilt[:, None] / 10)
 

@@ -74,23 +74,23 @@ def _examine(evidence: Evidence) -> tuple[list[Finding], list[Unchecked]]:
 def findings_table(findings: list[Finding]) -> pd.DataFrame:
     """The network's findings first, then by sensor, each led by its gravest and deepest cause."""
     causes = list(ACTIONS)
-    faulty = {each.sensor for each in findings if each.severity == "fault"}
+    faulty = {finding.sensor for finding in findings if finding.severity == "fault"}
     ordered = sorted(
         findings,
-        key=lambda each: (
-            *(each.sensor != "", each.sensor not in faulty, each.sensor, each.severity),
-            *(causes.index(each.cause), each.axis, each.spans[0, 0], each.evidence),
+        key=lambda finding: (
+            *(finding.sensor != "", finding.sensor not in faulty, finding.sensor, finding.severity),
+            *(causes.index(finding.cause), finding.axis, finding.spans[0, 0], finding.evidence),
         ),
     )
     return pd.DataFrame(
         {
             **{
-                name: [getattr(each, name) for each in ordered]
+                name: [getattr(finding, name) for finding in ordered]
                 for name in ("sensor", "axis", "cause", "severity")
             },
-            "start": np.array([each.spans[0, 0] for each in ordered], "datetime64[ns]"),
-            "end": np.array([each.spans[-1, 1] for each in ordered], "datetime64[ns]"),
-            "evidence": [each.evidence for each in ordered],
-            "action": [each.action for each in ordered],
+            "start": np.array([finding.spans[0, 0] for finding in ordered], "datetime64[ns]"),
+            "end": np.array([finding.spans[-1, 1] for finding in ordered], "datetime64[ns]"),
+            "evidence": [finding.evidence for finding in ordered],
+            "action": [finding.action for finding in ordered],
         }
     )

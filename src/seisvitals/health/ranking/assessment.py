@@ -67,14 +67,16 @@ def _rank_sensors(
     for sensor in ranking.index[
         ranking["s"].notna() & (recorded.fit_share > 0) & np.isfinite(reliability)
     ]:
-        own = [series[axis] for axis in day.axes_of(sensor)]
+        sensor_series = [series[axis] for axis in day.axes_of(sensor)]
         evidence_of_s = (
             recorded.scores_of(sensor),
             recorded.fit_share[sensor],
             ranking["s"][sensor],
             0.0 if recorded.model_sd is None else recorded.model_sd[sensor],
         )
-        ranking.loc[sensor, ["s_low", "s_high"]] = s_interval(own, horizon_s, *evidence_of_s)
+        ranking.loc[sensor, ["s_low", "s_high"]] = s_interval(
+            sensor_series, horizon_s, *evidence_of_s
+        )
     ranking.insert(6, "s_published", fits.published_reliability * published_ratio)
     ranking["reliability_published"] = fits.published_reliability
     ranking["activation_ratio_published"] = published_ratio
@@ -92,16 +94,18 @@ def _sensor_row(
     findings: list[Finding],
 ) -> dict[str, object]:
     name = day.sensors["sensor"][sensor]
-    own = sorted(
-        (each for each in findings if each.sensor == name),
-        key=lambda each: (each.severity, list(ACTIONS).index(each.cause)),
+    sensor_findings = sorted(
+        (finding for finding in findings if finding.sensor == name),
+        key=lambda finding: (finding.severity, list(ACTIONS).index(finding.cause)),
     )
-    faults = {(each.cause, each.axis) for each in own if each.severity == "fault"}
+    faults = {
+        (finding.cause, finding.axis) for finding in sensor_findings if finding.severity == "fault"
+    }
     scores = recorded.scores_of(sensor)
     duty_s, events = sp.total_s(day.on_duty(sensor)), int(day.expectation.judged.sum())
     ratio = min(scores.mean() if len(scores) else 1.0, recorded.fit_share[sensor])
     is_silent = not any(len(day.coverage.axes[axis].present) for axis in day.axes_of(sensor))
-    is_unread = is_silent and any(each.cause == "unreadable_file" for each in own)
+    is_unread = is_silent and any(finding.cause == "unreadable_file" for finding in sensor_findings)
     note = ""
     if is_unread:
         reliability, ratio, note = np.nan, np.nan, "Its files could not be read."
@@ -131,7 +135,7 @@ def _sensor_row(
     elif faults:
         status = "no_data" if ("no_data", "") in faults else "fault"
     else:
-        status = "too_little_data" if note else "warning" if own else "ok"
+        status = "too_little_data" if note else "warning" if sensor_findings else "ok"
     return {
         "sensor": name,
         "s": s,
@@ -140,7 +144,7 @@ def _sensor_row(
         "reliability": reliability,
         "activation_ratio": ratio,
         "status": status,
-        "causes": " ".join(dict.fromkeys(each.cause for each in own)),
+        "causes": " ".join(dict.fromkeys(finding.cause for finding in sensor_findings)),
         "note": f"{note} {maintenance_note(day, sensor)}".strip(),
         "events_due": len(scores),
         "events_missed": int(np.sum(recorded.due[:, sensor] & ~day.expectation.seen[:, sensor])),

@@ -52,9 +52,9 @@ def weibull_table(
     rows = []
     for axis, (sensor, name) in enumerate(day.records.axes[["sensor", "axis"]].to_numpy()):
         for k, noise in enumerate(NOISES):
-            own, printed = series[axis][k], published[axis][k]
+            ours, printed = series[axis][k], published[axis][k]
             fitted = {
-                column: getattr(own.fit, field, np.nan) for column, field in FIT_COLUMNS.items()
+                column: getattr(ours.fit, field, np.nan) for column, field in FIT_COLUMNS.items()
             }
             rows.append(
                 {
@@ -62,20 +62,20 @@ def weibull_table(
                         "sensor": sensor,
                         "axis": name,
                         "noise": noise,
-                        "failures": len(own.times_s),
+                        "failures": len(ours.times_s),
                     },
                     **{column: fitted.pop(column) for column in ("shape", "scale_h", "ks")},
-                    "reliability": own.reliability(horizon_s),
-                    "basis": _basis(own, horizon_s),
+                    "reliability": ours.reliability(horizon_s),
+                    "basis": _basis(ours, horizon_s),
                     **fitted,
                     "noisy_activations": len(printed.times_s),
                     "shape_published": getattr(printed.fit, "shape", np.nan),
                     "scale_h_published": getattr(printed.fit, "scale", np.nan),
                     "reliability_published": survivals[axis][k],
-                    "network_shape": own.network_shape if own.fit else np.nan,
-                    "clean_share": own.observed_share(horizon_s),
-                    "pattern": pattern_of(own),
-                    "advice": advice_for(own),
+                    "network_shape": ours.network_shape if ours.fit else np.nan,
+                    "clean_share": ours.observed_share(horizon_s),
+                    "pattern": pattern_of(ours),
+                    "advice": advice_for(ours),
                 }
             )
     return pd.DataFrame(rows)

@@ -34,7 +34,7 @@ def own_failures(day: Day, findings: list[Finding]) -> dict[str, Flags]:
     the mine's work hides is charged to the activation ratio.
     """
     column = day.column
-    shared = [each for each in findings if each.drowns_the_network]
+    shared = [finding for finding in findings if finding.drowns_the_network]
     counts = column["counted"] & ~_within(day, spans_by_axis(day, shared))
     is_spike = column["peak_is_spike"]
     unexplained = column["lone"] & ~_during_mining(day, findings)
@@ -43,13 +43,13 @@ def own_failures(day: Day, findings: list[Finding]) -> dict[str, Flags]:
     blamed["measurement"] = unexplained & ~column["satisfactory"]
     failures = {}
     for noise, flag in FLAGS.items():
-        found = [each for each in findings if each.cause in _CAUSES[noise]]
-        steady = [each for each in found if each.seismograms is None]
+        of_noise = [finding for finding in findings if finding.cause in _CAUSES[noise]]
+        steady = [finding for finding in of_noise if finding.seismograms is None]
         failed = counts & column[flag] & blamed[noise]
         failed |= column["counted"] & column[flag] & _within(day, spans_by_axis(day, steady))
-        for each in found:
-            if each.seismograms is not None:
-                failed[each.seismograms] = True
+        for finding in of_noise:
+            if finding.seismograms is not None:
+                failed[finding.seismograms] = True
         failures[noise] = failed
     failures["measurement"] |= counts & is_spike
     return failures
@@ -60,7 +60,7 @@ def failure_series(
 ) -> list[list[Series]]:
     """Axes by kinds of noise. An axis is observed while it is on duty, live and has data."""
     start_ns = day.interval[0, 0]
-    unobserved = spans_by_axis(day, [each for each in findings if each.cause == "dead_axis"])
+    unobserved = spans_by_axis(day, [f for f in findings if f.cause == "dead_axis"])
     faults = [finding for finding in findings if finding.severity == "fault"]
     steady = {
         noise: spans_by_axis(day, _lasting(faults, causes)) for noise, causes in _CAUSES.items()
@@ -119,8 +119,8 @@ def _during_mining(day: Day, findings: list[Finding]) -> Flags:
 
 def _within(day: Day, spans: list[Spans]) -> Flags:
     inside = np.zeros(len(day.seismograms), bool)
-    for axis, its_spans in enumerate(spans):
-        if len(its_spans):
+    for axis, axis_spans in enumerate(spans):
+        if len(axis_spans):
             rows = day.rows(axis)
-            inside[rows] = sp.contains(its_spans, day.column["time_ns"][rows])
+            inside[rows] = sp.contains(axis_spans, day.column["time_ns"][rows])
     return inside

@@ -44,14 +44,14 @@ def _ratio_draws(scores: Floats, fit_share: float, rng: np.random.Generator) -> 
 def _reliability_draws(
     series: list[list[Series]], horizon_s: float, rng: np.random.Generator
 ) -> Floats:
-    horizons = max(each.total_s for axis in series for each in axis) / horizon_s
+    horizons = max(noise.total_s for axis in series for noise in axis) / horizon_s
     blocks = int(np.clip(horizons, 1, _MOST_BLOCKS))
     weights = rng.dirichlet(np.ones(blocks), _DRAWS)
     draws = np.empty((_DRAWS, len(series), len(NOISES)))
     for a, axis in enumerate(series):
-        for k, each in enumerate(axis):
-            shares = each.clean_shares(horizon_s, blocks)
-            shifted = weights @ shares - shares.mean() + each.reliability(horizon_s)
-            draws[:, a, k] = np.clip(shifted, 0, 1 - each.steady_share)
+        for k, noise in enumerate(axis):
+            shares = noise.clean_shares(horizon_s, blocks)
+            shifted = weights @ shares - shares.mean() + noise.reliability(horizon_s)
+            draws[:, a, k] = np.clip(shifted, 0, 1 - noise.steady_share)
     unseen_failures = rng.gamma(_PRIOR, size=_DRAWS) / (len(NOISES) * horizons)
     return sensor_reliability(draws) * np.maximum(1 - unseen_failures, 0)

@@ -15,12 +15,12 @@ from seisvitals.health.reliability.weibull import WeibullFit, clean_chance
 def stored_series(failures: Iterable[Mapping[str, Any]]) -> dict[tuple[str, str, str], Series]:
     """By sensor, axis and kind of noise. Only those with a failure are stored."""
     return {
-        (each["sensor"], each["axis"], each["noise"]): Series(
-            np.array(each["times_s"]),
-            np.array(each["observed_s"]).reshape(-1, 2),
-            each.get("steady_share", 0.0),  # older days lack it
+        (row["sensor"], row["axis"], row["noise"]): Series(
+            np.array(row["times_s"]),
+            np.array(row["observed_s"]).reshape(-1, 2),
+            row.get("steady_share", 0.0),  # older days lack it
         )
-        for each in failures
+        for row in failures
     }
 
 

@@ -40,8 +40,8 @@ def measure_excesses(
 ) -> Iterator[Excess]:
     middles_ns = floors.spans_ns.sum(axis=1) // 2
     usual_db = gains.usual_db()
-    peers = [next((one for one in row if one.name == PEERS), None) for row in references]
-    peers_db = np.array([one.gain_db + one.gain_range_db if one else np.nan for one in peers])
+    peers = [next((peer for peer in row if peer.name == PEERS), None) for row in references]
+    peers_db = np.array([peer.gain_db + peer.gain_range_db if peer else np.nan for peer in peers])
     for axis, standards in enumerate(references):
         axes = day.axes_of(day.sensor_of_axis[axis])
         for reference in standards:

@@ -35,5 +35,5 @@ def glitches(day: Day, axis: int) -> Integers:
     if not len(rows):
         return rows
     read = rows[:: -(-len(rows) // _MOST_RECORDS)]
-    found = np.array([is_glitch(samples.astype(float)) for samples in day.records.samples(read)])
-    return rows if len(read) < len(rows) and found.mean() > 0.8 else read[found]
+    is_jump = np.array([is_glitch(samples.astype(float)) for samples in day.records.samples(read)])
+    return rows if len(read) < len(rows) and is_jump.mean() > 0.8 else read[is_jump]

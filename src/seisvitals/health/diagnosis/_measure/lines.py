@@ -152,10 +152,10 @@ def _tones(day: Day, axis: int, dead: Spans) -> Iterator[Tone]:
     )
     if machine and _is_a_supply(machine.comb_hz):  # the day's choice of 50 or 60 Hz can be wrong
         machine = replace(machine, is_mains=True, comb_hz=np.nan)
-    found = sorted(filter(None, (mains, machine)), key=lambda tone: -tone.ratio)
-    yield from found[:1]
+    by_power = sorted(filter(None, (mains, machine)), key=lambda tone: -tone.ratio)
+    yield from by_power[:1]
     # Under a louder kind of line, the lesser one adds little to the noise.
-    yield from (replace(tone, ratio=tone.ratio / (1 + found[0].ratio)) for tone in found[1:])
+    yield from (replace(tone, ratio=tone.ratio / (1 + by_power[0].ratio)) for tone in by_power[1:])
 
 
 def _is_a_supply(comb_hz: float) -> bool:

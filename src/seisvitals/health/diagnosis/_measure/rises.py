@@ -77,12 +77,12 @@ def measure_rises(
         # Noise on the whole network reaches each sensor differently.
         if (calm := known & (floors.network_db < RAISED_DB)).any():
             known = calm
-        own, quiet_db = [], np.nan
+        itself, quiet_db = [], np.nan
         if known.sum() >= _FEWEST_WINDOWS:
             quiet_db = np.quantile(own_db[axis, known], 0.2)
             quiet = floors.usual(axis, known & (own_db[axis] <= quiet_db))
-            own = [Reference(ITSELF, gain_db[axis], quiet, quiet, level_db, level_db)]
-        for reference in references[axis] + own:
+            itself = [Reference(ITSELF, gain_db[axis], quiet, quiet, level_db, level_db)]
+        for reference in references[axis] + itself:
             stronger_db = float(np.nan_to_num(gain_db[axis] - reference.gain_db))
             stronger_db -= np.clip(stronger_db, 0, _GAIN_ERROR_DB)
             over_db = floors.over_db(axis, reference.most_floor)

@@ -56,10 +56,10 @@ def is_unlike_the_ground(powers: Floats, ground: Floats) -> bool:
 def low_cut_db(powers: Floats, reference: Floats) -> float:
     """How much more the lowest octaves lie under the upper ones than in the reference."""
     shared = np.isfinite(powers + reference)
-    own, usual = (density_db(np.where(shared, values, np.nan)) for values in (powers, reference))
-    if len(own) < FEWEST_BANDS or len(own) != len(usual):
+    levels, usual = (density_db(np.where(shared, values, np.nan)) for values in (powers, reference))
+    if len(levels) < FEWEST_BANDS or len(levels) != len(usual):
         return 0.0
-    own_db, usual_db = (np.median(db[len(db) // 2 :]) - db[:2].min() for db in (own, usual))
+    own_db, usual_db = (np.median(db[len(db) // 2 :]) - db[:2].min() for db in (levels, usual))
     # A spectrum that has sunk into flat hiss has lost its fall, but does not rise.
     return float(own_db - max(usual_db, 0))
 

@@ -51,7 +51,10 @@ def _trust(study: SensitivityStudy) -> str:
     """How far to trust the answer, without the test's figures."""
     model, test = study.model, study.estimates.gridless.held_out
     if isinstance(model, ConstantModel):
-        return f"It cannot be mapped place by place. {advice(study) or ''}".strip()
+        return (
+            f"That varies from {number(model.low, '.1f')} to {number(model.high, '.1f')} by place"
+            f" and time, in a way that cannot be mapped. {advice(study) or ''}"
+        )
     if not study.chosen.is_tested:
         return f"No test supports this map, so read it as a rough guide. {advice(study) or ''}"
     passed = "The map passed a test on events that it was not made from"
@@ -194,8 +197,8 @@ def summary_lines(study: SensitivityStudy) -> list[str]:
         automatic_locations(study),
         *(
             f"Domain {name}: "
-            + (held_out_result(fit) if fit else "too few events, so the mine's relation serves.")
-            for name, fit in study.estimates.by_domain.items()
+            + (held_out_result(part) if part else "too few events, so the mine's relation serves.")
+            for name, part in study.estimates.by_domain.items()
         ),
         what_if(study),
     ]

@@ -17,6 +17,7 @@ from seisvitals.coverage.repairs.volume import Volume
 from seisvitals.coverage.sensitivity._models import ConstantModel
 from seisvitals.coverage.sensitivity.relation import Relation
 from seisvitals.inputs.tables.projection import Origin, project
+from seisvitals.results.stores.paths import DayPaths
 from seisvitals.results.stores.sensitivity import write_relation
 
 _RNG = np.random.default_rng(0)
@@ -376,6 +377,15 @@ def test_the_report_shows_the_study_on_a_phone_too(place, mine, result, browse, 
     m_min = np.mean(2 * np.log10(fifth_m / 1000))
     assert f"{m_min:.2f}".replace("-", "−") in page.inner_text("#m-min table")
     assert "The relation is weak" in page.inner_text("#verdict")
+
+
+def test_the_report_links_to_a_history_that_the_same_run_will_write(place, mine, tmp_path):
+    page = tmp_path / "results/placement/report.html"
+    place(*mine, "--count=1")
+    assert "index.html" not in page.read_text()
+    DayPaths(tmp_path / "results", "2024-03-01").work.mkdir()
+    place(*mine, "--count=2")
+    assert 'href="../index.html#to-latest"' in page.read_text()
 
 
 def test_another_networks_relation_is_not_used(place, mine, tmp_path):

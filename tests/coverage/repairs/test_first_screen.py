@@ -86,6 +86,7 @@ def test_every_page_leads_to_the_others_or_says_how_to_make_them(browse, mine, r
     page.wait_for_url(report(mine).as_uri())
 
 
+@pytest.mark.slow
 def test_the_map_shows_one_levels_workings_and_a_new_drawing_leaves_past_days(browse, mine, run):
     def draw(*heights_m):
         drawing = ezdxf.new()

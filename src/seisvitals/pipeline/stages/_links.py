@@ -10,7 +10,8 @@ _MOST_REPORTS = 100
 
 def has_days(settings: Settings) -> bool:
     """Whether there is a history page, or will be one by the end of this run."""
-    return bool(settings.archive) or (settings.out / HISTORY_PAGE).is_file()
+    is_planned = any(settings.out.glob("work/????-??-??"))  # a branch's settings name no archive
+    return is_planned or (settings.out / HISTORY_PAGE).is_file()
 
 
 def asked_reports(out: Path) -> dict[str, dict[str, str]]:

@@ -216,6 +216,17 @@ def test_a_lone_slow_channel_shows_its_outage(browse, rank, field_data):
     assert "ENM is not measurable" in page.inner_text("#enm")
 
 
+@pytest.mark.parametrize(("cause", "is_shown"), [("spikes", False), ("unknown_sensor", True)])
+def test_a_warning_is_folded_unless_it_may_explain_a_job(
+    browse, sick_day, write_report, tmp_path, cause, is_shown
+):
+    paths = DayPaths(shutil.copytree(sick_day.out, tmp_path / "copy"), sick_day.day)
+    table = pd.read_csv(paths / "findings.csv")
+    warning = table[:1].assign(sensor="X5", cause=cause, severity="warning")
+    pd.concat([table, warning]).to_csv(paths / "findings.csv", index=False)
+    assert ("X5" in browse(write_report(paths)).inner_text("#tasks")) == is_shown
+
+
 def test_a_faultless_sensor_is_not_marked_as_lowest(browse, sick_day, write_report, tmp_path):
     paths = DayPaths(shutil.copytree(sick_day.out, tmp_path / "copy"), sick_day.day)
     table = pd.read_csv(paths / "ranking.csv")

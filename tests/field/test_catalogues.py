@@ -1,8 +1,11 @@
 """Public recordings against their own catalogues and picks."""
 
 import pandas as pd
+import pytest
 
 from seisvitals.results.stores.tables import read_table
+
+pytestmark = pytest.mark.slow
 
 
 def test_elk_creeks_catalogue_lacks_the_burst(field_data, rank):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from scipy.spatial.transform import Rotation
 
 from seisvitals.health._orientation.network import Sensor, judge
@@ -11,6 +12,8 @@ from seisvitals.health.diagnosis._measure.evidence import Evidence
 from seisvitals.pipeline.stages.rank import load_day
 from seisvitals.pipeline.stages.recipe import DayRecipes
 from seisvitals.results.stores.scanned import ScannedDay
+
+pytestmark = pytest.mark.slow
 
 BED_M = -1900  # the icequakes are at the bed, under 2.2 km of ice
 

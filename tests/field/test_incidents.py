@@ -1,11 +1,15 @@
 """Incident reports at Elk Creek, which has a catalogue and sensor dates but no waveforms."""
 
+import pytest
+
 from seisvitals.inputs.settings.loading import load_settings
 from seisvitals.pipeline._incident.assess import assess
 from seisvitals.pipeline.planning.branches import plan_branches
 from seisvitals.pipeline.stages.branch import do_branch
 from seisvitals.pipeline.stages.sensitivity import map_sensitivity
 from seisvitals.results.stores.branches import BranchPaths
+
+pytestmark = pytest.mark.slow
 
 
 def test_only_the_days_of_the_june_outage_are_refused(field_data, tmp_path):

@@ -6,6 +6,8 @@ import pytest
 from seisvitals.results.stores.atomic import read_json
 from seisvitals.results.stores.tables import read_table
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def findings(field_data, rank):

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.optimize import isotonic_regression
 
 from seisvitals._core import spans as sp
-from seisvitals._core.arrays import Flags, Floats, Integers, distances_m, nan_median
+from seisvitals._core.arrays import MAD_TO_SIGMA, Flags, Floats, Integers, distances_m, nan_median
 from seisvitals.events._mine_events import MineEvents
 from seisvitals.events.expectation import reduce_by_sensor
 from seisvitals.health.diagnosis.day import Day
@@ -15,7 +15,6 @@ from seisvitals.inputs.network.channels import instrument_type
 
 _FEWEST_VALUES = 3
 _WORKING_SHARE = 0.5
-_MAD_TO_SD = 1.4826
 
 
 class _Arrivals(NamedTuple):
@@ -174,5 +173,5 @@ def _summed_up(residuals: Floats, decimals: int) -> tuple[Floats, Floats]:
     """Each sensor's median, and its spread as a robust standard deviation."""
     is_enough = np.isfinite(residuals).sum(axis=0) >= _FEWEST_VALUES
     medians = np.where(is_enough, nan_median(residuals, 0), np.nan)
-    spreads = _MAD_TO_SD * nan_median(np.abs(residuals - medians), 0)
+    spreads = MAD_TO_SIGMA * nan_median(np.abs(residuals - medians), 0)
     return medians.round(decimals) + 0.0, spreads.round(decimals)

@@ -34,6 +34,14 @@ def test_just_the_bad_clocks_are_named_with_their_offsets(picked, seed, clocks, 
     assert offsets == pytest.approx(clocks, abs=0.005 if "uneven" in day else 0.003)
 
 
+@pytest.mark.parametrize("offset_s", [0.009, -0.012])
+def test_a_clock_under_the_limit_is_slight_where_the_others_keep_close_time(picked, offset_s):
+    ((sensor, clock),) = bad_clocks(picked(0, clocks={3: offset_s})).items()
+    assert (sensor, clock.is_slight) == (3, True)
+    assert np.median(clock.offsets_s) == pytest.approx(offset_s, abs=0.002)
+    assert not bad_clocks(picked(0, clocks={3: offset_s}, uneven=0.06))
+
+
 @pytest.mark.parametrize(
     "day",
     [

@@ -50,6 +50,27 @@ def test_swapped_cables_name_each_other(picked, seed):
     assert not timing.bad_clocks
 
 
+def test_a_swapped_sensor_with_poor_picks_is_named_by_its_partner(picked):
+    onsets, rng = picked(0, **MINE).onsets, np.random.default_rng(0)
+    apart_m = onsets.sensors_m[3] - onsets.sensors_m[2]
+    times_s = onsets.times_s.copy()
+    times_s[::2, [3, 19]] += rng.uniform(0.02, 0.2, (len(times_s[::2]), 1))
+    onsets = listed_wrongly(replace(onsets, times_s=times_s), {2: apart_m, 3: -apart_m})
+    misplaced = timing_of(onsets).survey.misplaced
+    assert {found.sensor: found.has_cable_of for found in misplaced} == {2: 3, 3: 2}
+
+
+def test_signals_that_reach_all_sensors_at_once_move_no_remote_sensor(picked):
+    """Such a signal is located far below a flat array, from where all paths are as long."""
+    onsets = picked(0, **MINE | {"size_m": (900, 800, 20)}).onsets
+    times_s = onsets.times_s.copy()
+    times_s[:, [0, 16]], times_s[::4] = np.nan, np.nan
+    times_s[::4, :16] = np.random.default_rng(0).normal(0.01, 0.002, (len(times_s[::4]), 16))
+    survey = timing_of(listed_wrongly(replace(onsets, times_s=times_s), {0: [3000, 0, 0]})).survey
+    assert not survey.misplaced
+    assert survey.unchecked[0] == NEEDS_EVENTS
+
+
 def test_the_mines_picks_serve_where_we_have_no_onsets(picked):
     day = picked(0, **MINE)
     sensors_m = day.onsets.sensors_m + day.onsets.middle_m

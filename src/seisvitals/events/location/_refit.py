@@ -14,6 +14,7 @@ from seisvitals.events.location.descent import descend, invert, travel_times
 from seisvitals.events.location.medium import Medium
 from seisvitals.events.location.onsets import Onsets
 from seisvitals.events.location.phases import CAP, name_phases
+from seisvitals.events.location.shape import radius_m
 
 # The unknowns: the move in x, y and z (m), the clock's lag (s), the P wave's delay in the ground
 # under the sensor (s), and the share by which all its paths are slow.
@@ -24,6 +25,8 @@ _PATH_ERROR = 0.015
 _FITTING_SDS = 2.5
 _STARTS, _STEPS = 5, 14
 _FEWEST_FITTING, _LEAST_SHARE = 5, 0.6
+_FARTHEST_RADII = 3.5
+"""Of the array. A signal that reaches all sensors at once is placed further off, and is no wave."""
 
 
 class Paths(NamedTuple):
@@ -71,6 +74,8 @@ def paths_to(
     fitting = np.isfinite(name_phases(others, model, fit.solutions)[1]).sum(axis=1)
     offered = np.isfinite(others.times_s).sum(axis=1)
     is_located = fitting >= np.maximum(_FEWEST_FITTING, _LEAST_SHARE * offered)
+    farthest_m = _FARTHEST_RADII * radius_m(onsets.sensors_m)
+    is_located &= np.linalg.norm(fit.solutions[:, :3], axis=1) <= farthest_m
 
     rows, which = np.nonzero(np.isfinite(picks.times_s[:, columns]) & is_located[:, None])
     cells, solutions = (rows, np.array(columns)[which]), fit.solutions[rows]

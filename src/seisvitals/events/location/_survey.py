@@ -72,6 +72,11 @@ def survey(
     odd = {k: trial for k, trial in trials.items() if trial.listed.misfit > good}
     vacant = [*odd, *unchecked]
     owners = {k: trial.owner_among(vacant) for k, trial in odd.items()}
+    # A sensor that surely has another's cable has left its own to that other, whatever the picks.
+    for k, owner in list(owners.items()):
+        is_open = owner in odd and owners[owner] is None and odd[k].is_moved
+        if owner is not None and is_open and odd[owner].leans_to(k):
+            owners[owner] = k
     misplaced, no_clock = [], []
     for k, trial in odd.items():
         owner = owners[k]

@@ -121,6 +121,11 @@ class Trial:
         is_better = self._beats(fit, self.listed) and fit.misfit < self.clock.misfit
         return owner if is_better and (is_as_good or is_near) else None
 
+    def leans_to(self, sensor: int) -> bool:
+        """That one's listed place fits clearly better than this one's own, and than a clock."""
+        fit = fit_at(self._paths, self._moves_m[sensor])
+        return self._beats(fit, self.listed) and self._beats(fit, self.clock)
+
     def misplacement(self, owner: int | None, is_sure: bool) -> Misplacement:
         onsets = self._onsets
         fitted = self.place if owner is None else fit_at(self._paths, self._moves_m[owner])

@@ -4,7 +4,7 @@ A bad clock pulls every location towards it, which makes its neighbours look wro
 are set aside one at a time, the most evident first, and the rest are judged again without them.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,6 +34,7 @@ _OVER_CHANCE = 3.0
 _PROPOSED = 0.8
 _SMALL_ARRAY, _CLEARLY_BETTER = 9, 0.8
 _SUSPECTS = 3
+_SLIGHT, _SLIGHT_EVENTS = 0.5, 0.25  # of the limit, and of a sensor's measured lags
 _STEADY_SHARE = 0.8
 # The share of a travel time that uneven rock is always allowed, and how many times the unevenness
 # that the other sensors show.
@@ -51,6 +52,8 @@ class Clock:
     track: Track
     path_s: float
     """The travel time whose errors its lag collects: its own, and the others' by the places."""
+    is_slight: bool = False
+    """It is under the limit, but far beyond the lags of the other sensors."""
 
     @property
     def is_off(self) -> Flags:
@@ -136,14 +139,12 @@ def _by_residuals(
     aside, medium, others = _set_aside(test, heard, medium)
     # One that was set aside early may only have been pulled by one that was found later.
     suspects = [test.clock(k, aside, medium) for k in aside]
-    shares = np.array([each.lag_share for each in others + suspects if not each.is_suspect])
-    shares = shares[np.isfinite(shares)]
-    if len(shares) < _FEWEST_OTHERS:
+    cleared = [clock for clock in others + suspects if not clock.is_suspect]
+    if np.isinf(least := _least_lag_share(cleared)):
         return whole, [], []
-    # A location takes up four sensors' delays, so a small array shows little of its unevenness.
-    times = _UNEVEN_TIMES * (1 + 4 / (len(shares) - FEWEST_PICKS))
-    least = min(times * np.sqrt(np.mean(np.minimum(shares, _ROUGH_SHARE) ** 2)), 1)
     bad = [each for each in suspects if each.is_suspect and each.lag_share >= least]
+    if not medium.is_rough:
+        bad += _slightly_off(test, cleared, aside, medium)
     # Far outside the array, a mistaken phase or a shaking of the whole mine passes for a lag.
     is_remote = np.linalg.norm(onsets.sensors_m, axis=1) > _REMOTE_RADII * radius_m(
         onsets.sensors_m
@@ -153,8 +154,38 @@ def _by_residuals(
     small = [each for each in bad if each.lag_share < _ROUGH_SHARE]
     if medium.is_rough and not (len(small) == 1 and small[0].is_steady):
         bad = [each for each in bad if each.lag_share >= _ROUGH_SHARE]
-    sound = [each.sensor for each in others if each.keeps_time and not medium.is_rough]
-    return medium if bad else whole, bad, sound
+    sound = {clock.sensor for clock in others if clock.keeps_time and not medium.is_rough}
+    return medium if bad else whole, bad, sorted(sound - {clock.sensor for clock in bad})
+
+
+def _least_lag_share(sound: list[Clock]) -> float:
+    """The share of its path from which a lag is beyond the rock; infinite if too few can say."""
+    shares = np.array([clock.lag_share for clock in sound])
+    if len(shares := shares[np.isfinite(shares)]) < _FEWEST_OTHERS:
+        return np.inf
+    # A location takes up four sensors' delays, so a small array shows little of its unevenness.
+    times = _UNEVEN_TIMES * (1 + 4 / (len(shares) - FEWEST_PICKS))
+    return float(min(times * np.sqrt(np.mean(np.minimum(shares, _ROUGH_SHARE) ** 2)), 1))
+
+
+def _slightly_off(
+    test: "_Test", cleared: list[Clock], aside: list[int], medium: Medium
+) -> list[Clock]:
+    """The sensor that most often lags by half of the limit, if it passes the same tests at that."""
+    finer = replace(test, limit_s=_SLIGHT * test.limit_s)
+
+    def lagging_share(clock: Clock) -> float:
+        lags_s = clock.track.lags_s[np.isfinite(clock.track.lags_s)]
+        return float(np.sum(np.abs(lags_s) >= finer.limit_s) / max(len(lags_s), FEWEST_AGREEING))
+
+    worst = max(cleared, key=lagging_share)
+    if lagging_share(worst) < _SLIGHT_EVENTS:
+        return []
+    clock = finer.on_trial(worst.sensor, aside, medium)[0]
+    least = _least_lag_share([other for other in cleared if other is not worst])
+    is_off = clock.is_suspect and clock.lag_share >= least
+    is_slight = is_off and np.median(np.abs(clock.offsets_s)) < test.limit_s
+    return [replace(clock, is_slight=True)] if is_slight else []
 
 
 def _set_aside(

@@ -21,6 +21,7 @@ def clock_offsets(day: Day) -> Iterator[Finding]:
             lasts = sp.total_s(spans) >= day.criteria.lost_share * sp.total_s(duty)
             name = day.sensors["sensor"][clock.sensor]
             is_fault = lasts and len(clock.offsets_s) >= _FEWEST_FOR_A_FAULT
+            is_fault &= not (isinstance(clock, Clock) and clock.is_slight)
             yield Finding(
                 name, "", "clock_offset", severity(is_fault), spans, _evidence(day, clock)
             )

@@ -1,3 +1,5 @@
+import json
+
 import pandas as pd
 
 from seisvitals.results.history.record import build_history
@@ -28,6 +30,15 @@ def test_a_silent_sensor_has_not_recovered_from_its_hum(write_day, story):
 def test_a_day_with_too_few_events_does_not_clear_a_low_gain(write_day, story):
     days = [write_day(0, ("A", "Z", "low_gain", "fault")), write_day(1, note="Few."), write_day(2)]
     assert story(days) == [("A", "low_gain", 0, 2)]
+
+
+def test_a_day_that_could_not_check_for_a_resonance_does_not_clear_it(write_day, story):
+    days = [write_day(0, ("A", "Z", "resonance", "fault")), write_day(1), write_day(2)]
+    for paths, sensor in zip(days[1:], "AB", strict=True):
+        unchecked = [{"check": "Resonance and response", "needs": "events", "sensors": [sensor]}]
+        assessment = json.loads((file := paths / "assessment.json").read_text())
+        file.write_text(json.dumps(assessment | {"unchecked": unchecked}))
+    assert story(days) == [("A", "resonance", 0, 2)]
 
 
 def test_a_second_dead_axis_is_a_new_fault(write_day, story):

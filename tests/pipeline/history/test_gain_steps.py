@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 
 from seisvitals.health.history._steps import _follow
+from seisvitals.simulation.faults import Fault
+from seisvitals.simulation.mine import DAY_S, Mine
+from seisvitals.simulation.writing import simulate
 
 
 @pytest.fixture
@@ -24,6 +27,21 @@ def days(write_day):
 @pytest.mark.parametrize(("step_db", "cause"), [(6, "high_gain"), (-6, "low_gain")])
 def test_a_step_is_found_on_its_day_and_stays_open_until_it_is_undone(days, story, step_db, cause):
     assert story(days([0, 0, *[step_db] * 14, 0, 0])) == [("A", cause, 2, 16)]
+
+
+def test_steps_at_midnight_are_found_in_simulated_waveforms(rank, story, tmp_path):
+    steps = [
+        Fault(cause, sensor, None, step_db, 2 * DAY_S, variant="step")
+        for cause, sensor, step_db in (("high_gain", "S02", 6), ("low_gain", "S04", 8))
+    ]
+    mine = {"seed": 21, "working": True, "layout": "triggered", "sensors": 10, "rates_hz": (500,)}
+    mine |= {"days": 3, "events_per_h": 100, "record_s": 1.0, "noise_counts": 100}
+    simulate(Mine(**mine, faults=tuple(steps)), tmp_path)
+    days = rank(tmp_path / "waveforms", tmp_path / "sensors.csv")
+    for paths in days:
+        paths.provenance.write_text("{}")
+    gains = [fault for fault in story(days) if fault[1].endswith("gain")]
+    assert gains == [("S02", "high_gain", 2, None), ("S04", "low_gain", 2, None)]
 
 
 def test_without_the_noise_a_step_must_be_large(days, story):

@@ -14,7 +14,7 @@ from seisvitals._core.arrays import nan_median
 from seisvitals._core.phrases import count_of
 from seisvitals.health.diagnosis._measure.evidence import Evidence
 from seisvitals.health.diagnosis._measure.motions import Likeness
-from seisvitals.health.diagnosis._unchecked import Unchecked
+from seisvitals.health.diagnosis._unchecked import CROSSTALK, Unchecked
 from seisvitals.health.diagnosis.finding import Finding
 
 _FEWEST_RECORDS = 8
@@ -31,7 +31,7 @@ def detect(evidence: Evidence) -> Iterator[Finding | Unchecked]:
     linked = {result.sensor for result in results if isinstance(result, Finding)}
     if len(linked) < max(_FEWEST_ALIKE, _ALIKE_SHARE * len(evidence.motions)):
         return iter(results)
-    return iter([Unchecked("Crosstalk", "", "waves that move the ground in several directions")])
+    return iter([Unchecked(CROSSTALK, "", "waves that move the ground in several directions")])
 
 
 def _each_sensor(evidence: Evidence) -> Iterator[Finding | Unchecked]:
@@ -44,7 +44,7 @@ def _each_sensor(evidence: Evidence) -> Iterator[Finding | Unchecked]:
         clear = [np.isfinite(likeness.signal[:, a, b]) for a, b in pairs]
         if not linked and any(np.sum(is_clear) < _FEWEST_RECORDS for is_clear in clear):
             yield Unchecked(
-                "Crosstalk", name, f"{_FEWEST_RECORDS} events that are clear on each axis"
+                CROSSTALK, name, f"{_FEWEST_RECORDS} events that are clear on each axis"
             )
         if not linked or not len(duty := day.on_duty(measured.sensor)):
             continue

@@ -8,7 +8,7 @@ import numpy as np
 from seisvitals._core.arrays import Floats
 from seisvitals.events.location._refit import CLOCK
 from seisvitals.events.location._trial import Misplacement
-from seisvitals.health.diagnosis._unchecked import Unchecked
+from seisvitals.health.diagnosis._unchecked import POSITION, Unchecked
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import Finding, severity
 
@@ -33,7 +33,7 @@ def wrong_positions(day: Day) -> Iterator[Finding | Unchecked]:
     unchecked = {k: needs for k, needs in survey.unchecked.items() if k in recorded}
     is_all_alike = len(unchecked) == len(recorded) and len(set(unchecked.values())) == 1
     for sensor, needs in unchecked.items():
-        yield Unchecked("Position", "" if is_all_alike else names[sensor], needs)
+        yield Unchecked(POSITION, "" if is_all_alike else names[sensor], needs)
 
 
 def _evidence(day: Day, misplaced: Misplacement) -> str:

@@ -4,6 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+POSITION, CROSSTALK = "Position", "Crosstalk"
+COLOUR, RESPONSE = "Resonance and response", "Response"
+CHECKS_OF_CAUSES = {
+    "wrong_position": (POSITION,),
+    "crosstalk": (CROSSTALK,),
+    "resonance": (COLOUR,),
+    "wrong_response": (COLOUR, RESPONSE),
+}
+"""A day that could not make one of these checks cannot show that the fault is gone."""
+
 
 class Unchecked(NamedTuple):
     check: str

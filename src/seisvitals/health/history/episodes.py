@@ -16,6 +16,7 @@ from seisvitals.health._orientation.sensor import (
     REVERSED,
 )
 from seisvitals.health._status import doubt_in
+from seisvitals.health.diagnosis._unchecked import CHECKS_OF_CAUSES
 from seisvitals.health.diagnosis.causes import CAUSES
 from seisvitals.health.diagnosis.finding import SHORTEST_S
 from seisvitals.health.history._digest import Digest
@@ -120,6 +121,7 @@ def follow_faults(digests: Sequence[Digest]) -> list[Episode]:
                 _has_passed(episode, its, digest)
                 if cause in CAUSES_OF_DIRECTION
                 else _could_show(cause, its, notes[episode.sensor], digest)
+                and _was_checked(episode, digest)
             ):
                 still.append((episode, cause))
             else:
@@ -168,6 +170,14 @@ def _has_passed(episode: Episode, findings: list[_Finding], digest: Digest) -> b
     has_another = any(finding["cause"] in CAUSES_OF_DIRECTION for finding in findings)
     passed = digest.get("passed", {})
     return has_another or any(episode.sensor in passed.get(check, ()) for check in checks)
+
+
+def _was_checked(episode: Episode, digest: Digest) -> bool:
+    return not any(
+        row["check"] in CHECKS_OF_CAUSES.get(episode.cause, ())
+        and (not row["sensors"] or episode.sensor in row["sensors"])
+        for row in digest.get("unchecked", ())
+    )
 
 
 def _could_show(cause: str, findings: list[_Finding], note: str, digest: Digest) -> bool:

@@ -120,6 +120,7 @@ def _read(paths: DayPaths) -> Digest:
             for details in assessment.get("details", ())
             if details.get("has_cable_of")
         ],
+        "unchecked": assessment.get("unchecked", []),
         "streams": _streams(quality),
         "findings": findings.to_dict("records"),
     }

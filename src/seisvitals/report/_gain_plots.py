@@ -25,6 +25,17 @@ def colour_plots(_: DayResults, details: dict[str, Any]) -> Iterator[Plot]:
     plot.band(hz, -spread_db, spread_db, "usual")
     plot.line(hz, over_db, "series-0")
     yield plot
+    if "noise_hz" in details:
+        hz, noise_db = details["noise_hz"], details["noise_db"]
+        plot = Plot(
+            scales.logarithmic(hz[0], hz[-1], "Frequency (Hz)"),
+            scales.linear(noise_db, "Over like sensors (dB)", 0.08),
+            f"The noise, axis {details['axis']} beside like sensors",
+            caption="A sound sensor's line is smooth. A geophone that has lost its damping has a"
+            " peak at its natural frequency.",
+        )
+        plot.line(hz, noise_db, "series-0")
+        yield plot
 
 
 def gain_plots(day: DayResults, details: dict[str, Any]) -> Iterator[Plot]:

@@ -137,6 +137,7 @@ def over_db(numerator, denominator):
         (spring(14, 0.7), spring(28, 0.7), 14, "fault"),
         (spring(14, 0.7), spring(28, 0.7), np.nan, None),  # it may be of another kind
         (spring(14, 0.7), spring(14, 0.2), 14, "fault"),
+        (spring(14, 0.7), spring(28, 0.06), np.nan, "fault"),  # no kind has so little damping
         (spring(14, 0.7), spring(16, 0.6), 14, None),
         ([1, 0], [1], 14, None),  # an accelerometer
         ([1], [1, 2 * np.pi * 300], 14, None),  # a site that absorbs
@@ -158,6 +159,8 @@ def test_a_peak_is_a_fault_only_where_the_other_sites_have_none():
     assert _colour._grade_peak(peak, np.linspace(0, 4, 30)) == "fault"
     assert _colour._grade_peak(peak, np.linspace(2, 14, 30)) is None
     assert _colour._grade_peak(Peak(200, 7, 1), np.linspace(0, 4, 30)) is None
+    assert _colour._grade_peak(Peak(32, 14, 1), np.linspace(0, 4, 30)) == "fault"
+    assert _colour._grade_peak(Peak(12, 14, 1), np.linspace(0, 4, 30)) is None  # it may be a soil
 
 
 @pytest.mark.parametrize(

@@ -8,18 +8,20 @@ import numpy as np
 
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import MAD_TO_SIGMA, Floats, nan_median
-from seisvitals.health.diagnosis._measure.colourings import Colouring, Corner, Peak
+from seisvitals.health.diagnosis._measure.colourings import FEWEST_EVENTS, Colouring, Corner, Peak
 from seisvitals.health.diagnosis._measure.evidence import Evidence
+from seisvitals.health.diagnosis._measure.ringing import Hump, Ringing
 from seisvitals.health.diagnosis._measure.site_spectra import BANDS_HZ
-from seisvitals.health.diagnosis._unchecked import Unchecked
+from seisvitals.health.diagnosis._unchecked import COLOUR, RESPONSE, Unchecked
 from seisvitals.health.diagnosis.finding import Finding, Severity
 from seisvitals.health.diagnosis.references import WARNING_SHARE
 
-_FEWEST_EVENTS = 10
 _PEAK_DB = 9.5
 """A resonance with a quality factor of 5 reaches this. Sound rock and most soils stay below."""
-_LOWEST_MOUNT_HZ = 40.0
-"""Below this, a soil or the echoes on one path can make a peak too."""
+_SOIL_HZ, _MOUNT_HZ = 15.0, 40.0
+"""Soils and the echoes on one path make low peaks too. Between these, the limit falls by half."""
+_RINGING_DB = 18.0
+"""Real sites can have such a peak in the noise of one axis. A loose mount shakes two or more."""
 _CHANGE_DB = 7.0
 """A lost shunt, which takes the damping from 0.7 to 0.25, gives 9 dB."""
 _SIGMAS = 3.5
@@ -28,14 +30,17 @@ _BETTER_FIT = 2.2
 """How much better the geophone must fit than a slope, such as a site or an accelerometer gives."""
 _BEYOND_USUAL_HZ, _BEYOND_USUAL_DB = 50.0, 18.0
 """Where the table gives no natural frequency, only one above those of usual geophones is wrong."""
+_UNDAMPED = 0.15
+"""No usual geophone has so little damping, whatever its natural frequency."""
+_ROUGH_NOISE_DB = 1.4
+"""Beside like sensors, a sound one's noise keeps closer than this to a smooth curve."""
 _SAME_RATIO = 1.35
 """Natural frequencies that differ by less are the same, for all that one day's events can tell."""
-_CHECK = "Resonance and response"
 
 
 def detect(evidence: Evidence) -> Iterator[Finding | Unchecked]:
     day = evidence.day
-    measured = {row.axis: row for row in evidence.colourings if row.events >= _FEWEST_EVENTS}
+    measured = {row.axis: row for row in evidence.colourings if row.events >= FEWEST_EVENTS}
     heights_db = np.array([row.peak.height_db if row.peak else 0 for row in measured.values()])
     for axis, row in measured.items():
         others = [measured[peer].over_db for peer in row.peers.tolist() if peer in measured]
@@ -44,12 +49,33 @@ def detect(evidence: Evidence) -> Iterator[Finding | Unchecked]:
         candidates = []
         if row.peak and (grade := _grade_peak(row.peak, heights_db)):
             candidates.append(("resonance", grade, _describe_peak(row.peak, row.events)))
+        if row.hump and (grade := _grade_hump(row.hump, row)):
+            candidates.append(("wrong_response", grade, _describe_hump(row.hump, row, grade)))
         if row.corner and (grade := _grade_corner(row.corner, row.listed_hz, others_db)):
-            candidates.append(("wrong_response", grade, _describe_corner(row.corner, row)))
+            candidates.insert(0, ("wrong_response", grade, _describe_corner(row.corner, row)))
         for cause, grade, text in candidates:
             finding = day.finding(axis, cause, grade, spans, text)
             yield replace(finding, details=_details(row, others_db))
+    for axis in sorted(evidence.ringings.keys() - measured.keys()):
+        if (ringing := _shared_ringing(evidence, axis)) and ringing.height_db >= _RINGING_DB:
+            spans = sp.hull(day.on_duty(day.sensor_of_axis[axis]))
+            yield day.finding(axis, "resonance", "warning", spans, _describe_ringing(ringing))
     yield from _unchecked(evidence, measured)
+
+
+def _shared_ringing(evidence: Evidence, axis: int) -> Ringing | None:
+    """The peak in its noise, as high as another of the sensor's axes has it too."""
+    day, ringings = evidence.day, evidence.ringings
+    if (ringing := ringings.get(axis)) is None:
+        return None
+    heights_db = [
+        ringings[other].height_db
+        for other in day.axes_of(day.sensor_of_axis[axis]).tolist()
+        if other != axis and other in ringings and ringings[other].is_at(ringing.frequency_hz)
+    ]
+    if not heights_db:
+        return None
+    return replace(ringing, height_db=min(ringing.height_db, max(heights_db)))
 
 
 def _unchecked(evidence: Evidence, measured: dict[int, Colouring]) -> Iterator[Unchecked]:
@@ -58,10 +84,10 @@ def _unchecked(evidence: Evidence, measured: dict[int, Colouring]) -> Iterator[U
         name, axes = day.sensors["sensor"][sensor], day.axes_of(sensor)
         rows = [measured[axis] for axis in axes.tolist() if axis in measured]
         if not rows:
-            needs = f"{_FEWEST_EVENTS} strong events that other sensors recorded too"
-            yield Unchecked(_CHECK, name, needs)
+            needs = f"{FEWEST_EVENTS} strong events that other sensors recorded too"
+            yield Unchecked(COLOUR, name, needs)
         elif rows[0].corner is None:
-            yield Unchecked("Response", name, "three more sensors of its kind")
+            yield Unchecked(RESPONSE, name, "three more sensors of its kind")
         elif np.isnan(rows[0].listed_hz) and not day.listed.is_accelerometer[axes[0]]:
             needs = "natural_frequency_hz in the sensor table"
             yield Unchecked("Damping and small shifts of natural frequency", name, needs)
@@ -70,12 +96,27 @@ def _unchecked(evidence: Evidence, measured: dict[int, Colouring]) -> Iterator[U
 def _grade_peak(peak: Peak, heights_db: Floats) -> Severity | None:
     usual_db = float(np.median(heights_db))
     scatter_db = MAD_TO_SIGMA * float(np.median(np.abs(heights_db - usual_db)))
-    least_db = _PEAK_DB if peak.frequency_hz >= _LOWEST_MOUNT_HZ else 2 * _PEAK_DB
+    least_db = _PEAK_DB * float(np.interp(peak.frequency_hz, [_SOIL_HZ, _MOUNT_HZ], [2, 1]))
     return _grade((peak.height_db - peak.error_db) / max(least_db, usual_db + _SIGMAS * scatter_db))
 
 
+def _grade_hump(hump: Hump, row: Colouring) -> Severity | None:
+    """A fault if the events have it too, and a warning if they do not reach so low."""
+    is_geophone = hump.smooth_misfit_db >= max(_BETTER_FIT * hump.misfit_db, _ROUGH_NOISE_DB)
+    is_geophone &= hump.misfit_db < _ROUGH_NOISE_DB
+    if hump.height_db < _CHANGE_DB or not is_geophone:
+        return None
+    is_near = np.abs(np.log(BANDS_HZ / row.listed_hz)) < np.log(_SAME_RATIO)
+    is_near &= np.isfinite(row.over_db)
+    if not is_near.any():
+        return "warning"
+    if row.over_db[is_near].max() < hump.height_db / 2:
+        return None
+    return "fault" if row.is_clear[is_near].any() else "warning"
+
+
 def _grade_corner(corner: Corner, listed_hz: float, others_db: Floats) -> Severity | None:
-    is_unlisted = np.isnan(listed_hz)
+    is_unlisted = np.isnan(listed_hz) and corner.damping > _UNDAMPED
     if corner.site_misfit < _BETTER_FIT * corner.misfit:
         return None
     if is_unlisted and corner.natural_hz < _BEYOND_USUAL_HZ:
@@ -100,13 +141,30 @@ def _describe_peak(peak: Peak, events: int) -> str:
     )
 
 
+def _describe_ringing(ringing: Ringing) -> str:
+    return (
+        f"Its noise rings at {_rounded(ringing.frequency_hz)} Hz, {ringing.height_db:.0f} dB above"
+        " the frequencies on either side. The peak is wide, unlike a machine's line. There were too"
+        " few events to confirm it."
+    )
+
+
+def _describe_hump(hump: Hump, row: Colouring, grade: Severity) -> str:
+    return (
+        f"Beside like sensors, its noise has a peak of {hump.height_db:.0f} dB at its natural"
+        f" frequency, {_rounded(row.listed_hz)} Hz. That fits a damping of about"
+        f" {hump.damping:.1g}. "
+    ) + ("The events have it too." if grade == "fault" else "The events do not reach so low.")
+
+
 def _describe_corner(corner: Corner, row: Colouring) -> str:
     text = (
         f"In {row.events} events it is {abs(corner.change_db):.0f} dB"
         f" {'stronger' if corner.change_db > 0 else 'weaker'} at {_rounded(corner.at_hz)} Hz than"
         " like sensors, beside its higher frequencies."
     )
-    if abs(np.log(corner.natural_hz / row.listed_hz)) < np.log(_SAME_RATIO):
+    is_as_listed = abs(np.log(corner.natural_hz / row.listed_hz)) < np.log(_SAME_RATIO)
+    if is_as_listed or (np.isnan(row.listed_hz) and corner.damping <= _UNDAMPED):
         return f"{text} That fits a damping of about {corner.damping:.2g}."
     listed = "" if np.isnan(row.listed_hz) else f", not the listed {_rounded(row.listed_hz)} Hz"
     return (
@@ -127,4 +185,8 @@ def _details(row: Colouring, others_db: Floats) -> dict[str, Any]:
         "over_db": row.over_db[shown] - level_db,
         "spread_db": spread_db,
     }
+    if row.hump:
+        shown = np.isfinite(row.noise_over_db) & (8 * row.listed_hz >= BANDS_HZ)
+        noise_db = row.noise_over_db[shown]
+        curves |= {"noise_hz": BANDS_HZ[shown], "noise_db": noise_db - np.median(noise_db)}
     return {name: values.round(1).tolist() for name, values in curves.items()}

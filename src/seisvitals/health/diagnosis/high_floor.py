@@ -32,6 +32,7 @@ _MOST_UNLISTED_DB = 6.0
 """Weak events may mean a lower gain, which hides a rise. More than this may be a void instead."""
 _SITES_DB = 5.0
 """A noisy site has the spectrum of hiss too, where the ground's noise is white."""
+_FEWEST_CUTS = 8
 _SITE_ADVICE = (
     "The sensor seems sound, but its site is noisy. Look for running water, air or plant nearby,"
     " and move it if the network needs it to be more sensitive."
@@ -44,6 +45,7 @@ def detect(evidence: Evidence) -> Iterator[Finding]:
         is_lasting = day.share_of_duty(rise.axis, rise.spans) >= day.criteria.lost_share
         grade = _grade(rise, day.criteria.level_db, evidence.is_deaf[rise.axis])
         if is_lasting and grade:
+            grade = "warning" if _may_be_a_gain(day, rise) else grade
             is_band = rise.band_hz and not rise.is_electronic
             if is_band and _holds_a_line(evidence, rise):
                 continue  # the skirts of a strong line, in a coarse spectrum
@@ -60,6 +62,12 @@ def high_floors(
     """`weak` is when each axis has a low gain: it is quiet then, and no standard for the others."""
     evidence = Evidence(day, floors=floors, gains=gains, weak=weak, is_deaf=is_deaf)
     return iter(gravest(detect(evidence)))
+
+
+def _may_be_a_gain(day: Day, rise: Rise) -> bool:
+    """A few cut events show neither a sensor's gain nor its usual noise."""
+    has_few = not day.records.continuous and len(day.responses.time_ns) < _FEWEST_CUTS
+    return has_few and rise.reference.name == PEERS
 
 
 def _has_a_comb(evidence: Evidence, rise: Rise) -> bool:

@@ -45,7 +45,7 @@ def detect(evidence: Evidence) -> Iterator[Finding]:
             heights_db[sensor] = max(heights_db[sensor], tone.height_db)
     usual_db = float(np.quantile(heights_db[np.unique(day.sensor_of_axis)], _USUAL_HUM))
     findings = {
-        tone: _finding(day, tone, "warning" if _only_seems_loud(evidence, tone) else grade)
+        tone: _finding(day, tone, "warning" if _is_in_doubt(evidence, tone) else grade)
         for tone in evidence.tones
         if (grade := _grade(tone, day.criteria, usual_db, evidence.is_deaf[tone.axis]))
     }
@@ -86,6 +86,19 @@ def _grade(
     # A line that stops the triggers leaves few records. The events that it hid are evidence too.
     is_proven = tone.is_proven or (misses_events and tone.height_db >= 2 * criteria.line_db)
     return severity(is_loud and tone.duty >= criteria.lost_share and is_proven)
+
+
+def _is_in_doubt(evidence: Evidence, tone: Tone) -> bool:
+    return _only_seems_loud(evidence, tone) or _may_be_ringing(evidence, tone)
+
+
+def _may_be_ringing(evidence: Evidence, tone: Tone) -> bool:
+    """The top of a sharp resonance looks like a line. A mount rings alike on all its axes."""
+    day = evidence.day
+    if tone.is_mains or np.isfinite(tone.comb_hz):
+        return False
+    peaks = map(evidence.ringings.get, day.axes_of(day.sensor_of_axis[tone.axis]).tolist())
+    return any(peak and peak.is_at(tone.lines[0].frequency_hz) for peak in peaks)
 
 
 def _only_seems_loud(evidence: Evidence, tone: Tone) -> bool:

@@ -7,11 +7,13 @@ import numpy as np
 
 from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.health.diagnosis._listed import geophone_db
+from seisvitals.health.diagnosis._measure.ringing import Hump, fit_hump
 from seisvitals.health.diagnosis._measure.site_spectra import BANDS_HZ, SiteSpectra
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.peers import FEWEST_PEERS, _listed_alike
 
-FEWEST_BANDS = 7
+FEWEST_BANDS, FEWEST_EVENTS = 7, 6
+_NOTABLE_PEAK_DB = 7.0
 _PEAK_BANDS = 3
 """A peak is measured against what lies within an octave on either side."""
 _COVERING_SHARE = 0.5
@@ -66,12 +68,23 @@ class Colouring:
     peak: Peak | None
     corner: Corner | None
     """None without like sensors to compare."""
+    is_clear: Flags
+    noise_over_db: Floats
+    """As `over_db`, for its noise."""
+    hump: Hump | None
+
+    @property
+    def is_surely_flat(self) -> bool:
+        """Enough events measured it, and they show no notable peak."""
+        has_peak = self.peak is not None and self.peak.height_db >= _NOTABLE_PEAK_DB
+        return self.events >= FEWEST_EVENTS and not has_peak
 
 
 def measure_colourings(day: Day, spectra: SiteSpectra) -> Iterator[Colouring]:
     listed = day.listed
     nominal_db = geophone_db(BANDS_HZ, listed.natural_hz[:, None], listed.damping[:, None])
     site_db = spectra.site_db - np.nan_to_num(nominal_db)
+    noise_db = spectra.noise_db - np.nan_to_num(nominal_db)
     is_measured = spectra.is_clear.sum(axis=1) >= FEWEST_BANDS
     for axis, (peers, are_alike) in _peers(day, is_measured).items():
         over_db = site_db[axis] - _typical_db(site_db[peers])
@@ -86,7 +99,10 @@ def measure_colourings(day: Day, spectra: SiteSpectra) -> Iterator[Colouring]:
         peak = highest_peak(
             over_db, spectra.error_db[axis], is_clear, site_db[axis] - site_db[peers]
         )
-        yield Colouring(axis, int(spectra.events[axis]), over_db, peers, nominal[0], peak, corner)
+        noise_over_db = noise_db[axis] - _typical_db(noise_db[peers])
+        hump = fit_hump(noise_over_db, *nominal) if are_alike else None
+        of_events = (int(spectra.events[axis]), over_db, peers, nominal[0], peak, corner, is_clear)
+        yield Colouring(axis, *of_events, noise_over_db, hump)
 
 
 def _peers(day: Day, is_measured: Flags) -> dict[int, tuple[Integers, bool]]:
@@ -138,9 +154,12 @@ def highest_peak(
     if not np.nanmax([0, *heights_db]) > 0:
         return None
     band = int(np.nanargmax(heights_db))
-    each_db = _heights_db(over_each_db)[:, band]
-    if len(each_db := each_db[np.isfinite(each_db)]) < FEWEST_PEERS - 1:
+    over_each_db = over_each_db[np.isfinite(over_each_db[:, band])]
+    if len(over_each_db) < FEWEST_PEERS - 1:
         return None
+    # Where another axis's curve ends beside the peak, it is taken to go on as the typical one.
+    typical_db = over_db + nan_median(over_each_db - over_db, 1)[:, None]
+    each_db = _heights_db(np.where(np.isnan(over_each_db), typical_db, over_each_db))[:, band]
     height_db = min(heights_db[band], np.quantile(each_db, _SHARED_BY) + _SITE_ERROR_DB)
     powers = np.nan_to_num(10 ** (over_db[band - 1 : band + 2] / 10))
     frequency_hz = np.exp(np.average(np.log(BANDS_HZ[band - 1 : band + 2]), weights=powers))

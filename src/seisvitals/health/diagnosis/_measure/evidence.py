@@ -16,6 +16,7 @@ from seisvitals.health.diagnosis._measure.lines import Tone, measure_tones
 from seisvitals.health.diagnosis._measure.losses import Loss, measure_losses
 from seisvitals.health.diagnosis._measure.motions import SensorMotions, measure_motions
 from seisvitals.health.diagnosis._measure.orientations import Orientations, measure_orientations
+from seisvitals.health.diagnosis._measure.ringing import Ringing, measure_ringings
 from seisvitals.health.diagnosis._measure.rises import Rise, measure_rises
 from seisvitals.health.diagnosis._measure.saturation import (
     Saturation,
@@ -119,6 +120,12 @@ class Evidence:
     def colourings(self) -> list[Colouring]:
         spectra = measure_site_spectra(self.day, self.gains.seen)
         return list(measure_colourings(self.day, spectra))
+
+    @cached_property
+    def ringings(self) -> dict[int, Ringing]:
+        """By axis. Where the events show no peak, one in the noise is a machine's."""
+        flat = [row.axis for row in self.colourings if row.is_surely_flat]
+        return measure_ringings(self.day, np.setdiff1d(self.day.records.axes.index, flat))
 
     @cached_property
     def weak(self) -> list[Spans]:

@@ -4,7 +4,7 @@ A record's spectrum in dB is the sum of its own level, the source's spectrum, th
 the axis's site term. A median polish parts them. The site term has no level, so no gain changes it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,8 @@ _FEWEST_AXES = 4
 """With fewer, an event's own spectrum is not known."""
 _LOWEST_BINS = 4
 """The taper spreads slower motion into the bands below this many bins."""
+_LOWEST_NOISE_BINS = 1.9
+"""Noise has no strong slow motion to spread."""
 _HIGHEST_SHARE = 0.38
 """Of the rate. Above it the anti-alias filter falls."""
 _CLEAR_DB = 7.0
@@ -39,6 +41,8 @@ class SiteSpectra:
     """Where false, the noise hid most events, so the site term is only an upper bound."""
     events: Integers
     """For each axis, how many events measured it."""
+    noise_db: Floats | None = None
+    """The usual noise, in the bands that its spectrum resolves."""
 
 
 def measure_site_spectra(day: Day, usable: Flags) -> SiteSpectra:
@@ -47,9 +51,12 @@ def measure_site_spectra(day: Day, usable: Flags) -> SiteSpectra:
     # Where many records are clipped, others are distorted too little to be noticed.
     usable &= day.at_events(day.clipped > 0).sum(axis=0) <= _MOST_CLIPPED * usable.sum(axis=0)
     events = _best_events(day, usable)
-    levels_db, noise_db = _band_levels_db(day, events, usable[events])
+    levels_db = _band_levels_db(day, events, usable[events])
+    usual_db, loud_db = _noise_levels_db(day)
     loss_db = day.expectation.sources.loss_db[events][:, day.sensor_of_axis]
-    return polish(levels_db, noise_db, loss_db)
+    # The louder noise, so that a line which comes and goes is not taken for the events'.
+    levels_db[:, np.isnan(loud_db).all(axis=1)] = np.nan
+    return replace(polish(levels_db, loud_db, loss_db), noise_db=usual_db)
 
 
 def polish(levels_db: Floats, noise_db: Floats, loss_db: Floats) -> SiteSpectra:
@@ -111,15 +118,20 @@ def _best_events(day: Day, usable: Flags) -> Integers:
     return np.sort(chosen)
 
 
-def _band_levels_db(day: Day, events: Integers, usable: Flags) -> tuple[Floats, Floats]:
-    levels_db = np.full((*usable.shape, len(BANDS_HZ)), np.nan)
-    noise_db, column = np.full(levels_db.shape[1:], np.nan), day.column
+def _noise_levels_db(day: Day) -> Floats:
+    """The median and the 80th percentile of the day's windows, each as axes by bands."""
+    levels_db = np.full((2, len(day.records.axes), len(BANDS_HZ)), np.nan)
+    for axis in range(levels_db.shape[1]):
+        if (background := day.records.background(axis)) is not None:
+            powers = _band_powers(background.psds, background.step_hz)
+            levels_db[:, axis] = _decibels(np.quantile(powers, [0.5, 0.8], axis=0))
+            levels_db[0, axis, _LOWEST_NOISE_BINS * background.step_hz > BANDS_HZ] = np.nan
+    return levels_db
+
+
+def _band_levels_db(day: Day, events: Integers, usable: Flags) -> Floats:
+    levels_db, column = np.full((*usable.shape, len(BANDS_HZ)), np.nan), day.column
     for axis in np.flatnonzero(usable.sum(axis=0) >= _FEWEST_EVENTS).tolist():
-        if (background := day.records.background(axis)) is None:
-            continue
-        # The louder windows, so that a line which comes and goes is not taken for the events'.
-        noise = _band_powers(background.psds, background.step_hz)
-        noise_db[axis] = _decibels(np.quantile(noise, 0.8, axis=0))
         chosen = np.flatnonzero(usable[:, axis])
         rows = day.responses.rows[events[chosen], axis]
         psds = day.records.psds(rows)
@@ -131,7 +143,7 @@ def _band_levels_db(day: Day, events: Integers, usable: Flags) -> tuple[Floats, 
                 _EDGES_HZ[1:] <= _HIGHEST_SHARE * rate_hz
             )
             levels_db[chosen[alike], axis] = np.where(is_within, _decibels(powers), np.nan)
-    return levels_db, noise_db
+    return levels_db
 
 
 def _band_powers(psds: Floats, step_hz: float) -> Floats:

@@ -137,7 +137,7 @@ def over_db(numerator, denominator):
         (spring(14, 0.7), spring(28, 0.7), 14, "fault"),
         (spring(14, 0.7), spring(28, 0.7), np.nan, None),  # it may be of another kind
         (spring(14, 0.7), spring(14, 0.2), 14, "fault"),
-        (spring(14, 0.7), spring(28, 0.06), np.nan, "fault"),  # no kind has so little damping
+        (spring(14, 0.7), spring(14, 0.08), np.nan, "fault"),  # no kind has so little damping
         (spring(14, 0.7), spring(16, 0.6), 14, None),
         ([1, 0], [1], 14, None),  # an accelerometer
         ([1], [1, 2 * np.pi * 300], 14, None),  # a site that absorbs

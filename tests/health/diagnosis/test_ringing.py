@@ -77,6 +77,7 @@ def verdicts(paths):
     return set(map(tuple, findings[["sensor", "cause", "severity"]].to_numpy()))
 
 
+@pytest.mark.slow
 def test_without_events_a_mount_that_rings_is_told_from_a_machine(rank, tmp_path):
     mount = signal.bilinear(spring(30, 0)[2:], spring(30, 0.01), RATE_HZ)
     changes = {
@@ -87,6 +88,7 @@ def test_without_events_a_mount_that_rings_is_told_from_a_machine(rank, tmp_path
     assert verdicts(paths) == {("RING", "resonance", "warning"), ("PUMP", "machine_noise", "fault")}
 
 
+@pytest.mark.slow
 def test_a_few_cuts_cannot_tell_loud_noise_from_a_high_gain(rank, tmp_path):
     files = write_stations(tmp_path, {"LOUD": lambda noise: 30 * noise}, [0, 9000, 20000], 90)
     (paths,) = rank(*files, "waveforms.layout=triggered")

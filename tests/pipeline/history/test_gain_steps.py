@@ -29,6 +29,7 @@ def test_a_step_is_found_on_its_day_and_stays_open_until_it_is_undone(days, stor
     assert story(days([0, 0, *[step_db] * 14, 0, 0])) == [("A", cause, 2, 16)]
 
 
+@pytest.mark.slow
 def test_steps_at_midnight_are_found_in_simulated_waveforms(rank, story, tmp_path):
     steps = [
         Fault(cause, sensor, None, step_db, 2 * DAY_S, variant="step")

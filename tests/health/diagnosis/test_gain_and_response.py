@@ -8,7 +8,12 @@ from scipy import signal
 
 from seisvitals.health.diagnosis import _colour, _high_gain
 from seisvitals.health.diagnosis._listed import geophone_db, list_instruments, natural_hz_in
-from seisvitals.health.diagnosis._measure.colourings import Peak, fit_corner, highest_peak
+from seisvitals.health.diagnosis._measure.colourings import (
+    Peak,
+    fit_corner,
+    highest_peak,
+    without_majority,
+)
 from seisvitals.health.diagnosis._measure.excesses import Excess
 from seisvitals.health.diagnosis._measure.site_spectra import BANDS_HZ, polish
 from seisvitals.health.diagnosis.references import ITSELF, PEERS, SIBLINGS, Reference
@@ -148,6 +153,12 @@ def test_wrong_response(numerator, denominator, listed_hz, grade):
     others_db = np.ones((9, len(BANDS_HZ)))
     assert _colour._grade_corner(corner, listed_hz, others_db) == grade
     assert _colour._grade_corner(corner, listed_hz, 12 * others_db) is None
+
+
+def test_one_sensors_three_axes_do_not_outvote_two_other_sensors():
+    sensor_of_axis = np.array([0, 0, 0, 1, 2, 3, 3, 3])
+    assert without_majority(np.arange(5), sensor_of_axis).tolist() == [0, 3, 4]
+    assert without_majority(np.arange(8), sensor_of_axis).tolist() == list(range(8))
 
 
 def test_a_peak_is_a_fault_only_where_the_other_sites_have_none():

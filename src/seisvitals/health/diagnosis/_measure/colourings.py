@@ -120,8 +120,15 @@ def _peers(day: Day, is_measured: Flags) -> dict[int, tuple[Integers, bool]]:
             )
             for chosen, fewest, are_alike in choices:
                 if axis not in peers and len(np.unique(day.sensor_of_axis[chosen])) >= fewest:
-                    peers[axis] = np.flatnonzero(chosen), are_alike
+                    axes = without_majority(np.flatnonzero(chosen), day.sensor_of_axis)
+                    peers[axis] = axes, are_alike
     return peers
+
+
+def without_majority(axes: Integers, sensor_of_axis: Integers) -> Integers:
+    """If one sensor has half of the axes, each keeps one. Else its fault would pass for usual."""
+    _, firsts, counts = np.unique(sensor_of_axis[axes], return_index=True, return_counts=True)
+    return axes[firsts] if len(counts) > 2 and 2 * counts.max() >= len(axes) else axes
 
 
 def _typical_db(curves_db: Floats) -> Floats:

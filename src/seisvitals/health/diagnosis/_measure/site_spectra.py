@@ -41,8 +41,8 @@ class SiteSpectra:
     """Where false, the noise hid most events, so the site term is only an upper bound."""
     events: Integers
     """For each axis, how many events measured it."""
-    noise_db: Floats | None = None
-    """The usual noise, in the bands that its spectrum resolves."""
+    noise_db: Floats
+    """The noise, in the bands that its spectrum resolves."""
 
 
 def measure_site_spectra(day: Day, usable: Flags) -> SiteSpectra:
@@ -54,8 +54,8 @@ def measure_site_spectra(day: Day, usable: Flags) -> SiteSpectra:
     levels_db = _band_levels_db(day, events, usable[events])
     usual_db, loud_db = _noise_levels_db(day)
     loss_db = day.expectation.sources.loss_db[events][:, day.sensor_of_axis]
-    # The louder noise, so that a line which comes and goes is not taken for the events'.
     levels_db[:, np.isnan(loud_db).all(axis=1)] = np.nan
+    # The louder noise, so that a line which comes and goes is not taken for the events'.
     return replace(polish(levels_db, loud_db, loss_db), noise_db=usual_db)
 
 
@@ -77,10 +77,12 @@ def polish(levels_db: Floats, noise_db: Floats, loss_db: Floats) -> SiteSpectra:
     # A band that should be clear counts even if it is not: else a loss would hide itself.
     modelled_db = record_db + source_db + path_db
     is_due = modelled_db + np.maximum(site_db, 0) >= noise_db + _CLEAR_DB
-    return _site_terms(levels_db, np.where(is_due, modelled_db, np.nan), is_clear)
+    return _site_terms(levels_db, np.where(is_due, modelled_db, np.nan), is_clear, noise_db)
 
 
-def _site_terms(levels_db: Floats, modelled_db: Floats, is_clear: Flags) -> SiteSpectra:
+def _site_terms(
+    levels_db: Floats, modelled_db: Floats, is_clear: Flags, noise_db: Floats
+) -> SiteSpectra:
     residuals_db = levels_db - modelled_db
     is_measured = np.isfinite(residuals_db)
     site_db, counts = nan_median(residuals_db, 0), is_measured.sum(axis=0)
@@ -96,7 +98,7 @@ def _site_terms(levels_db: Floats, modelled_db: Floats, is_clear: Flags) -> Site
     )
     is_ground = (2 * (is_measured & is_clear).sum(axis=0) > counts) & (2 * grown_db >= due_db)
     events = is_measured.any(axis=2).sum(axis=0)
-    return SiteSpectra(site_db, error_db, is_ground & np.isfinite(site_db), events)
+    return SiteSpectra(site_db, error_db, is_ground & np.isfinite(site_db), events, noise_db)
 
 
 def _slopes(further_db: Floats, residuals_db: Floats) -> Floats:

@@ -226,6 +226,14 @@ def test_hum_is_mining_only_if_it_comes_and_goes_with_a_neighbours():
     assert not replace(HUM, duty=0.2, is_shared=True).is_mining  # a shared earth that failed
 
 
+@pytest.mark.parametrize(
+    ("spikes", "spoiled_share", "grade"),
+    [(10, 0.3, "fault"), (10, 0.02, "warning"), (4, 0.5, "warning"), (25, 0.0, "fault")],
+)
+def test_a_quiet_days_few_spikes_matter_if_they_spoil_many_records(spikes, spoiled_share, grade):
+    assert transients._grade(spikes, 86_400, spoiled_share) == grade
+
+
 def test_a_link_that_drops_out_is_told_from_a_deaf_sensor():
     def spells(seen):
         times_ns = 100 * np.arange(len(seen))

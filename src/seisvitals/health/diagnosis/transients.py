@@ -19,12 +19,15 @@ _FEW = 3
 """One or two spikes a day come from lightning and switching, on sound sensors too."""
 _MANY, _FREQUENT_PER_H = 20, 40.0
 """This many spoil a day's records, and so does this rate in a short recording."""
+_SPOILED_SHARE = 0.1
+"""A triggered archive shows only the spikes in its records. In this share of them, they matter."""
 _EMPTY_SHARE = 0.2
 """A busy sensor has some records of pulses too brief for our windows. More are false triggers."""
 
 
-def _grade(count: int, duty_s: float) -> Severity:
-    return severity(count >= _MANY or count >= max(FEWEST, _FREQUENT_PER_H * duty_s / HOUR_S))
+def _grade(count: int, duty_s: float, spoiled_share: float = 0.0) -> Severity:
+    is_frequent = count >= _FREQUENT_PER_H * duty_s / HOUR_S or spoiled_share >= _SPOILED_SHARE
+    return severity(count >= _MANY or (count >= FEWEST and is_frequent))
 
 
 def _duty_s(day: Day, axis: int) -> float:
@@ -44,9 +47,9 @@ def spikes(day: Day) -> Iterator[Finding]:
         evidence = (
             f"{count_of(count, 'spike')} of one to three samples in {duration(sp.total_s(spans))}."
         )
-        finding = day.finding(
-            axis, "spikes", _grade(count, _duty_s(day, axis)), spans, evidence, rows
-        )
+        share = 0.0 if day.records.continuous else len(rows) / max(len(day.rows(axis)), 1)
+        grade = _grade(count, _duty_s(day, axis), share)
+        finding = day.finding(axis, "spikes", grade, spans, evidence, rows)
         if 2 * zeros > count:
             finding = replace(
                 finding,

@@ -177,6 +177,7 @@ def test_each_work_order_prints_on_one_page_however_much_there_is_to_say(browse,
 def test_the_work_orders_row_is_one_that_the_log_takes(browse, mine, run):
     page = browse(day(mine, SECOND) / "report.html")
     page.click("#tasks li:has-text('S02') a:text-is('Work order')")
+    page.wait_for_selector(".order:visible .log-row td")
     cells = page.locator(".order:visible .log-row td").all_inner_texts()
     (log := mine / "log.csv").write_text(HEADER + ",".join(cells))
     run(mine, f"log={log}")

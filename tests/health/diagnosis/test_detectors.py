@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import signal, stats
 
 from seisvitals._core import spans as sp
 from seisvitals.health.diagnosis import _clipping, high_floor, low_gain, missed, tones, transients
@@ -232,6 +232,13 @@ def test_hum_is_mining_only_if_it_comes_and_goes_with_a_neighbours():
 )
 def test_a_quiet_days_few_spikes_matter_if_they_spoil_many_records(spikes, spoiled_share, grade):
     assert transients._grade(spikes, 86_400, spoiled_share) == grade
+
+
+def test_missing_half_of_the_weakest_events_proves_no_fault():
+    half, run = np.arange(30) % 2 == 0, np.ones(30, bool)
+    weak, strong = (missed._share_missed_if_sound(np.linspace(db, db + 4, 30)) for db in (0, 10))
+    assert missed._chance(half, run, strong) == pytest.approx(stats.binom.sf(14, 30, 0.1))
+    assert missed._chance(half, run, weak) > 0.01
 
 
 def test_a_link_that_drops_out_is_told_from_a_deaf_sensor():

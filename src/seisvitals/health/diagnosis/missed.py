@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from seisvitals._core import spans as sp
-from seisvitals._core.arrays import Flags, Integers
+from seisvitals._core.arrays import Flags, Floats, Integers
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import Spans
 from seisvitals.events.expectation import SURE
@@ -28,6 +28,9 @@ _LONG_STRETCH, _NEARLY_ALL = 0.35, 0.6
 _WELL = 0.8
 """Between the spells of a link that drops out, a sensor records this share of its events."""
 _UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
+_PATH_DB, _FADE_DB = 8.0, 4.0
+"""One working area's events can come this much weaker than predicted. The odds of a miss fall
+e-fold with the second."""
 _HOLED_SHARE = 0.02
 _FEWEST_IN_A_STRETCH = 10
 """Fewer misses in a short stretch can be one source's, or hidden by work that left no record."""
@@ -64,9 +67,7 @@ def _despite_its_site(day: Day, sensor: int, due: Flags, strong: Flags) -> Findi
     count, misses = int(run.sum()), int(missed[run].sum())
     if misses < max(3, day.criteria.missed_share * count):
         return None
-    # Any stretch of the day could have been the worst, so chance has many tries.
-    chance = special.bdtrc(misses - 1, count, 1 - SURE) * len(missed) / count
-    if chance > _UNLIKELY["warning"]:
+    if _chance(missed, run, 1 - SURE) > _UNLIKELY["warning"]:
         return None
     spans = day.spans_of(run, np.column_stack([times_ns[due]] * 2))
     # Events that were placed wrongly look strong too, so all that it saw must agree. And a
@@ -74,7 +75,8 @@ def _despite_its_site(day: Day, sensor: int, due: Flags, strong: Flags) -> Findi
     during = sp.contains(spans, times_ns[tested])
     least = 0.8 * day.criteria.missed_share if during.mean() >= _LONG_STRETCH else _NEARLY_ALL
     fewest = FEWEST_EVENTS if misses == count or run.all() else _FEWEST_IN_A_STRETCH
-    is_sure = chance <= _UNLIKELY["fault"] and misses >= fewest
+    share = _share_missed_if_sound(expectation._margins_db(_ANY_SITE_DB)[due, sensor][run])
+    is_sure = _chance(missed, run, share) <= _UNLIKELY["fault"] and misses >= fewest
     grade = severity(is_sure and np.mean(~expectation.seen[tested, sensor][during]) >= least)
     name = day.sensors["sensor"][sensor]
     recorded = sp.union(*(day.coverage.axes[axis].recorded for axis in day.axes_of(sensor)))
@@ -104,6 +106,18 @@ def _despite_its_site(day: Day, sensor: int, due: Flags, strong: Flags) -> Findi
         f" enough; a working sensor misses under {100 * (1 - SURE):.0f}% of those."
     )
     return Finding(name, "", "missed_events", grade, spans, evidence, NO_ROWS)
+
+
+def _chance(missed: Flags, run: Flags, share: float) -> float:
+    """Of that many misses in the run. Any stretch of the day could have been the worst."""
+    count = int(run.sum())
+    return float(special.bdtrc(missed[run].sum() - 1, count, share) * len(missed) / count)
+
+
+def _share_missed_if_sound(margins_db: Floats) -> float:
+    """At most. A sound sensor may miss many events that are only just expected of it."""
+    shares = special.expit(special.logit(1 - SURE) + (_PATH_DB - margins_db) / _FADE_DB)
+    return max(float(shares.mean()), 1 - SURE)
 
 
 def _if_its_link_drops(missed: Finding, has_hole: Flags) -> Finding:

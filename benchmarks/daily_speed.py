@@ -62,12 +62,14 @@ class Benchmark:
         self._against_reading(small, big, target=2.5)
 
     def memory(self) -> None:
-        for title, mine in (
-            ("one axis at 6 kHz in one file", self._mine(mines.one_axis(24 * self._scale))),
-            ("68 sensors, all saved for each event", self._repeated(mines.crowded_hour(68))),
+        one_axis = self._mine(mines.one_axis(24 * self._scale))  # too few sensors for a catalogue
+        crowded = self._repeated(mines.crowded_hour(68))
+        for title, mine, tables in (
+            ("one axis at 6 kHz in one file", one_axis, ()),
+            ("68 sensors, all saved for each event", crowded, mines.TABLES),
         ):
             with _scratch() as out:
-                cost = _run_with_tables(mine, out)
+                cost = run_seisvitals(mine, out, tables=tables)
                 print(f"  {title}: {_seismograms(out):,} seismograms, {cost.cpu_s:.0f} s")
             _show_processes(cost)
 

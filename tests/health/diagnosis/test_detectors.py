@@ -123,6 +123,7 @@ LOST_GAIN, UNLISTED = Loss(0, reference(), DAY, 30, 30, 20, 18, 19), reference(s
         ({"reference": UNLISTED, "loss_db": 24}, "fault"),
         ({"reference": UNLISTED, "has_only_electronic_noise": True}, "fault"),
         ({"quieter_db": 0, "least_loss_db": 2}, None),  # a void's shadow spares some paths
+        ({"reference": reference(scatter_db=12), "quieter_db": 0}, "warning"),  # a blind spot
         ({"low_cut_db": 20}, "warning"),  # the response changed, not the gain
         ({"events": 2, "shown": 2}, None),
         ({"events": 2, "shown": 2, "reference": reference(SIBLINGS)}, "fault"),
@@ -176,6 +177,12 @@ NOISY_SITE = Rise(0, reference(scatter_db=5), DAY, 16, 16)
 )
 def test_high_noise_floor(changes, grade):
     assert high_floor._grade(replace(NOISY_SITE, **changes), LEVEL_DB) == grade
+
+
+def test_hiss_at_one_end_of_the_band_is_no_fault_while_the_axis_is_hardly_noisier():
+    hiss = Rise(0, reference(SIBLINGS), DAY, 3, 14, is_electronic=True, is_unlike_the_ground=True)
+    assert high_floor._grade(hiss, LEVEL_DB) is None
+    assert high_floor._grade(replace(hiss, over_db=7), LEVEL_DB) == "fault"
 
 
 def comb(spacing_hz, powers, height_db=30):

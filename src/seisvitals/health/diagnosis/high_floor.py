@@ -107,7 +107,9 @@ def _grade(rise: Rise, level_db: float, misses_events: bool = False) -> Severity
         is_fault |= rise.reference.name == PEERS and over_db + unlisted_db >= limit_db
         # Where like sensors' counts scatter widely, the ratio of noise to events may not.
         is_fault |= rise.is_electronic and over_db >= rise.reference.ratio_limit_db + _SITES_DB
-    if rise.is_unlike_the_ground and rise.is_lasting:
+    # Beside its own other axes or hours, the level shows whether the hiss costs anything.
+    is_slight = rise.reference.name in (SIBLINGS, ITSELF) and over_db < level_db / 2
+    if rise.is_unlike_the_ground and rise.is_lasting and not is_slight:
         hiss_db = max(rise.over_db, rise.end_over_db) - max(rise.stronger_db, -_MOST_UNLISTED_DB)
         is_fault |= hiss_db >= max(level_db, _SIGMAS_IF_UNLIKE_THE_GROUND * scatter_db)
     if is_fault:

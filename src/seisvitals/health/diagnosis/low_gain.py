@@ -46,6 +46,8 @@ _POOR_SITE_LEEWAY = 1.2
 """A weak sensor that still records what it should may well be at a poor site."""
 _BEYOND_ANY_SITE_DB = 27.0
 """No site makes events this much weaker and leaves the noise, however like sensors scatter."""
+_POOR_SITE_DB = 17.0
+"""Events this much nearer to the noise leave a blind spot, and so a warning, whatever the cause."""
 _PATH_SCATTER_DB = 4.0
 """On a sound sensor, the best paths lie about this far above the median."""
 _RESPONSE_CHANGED_DB = 8.0
@@ -132,7 +134,7 @@ def _share_as_coupling(loss: Loss, least_db: float) -> float:
         share /= _POOR_SITE_LEEWAY
     if loss.shown >= _MANY_EVENTS:
         share = max(share, (loss_db - abs(loss.quieter_db) / 2) / _BEYOND_ANY_SITE_DB)
-    return share
+    return max(share, WARNING_SHARE) if loss_db - quieter_db >= _POOR_SITE_DB else share
 
 
 def _describe(loss: Loss) -> str:

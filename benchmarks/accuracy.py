@@ -42,7 +42,7 @@ from seisvitals.results.history.record import build_history
 from seisvitals.results.stores.paths import STAGES, DayPaths
 from seisvitals.results.stores.tables import read_table
 
-FIRST_SEED = {"development": 0, "held-out": 12000}
+FIRST_SEED = {"development": 0, "held-out": 13000}
 PARTS = ("working", "second", "simulated", "plain", "real", "intervals", "weakest")
 PARTS += ("installed", "second-installed", "real-installed")
 MINES = {"working": 30, "second": 10, "simulated": 30, "plain": 20, "real": 3, "intervals": 4}

@@ -94,6 +94,8 @@ OPEN_CIRCUIT = Silence(0, DAY, 20, 3, False, 50, 0, 35, 3, True, True)
         (UNDER_HUM, True),
         (UNDER_HUM | {"is_at_the_digitiser": False, "quieter_db": 6}, True),
         (UNDER_HUM | {"is_at_the_digitiser": False}, False),  # hum over the ground's noise
+        ({"quieter_db": 32, "is_hiss": False}, True),
+        ({"quieter_db": 32, "is_hiss": False, "loss_db": 3}, False),  # a sibling is noisy
         (STILL, True),
         (STILL | {"is_hiss": False}, False),  # the ground's spectrum, at a lost gain
         (STILL | {"is_hiss": False, "events": 50}, True),

@@ -34,8 +34,9 @@ _SIGMAS_IF_HARMLESS = 4.5
 """A loss that costs no sensitivity needs more, up to what preamplifiers and sites span together."""
 _UNLISTED_GAINS_DB = 21.0
 """A low preamplifier, a weak site and a void's shadow together seldom reach this."""
-_ELECTRONIC_DB = 16.0
-"""Less is enough where the ground's noise has gone too, which a weak site does not explain."""
+_ELECTRONIC_DB = 19.0
+"""A little less is enough where the ground's noise has gone too. In a quiet mine, a low
+preamplifier alone can do that."""
 _LEAST_SIGMAS = 2.0
 """Where like sensors scatter even more than that."""
 _WARNING_IF_NOISE_FELL = 0.75

@@ -74,7 +74,9 @@ class Silence:
         is_tested = self.events >= _FEWEST_EVENTS or self.is_whole_day
         # A count or two with the ground's spectrum is a lost gain, unless many events show nothing.
         is_still = self.is_still and (self.is_hiss or self.events >= _MANY_EVENTS)
-        has_no_noise = is_still or (self.has_siblings and self.quieter_db >= _NO_GROUND_NOISE_DB)
+        # If its events are about as strong as its siblings', it is they that are noisy.
+        is_far_quieter = self.quieter_db >= _NO_GROUND_NOISE_DB and not self.loss_db < _STRONG_DB
+        has_no_noise = is_still or (self.has_siblings and is_far_quieter)
         if has_no_noise and is_mute and is_tested:
             return True
         has_ground_noise = abs(self.quieter_db) < _QUIET_DB / 2 and not self.is_at_the_digitiser

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from seisvitals._core.arrays import distances_m
+from seisvitals.events._trends import further_loss_db
 from seisvitals.events.activations.amplitude import reduced_amplitudes
 from seisvitals.events.expectation import sure_level_db
 from seisvitals.events.sources import Timed, estimate_sources
@@ -41,6 +42,13 @@ def test_levels_are_predicted_for_distant_accelerometers_and_only_lucky_records(
         return np.sqrt(np.nanmean(errors**2))
 
     assert error_db(is_accelerometer) < 1.6 < 2.5 < error_db(None)
+
+
+def test_misplaced_events_do_not_flatten_the_fall_with_distance():
+    rng = np.random.default_rng(2)
+    loss, sizes = rng.normal(0, 4, (80, 10)), rng.uniform(30, 50, 80)
+    levels = sizes[:, None] + rng.normal(0, 2, loss.shape)  # all are in truth equally far
+    assert not further_loss_db(levels, sizes, loss, np.zeros(10), np.zeros(10, bool)).any()
 
 
 @pytest.mark.parametrize("threshold_db", [12, 25])

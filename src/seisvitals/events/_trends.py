@@ -41,6 +41,8 @@ def further_loss_db(
         terms += [(term - term[is_typical].mean()) * is_accelerometer for term in (loss_db, sizes)]
     shortfalls_db = np.where(is_strong, predicted_db - levels_db, np.nan)[events]
     slopes = _fit_slopes(shortfalls_db, np.stack([term[events] for term in terms], axis=-1))
+    # Luck only flattens the fall. A slope that flattens it further comes from misplaced events.
+    slopes[0] = max(slopes[0], 0)
     return np.asarray(sum(slope * term for slope, term in zip(slopes, terms, strict=True)))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from seisvitals._core.arrays import Flags, Floats, Integers, nan_median
 from seisvitals.events.responses import Responses
@@ -16,6 +17,8 @@ _LEAST_SURE_DB = 10.0
 _UNSEEN_LIMIT_DB = 10.0
 _NOTICED_DB = 7.0
 _LEAST_HANDICAP_DB = 6.0
+_FADE_DB = 4.0
+"""The odds of recording an event grow e-fold with this much predicted strength."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,11 @@ class Expectation:
         """How much stronger each event should be than one that is just expected."""
         sites_db = np.clip(self.sources.sites_db, -worst_site_db, ORDINARY_SITE_DB)
         return self.predicted_db + sites_db - self.doubt_db - self.sure_db
+
+
+def _recording_chances(margins_db: Floats) -> Floats:
+    """For a working sensor. At a margin of 0 dB the chance is `SURE`."""
+    return np.asarray(special.expit(margins_db / _FADE_DB + special.logit(SURE)))
 
 
 def reduce_by_sensor(

@@ -11,7 +11,7 @@ from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats, Integers
 from seisvitals._core.phrases import count_of, duration
 from seisvitals._core.spans import Spans
-from seisvitals.events.expectation import SURE
+from seisvitals.events.expectation import SURE, _recording_chances
 from seisvitals.health.diagnosis.availability import FEWEST_EVENTS, _breaks
 from seisvitals.health.diagnosis.day import Day
 from seisvitals.health.diagnosis.finding import NO_ROWS, Finding, severity
@@ -28,9 +28,8 @@ _LONG_STRETCH, _NEARLY_ALL = 0.35, 0.6
 _WELL = 0.8
 """Between the spells of a link that drops out, a sensor records this share of its events."""
 _UNLIKELY = {"warning": 1e-2, "fault": 1e-3}
-_PATH_DB, _FADE_DB = 8.0, 4.0
-"""One working area's events can come this much weaker than predicted. The odds of a miss fall
-e-fold with the second."""
+_PATH_DB = 8.0
+"""One working area's events can come this much weaker than predicted."""
 _HOLED_SHARE = 0.02
 _FEWEST_IN_A_STRETCH = 10
 """Fewer misses in a short stretch can be one source's, or hidden by work that left no record."""
@@ -116,7 +115,7 @@ def _chance(missed: Flags, run: Flags, share: float) -> float:
 
 def _share_missed_if_sound(margins_db: Floats) -> float:
     """At most. A sound sensor may miss many events that are only just expected of it."""
-    shares = special.expit(special.logit(1 - SURE) + (_PATH_DB - margins_db) / _FADE_DB)
+    shares = 1 - _recording_chances(margins_db - _PATH_DB)
     return max(float(shares.mean()), 1 - SURE)
 
 

@@ -5,20 +5,17 @@ misses a whole run of them, and leaves no record of anything else meanwhile.
 """
 
 import numpy as np
-from scipy import special
 
 from seisvitals._core import spans as sp
 from seisvitals._core.arrays import Flags, Floats, Integers
 from seisvitals._core.spans import Spans
-from seisvitals.events.expectation import SURE
+from seisvitals.events.expectation import SURE, _recording_chances
 from seisvitals.health.diagnosis.day import Day
 
 _FALSE_OUTAGES = 0.002
 """The chance that a listening sensor's day holds a run of misses that is taken for an outage."""
 _LARGEST_HIDDEN_SHARE = 0.25
 """Uptime is not measurable if an outage over this share of the events would pass unseen."""
-_SCATTER_DB = 4.0
-"""The odds of recording an event grow e-fold with this much predicted strength."""
 _SITE_OFFSETS_DB = np.arange(-40.0, 40.0, 0.5)
 
 
@@ -70,9 +67,7 @@ def uptime_share(
 
 def _chances(margins_db: Floats) -> Floats:
     """Of recording each event. None is taken as certain, since its source may be misplaced."""
-    return np.asarray(
-        np.minimum(special.expit(margins_db / _SCATTER_DB + special.logit(SURE)), SURE)
-    )
+    return np.asarray(np.minimum(_recording_chances(margins_db), SURE))
 
 
 def _learned_chances(margins_db: Floats, seen: Flags, listening: Flags) -> Floats:
